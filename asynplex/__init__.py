@@ -1,0 +1,1 @@
+"""An asynchronous parallel revised simplex solver, built as asyncio actors."""
