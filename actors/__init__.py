@@ -1,0 +1,1 @@
+"""The actor runtime, and the ASYNPLEX roles written on it."""

@@ -1,0 +1,8 @@
+from asynplex.actors.runtime.host cimport Host
+
+
+cdef class Context:
+    cdef Host _host
+    cdef readonly object address, mailbox
+
+    cpdef Host running_host(self)

@@ -1,0 +1,43 @@
+"""The compiled half of `Actor`: the calls an actor makes many times in each iteration."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    from collections.abc import Awaitable
+
+    from asynplex.actors.runtime.address import Address
+    from asynplex.actors.runtime.host import Host
+    from asynplex.actors.runtime.message import Message
+
+M = TypeVar("M", bound="Message")
+
+
+class Context:
+    _host: Host
+    address: Address[Any]
+    mailbox: Any
+
+    def attach(self, host: Host, address: Address[Any], mailbox: object) -> None:
+        if self._host is not None:
+            raise ValueError(f"{self.address.name} has already been started; make a new actor")
+        self._host = host
+        self.address = address
+        self.mailbox = mailbox
+
+    def running_host(self) -> Host:
+        if self._host is None:
+            raise RuntimeError(f"this {type(self).__name__} has not been started")
+        return self._host
+
+    def send(self, to: Address[M], message: M) -> None:
+        """Send without waiting. Messages from one sender to one receiver arrive in order."""
+        self.running_host().send(self.address, to, message)
+
+    def worked(self, step: str, work: float = 0) -> Awaitable[None]:
+        """Mark the end of a step of computing, of `work` counted operations.
+
+        Traces show the step, simulated time advances by it, and urgent actors on this host get their turn.
+        """
+        return self.running_host().worked(self.address, step, work)

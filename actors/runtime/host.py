@@ -1,0 +1,191 @@
+"""A host: the actors of one system that live in one place, and the queue of those that can run.
+
+A host resumes its actors' coroutines itself, since a hop through an event loop costs as much as a simplex
+iteration. It knows nothing of loops or links. A transport subclasses it to decide when it runs and how it
+reaches other hosts.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from cython.cimports.cpython.time import monotonic
+
+from asynplex.actors.runtime.address import Address
+from asynplex.actors.runtime.inbox import Inbox
+
+if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
+
+    from asynplex.actors.runtime.actor import Actor
+    from asynplex.actors.runtime.message import Message
+    from asynplex.actors.runtime.observer import Observer
+
+
+class Pause:
+    """An awaitable that hands control to the host a fixed number of times."""
+
+    def __init__(self, times: int) -> None:
+        self.yields = (None,) * times
+
+    def __await__(self) -> Any:
+        return iter(self.yields)
+
+
+CARRY_ON = Pause(0)
+GIVE_WAY = Pause(1)
+
+
+class Task:
+    """An actor that has been started."""
+
+    def __init__(self, actor: Actor[Any], address: Address[Any], inbox: Inbox) -> None:
+        self.actor = actor
+        self.address = address
+        self.inbox = inbox
+        self.urgent = actor.urgent
+        self.coroutine = actor.run()
+        self.ended = False
+
+
+class Host:
+    """Host number `index` of `span`. `hosts` lists the live ones on which actors may be placed."""
+
+    def __init__(self, index: int, span: int, hosts: tuple[int, ...], observer: Observer | None) -> None:
+        self.index = index
+        self.span = span
+        self.hosts = hosts
+        self.observer = observer
+        self.tasks: dict[int, Task] = {}
+        self.early: dict[int, list[Message]] = {}  # messages that overtook the order to start their actor
+        self.ended: set[int] = set()
+        self.urgent: list[Task] = []
+        self.runnable: list[Task] = []
+        self.reserved = 0
+
+    # What actors ask of their host.
+
+    def reserve(self, role: type[Actor[Any]], name: str, host: int) -> Address[Any]:
+        if not 0 <= host < self.span:
+            raise ValueError(f"cannot place {name} on host {host}: the hosts are {self.hosts}")
+        self.reserved += 1
+        return Address(host, self.reserved * self.span + self.index, name, role)
+
+    def spawn(self, actor: Actor[Any], address: Address[Any]) -> None:
+        """Start an actor here. A transport overrides this for addresses on other hosts."""
+        number = address.number
+        if number in self.tasks:
+            raise ValueError(f"an actor already runs at {address.name}")
+        if number in self.ended:
+            return
+        inbox = Inbox(address, self.observer)
+        inbox.messages.extend(self.early.pop(number, ()))
+        actor.attach(self, address, inbox)
+        task = self.tasks[number] = Task(actor, address, inbox)
+        if self.observer is not None:
+            self.observer.spawned(actor)
+        self.ready(task)
+
+    def stop(self, address: Address[Any]) -> None:
+        """End an actor here. A transport overrides this for addresses on other hosts."""
+        self.ended.add(address.number)
+        self.early.pop(address.number, None)
+        task: Task | None = self.tasks.pop(address.number, None)
+        if task is not None:
+            task.ended = True
+            task.inbox.where = None  # usually a bound method: a cycle that would keep the actor's memory
+            if not task.coroutine.cr_running:  # type: ignore[attr-defined]
+                task.coroutine.close()
+
+    def send(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
+        if type(message) not in to.role.accepts:
+            raise TypeError(
+                f"{sender.name} sent {type(message).__name__} to {to.name}, which does not accept it"
+            )
+        if self.observer is not None:
+            self.observer.sent(sender, to, message)
+        self.route(sender, to, message)
+
+    def worked(self, address: Address[Any], step: str, work: float) -> Awaitable[None]:
+        """Note a finished step. A transport may return `GIVE_WAY` to run other actors first."""
+        if self.observer is not None:
+            self.observer.worked(address, step, work)
+        return CARRY_ON
+
+    async def offload(self, function: Callable[[], Any]) -> Any:
+        """Run a long step. A transport may move it off the thread that runs the actors."""
+        return function()
+
+    # What a transport calls or overrides.
+
+    def route(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
+        """Move a message towards its mailbox."""
+        self.deliver(to.number, message)
+
+    def deliver(self, number: int, message: Message) -> None:
+        """Put a message in a mailbox here. Messages to an actor that has ended are dropped."""
+        task: Task | None = self.tasks.get(number)
+        if task is None:
+            if number not in self.ended:
+                self.early.setdefault(number, []).append(message)
+            return
+        task.inbox.messages.append(message)
+        if task.inbox.waiting and task.inbox.wants(message):
+            task.inbox.waiting = False
+            self.ready(task)
+
+    def ready(self, task: Task) -> None:
+        """Queue an actor that can go on."""
+        if task.urgent:
+            self.urgent.append(task)
+        else:
+            self.runnable.append(task)
+
+    def run_for(self, seconds: float) -> bool:
+        """Resume queued actors, urgent ones first, until time is up. Returns whether any are left."""
+        deadline = monotonic() + seconds
+        while self.urgent or self.runnable:
+            self.resume(self.urgent.pop(0) if self.urgent else self.runnable.pop(0))
+            if monotonic() >= deadline:
+                break
+        return bool(self.urgent or self.runnable)
+
+    def resume(self, task: Task) -> None:
+        """Run one actor until it next waits. Its exception propagates, with a note that names it."""
+        if task.ended:
+            return
+        if self.observer is not None:
+            self.observer.resumed(task.address)
+        try:
+            awaited = task.coroutine.send(None)
+        except StopIteration as end:
+            self.stop(task.address)
+            self.finished(task, end.value)
+        except BaseException as error:
+            error.add_note(f"in actor {task.address.name}")
+            self.stop(task.address)
+            raise
+        else:
+            if awaited is not None:
+                self.blocked(task, awaited)
+            elif not task.inbox.waiting:
+                self.gave_way(task)
+
+    def gave_way(self, task: Task) -> None:
+        """The actor paused between steps. It goes on as soon as the urgent ones are served."""
+        self.runnable.insert(0, task)
+
+    def blocked(self, task: Task, awaited: object) -> None:
+        """The actor awaited something other than its mailbox or its host."""
+        raise TypeError(f"{task.address.name} awaited {awaited!r}, which this transport cannot wait for")
+
+    def finished(self, task: Task, result: object) -> None:
+        """The actor's `run` returned."""
+
+    def close(self) -> None:
+        """End every actor here."""
+        for task in list(self.tasks.values()):
+            Host.stop(self, task.address)
+        self.early.clear()
+        self.urgent.clear()
+        self.runnable.clear()

@@ -1,0 +1,38 @@
+"""The typed face of an actor's mailbox. `inbox.py` implements it."""
+
+from collections.abc import Awaitable, Callable
+from typing import Any, Protocol, TypeAlias, TypeVar, overload
+
+M_co = TypeVar("M_co", covariant=True)
+A = TypeVar("A")
+B = TypeVar("B")
+C = TypeVar("C")
+
+Where: TypeAlias = Callable[[Any], bool] | None
+
+
+class Mailbox(Protocol[M_co]):
+    """Messages in order of arrival. An actor takes the oldest that it wants, and the rest wait their turn."""
+
+    @overload
+    def receive(self, *, where: Where = None) -> Awaitable[M_co]: ...
+    @overload
+    def receive(self, a: type[A], /, *, where: Where = None) -> Awaitable[A]: ...
+    @overload
+    def receive(self, a: type[A], b: type[B], /, *, where: Where = None) -> Awaitable[A | B]: ...
+    @overload
+    def receive(
+        self, a: type[A], b: type[B], c: type[C], /, *, where: Where = None
+    ) -> Awaitable[A | B | C]: ...
+    @overload
+    def receive(self, *kinds: type, where: Where = None) -> Awaitable[M_co]: ...
+    def receive(self, *kinds: type, where: Where = None) -> Awaitable[Any]:
+        """Wait for a message of one of these types (any, if none is given) for which `where` holds.
+
+        `where` may be called at any time while the actor waits, so it must change nothing.
+        """
+
+    def poll(self, kind: type[A], where: Where = None) -> A | None:
+        """Take such a message if one has arrived, without waiting."""
+
+    def __len__(self) -> int: ...

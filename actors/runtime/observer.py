@@ -1,0 +1,29 @@
+"""Watching an actor system from outside."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from asynplex.actors.runtime.actor import Actor
+    from asynplex.actors.runtime.address import Address
+    from asynplex.actors.runtime.message import Message
+
+
+class Observer:
+    """Override what you want to see. An exception raised here ends the run."""
+
+    def spawned(self, actor: Actor[Any]) -> None:
+        """The actor has its address and mailbox, and has not yet run."""
+
+    def resumed(self, address: Address[Any]) -> None:
+        """The actor is about to run, until it next waits."""
+
+    def sent(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
+        """The message has set out."""
+
+    def received(self, address: Address[Any], message: Message) -> None:
+        """The actor has taken the message from its mailbox."""
+
+    def worked(self, address: Address[Any], step: str, work: float) -> None:
+        """The actor has finished a step, which began when it last resumed or worked."""

@@ -1,0 +1,81 @@
+"""A host that runs in an asyncio event loop, a short slice at a time."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Any
+
+from asynplex.actors.runtime import Actor, Address, Message
+from asynplex.actors.runtime.host import Host, Task
+from asynplex.actors.runtime.observer import Observer
+
+SLICE_SECONDS = 0.001  # how long actors run before the loop's other work gets a turn
+
+
+class LoopHost(Host):
+    """Call `wake` after handing it anything from outside its own actors."""
+
+    def __init__(self, index: int, span: int, hosts: tuple[int, ...], observer: Observer | None) -> None:
+        super().__init__(index, span, hosts, observer)
+        self.loop = asyncio.get_running_loop()
+        self.outcome: asyncio.Future[Any] = self.loop.create_future()
+        self.root: Address[Any] | None = None
+        self.posted: list[Message] = []
+        self.awaited: set[asyncio.Future[Any]] = set()
+        self.next_slice: asyncio.Handle | None = None
+
+    async def run(self, root: Actor[Any]) -> Any:
+        self.root = self.reserve(type(root), type(root).__name__, self.index)
+        self.spawn(root, self.root)
+        for message in self.posted:
+            self.post(message)
+        self.wake()
+        return await self.outcome
+
+    def post(self, message: Message) -> None:
+        if self.root is None:
+            self.posted.append(message)
+        else:
+            self.send(self.root, self.root, message)
+            self.wake()
+
+    def wake(self) -> None:
+        if self.next_slice is None and not self.outcome.done():
+            self.next_slice = self.loop.call_soon(self.run_slice)
+
+    def run_slice(self) -> None:
+        self.next_slice = None
+        try:
+            if not self.outcome.done() and self.run_for(SLICE_SECONDS):
+                self.wake()
+        except Exception as error:
+            self.fail(error)
+
+    def fail(self, error: BaseException) -> None:
+        if not self.outcome.done():
+            self.outcome.set_exception(error)
+
+    def finished(self, task: Task, result: object) -> None:
+        if task.address == self.root and not self.outcome.done():
+            self.outcome.set_result(result)
+            self.close()
+
+    async def offload(self, function: Callable[[], Any]) -> Any:
+        return await self.loop.run_in_executor(None, function)
+
+    def blocked(self, task: Task, awaited: object) -> None:
+        if not asyncio.isfuture(awaited):
+            return super().blocked(task, awaited)
+        awaited._asyncio_future_blocking = False  # what an asyncio task does for a future that it waits on
+        self.awaited.add(awaited)
+        awaited.add_done_callback(lambda future: self.unblock(task, future))
+
+    def unblock(self, task: Task, future: asyncio.Future[Any]) -> None:
+        self.awaited.discard(future)
+        self.ready(task)
+        self.wake()
+
+    def close(self) -> None:
+        self.outcome.cancel()
+        for future in self.awaited:
+            future.cancel()
+        super().close()
