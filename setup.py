@@ -1,10 +1,12 @@
 """Compile every module that has a `.pxd` file beside it. All other settings are in pyproject.toml."""
 
 import os
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 DIRECTIVES = {
     "language_level": 3,
@@ -21,18 +23,44 @@ DIRECTIVES = {
 FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-fno-wrapv"]
 
 
-def extensions() -> list[Extension]:
-    found = []
-    for folder, _, names in os.walk("asynplex", followlinks=True):
-        for name in sorted(names):
-            source = Path(folder, name).with_suffix(".py")
-            if name.endswith(".pxd") and source.exists():
-                module = ".".join(source.with_suffix("").parts)
-                found.append(Extension(module, [str(source)], extra_compile_args=FLAGS))
-    return found
+def stems(suffix: str) -> set[Path]:
+    """The package's files with this ending, less the ending."""
+    return {
+        Path(folder, name.removesuffix(suffix))
+        for folder, _, names in os.walk("asynplex", followlinks=True)
+        for name in names
+        if name.endswith(suffix)
+    }
 
 
-setup(
-    ext_modules=cythonize(extensions(), build_dir="build/c", compiler_directives=DIRECTIVES),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+KERNELS = stems(".py") & stems(".pxd")
+
+
+class BuildKernels(build_ext):
+    """Translates to C only when it builds, so that an sdist holds no generated file."""
+
+    def run(self) -> None:
+        if self.inplace:
+            # An editable install would build in a scratch folder, and `make` would then build it all again.
+            self.build_lib = "build/kernels"
+            suffix = sysconfig.get_config_var("EXT_SUFFIX")
+            for orphan in stems(suffix) - KERNELS:  # it would be imported in place of its source
+                os.remove(f"{orphan}{suffix}")
+        self.parallel = os.cpu_count()
+        translated = cythonize(
+            self.extensions, build_dir="build/c", compiler_directives=DIRECTIVES, nthreads=self.parallel
+        )
+        by_name = {extension.name: extension for extension in translated}
+        for extension in self.extensions:
+            vars(extension).update(vars(by_name[extension.name]))
+        super().run()
+
+
+if __name__ == "__main__":
+    setup(
+        ext_modules=[
+            Extension(".".join(stem.parts), [f"{stem}.py"], extra_compile_args=FLAGS)
+            for stem in sorted(KERNELS)
+        ],
+        cmdclass={"build_ext": BuildKernels},
+    )

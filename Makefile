@@ -1,0 +1,46 @@
+# Each target sets up what it needs in $(VENV), and first rebuilds the kernels that changed.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint packaging kernels clean
+.NOTPARALLEL:
+
+demo: kernels
+	$(BIN)/python examples/solve_netlib.py $(ARGS)
+
+test: $(VENV)/.dev kernels
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+packaging: $(VENV)/.dev
+	$(BIN)/python -m tests.installing $(ARGS)
+
+kernels: $(VENV)/.installed
+	@$(BIN)/python setup.py --quiet build_ext --inplace
+
+clean:
+	rm -rf build dist *.egg-info $(VENV)
+	find actors asynplex solver_core transport -name '*.so' -delete
+
+$(VENV)/.created:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "asynplex needs Python 3.11 or later: make PYTHON=/path/to/python3"; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+	@touch $@
+
+$(VENV)/.installed: $(VENV)/.created pyproject.toml
+	@echo "Installing into $(VENV) and compiling the kernels, which takes a few minutes the first time"
+	$(PIP) 'setuptools>=77' 'Cython>=3.1'
+	$(PIP) --no-build-isolation --editable .
+	@touch $@
+
+$(VENV)/.dev: $(VENV)/.installed
+	$(PIP) --no-build-isolation --editable '.[dev]'
+	@touch $@
