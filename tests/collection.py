@@ -1,0 +1,54 @@
+"""The folder of test problems that ASYNPLEX_LP_DATA names, and the right answer to each."""
+
+import csv
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+NO_DATA = "no test problems: set ASYNPLEX_LP_DATA to a folder with expected.csv and netlib/"
+OBJECTIVE_TOLERANCE = 1e-7  # relative
+
+
+@dataclass(frozen=True)
+class Case:
+    group: str  # netlib, infeasible or large
+    name: str
+    path: Path
+    nonzeros: int
+    status: str
+    objective: float | None
+
+    def error(self, objective):
+        return abs(objective - self.objective) / max(1.0, abs(self.objective))
+
+    def fault(self, status, objective):
+        """What is wrong with this answer, if anything."""
+        if status != self.status:
+            return f"{status}, not {self.status}"
+        if status == "optimal" and not self.error(objective) <= OBJECTIVE_TOLERANCE:
+            return f"objective off by {self.error(objective):.1e}"
+        return None
+
+
+def data_folder():
+    """None if the variable is unset. A wrong setting is an error, so that tests do not skip by accident."""
+    setting = os.environ.get("ASYNPLEX_LP_DATA")
+    if not setting:
+        return None
+    if not Path(setting, "expected.csv").is_file():
+        raise FileNotFoundError(f"ASYNPLEX_LP_DATA is {setting}, which has no expected.csv")
+    return Path(setting).resolve()
+
+
+def cases(folder, *groups):
+    with open(folder / "expected.csv", newline="") as file:
+        rows = list(csv.DictReader(file))
+    found = []
+    for row in rows:
+        group, name = row["file"].removesuffix(".mps.gz").split("/")
+        if group in groups:
+            objective = float(row["objective"]) if row["objective"] else None
+            found.append(
+                Case(group, name, folder / row["file"], int(row["nonzeros"]), row["status"], objective)
+            )
+    return found

@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from tests.collection import NO_DATA, cases, data_folder
+
+ROOT = Path(__file__).parent.parent
+
+
+def pytest_configure():
+    # Child processes must test this checkout too, wherever they start and whatever else is installed.
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+
+
+@pytest.fixture(scope="session")
+def lp_data():
+    """The folder of test problems. Without it the test is skipped."""
+    return data_folder() or pytest.skip(NO_DATA)
+
+
+@pytest.fixture(scope="session")
+def lp_cases(lp_data):
+    """Each `Case` by group and name, as in `lp_cases["netlib/afiro"]`."""
+    return {f"{case.group}/{case.name}": case for case in cases(lp_data, "netlib", "infeasible", "large")}
