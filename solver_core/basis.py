@@ -1,9 +1,16 @@
 """A simplex basis, as users hold it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from enum import IntEnum
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from asynplex.solver_core.arrays import StatusArray
+from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.validation import as_floats
 
 
 class BasisStatus(IntEnum):
@@ -15,9 +22,54 @@ class BasisStatus(IntEnum):
     AT_ZERO = 3  # free and nonbasic
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Basis:
-    """The `BasisStatus` of every column and row."""
+    """The `BasisStatus` of every column and row, in read-only arrays.
+
+    Any number of them may be basic: the solver repairs a basis that it starts from.
+    """
 
     col_status: StatusArray
     row_status: StatusArray
+
+    def __init__(self, col_status: ArrayLike, row_status: ArrayLike) -> None:
+        vars(self).update(
+            col_status=as_statuses("col_status", col_status),
+            row_status=as_statuses("row_status", row_status),
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Basis):
+            return NotImplemented
+        return np.array_equal(self.col_status, other.col_status) and np.array_equal(
+            self.row_status, other.row_status
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.col_status.tobytes(), self.row_status.tobytes()))
+
+    def __repr__(self) -> str:
+        columns, rows = (
+            f"{np.count_nonzero(status == BasisStatus.BASIC):,} of {len(status):,}"
+            for status in (self.col_status, self.row_status)
+        )
+        return f"<Basis: {columns} columns and {rows} rows basic>"
+
+    def __reduce__(self) -> tuple[type[Basis], tuple[StatusArray, StatusArray]]:
+        return Basis, (self.col_status, self.row_status)
+
+
+def as_statuses(label: str, values: ArrayLike) -> StatusArray:
+    numbers = as_floats(label, values)
+    if numbers.ndim != 1:
+        raise InputError(f"{label} must have one dimension, but has shape {numbers.shape}")
+    if numbers.size and np.asarray(values).dtype == bool:
+        raise InputError(f"{label} must hold BasisStatus values, not True and False")
+    known = np.isin(numbers, list(BasisStatus))
+    if not known.all():
+        i = known.argmin()
+        choices = ", ".join(f"{status.value} ({status.name})" for status in BasisStatus)
+        raise InputError(f"{label}[{i}] is {numbers[i]:g}, but a BasisStatus is one of {choices}")
+    statuses = numbers.astype(np.int8)
+    statuses.flags.writeable = False
+    return statuses
