@@ -1,0 +1,32 @@
+"""Test message orderings: unchanged actors under a seeded scheduler, in virtual time."""
+
+from asynplex.transport.simulated.exploration import explore
+from asynplex.transport.simulated.machine import LAN, SHARED_MEMORY, T3D, Machine
+from asynplex.transport.simulated.policies import Fifo, Pct, SlowLink, Starve, Timed, Uniform
+from asynplex.transport.simulated.schedule import Crash, Diverged, Schedule
+from asynplex.transport.simulated.shrinking import shrink
+from asynplex.transport.simulated.stalls import Deadlock, Livelock
+from asynplex.transport.simulated.sweeping import sweep
+from asynplex.transport.simulated.transport import SimulatedTransport
+
+__all__ = [
+    "LAN",
+    "SHARED_MEMORY",
+    "T3D",
+    "Crash",
+    "Deadlock",
+    "Diverged",
+    "Fifo",
+    "Livelock",
+    "Machine",
+    "Pct",
+    "Schedule",
+    "SimulatedTransport",
+    "SlowLink",
+    "Starve",
+    "Timed",
+    "Uniform",
+    "explore",
+    "shrink",
+    "sweep",
+]

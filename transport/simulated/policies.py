@@ -1,0 +1,197 @@
+"""Policies: how the next step is chosen from those that are possible.
+
+Each one lets every possible step happen in the end, so a correct system finishes under all of them.
+They draw only on `Random.random`, whose sequence is the same in every version of Python.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from random import Random
+from typing import TypeAlias, TypeVar
+
+from asynplex.transport.simulated.events import Event, Step, is_named
+
+T = TypeVar("T")
+
+# Given the possible steps, of which the first has waited longest, it returns one.
+Chooser: TypeAlias = Callable[[Sequence[Event]], Event]
+
+
+class Policy(ABC):
+    @abstractmethod
+    def start(self, random: Random) -> Chooser:
+        """The chooser for one run."""
+
+
+def pick(items: Sequence[T], random: Random) -> T:
+    return items[int(random.random() * len(items))]
+
+
+def require_positive(**values: int | None) -> None:
+    for name, value in values.items():
+        if value is not None and (not isinstance(value, int) or value < 1):
+            raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}")
+
+
+@dataclass(frozen=True)
+class Fifo(Policy):
+    """Whatever has waited longest goes first. The seed plays no part."""
+
+    def start(self, random: Random) -> Chooser:
+        return lambda events: events[0]
+
+
+@dataclass(frozen=True)
+class Timed(Policy):
+    """Whatever is earliest in virtual time goes first, as it would on the machine."""
+
+    def start(self, random: Random) -> Chooser:
+        time = attrgetter("time")
+        return lambda events: min(events, key=time)
+
+
+@dataclass(frozen=True)
+class Uniform(Policy):
+    """Every possible step is equally likely."""
+
+    def start(self, random: Random) -> Chooser:
+        return lambda events: pick(events, random)
+
+
+@dataclass(frozen=True)
+class Pct(Policy):
+    """Probabilistic concurrency testing: finds races in which one party must fall a long way behind.
+
+    Each actor and link has a random priority, and the highest goes first. At `depth - 1` random points
+    in every `horizon` steps, the one about to go drops to the bottom. Then all priorities are drawn
+    afresh. By default the seed chooses a horizon from 16 to 1,024.
+    """
+
+    depth: int = 3
+    horizon: int | None = None
+
+    def __post_init__(self) -> None:
+        require_positive(depth=self.depth, horizon=self.horizon)
+
+    def start(self, random: Random) -> Chooser:
+        horizon = self.horizon or 16 << pick(range(7), random)
+        priority = Priorities(random)
+        drops: set[int] = set()
+        steps = 0
+
+        def choose(events: Sequence[Event]) -> Event:
+            nonlocal steps, drops
+            point = steps % horizon
+            steps += 1
+            if point == 0:
+                priority.clear()
+                drops = {pick(range(horizon), random) for _ in range(self.depth - 1)}
+            if point in drops:
+                priority[max(events, key=priority.__getitem__)] = -steps
+            return max(events, key=priority.__getitem__)
+
+        return choose
+
+
+class Priorities(dict[Event, float]):
+    def __init__(self, random: Random) -> None:
+        self.random = random
+
+    def __missing__(self, event: Event) -> float:
+        return self.setdefault(event, self.random.random())
+
+
+@dataclass(frozen=True)
+class Starve(Policy):
+    """Actors whose names fit `actor` run only when nothing else can, or after `patience` other steps.
+
+    By default the seed chooses the victim, and a new one each time the system has run for a while.
+    """
+
+    actor: str | None = None
+    patience: int = 200
+
+    def __post_init__(self) -> None:
+        require_positive(patience=self.patience)
+
+    def start(self, random: Random) -> Chooser:
+        if (actor := self.actor) is None:
+            return Neglect(random, self.patience, None, deliveries=False)
+        return Neglect(random, self.patience, lambda step: is_named(step.actor, actor), deliveries=False)
+
+
+@dataclass(frozen=True)
+class SlowLink(Policy):
+    """Messages from `sender` to `to` arrive only when nothing else can happen, or after `patience` steps.
+
+    Given neither, the seed chooses the link, and a new one each time the system has run for a while.
+    """
+
+    sender: str | None = None
+    to: str | None = None
+    patience: int = 200
+
+    def __post_init__(self) -> None:
+        require_positive(patience=self.patience)
+
+    def start(self, random: Random) -> Chooser:
+        def is_slow(step: Step) -> bool:
+            return is_named(step.sender, self.sender or "*") and is_named(step.actor, self.to or "*")
+
+        return Neglect(random, self.patience, is_slow if self.sender or self.to else None, deliveries=True)
+
+
+class Neglect:
+    """Chooses uniformly, but passes over the victims among either the deliveries or the turns."""
+
+    def __init__(
+        self, random: Random, patience: int, is_victim: Callable[[Step], bool] | None, deliveries: bool
+    ) -> None:
+        self.random = random
+        self.patience = patience
+        self.is_victim = is_victim or self.draw_victim
+        self.deliveries = deliveries
+        self.verdicts: dict[Step, bool] = {}
+        self.waited = 0
+        self.steps = 0
+        self.redraws = is_victim is None
+        self.met: set[tuple[str, str]] = set()
+        self.victim: tuple[str, str] | None = None
+
+    def draw_victim(self, step: Step) -> bool:
+        """Reservoir sampling, so that those met late are as likely to suffer as those met first."""
+        party = (step.sender, step.actor)
+        if party not in self.met:
+            self.met.add(party)
+            if self.random.random() * len(self.met) < 1:
+                self.victim = party
+                self.verdicts.clear()
+        return party == self.victim
+
+    def neglects(self, step: Step) -> bool:
+        verdict = self.verdicts.get(step)
+        if verdict is None:
+            verdict = self.verdicts[step] = bool(step.label) == self.deliveries and self.is_victim(step)
+        return verdict
+
+    def __call__(self, events: Sequence[Event]) -> Event:
+        self.steps += 1
+        if self.redraws and self.steps % (4 * self.patience) == 0:
+            self.met.clear()
+            self.verdicts.clear()
+        others = [event for event in events if not self.neglects(event.step)]
+        if len(others) == len(events):
+            return pick(events, self.random)
+        if others and self.waited < self.patience:
+            self.waited += 1
+            return pick(others, self.random)
+        self.waited = 0
+        return next(event for event in events if event not in others)
+
+
+# What a sweep takes in turn. Each finds races that the others seldom reach.
+VARIED = (Uniform(), Pct(), Starve(), SlowLink(), Pct(depth=8), Timed())

@@ -1,0 +1,100 @@
+"""Deadlock and livelock: noticing them, and saying who waits for what."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Hashable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from asynplex.actors.runtime import Message
+from asynplex.actors.runtime.host import Task
+from asynplex.actors.runtime.trace import describe
+from asynplex.transport.simulated.events import is_labelled
+from asynplex.transport.simulated.machine import field_names
+
+SHOWN = 6  # items of a long list
+GLANCE = 32  # steps after a new message in which no other is examined
+
+
+class Stall(RuntimeError):
+    """The root will never return. `waiting` maps each waiting actor to the labels that would wake it."""
+
+    def __init__(self, report: str, waiting: dict[str, tuple[str, ...]] | None = None) -> None:
+        super().__init__(report)
+        self.waiting = waiting or {}
+
+
+class Deadlock(Stall):
+    """No actor can run and no message can arrive."""
+
+
+class Livelock(Stall):
+    """The actors keep running but get nowhere."""
+
+
+class Progress:
+    """When the system last sent a message labelled `label` or, with no label, one unlike any before."""
+
+    def __init__(self, label: str | None) -> None:
+        self.label = label
+        self.latest = 0
+        self.seen: set[int] = set()
+
+    def note(self, step: int, sender: int, to: int, message: Message) -> None:
+        if self.label is not None:
+            if is_labelled(message, self.label):
+                self.latest = step
+        elif step >= self.latest + GLANCE:
+            mark = hash((sender, to, contents(message)))
+            if mark not in self.seen:
+                self.seen.add(mark)
+                self.latest = step
+
+    def lack(self) -> str:
+        return f"no {self.label} was sent" if self.label else "no message unlike an earlier one was sent"
+
+
+def contents(value: object) -> Hashable:
+    if isinstance(value, np.ndarray):
+        return value.tobytes()
+    if isinstance(value, tuple | list):
+        return tuple(map(contents, value))
+    kind: type = type(value)
+    if names := field_names(kind):
+        return kind, *(contents(getattr(value, name)) for name in names)
+    return value if isinstance(value, int | str | bytes) else repr(value)
+
+
+def awaited_kinds(task: Task) -> list[Any]:
+    return list(task.inbox.wanted or sorted(task.inbox.accepts, key=lambda kind: kind.__name__))
+
+
+def some(items: Iterable[str]) -> str:
+    listed = list(items)
+    more = f" and {len(listed) - SHOWN} more" if len(listed) > SHOWN else ""
+    return ", ".join(listed[:SHOWN]) + more
+
+
+def state_of(task: Task) -> str:
+    """As in `waits for I7 (BasisChange) at iteration.py:80; its mailbox holds ...`."""
+    if task.inbox.waiting:
+        names = [
+            kind.label if kind.label == kind.__name__ else f"{kind.label} ({kind.__name__})"
+            for kind in awaited_kinds(task)
+        ]
+        state = f"waits for {' or '.join(names) or 'a message, but accepts none'}"
+        if task.inbox.where is not None:
+            state += " that passes its filter"
+    else:
+        state = "is running"
+    coroutine: Any = task.coroutine
+    while inspect.iscoroutine(coroutine.cr_await):
+        coroutine = coroutine.cr_await
+    if (frame := coroutine.cr_frame) is not None:
+        state += f" at {Path(frame.f_code.co_filename).name}:{frame.f_lineno}"
+    if task.inbox.messages:
+        state += f"; its mailbox holds {some(map(describe, task.inbox.messages))}"
+    return state

@@ -1,0 +1,82 @@
+"""Run one scenario under many schedules."""
+
+from __future__ import annotations
+
+from collections.abc import Awaitable, Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from asynplex.transport.simulated.policies import VARIED, Policy
+from asynplex.transport.simulated.schedule import Schedule
+from asynplex.transport.simulated.transport import SimulatedTransport
+
+R = TypeVar("R")
+
+# Builds its actors afresh, runs them on the transport, and raises if the outcome is wrong.
+Scenario: TypeAlias = Callable[[SimulatedTransport], Awaitable[R]]
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A run that raised. `origin` says how it came about: a transport's options, or the delays it needs."""
+
+    error: Exception
+    schedule: Schedule
+    origin: str
+
+    def __str__(self) -> str:
+        return f"{type(self.error).__name__}: {self.error}\n{self.origin}"
+
+
+@dataclass
+class Report(Generic[R]):
+    """What the runs that passed returned, and those that failed. `complete` if no run was left untried."""
+
+    results: list[R] = field(default_factory=list)
+    failures: list[Failure] = field(default_factory=list)
+    complete: bool = True
+
+    @property
+    def runs(self) -> int:
+        return len(self.results) + len(self.failures)
+
+    def check(self) -> None:
+        """Raise the first failure's error, if there is one."""
+        if self.failures:
+            first = self.failures[0]
+            first.error.add_note(f"{len(self.failures)} of {self.runs} runs failed; this one: {first.origin}")
+            raise first.error
+
+    async def add(self, scenario: Scenario[R], transport: SimulatedTransport, origin: str) -> None:
+        """Run the scenario once, and note how it ended."""
+        try:
+            self.results.append(await scenario(transport))
+        except Exception as error:
+            self.failures.append(Failure(error, transport.schedule, origin))
+        else:
+            if not transport.schedule.steps:
+                raise ValueError("the scenario ran no actors on the transport that it was given")
+
+
+async def sweep(
+    scenario: Scenario[R],
+    seeds: int | Iterable[int] = 100,
+    *,
+    policies: Sequence[Policy] = VARIED,
+    max_failures: int | None = 1,
+    **options: Any,
+) -> Report[R]:
+    """Run the scenario for each seed, or for that many from 0, until `max_failures` have failed.
+
+    Seed s uses `policies[s % len(policies)]`. Other options go to `SimulatedTransport`.
+    """
+    if not policies:
+        raise ValueError("a sweep needs at least one policy")
+    report: Report[R] = Report()
+    for seed in range(seeds) if isinstance(seeds, int) else seeds:
+        if len(report.failures) == max_failures:
+            report.complete = False
+            break
+        transport = SimulatedTransport(seed, policy=policies[seed % len(policies)], **options)
+        await report.add(scenario, transport, repr(transport))
+    return report
