@@ -1,12 +1,14 @@
 """Sweeping, shrinking and exploring."""
 
+import contextlib
 import itertools
 import math
+from random import Random
 
 import pytest
 
 from asynplex.actors.runtime import Actor
-from asynplex.transport.simulated import Diverged, SimulatedTransport, explore, shrink, sweep
+from asynplex.transport.simulated import Deadlock, Diverged, SimulatedTransport, explore, shrink, sweep
 from tests.transport.simulated.systems import Bank, Gather, Note, Writer, banking, in_loop
 
 
@@ -125,3 +127,51 @@ async def test_a_scenario_that_does_not_repeat_itself_cannot_be_explored():
     writers = itertools.count(2)
     with pytest.raises(Diverged, match="afresh"):
         await explore(lambda transport: transport.run(Gather(next(writers), 1)))
+
+
+class Improviser(Actor[Note]):
+    """Follows a random script of sends, receives, polls and stops, and logs what it sees."""
+
+    index: int
+    scripts: list
+    cast: list
+    logs: list
+
+    async def run(self):
+        if self.index == 0:
+            self.cast += [self.address, *(self.reserve(Improviser, f"actor {i}", i) for i in (1, 2))]
+            for index in (1, 2):
+                self.spawn(Improviser(index, self.scripts, self.cast, self.logs), self.cast[index])
+        log = self.logs[self.index]
+        for number, (action, other) in enumerate(self.scripts[self.index]):
+            if action == "send":
+                self.send(self.cast[other], Note(self.index, number))
+            elif action == "stop":
+                self.stop(self.cast[other or 1])
+            elif action == "poll":
+                await self.worked("pause")
+                log.append(self.mailbox.poll(Note))
+            else:
+                log.append(await self.mailbox.receive())
+
+
+@pytest.mark.parametrize("hosts", [None, 3])
+@in_loop
+async def test_random_systems_have_the_same_outcomes_with_and_without_skipping(hosts):
+    random, saved = Random(1), 0
+    actions = ["send", "send", "send", "receive", "poll", "stop"]
+    for _ in range(40):
+        scripts = [[(random.choice(actions), random.randrange(3)) for _ in range(2)] for _ in range(3)]
+        scripts[0].append(("receive", 0))
+
+        async def scenario(transport, scripts=scripts):
+            logs = [[], [], []]
+            with contextlib.suppress(Deadlock):
+                await transport.run(Improviser(0, scripts, [], logs), hosts=3)
+            return tuple(map(tuple, logs))
+
+        reduced, everything = [await explore(scenario, bound=bound, hosts=hosts) for bound in (None, 99)]
+        assert reduced.complete and everything.complete
+        assert set(reduced.results) == set(everything.results), scripts
+        saved += everything.runs - reduced.runs
+    assert saved > 1000

@@ -1,0 +1,165 @@
+"""A Gantt chart of what each actor did, after Figures 6 and 7 of the paper. It needs matplotlib."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from collections.abc import Collection
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from asynplex.actors.runtime.trace import Span, Trace, Transfer
+from asynplex.solver_core.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+ENDINGS = (".png", ".svg", ".pdf")
+WIDTH_INCHES = 11
+LETTERS_ACROSS = 165  # how many letters of a step's name would fill the chart's width
+STEPS_SHOWN = 30  # of the busiest actor, when no window is given
+LABELLED_ARROWS = 60  # with more than this, labels would hide the chart
+MOST_ARROWS = 1000
+BAR = 0.56  # of a row's height
+
+COLOURS = {
+    "FTRAN": "#8ecae6",
+    "CHUZR": "#d1495b",
+    "UPDATE_BASIS": "#44546a",
+    "BTRAN": "#95d5b2",
+    "PRICE": "#ffd166",
+    "CHUZC": "#f4a261",
+    "INVERT": "#cdb4db",
+    "send": "#d9d9d9",
+}
+SPARE_COLOURS = ("#2a9d8f", "#ffafcc", "#bc9b6a", "#7b8cde", "#c7d66d", "#e76f51", "#9bf6ff", "#a3a380")
+
+
+def check_gantt(path: str | os.PathLike[str]) -> None:
+    """Raise now, and not after a long run, if no chart can be written there."""
+    if Path(path).suffix.lower() not in ENDINGS:
+        raise InputError(f"{os.fspath(path)}: a chart's name must end in {', '.join(ENDINGS)}")
+    if not Path(path).parent.is_dir():
+        raise InputError(f"{os.fspath(path)}: there is no folder {Path(path).parent}")
+    if find_spec("matplotlib") is None:
+        raise InputError("a Gantt chart needs matplotlib: pip install 'asynplex[charts]'")
+
+
+def write_gantt(
+    trace: Trace,
+    path: str | os.PathLike[str],
+    *,
+    window: tuple[float, float] | None = None,
+    messages: Collection[str] | None = None,
+    title: str = "",
+) -> None:
+    """Draw the seconds in `window`, or else a legible stretch three quarters of the way through.
+
+    Arrows run from where a message is sent to where it is taken from the mailbox. `messages` keeps only
+    those with these labels.
+    """
+    check_gantt(path)
+    draw(trace, window, messages, title).savefig(path, dpi=110)
+
+
+def legible_window(spans: list[Span], transfers: list[Transfer]) -> tuple[float, float]:
+    by_actor: dict[str, list[tuple[float, float]]] = {}
+    for span in spans:
+        if span.step != "send":
+            by_actor.setdefault(span.actor, []).append((span.start, span.end))
+    if not by_actor:
+        for transfer in transfers:
+            by_actor.setdefault(transfer.sender, []).append(
+                (transfer.sent, transfer.received or transfer.sent)
+            )
+    busiest = max(by_actor.values(), key=len, default=[])
+    if len(busiest) <= STEPS_SHOWN:
+        start, end = 0.0, max([span.end for span in spans] + [t.received or t.sent for t in transfers] + [0])
+    else:
+        first = (len(busiest) - STEPS_SHOWN) * 3 // 4
+        start, end = busiest[first][0], busiest[first + STEPS_SHOWN - 1][1]
+    return start, end if end > start else start + 1e-6
+
+
+def draw(
+    trace: Trace, window: tuple[float, float] | None, messages: Collection[str] | None, title: str
+) -> Figure:
+    from matplotlib.figure import Figure
+
+    spans, transfers = trace.spans(), trace.transfers()
+    start, end = window or legible_window(spans, transfers)
+    if not start < end:
+        raise InputError(f"a chart's window must start before it ends, but is {window}")
+    wanted = {messages} if isinstance(messages, str) else messages
+    spans = [span for span in spans if span.end > start and span.start < end]
+    transfers = [
+        transfer
+        for transfer in transfers
+        if transfer.received is not None and start <= transfer.sent and transfer.received <= end
+        if wanted is None or any(label in wanted for label in (transfer.label, *transfer.label.split("/")))
+    ]
+    seen = {span.actor for span in spans} | {name for t in transfers for name in (t.sender, t.receiver)}
+    rows = {name: row for row, name in enumerate(name for name in trace.actors() if name in seen)}
+    unit, scale = next(
+        pair
+        for pair in (("s", 1), ("ms", 1e3), ("µs", 1e6))
+        if (end - start) * pair[1] >= 2 or pair[1] == 1e6
+    )
+
+    figure = Figure(figsize=(WIDTH_INCHES, 1.4 + 0.42 * max(len(rows), 1)), layout="constrained")
+    axes = figure.subplots()
+    draw_steps(axes, spans, rows, (start, end), scale)
+    if len(transfers) <= MOST_ARROWS:
+        draw_messages(axes, transfers, rows, scale)
+    axes.set_xlim(start * scale, end * scale)
+    axes.set_ylim(max(len(rows), 1) - 0.5, -0.5)
+    axes.set_yticks(list(rows.values()), list(rows), fontsize=9)
+    axes.ticklabel_format(axis="x", useOffset=False, style="plain")
+    axes.tick_params(axis="x", labelsize=8)
+    axes.tick_params(axis="y", length=0)
+    axes.set_xlabel(f"{'simulated time' if trace.simulated else 'time'} ({unit})", fontsize=9)
+    axes.set_title(title, loc="left", fontsize=10)
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    if spans:
+        figure.legend(loc="outside lower center", ncols=10, frameon=False, fontsize=8, handlelength=1.2)
+    return figure
+
+
+def draw_steps(
+    axes: Axes, spans: list[Span], rows: dict[str, int], window: tuple[float, float], scale: float
+) -> None:
+    from matplotlib.collections import PolyCollection
+    from matplotlib.colors import to_rgb
+
+    steps = {span.step for span in spans}
+    colours = {step: colour for step, colour in COLOURS.items() if step in steps}
+    colours.update(zip(sorted(steps - set(colours)), itertools.cycle(SPARE_COLOURS), strict=False))
+    letter = (window[1] - window[0]) * scale / LETTERS_ACROSS
+    axes.hlines(list(rows.values()), window[0] * scale, window[1] * scale, "#e6e6e6", linewidth=0.6, zorder=0)
+    for step, colour in colours.items():
+        ink = "white" if sum(to_rgb(colour)) < 1.6 else "black"
+        boxes = []
+        for span in spans:
+            if span.step == step:
+                left, right = max(span.start, window[0]) * scale, min(span.end, window[1]) * scale
+                row = rows[span.actor]
+                top, bottom = row - BAR / 2, row + BAR / 2
+                boxes.append([(left, top), (right, top), (right, bottom), (left, bottom)])
+                if right - left > letter * (len(step) + 0.5):
+                    axes.text((left + right) / 2, row, step, ha="center", va="center", size=6.5, color=ink)
+        axes.add_collection(PolyCollection(boxes, facecolors=colour, linewidths=0, label=step))
+
+
+def draw_messages(axes: Axes, transfers: list[Transfer], rows: dict[str, int], scale: float) -> None:
+    labelled = len(transfers) <= LABELLED_ARROWS
+    style = {"color": "#333333", "linewidth": 0.5, "alpha": 0.75 if labelled else 0.4}
+    for sender, receiver, label, _, sent, received in transfers:
+        if sender != receiver and received is not None:
+            edge = BAR / 2 if rows[receiver] > rows[sender] else -BAR / 2
+            tail, head = (sent * scale, rows[sender] + edge), (received * scale, rows[receiver] - edge)
+            arrow = {"arrowstyle": "-|>", "mutation_scale": 6, "shrinkA": 0, "shrinkB": 0, **style}
+            axes.annotate("", head, tail, arrowprops=arrow)
+            if labelled:
+                axes.text(tail[0], tail[1] + edge * 0.6, f" {label}", size=6, va="center")

@@ -1,0 +1,50 @@
+"""A trace in the Chrome trace event format, which Perfetto and chrome://tracing open."""
+
+import json
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from asynplex.actors.runtime.trace import Trace
+
+MICROSECONDS = 1e6
+
+
+def events_of(trace: Trace) -> Iterator[dict[str, Any]]:
+    """A thread for each actor, a slice for each step, and an arrow between two marks for each message."""
+    threads = {name: number for number, name in enumerate(trace.actors(), 1)}
+
+    def event(phase: str, name: str, actor: str, seconds: float, **rest: object) -> dict[str, Any]:
+        return {"ph": phase, "name": name, "pid": 1, "tid": threads[actor], "ts": tick(seconds), **rest}
+
+    title = "asynplex (simulated time)" if trace.simulated else "asynplex"
+    yield {"ph": "M", "name": "process_name", "pid": 1, "args": {"name": title}}
+    for actor, number in threads.items():
+        yield event("M", "thread_name", actor, 0, args={"name": actor})
+        yield event("M", "thread_sort_index", actor, 0, args={"sort_index": number})
+    for number, (sender, receiver, label, text, sent, received) in enumerate(trace.transfers()):
+        yield event("X", label, sender, sent, cat="send", dur=0, args={"message": text, "to": receiver})
+        if received is not None:
+            yield event("s", label, sender, sent, cat="message", id=number)
+            about = {"message": text, "from": sender}
+            yield event("X", label, receiver, received, cat="receive", dur=0, args=about)
+            yield event("f", label, receiver, received, cat="message", id=number, bp="e")
+    for actor, step, start, end, work in trace.spans():
+        duration = round(tick(end) - tick(start), 3)
+        yield event("X", step, actor, start, cat="step", dur=duration, args={"work": work})
+
+
+def tick(seconds: float) -> float:
+    """Microseconds to the nanosecond. A viewer rounds to that, and must not find that steps overlap."""
+    return round(seconds * MICROSECONDS, 3)
+
+
+def write_perfetto(trace: Trace, path: str | os.PathLike[str]) -> None:
+    """Write the whole trace as JSON. `otherData.dropped` counts events that came after it was full."""
+    about = {"version": 1, "simulated": trace.simulated, "dropped": trace.dropped}
+    encode = json.JSONEncoder(separators=(",", ":")).encode
+    with open(path, "w", encoding="utf-8") as file:
+        file.write(f'{{"displayTimeUnit":"ns","otherData":{encode(about)},"traceEvents":[')
+        for number, event in enumerate(events_of(trace)):
+            file.write(("," if number else "") + "\n" + encode(event))
+        file.write("\n]}\n")
