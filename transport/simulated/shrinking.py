@@ -2,8 +2,8 @@
 
 Any schedule is first come, first served, but for delays of the form "X waits until Y has happened",
 where Y is the last step to overtake X. Steps are named by what they are and how often that has happened
-before, so a delay keeps its meaning when others are taken away. Delta debugging then removes delays for
-as long as the failure stays.
+before, so a delay keeps its meaning when others are taken away. Delta debugging then removes and
+shortens delays for as long as the failure stays.
 """
 
 from __future__ import annotations
@@ -24,14 +24,14 @@ Delay: TypeAlias = tuple[Occurrence, Occurrence]  # the first waits for the seco
 
 
 class Delaying(Policy):
-    """Imposes delays, or follows a `guide`. Either way it notes in `found` the delays that took effect."""
+    """Imposes delays, or follows a `guide`. Either way it notes which steps overtook which."""
 
     def __init__(self, delays: Sequence[Delay], expiry: int, guide: Chooser | None = None) -> None:
         self.delays = dict(delays)
         self.expiry = expiry  # a delay whose end never comes must not turn into a livelock
         self.guide = guide
         self.counts: Counter[Step] = Counter()
-        self.found: dict[Occurrence, Occurrence] = {}
+        self.overtakers: dict[Occurrence, list[Occurrence]] = {}
 
     def __repr__(self) -> str:
         return f"<{len(self.delays)} delays>"
@@ -48,8 +48,9 @@ class Delaying(Policy):
 
     def choose(self, events: Sequence[Event]) -> Event:
         chosen = self.guide(events) if self.guide else next(filter(self.is_free, events), events[0])
+        occurrence = self.occurrence(chosen)
         for overtaken in events[: events.index(chosen)]:
-            self.found[self.occurrence(overtaken)] = self.occurrence(chosen)
+            self.overtakers.setdefault(self.occurrence(overtaken), []).append(occurrence)
         self.counts[chosen.step] += 1
         self.expiry -= 1
         return chosen
@@ -66,35 +67,74 @@ def in_words(delays: Sequence[Delay]) -> str:
     return "\n".join(["when steps are taken first come, first served, except that", *lines])
 
 
-async def shrink(scenario: Scenario[Any], failure: Failure | Schedule, *, max_runs: int = 2000) -> Failure:
-    """A run that raises the same type of error with as few delays as `max_runs` trials can find."""
-    schedule = failure.schedule if isinstance(failure, Failure) else failure
+class Shrinker:
+    """`delays` always give `best`, and `overtakers` is from that run."""
 
-    async def attempt(policy: Delaying) -> Failure | None:
+    def __init__(self, scenario: Scenario[Any], schedule: Schedule, runs: int) -> None:
+        self.scenario = scenario
+        self.schedule = schedule
+        self.runs_left = runs
+
+    async def failure_under(self, policy: Delaying) -> Failure | None:
         report: Report[Any] = Report()
-        await report.add(scenario, SimulatedTransport(policy=policy, **vars(schedule.setup)), "")
+        await report.add(self.scenario, SimulatedTransport(policy=policy, **vars(self.schedule.setup)), "")
         return report.failures[0] if report.failures else None
 
-    first = Delaying((), 0, guide=Replay(schedule.steps, strict=True).choose)
-    best = await attempt(first)
-    if best is None:
-        raise ValueError("the scenario does not fail under this schedule, so there is nothing to shrink")
-    if isinstance(best.error, Diverged):
-        raise best.error
+    async def reproduce(self) -> None:
+        policy = Delaying((), 0, guide=Replay(self.schedule.steps, strict=True).choose)
+        failure = await self.failure_under(policy)
+        if failure is None:
+            raise ValueError("the scenario does not fail under this schedule, so there is nothing to shrink")
+        if isinstance(failure.error, Diverged):
+            raise failure.error
+        self.best, self.overtakers = failure, policy.overtakers
+        self.delays = [(late, early[-1]) for late, early in self.overtakers.items()]
 
-    delays = list(first.found.items())
-    size, runs = len(delays), 0
-    while size:
-        before, end = len(delays), len(delays)
-        while end > 0 and runs < max_runs:  # from the back, where a change disturbs least
+    async def attempt(self, delays: list[Delay]) -> bool:
+        """Adopt these delays, less any that had no effect, if they fail in the same way."""
+        if self.runs_left <= 0:
+            return False
+        self.runs_left -= 1
+        policy = Delaying(delays, 2 * len(self.schedule.steps))
+        failure = await self.failure_under(policy)
+        if failure is None or type(failure.error) is not type(self.best.error):
+            return False
+        self.best, self.overtakers = failure, policy.overtakers
+        self.delays = [delay for delay in delays if delay[0] in self.overtakers]
+        return True
+
+    async def remove(self, size: int) -> None:
+        """Try doing without each run of `size` delays, from the back, where a change disturbs least."""
+        end = len(self.delays)
+        while end > 0 and self.runs_left > 0:
             start = max(end - size, 0)
-            kept = delays[:start] + delays[end:]
-            trial = Delaying(kept, 2 * len(schedule.steps))
-            failed = await attempt(trial)
-            runs += 1
-            if failed is not None and type(failed.error) is type(best.error):
-                best, delays = failed, [delay for delay in kept if delay[0] in trial.found]
-            end = min(start, len(delays))
-        if size > 1 or len(delays) == before:
-            size //= 2
-    return Failure(best.error, best.schedule, in_words(delays))
+            await self.attempt(self.delays[:start] + self.delays[end:])
+            end = min(start, len(self.delays))
+
+    async def shorten(self) -> None:
+        """Bisect for the earliest step at which each delay may end."""
+        for late in dict(self.delays):
+            ends = self.overtakers.get(late, [])
+            low, high = 0, len(ends) - 1
+            while low < high and late in dict(self.delays):
+                middle = (low + high) // 2
+                if await self.attempt(list({**dict(self.delays), late: ends[middle]}.items())):
+                    high = middle
+                else:
+                    low = middle + 1
+
+
+async def shrink(scenario: Scenario[Any], failure: Failure | Schedule, *, max_runs: int = 2000) -> Failure:
+    """A run that raises the same type of error with as few delays as `max_runs` trials can find."""
+    shrinker = Shrinker(scenario, failure.schedule if isinstance(failure, Failure) else failure, max_runs)
+    await shrinker.reproduce()
+    size = len(shrinker.delays)
+    while size > 1:
+        await shrinker.remove(size)
+        size //= 2
+    before = None
+    while shrinker.delays != before:
+        before = shrinker.delays
+        await shrinker.remove(1)
+        await shrinker.shorten()
+    return Failure(shrinker.best.error, shrinker.best.schedule, in_words(shrinker.delays))

@@ -1,0 +1,132 @@
+"""Find, shrink and replay a race in actors of your own, then sweep orderings over an LP.
+
+A client changes a price in a store, and tells the cache to forget its copy. If the cache was fetching
+the old price just then, it may keep that price for ever.
+"""
+
+import asyncio
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from asynplex.actors.runtime import Actor, Address, Message
+from asynplex.transport import LocalTransport, Transport
+from asynplex.transport.simulated import SimulatedTransport, explore, shrink, sweep
+
+
+class Price(Message):
+    amount: int
+
+
+class Saved(Message):
+    pass
+
+
+class Get(Message):
+    reply_to: Address[Price]
+
+
+class Put(Message):
+    amount: int
+    reply_to: Address[Saved]
+
+
+class Forget(Message):
+    pass
+
+
+class Store(Actor[Get | Put]):
+    amount: int
+
+    async def run(self) -> None:
+        while True:
+            request = await self.mailbox.receive()
+            if isinstance(request, Get):
+                self.send(request.reply_to, Price(self.amount))
+            else:
+                self.amount = request.amount
+                self.send(request.reply_to, Saved())
+
+
+class Cache(Actor[Get | Price | Forget]):
+    store: Address[Get]
+    mended: bool
+
+    async def run(self) -> None:
+        copy: Price | None = None
+        while True:
+            request = await self.mailbox.receive(Get, Forget)
+            if isinstance(request, Forget):
+                copy = None
+                continue
+            price = copy
+            if price is None:
+                self.send(self.store, Get(self.address))
+                if not self.mended:
+                    # The bug: "there is no copy, so there is nothing to forget".
+                    while isinstance(reply := await self.mailbox.receive(Price, Forget), Forget):
+                        pass
+                else:
+                    reply = await self.mailbox.receive(Price)  # a Forget waits in the mailbox
+                price = copy = reply
+            self.send(request.reply_to, price)
+
+
+class Client(Actor[Price | Saved]):
+    mended: bool
+
+    async def run(self) -> int:
+        store = self.spawn(Store(10))
+        cache = self.spawn(Cache(store, self.mended))
+        self.send(cache, Get(self.address))
+        self.send(store, Put(20, self.address))
+        await self.mailbox.receive(Saved)
+        self.send(cache, Forget())
+        await self.mailbox.receive(Price)  # either price would be right here
+        self.send(cache, Get(self.address))
+        return (await self.mailbox.receive(Price)).amount
+
+
+async def reads_the_new_price(transport: Transport, mended: bool = False) -> None:
+    """A scenario: it runs fresh actors on the transport, and raises if the outcome is wrong."""
+    amount = await transport.run(Client(mended))
+    assert amount == 20, f"the cache still says {amount}"
+
+
+async def hunt_the_race() -> None:
+    await reads_the_new_price(LocalTransport())
+    print("An ordinary run passes.")
+
+    report = await sweep(reads_the_new_price, seeds=1000)
+    print(f"\nRun {report.runs} of a sweep fails:\n{report.failures[0]}")
+
+    small = await shrink(reads_the_new_price, report.failures[0])
+    print(f"\nShrunk:\n{small}\n\n{small.schedule}")
+
+    with tempfile.TemporaryDirectory() as folder:
+        small.schedule.save(Path(folder, "race.json"))
+        try:
+            await reads_the_new_price(SimulatedTransport.replay(Path(folder, "race.json")))
+        except AssertionError as error:
+            print(f"\nReplayed from a file: {error}")
+
+    transport = SimulatedTransport()
+    async with transport.script(transport.run(Client(mended=False))) as race:
+        race.hold("Put")
+        race.hold("Price", sender="Store")
+        await race.until("Price", sender="Store")
+        race.release("Put")
+        await race.settle()
+        print(f"Scripted by hand: the cache still says {await race.finish()}")
+
+    proof = await explore(partial(reads_the_new_price, mended=True))
+    proof.check()
+    print(f"Mended: {'all' if proof.complete else 'the first'} {proof.runs} distinct orderings pass.")
+
+
+async def main() -> None:
+    await hunt_the_race()
+
+
+if __name__ == "__main__":
+    asyncio.run(main())
