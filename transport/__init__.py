@@ -1,6 +1,27 @@
 """Where actors live and how their messages move. Nothing here knows of LPs."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from asynplex.transport.base import Transport
+from asynplex.transport.errors import TransportError
 from asynplex.transport.local import LocalTransport
 
-__all__ = ["LocalTransport", "Transport"]
+if TYPE_CHECKING:
+    from asynplex.transport.processes.transport import SubprocessTransport
+    from asynplex.transport.simulated import SimulatedTransport
+
+__all__ = ["LocalTransport", "SimulatedTransport", "SubprocessTransport", "Transport", "TransportError"]
+
+# Imported on first use, so that a worker starts without the transports that it does not need.
+HOMES = {"SimulatedTransport": "simulated", "SubprocessTransport": "processes.transport"}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{HOMES[name]}"), name)
+
+    def __dir__():
+        return __all__

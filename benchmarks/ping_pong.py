@@ -1,0 +1,53 @@
+"""The actors that hops.py times. They have a module of their own so that workers can import them."""
+
+import time
+
+from asynplex.actors.runtime import Actor, Address, Message
+
+
+class Ball(Message):
+    """As large as an offer to perform CHUZR, less its address."""
+
+    epoch: int
+    count: int
+
+
+class Timed(Message):
+    seconds: float
+
+
+class Returner(Actor[Ball]):
+    partner: Address[Ball]
+
+    async def run(self) -> None:
+        while True:
+            ball = await self.mailbox.receive(Ball)
+            self.send(self.partner, Ball(ball.epoch, ball.count + 1))
+
+
+class Server(Actor[Ball]):
+    partner: Address[Ball]
+    umpire: Address[Timed]
+    rallies: int
+    rounds: int
+
+    async def run(self) -> None:
+        for epoch in range(self.rounds):
+            start = time.perf_counter()
+            for count in range(self.rallies):
+                self.send(self.partner, Ball(epoch, count))
+                await self.mailbox.receive(Ball)
+            self.send(self.umpire, Timed((time.perf_counter() - start) / (2 * self.rallies)))
+
+
+class Umpire(Actor[Timed]):
+    """Puts the players on the first and last hosts. Returns the mean seconds of a hop in each round."""
+
+    rallies: int
+    rounds: int
+
+    async def run(self) -> list[float]:
+        server = self.reserve(Server, host=self.hosts[0])
+        returner = self.spawn(Returner(server), self.reserve(Returner, host=self.hosts[-1]))
+        self.spawn(Server(returner, self.address, self.rallies, self.rounds), server)
+        return [(await self.mailbox.receive(Timed)).seconds for _ in range(self.rounds)]

@@ -1,0 +1,231 @@
+"""What every transport promises, with actors that know nothing of LP."""
+
+import asyncio
+import traceback
+from collections import Counter as Tally
+
+import numpy as np
+import pytest
+
+from asynplex.actors.runtime import Shared
+from asynplex.actors.runtime.trace import Trace
+from tests.transport import cast
+from tests.transport.cast import Block, Carrier, Number, Relay, Script
+
+
+@pytest.fixture
+def play(transport):
+    return lambda life, **options: asyncio.run(transport.run(Script(life), hosts=3, **options))
+
+
+def chain(root):
+    """An address from which messages pass through every host and back to the root."""
+    address = root.address
+    for turn in range(3):
+        address = root.start(Relay(address), turn, f"relay {turn}")
+    return address
+
+
+def test_the_result_is_what_the_root_returns(play):
+    async def life(root):
+        return {"hosts": len(root.hosts)}
+
+    assert 1 <= play(life)["hosts"] <= 3
+
+
+def test_every_kind_of_value_arrives_unchanged(play):
+    async def life(root):
+        sent = cast.everything(root.address)
+        root.send(chain(root), sent)
+        return sent, await root.mailbox.receive()
+
+    sent, received = play(life)
+    assert repr(received) == repr(sent)  # which tells 1 from 1.0 and True, and shows dtypes
+    assert received.place == sent.place
+
+
+def test_each_senders_messages_arrive_in_order(play):
+    async def life(root):
+        relay = root.start(Relay(root.address), 0)
+        for sender in range(3):
+            root.start(cast.Counter(relay, sender, 1000, block=50_000), sender)
+        return [await root.mailbox.receive() for _ in range(3 * 1010)]
+
+    messages = play(life)
+    for sender in range(3):
+        values = [m.value for m in messages if isinstance(m, Number) and m.sender == sender]
+        assert values == list(range(1000))
+    blocks = Tally(m.values.sum() / 50_000 for m in messages if isinstance(m, Block))
+    assert blocks == dict.fromkeys(range(0, 1000, 100), 3)
+
+
+def test_hosts_that_flood_each_other_with_huge_messages_do_not_deadlock(play):
+    values = np.random.default_rng(0).random(1_000_003)
+
+    async def life(root):
+        first, second = root.start(Relay(root.address), 0), root.start(Relay(root.address), 1)
+        for entry in root.start(Relay(first), 1), root.start(Relay(second), 0):
+            root.send(entry, Block(values))
+            root.send(entry, Block(values))
+        return [await root.mailbox.receive() for _ in range(4)]
+
+    assert all(np.array_equal(block.values, values) for block in play(life))
+
+
+def test_one_message_reaches_each_of_many_receivers_each_time(play):
+    async def life(root):
+        relays = [root.start(Relay(root.address), turn) for turn in range(6)]
+        one, other = Number(0, 1), Number(0, 2)
+        for message in one, one, other, one:
+            for relay in relays:
+                root.send(relay, message)
+        return Tally([(await root.mailbox.receive()).value for _ in range(24)])
+
+    assert play(life) == {1: 18, 2: 6}
+
+
+def test_messages_wait_for_an_actor_that_is_not_yet_spawned(play):
+    async def life(root):
+        late = root.reserve(Relay, host=root.host(0))
+        root.send(late, Number(0, 1))
+        root.send(root.start(Relay(late), 1), Number(0, 2))
+        root.send(chain(root), Number(0, 0))
+        await root.mailbox.receive()
+        root.spawn(Relay(root.address), late)
+        return {(await root.mailbox.receive()).value for _ in range(2)}
+
+    assert play(life) == {1, 2}
+
+
+def test_a_stopped_actor_answers_no_more(play):
+    async def life(root):
+        relay = root.start(Relay(root.address))
+        root.stop(relay)
+        successor = root.start(Relay(root.address))
+        root.send(successor, Number(0, 0))
+        await root.mailbox.receive()
+        root.send(relay, Number(0, 1))
+        for _ in range(20):
+            root.send(successor, Number(0, 0))
+            assert (await root.mailbox.receive()).value == 0
+        return len(root.mailbox)
+
+    assert play(life) == 0
+
+
+def test_an_actor_can_spawn_on_another_host(play):
+    async def life(root):
+        root.start(cast.Parent(root.address, root.host(1)), 0)
+        return (await root.mailbox.receive()).sender, root.host(1)
+
+    found, wanted = play(life)
+    assert found == wanted
+
+
+def test_a_shared_value_is_one_object_on_each_host(play):
+    cargo = Shared(np.ones(1000))
+
+    async def life(root):
+        comparer = root.start(cast.Comparer(root.address, cargo), 0)
+        root.send(comparer, Carrier(cargo))
+        root.send(root.start(Relay(comparer), 1), Carrier(cargo))
+        answers = [await root.mailbox.receive() for _ in range(2)]
+        root.send(comparer, Carrier(Shared(np.ones(5))))
+        answers.append(await root.mailbox.receive())
+        root.send(chain(root), Carrier(cargo))
+        assert (await root.mailbox.receive()).cargo is cargo
+        return [(answer.sender, answer.value) for answer in answers]
+
+    assert play(life) == [(1, 1000), (1, 1000), (0, 5)]
+
+
+def test_offload_returns_the_result(play):
+    async def life(root):
+        root.start(cast.Summer(root.address, 1000))
+        return (await root.mailbox.receive()).value
+
+    assert play(life) == 499500
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected"), [("builtin", ZeroDivisionError), ("plain", cast.PlainError), ("fussy", LookupError)]
+)
+def test_an_exception_reaches_the_caller_with_its_traceback(play, kind, expected):
+    async def life(root):
+        chain(root)
+        root.start(cast.Raiser(kind), 1, "culprit")
+        await root.mailbox.receive()
+
+    with pytest.raises(expected, match="no luck") as caught:
+        play(life)
+    report = "".join(traceback.format_exception(caught.value))
+    assert "deep_in_the_actor" in report
+    assert "in actor culprit" in report
+
+
+def test_a_wrong_send_fails(play):
+    async def life(root):
+        root.start(cast.WrongSender(root.address))
+        await root.mailbox.receive()
+
+    with pytest.raises(TypeError, match="does not accept"):
+        play(life)
+
+
+def test_the_root_gets_what_is_posted(transport):
+    async def life(root):
+        return [(await root.mailbox.receive()).value for _ in range(2)]
+
+    async def main():
+        async with transport.session(2) as session:
+            session.post(Number(0, 1))
+            session.post(Number(0, 2))
+            return await session.run(Script(life))
+
+    assert asyncio.run(main()) == [1, 2]
+
+
+def relaying(value, laps):
+    async def life(root):
+        entry, seen = chain(root), set()
+        for _ in range(laps):
+            root.send(entry, Number(0, value))
+            seen.add((await root.mailbox.receive()).value)
+        return seen
+
+    return Script(life)
+
+
+def test_concurrent_runs_do_not_mix(transport):
+    async def main():
+        return await asyncio.gather(*(transport.run(relaying(value, 20), hosts=3) for value in range(4)))
+
+    assert asyncio.run(main()) == [{0}, {1}, {2}, {3}]
+
+
+def test_a_cancelled_run_leaves_the_transport_fit_for_more(transport):
+    async def main():
+        endless = asyncio.create_task(transport.run(relaying(0, 10**9), hosts=3))
+        await asyncio.sleep(0.1)
+        endless.cancel()
+        with pytest.raises(asyncio.CancelledError):
+            await endless
+        return await transport.run(relaying(1, 3), hosts=3)
+
+    assert asyncio.run(main()) == {1}
+
+
+def test_the_trace_is_complete(play):
+    async def life(root):
+        root.start(cast.Counter(chain(root), 0, 1500), 1)
+        for _ in range(1500):
+            await root.mailbox.receive()
+
+    trace = Trace()
+    play(life, observer=trace)
+    transfers = trace.transfers()
+    assert Tally(t.sender for t in transfers) == dict.fromkeys(
+        ["Counter", "relay 0", "relay 1", "relay 2"], 1500
+    )
+    assert all(transfer.received is not None for transfer in transfers)
+    assert len(trace.spans()) >= 1499  # the root may return before the last step is marked

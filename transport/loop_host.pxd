@@ -1,0 +1,7 @@
+from asynplex.actors.runtime.host cimport Host
+
+
+cdef class LoopHost(Host):
+    cdef public object loop, outcome, root, next_slice
+    cdef readonly list posted
+    cdef readonly set awaited

@@ -1,0 +1,1 @@
+"""Worker processes on this machine, joined by rings in shared memory."""

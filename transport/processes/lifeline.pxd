@@ -1,0 +1,13 @@
+cimport cython
+
+
+cdef extern from "<poll.h>" nogil:
+    struct pollfd:
+        int fd
+        short events
+    int POLLIN
+    int poll(pollfd* descriptors, unsigned long count, int milliseconds)
+
+
+@cython.locals(watched=pollfd, byte=char)
+cpdef watch(int lifeline, int parent)

@@ -1,0 +1,171 @@
+"""A link made of two byte rings in shared memory, each with one writer and one reader.
+
+`written` and `read` count bytes from the start, so the ring holds `written - read` of them. Each end
+publishes its count with a release store and reads the other's with an acquire load.
+
+A socket beside the rings wakes an end that has gone to sleep, and closes if its process dies. No wake-up
+is lost: the sleeper sets its flag, fences, and looks at the count again, while the other end stores the
+count, fences, and looks at the flag. At least one sees what the other stored.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import os
+import tempfile
+from typing import TYPE_CHECKING, Any
+
+import cython
+from cython.cimports.asynplex.transport.processes.atomics import (
+    exchange,
+    full_fence,
+    load_acquire,
+    store_release,
+)
+from cython.cimports.asynplex.transport.processes.ring import Ring
+from cython.cimports.libc.errno import errno
+from cython.cimports.libc.string import memcpy
+from cython.cimports.posix.mman import MAP_FAILED, MAP_SHARED, PROT_READ, PROT_WRITE, mmap, munmap
+
+from asynplex.transport.remote.link import Link
+from asynplex.transport.wire.buffer import Buffer
+
+if TYPE_CHECKING:
+    import socket
+
+CAPACITY = cython.declare(cython.Py_ssize_t, 1 << 18)  # the length of `Ring.data`
+HIGH_WATER = cython.declare(cython.Py_ssize_t, 1 << 22)  # a backlog of more bytes pauses the actors
+
+
+def new_memory() -> int:
+    """A descriptor for the two rings of a link. It has no name, so it goes when its last user does."""
+    if hasattr(os, "memfd_create"):
+        memory = os.memfd_create("asynplex-rings")
+    else:
+        with tempfile.TemporaryFile() as file:
+            memory = os.dup(file.fileno())
+    os.ftruncate(memory, 2 * cython.sizeof(Ring))
+    return memory
+
+
+class RingLink(Link):
+    """It takes over `doorbell`, while `memory` stays the caller's to close."""
+
+    def __init__(self, name: str, index: int, peer: int, memory: int, doorbell: socket.socket) -> None:
+        super().__init__(name, peer)
+        mapping = mmap(cython.NULL, 2 * cython.sizeof(Ring), PROT_READ | PROT_WRITE, MAP_SHARED, memory, 0)
+        if mapping == MAP_FAILED:
+            raise OSError(errno, "cannot map the rings")
+        self.mapping = mapping
+        self.outgoing = cython.cast(cython.pointer(Ring), mapping) + (1 if index < peer else 0)
+        self.incoming = cython.cast(cython.pointer(Ring), mapping) + (0 if index < peer else 1)
+        self.written = self.read = 0
+        self.known_read = 0  # the peer's count when we last needed it: fetching it costs a cache miss
+        self.backlog = Buffer()
+        self.doorbell = doorbell
+        doorbell.setblocking(False)
+        self.loop = asyncio.get_running_loop()
+        self.loop.add_reader(doorbell.fileno(), self.answer)
+
+    def write(self, data: Any, size: int) -> int:
+        if self.cause is not None:
+            return 0
+        count = self.push(data, size) if self.backlog.start == self.backlog.end else 0
+        if count < size:
+            self.backlog.append(data + count, size - count)
+        return 0
+
+    def push(self, data: Any, size: int) -> int:
+        """Put as much in the ring as fits."""
+        count = CAPACITY - (self.written - self.known_read)
+        if count < size:
+            self.known_read = load_acquire(cython.address(self.outgoing.read))
+            count = CAPACITY - (self.written - self.known_read)
+        count = min(count, size, CAPACITY)
+        if count <= 0:
+            return 0
+        offset = self.written & (CAPACITY - 1)
+        first = min(count, CAPACITY - offset)
+        memcpy(self.outgoing.data + offset, data, first)
+        memcpy(self.outgoing.data, data + first, count - first)
+        self.written += count
+        store_release(cython.address(self.outgoing.written), self.written)
+        self.ring_if(cython.address(self.outgoing.reader_asleep))
+        return count
+
+    def pull(self) -> bool:
+        count = load_acquire(cython.address(self.incoming.written)) - self.read
+        if count == 0:
+            return False
+        if not 0 < count <= CAPACITY:
+            self.end("its shared memory is corrupt")
+            return False
+        offset = self.read & (CAPACITY - 1)
+        first = min(count, CAPACITY - offset)
+        target = self.inbound.extend(count)
+        memcpy(target, self.incoming.data + offset, first)
+        memcpy(target + first, self.incoming.data, count - first)
+        self.read += count
+        store_release(cython.address(self.incoming.read), self.read)
+        self.ring_if(cython.address(self.incoming.writer_asleep))
+        return True
+
+    def transfer(self) -> bool:
+        if self.mapping == cython.NULL:
+            return False
+        pushed = 0
+        if self.backlog.start < self.backlog.end:
+            pushed = self.push(self.backlog.data + self.backlog.start, self.backlog.end - self.backlog.start)
+            self.backlog.start += pushed
+            self.congested = self.backlog.end - self.backlog.start > HIGH_WATER
+        return self.pull() or pushed > 0
+
+    def flush(self) -> bool:
+        """Push what fits of the backlog. Returns whether some is left."""
+        self.transfer()
+        return self.cause is None and self.backlog.start < self.backlog.end
+
+    def ring_if(self, asleep: Any) -> int:
+        full_fence()
+        if load_acquire(asleep) and exchange(asleep, 0):
+            try:  # noqa: SIM105 (this is on the path of a hop)
+                self.doorbell.send(b"!")
+            except OSError:
+                pass  # it is full of wake-ups already, or closed, which `answer` will find
+        return 0
+
+    def answer(self) -> None:
+        try:
+            rung = self.doorbell.recv(4096)
+        except BlockingIOError:
+            return
+        except OSError:
+            rung = b""
+        if not rung:
+            self.loop.remove_reader(self.doorbell.fileno())
+            self.end("the process ended")
+        self.notify()
+
+    def doze(self) -> bool:
+        if self.mapping == cython.NULL:
+            return True
+        waiting = self.backlog.start < self.backlog.end
+        store_release(cython.address(self.incoming.reader_asleep), 1)
+        if waiting:
+            store_release(cython.address(self.outgoing.writer_asleep), 1)
+        full_fence()
+        if waiting and load_acquire(cython.address(self.outgoing.read)) != self.known_read:
+            return False
+        return bool(load_acquire(cython.address(self.incoming.written)) == self.read)
+
+    def rouse(self) -> None:
+        if self.mapping != cython.NULL and load_acquire(cython.address(self.incoming.reader_asleep)):
+            store_release(cython.address(self.incoming.reader_asleep), 0)
+
+    def close(self) -> None:
+        super().close()
+        if self.mapping != cython.NULL:
+            munmap(self.mapping, 2 * cython.sizeof(Ring))
+            self.mapping = cython.NULL
+            self.loop.remove_reader(self.doorbell.fileno())
+            self.doorbell.close()

@@ -1,0 +1,102 @@
+"""The program that a worker process runs."""
+
+import asyncio
+import os
+import socket
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import uvloop
+
+from asynplex.transport.processes.lifeline import watch
+from asynplex.transport.processes.process import GRANT
+from asynplex.transport.processes.ring import RingLink
+from asynplex.transport.remote.codec import Codec
+from asynplex.transport.remote.control import Open
+from asynplex.transport.remote.worker import WorkerHost
+from asynplex.transport.wire.registry import ImportingRegistry
+
+SPIN_SECONDS = 0.001  # a dozen times what it costs to sleep and be woken
+SLICE_SECONDS = 0.002
+FLUSH_SECONDS = 0.002  # how long a long step waits for peers to take what was sent before it
+
+
+class ProcessHost(WorkerHost):
+    async def offload(self, function: Callable[[], Any]) -> Any:
+        """Run the step here: a thread would cost more than it saves, and the lifeline needs no turn."""
+        deadline = time.monotonic() + FLUSH_SECONDS
+        for link in self.links.values():
+            while isinstance(link, RingLink) and link.flush() and time.monotonic() < deadline:
+                os.sched_yield()
+        return function()
+
+
+class Worker:
+    """The parent grants a session its links one by one, the link to the caller last."""
+
+    def __init__(self, grants: socket.socket) -> None:
+        self.grants = grants
+        self.registry = ImportingRegistry()
+        self.granted: dict[int, list[RingLink]] = {}
+        self.hosts: dict[int, ProcessHost] = {}
+
+    async def serve(self) -> None:
+        asyncio.get_running_loop().add_reader(self.grants.fileno(), self.take_grant)
+        await asyncio.Event().wait()
+
+    def take_grant(self) -> None:
+        record, descriptors, _, _ = socket.recv_fds(self.grants, GRANT.size, 2)
+        session, index, peer = GRANT.unpack(record)
+        if index == 0:  # the caller gave up before the session began
+            for link in self.granted.pop(session, ()):
+                link.close()
+            return
+        if len(descriptors) < 2:
+            raise SystemExit("asynplex worker: too many open files")
+        memory, doorbell = descriptors
+        os.set_inheritable(doorbell, False)
+        try:
+            link = RingLink(f"host {peer}", index, peer, memory, socket.socket(fileno=doorbell))
+        finally:
+            os.close(memory)
+        self.granted.setdefault(session, []).append(link)
+        if peer == 0:
+            link.notify = lambda: self.open(session, link)
+            self.open(session, link)
+
+    def open(self, session: int, caller: RingLink) -> None:
+        """Start the session's host, once the caller's first frame is whole."""
+        codec = Codec(self.registry)
+        caller.flush()
+        while not codec.receive(caller):
+            if caller.cause is not None:
+                for link in self.granted.pop(session):
+                    link.close()
+                return
+            if caller.doze():
+                return
+            caller.flush()
+        assert isinstance(codec.message, Open)
+        host = self.hosts[session] = ProcessHost(codec.message, self.registry, lambda: self.forget(session))
+        for link in self.granted.pop(session):
+            host.attach(link)
+        self.share_time()
+
+    def forget(self, session: int) -> None:
+        del self.hosts[session]
+        self.share_time()
+
+    def share_time(self) -> None:
+        """A host that spins would keep other sessions waiting, so only a lone one does."""
+        for host in self.hosts.values():
+            host.spin_seconds = SPIN_SECONDS if len(self.hosts) == 1 else 0.0
+            host.slice_seconds = SLICE_SECONDS / len(self.hosts)
+
+
+def main(grants: int, lifeline: int, parent: int) -> None:
+    for descriptor in (grants, lifeline):
+        os.set_inheritable(descriptor, False)
+    threading.Thread(target=watch, args=(lifeline, parent), daemon=True).start()
+    uvloop.run(Worker(socket.socket(fileno=grants)).serve())

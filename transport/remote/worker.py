@@ -1,0 +1,71 @@
+"""A worker's part in one session. It lasts as long as its link to the caller."""
+
+import time
+from collections.abc import Callable
+
+from asynplex.actors.runtime import Message
+from asynplex.actors.runtime.trace import Trace
+from asynplex.transport.errors import TransportError, WireError
+from asynplex.transport.remote import failures
+from asynplex.transport.remote.control import Clock, Finish, Lost, Open, Traced
+from asynplex.transport.remote.host import LinkedHost
+from asynplex.transport.remote.link import Link
+from asynplex.transport.wire.registry import Registry
+
+TRACE_BATCH = 2000  # events; they go as the run proceeds, so that a lost host takes few with it
+
+
+class WorkerHost(LinkedHost):
+    """After a failure it keeps its links open, or its peers would report a lost host instead."""
+
+    def __init__(self, terms: Open, registry: Registry, on_end: Callable[[], None]) -> None:
+        self.trace = Trace() if terms.tracing else None
+        super().__init__(terms, registry, self.trace)
+        self.on_end: Callable[[], None] | None = on_end
+
+    def run_slice(self) -> None:
+        super().run_slice()
+        if self.trace is not None and len(self.trace.events) >= TRACE_BATCH:
+            self.send_trace(last=False)
+
+    def send_trace(self, last: bool) -> None:
+        events, dropped = [], 0
+        if self.trace is not None:
+            events, dropped, self.trace.dropped = self.trace.drain(), self.trace.dropped, 0
+        for start in range(0, len(events), TRACE_BATCH):
+            self.tell(0, Traced(tuple(map(tuple, events[start : start + TRACE_BATCH])), 0, False))
+        self.tell(0, Traced((), dropped, last))
+
+    def fail(self, error: BaseException) -> None:
+        if not self.halted:
+            self.tell(0, failures.describe(error))
+            self.close()
+
+    def control(self, link: Link, message: Message) -> None:
+        if link.peer != 0:
+            super().control(link, message)
+        elif isinstance(message, Lost) and message.host != 0:
+            self.drop(message.host)
+        elif isinstance(message, Finish):
+            self.close()
+            self.send_trace(last=True)
+        elif isinstance(message, Clock):
+            self.tell(0, Clock(time.monotonic()))
+        else:
+            super().control(link, message)
+
+    def lost(self, link: Link) -> None:
+        if link.peer == 0:
+            self.disconnect()
+        else:
+            self.detach(link.peer)
+            self.tell(0, Lost(link.peer, str(link.cause)))
+
+    def rejected(self, link: Link, error: WireError) -> None:
+        self.fail(TransportError(f"refused a frame from {link.name}: {error}"))
+
+    def disconnect(self) -> None:
+        super().disconnect()
+        on_end, self.on_end = self.on_end, None
+        if on_end is not None:
+            on_end()
