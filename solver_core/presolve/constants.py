@@ -1,0 +1,49 @@
+"""Presolve's tolerances and the kinds of step in its journal, as C variables."""
+
+from asynplex.solver_core.basis import BasisStatus
+
+BASIC = int(BasisStatus.BASIC)
+AT_LOWER = int(BasisStatus.AT_LOWER)
+AT_UPPER = int(BasisStatus.AT_UPPER)
+AT_ZERO = int(BasisStatus.AT_ZERO)
+
+# Absolute, in the units of the program.
+PRIMAL_SLACK = 1e-9  # a bound that can be missed by no more than this counts as met
+CLEAR_VIOLATION = 1e-7  # a bound or a reduced cost's sign missed by more than this is certainly missed
+
+# Relative to the terms of a sum.
+ROUNDING = 1e-15  # what taking one term back out of a sum can lose
+BOUND_CANCELLATION = 1e-14  # a smaller difference of bounds is zero
+CANCELLATION = 1e-11  # a smaller difference of coefficients or costs is zero
+
+# The least size of a pivot, relative to the largest entry of its row or column.
+PIVOT_THRESHOLD = 1e-2
+LONE_PIVOT_THRESHOLD = 1e-4  # for a column singleton, whose elimination changes no coefficient
+WIDEST_RATIO = 1e6  # between the coefficients of two variables that become one
+
+STEP_NAMES: list[str] = []
+
+
+def step_kind(name: str) -> int:
+    STEP_NAMES.append(name)
+    return len(STEP_NAMES) - 1
+
+
+EMPTY_ROW = step_kind("empty row")
+REDUNDANT_ROW = step_kind("redundant row")
+IMPLIED_ROW = step_kind("implied row")
+SINGLETON_ROW = step_kind("singleton row")
+FORCING_ROW = step_kind("forcing row")
+PARALLEL_ROWS = step_kind("parallel rows")
+IMPLIED_EQUATION = step_kind("implied equation")
+FIXED_COLUMN = step_kind("fixed column")
+DUAL_FIXING = step_kind("dual fixing")
+FORCING_COLUMN = step_kind("forcing column")
+DOMINATED_COLUMN = step_kind("dominated column")
+PARALLEL_COLUMNS = step_kind("parallel columns")
+DOMINATED_PARALLEL_COLUMN = step_kind("dominated parallel column")
+SLACK_COLUMN = step_kind("slack column")
+FREE_COLUMN_SINGLETON = step_kind("free column singleton")
+DOUBLETON_EQUATION = step_kind("doubleton equation")
+DOUBLETON_BOUNDS = step_kind("doubleton bounds")
+AGGREGATION = step_kind("aggregation")

@@ -1,0 +1,162 @@
+"""The order in which the rules are tried, and the undo step for each kind in the journal.
+
+Cheap rules run on each line that changes, until none does. Rules that look at the whole program run in
+rounds between, for as long as a round pays.
+"""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from asynplex.solver_core.presolve.constants import (
+        AGGREGATION,
+        DOUBLETON_BOUNDS,
+        DOUBLETON_EQUATION,
+        EMPTY_ROW,
+        FORCING_COLUMN,
+        FORCING_ROW,
+        FREE_COLUMN_SINGLETON,
+        IMPLIED_EQUATION,
+        IMPLIED_ROW,
+        PARALLEL_COLUMNS,
+        PARALLEL_ROWS,
+        REDUNDANT_ROW,
+        SINGLETON_ROW,
+        SLACK_COLUMN,
+    )
+    from asynplex.solver_core.presolve.journal import Recovery
+    from asynplex.solver_core.presolve.model import Model
+    from asynplex.solver_core.presolve.rules.aggregation import aggregate
+    from asynplex.solver_core.presolve.rules.doubleton_equation import (
+        remove_doubleton_equation,
+        undo_doubleton_bounds,
+    )
+    from asynplex.solver_core.presolve.rules.dual_fixing import fix_if_unopposed, undo_forcing_column
+    from asynplex.solver_core.presolve.rules.fixed_column import remove_if_fixed, undo_fixed_column
+    from asynplex.solver_core.presolve.rules.forcing_row import remove_if_forcing, undo_forcing_row
+    from asynplex.solver_core.presolve.rules.implied_bounds import ImpliedBounds
+    from asynplex.solver_core.presolve.rules.implied_equation import undo_implied_equation
+    from asynplex.solver_core.presolve.rules.parallel_columns import undo_merge
+    from asynplex.solver_core.presolve.rules.parallel_lines import ParallelSearch
+    from asynplex.solver_core.presolve.rules.redundant_row import (
+        relax_row,
+        remove_empty_row,
+        undo_dropped_row,
+    )
+    from asynplex.solver_core.presolve.rules.singleton_row import remove_singleton_row, undo_folded_row
+    from asynplex.solver_core.presolve.rules.slack_column import remove_if_slack, undo_slack_column
+    from asynplex.solver_core.presolve.rules.substitution import undo_substitution
+
+MOST_FILL = 3  # entries that one aggregation may add, net of those it removes
+MOST_ROUNDS = 20
+WORTHWHILE = 0.01  # the share of the lines that a round must remove to earn another
+
+
+def reduce(model: Model) -> bool:
+    """Apply the rules. False if there is no reduced program worth solving."""
+    implied = ImpliedBounds(model.lines)
+    parallel = ParallelSearch(model.lines)
+    with cython.nogil:
+        run_rounds(model, implied, parallel)
+    if model.exhausted or model.journal.exhausted:
+        raise MemoryError("not enough memory to presolve")
+    return model.remaining < model.lines and not (model.hopeless or model.abandon.requested)
+
+
+def run_rounds(model: Model, implied: ImpliedBounds, parallel: ParallelSearch) -> None:
+    # Slack columns wait, since an equation that has taken one in can no longer serve to substitute.
+    slacks = False
+    settle(model, slacks)
+    for _ in range(MOST_ROUNDS):
+        before = model.remaining
+        parallel.sweep(model, model.columns, model.lines)
+        parallel.sweep(model, 0, model.columns)
+        settle(model, slacks)
+        implied.sweep(model)
+        settle(model, slacks)
+        for column in range(model.columns):
+            if model.length[column] > 0 and model.running():
+                aggregate(model, column, MOST_FILL)
+        settle(model, slacks)
+        if not slacks and before - model.remaining <= 5 * WORTHWHILE * before:
+            slacks = True
+            for column in range(model.columns):
+                if model.length[column] == 1:
+                    model.touch(column)
+            settle(model, slacks)
+        if before - model.remaining <= WORTHWHILE * before or not model.running():
+            return
+
+
+def settle(model: Model, slacks: bool) -> None:
+    """Examine the changed lines, and then the long rows whose activity had to wait."""
+    drain(model, slacks)
+    for row in range(model.columns, model.lines):
+        if model.debt[row] > 0 and not model.gone[row] and model.running():
+            model.measure(row)
+            examine_row(model, row)
+    drain(model, slacks)
+
+
+def drain(model: Model, slacks: bool) -> None:
+    while model.waiting > 0 and model.running():
+        line = model.next_touched()
+        model.work += 1
+        if model.gone[line]:
+            continue
+        if line >= model.columns:
+            examine_row(model, line)
+        else:
+            examine_column(model, line, slacks)
+
+
+def examine_row(model: Model, row: int) -> None:
+    length = model.length[row]
+    if length == 0:
+        remove_empty_row(model, row)
+    elif length == 1:
+        remove_singleton_row(model, row)
+    elif length == 2 and model.lower[row] == model.upper[row] and remove_doubleton_equation(model, row):
+        return
+    elif model.has_activity(row) and not remove_if_forcing(model, row):
+        relax_row(model, row)
+
+
+def examine_column(model: Model, column: int, slacks: bool) -> None:
+    if remove_if_fixed(model, column) or fix_if_unopposed(model, column):
+        return
+    if model.length[column] == 1 and not aggregate(model, column, 0) and slacks:
+        remove_if_slack(model, column)
+
+
+def undo(recovery: Recovery) -> None:
+    """Undo every step, the latest first."""
+    with cython.nogil:
+        kind = recovery.previous_step()
+        while kind >= 0:
+            undo_step(recovery, kind)
+            kind = recovery.previous_step()
+
+
+def undo_step(recovery: Recovery, kind: int) -> None:
+    if kind in (EMPTY_ROW, REDUNDANT_ROW, IMPLIED_ROW):
+        undo_dropped_row(recovery)
+    elif kind in (SINGLETON_ROW, PARALLEL_ROWS):
+        undo_folded_row(recovery)
+    elif kind in (FREE_COLUMN_SINGLETON, DOUBLETON_EQUATION, AGGREGATION):
+        undo_substitution(recovery)
+    elif kind == DOUBLETON_BOUNDS:
+        undo_doubleton_bounds(recovery)
+    elif kind == FORCING_ROW:
+        undo_forcing_row(recovery)
+    elif kind == FORCING_COLUMN:
+        undo_forcing_column(recovery)
+    elif kind == IMPLIED_EQUATION:
+        undo_implied_equation(recovery)
+    elif kind == PARALLEL_COLUMNS:
+        undo_merge(recovery)
+    elif kind == SLACK_COLUMN:
+        undo_slack_column(recovery)
+    else:  # every other kind fixes a column
+        undo_fixed_column(recovery)

@@ -1,0 +1,44 @@
+cimport cython
+from libc.math cimport fabs, isinf
+
+from asynplex.solver_core.memory cimport Arena
+from asynplex.solver_core.presolve.constants cimport AT_LOWER, AT_UPPER, AT_ZERO, BASIC
+from asynplex.solver_core.presolve.matrix cimport Matrix
+
+
+@cython.final
+cdef class Journal:
+    cdef Arena arena
+    cdef double* items
+    cdef int* counts
+    cdef Py_ssize_t used, capacity, latest
+    cdef bint exhausted
+
+    cdef void begin(self, int kind) noexcept nogil
+    cdef void write(self, double item) noexcept nogil
+    cdef void write_line(self, Matrix matrix, int line) noexcept nogil
+    cdef void grow(self) noexcept
+
+
+@cython.final
+cdef class Recovery:
+    cdef Arena arena
+    cdef Journal journal
+    cdef Py_ssize_t step, cursor
+    cdef int lines
+    cdef double cost_weight, bound_weight
+    cdef int* status
+    cdef double* value
+    cdef double* reduced_cost
+
+    cdef int previous_step(self) noexcept nogil
+    cdef double read(self) noexcept nogil
+    cdef int read_int(self) noexcept nogil
+    cdef double read_cost(self) noexcept nogil
+    cdef double read_bound(self) noexcept nogil
+    cdef void make_basic(self, int variable) noexcept nogil
+    cdef void rest_by_sign(self, int variable) noexcept nogil
+
+
+cdef int resting_status(double lower, double upper) noexcept nogil
+cdef double resting_value(int status, double lower, double upper) noexcept nogil

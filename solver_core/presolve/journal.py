@@ -1,0 +1,158 @@
+"""The record that reductions leave, and the vertex that is rebuilt by reading it backwards.
+
+The journal is one array of doubles. A step is the position of the step before, its kind, and then whatever
+its rule wrote, which the rule's undo step reads in the same order.
+"""
+
+from __future__ import annotations
+
+import cython
+import numpy as np
+
+from asynplex.solver_core.presolve.constants import STEP_NAMES
+
+if not cython.compiled:
+    from math import fabs, isinf
+
+    from asynplex.solver_core.arrays import FloatArray, IndexArray, StatusArray
+    from asynplex.solver_core.memory import Arena
+    from asynplex.solver_core.presolve.constants import AT_LOWER, AT_UPPER, AT_ZERO, BASIC
+    from asynplex.solver_core.presolve.matrix import Matrix
+    from asynplex.solver_core.program import Vertex
+
+
+class Journal:
+    """`exhausted` says that memory ran out, so that the record is incomplete."""
+
+    def __init__(self, capacity: int) -> None:
+        self.arena = Arena()
+        self.capacity = capacity + 256
+        self.items = self.arena.resize_doubles(self.arena.doubles(0), self.capacity)  # needs no zeroing
+        self.counts = self.arena.ints(len(STEP_NAMES))
+        self.used = 0
+        self.latest = -1
+        self.exhausted = False
+
+    def begin(self, kind: int) -> None:
+        self.write(self.latest)
+        self.latest = self.used - 1
+        self.write(kind)
+        self.counts[kind] += 1
+
+    def write(self, item: float) -> None:
+        if self.used == self.capacity:
+            with cython.gil:
+                self.grow()
+            if self.exhausted:
+                return
+        self.items[self.used] = item
+        self.used += 1
+
+    def write_line(self, matrix: Matrix, line: int) -> None:
+        """Write the line's length, and then the crossing line and the value of each entry."""
+        self.write(matrix.length[line])
+        for p in range(matrix.start[line], matrix.start[line] + matrix.length[line]):
+            self.write(matrix.other[p])
+            self.write(matrix.value[p])
+
+    def grow(self) -> None:
+        try:
+            self.items = self.arena.resize_doubles(self.items, 2 * self.capacity)
+            self.capacity *= 2
+        except MemoryError:
+            self.exhausted = True
+
+    def tally(self) -> dict[str, int]:
+        counts = {}
+        for kind in range(len(STEP_NAMES)):
+            if self.counts[kind]:
+                counts[STEP_NAMES[kind]] = self.counts[kind]
+        return counts
+
+
+class Recovery:
+    """A vertex of the program as it stood just after the step that is undone next.
+
+    Undoing a step keeps the basis square and nonsingular, the values and reduced costs those of the basis,
+    and, if the vertex was optimal, each of them feasible. A nonbasic variable with equal bounds is at the
+    one that suits the sign of its reduced cost, so that undo steps can go by status alone.
+
+    A certificate is a solution of the program without its costs (a Farkas vector) or with all finite
+    bounds at zero (a ray). The same undo steps carry it back, with the matching weight set to 0.
+    """
+
+    def __init__(self, journal: Journal, lines: int, cost_weight: float, bound_weight: float) -> None:
+        self.arena = Arena()
+        self.journal = journal
+        self.step = self.cursor = self.journal.latest
+        self.lines = lines
+        self.cost_weight = cost_weight
+        self.bound_weight = bound_weight
+        self.status = self.arena.ints(self.lines)
+        self.value = self.arena.doubles(self.lines)
+        self.reduced_cost = self.arena.doubles(self.lines)
+
+    def load(self, vertex: Vertex, kept: IndexArray, fixed: StatusArray) -> None:
+        """Start from a vertex of the reduced program, whose variable k is the original's `kept[k]`."""
+        size = cython.declare(cython.int, len(kept))
+        original = self.arena.load_ints(kept, size, 0, self.lines)
+        is_fixed = self.arena.load_ints(fixed, size, 0, 2)
+        status = self.arena.load_ints(vertex.status, size, BASIC, AT_ZERO + 1)
+        value = self.arena.load_doubles(vertex.value, size)
+        reduced_cost = self.arena.load_doubles(vertex.reduced_cost, size)
+        for k in range(size):
+            variable = original[k]
+            self.status[variable] = status[k]
+            self.value[variable] = value[k]
+            if status[k] != BASIC:
+                self.reduced_cost[variable] = reduced_cost[k]
+                if is_fixed[k]:
+                    self.rest_by_sign(variable)
+
+    def export(self) -> tuple[StatusArray, FloatArray, FloatArray]:
+        return (
+            self.arena.export_ints(self.status, self.lines).astype(np.int8),
+            self.arena.export_doubles(self.value, self.lines),
+            self.arena.export_doubles(self.reduced_cost, self.lines),
+        )
+
+    def previous_step(self) -> int:
+        """Open the latest step not yet undone and return its kind, or -1 if none is left."""
+        if self.step < 0:
+            return -1
+        self.cursor = self.step
+        self.step = cython.cast(cython.Py_ssize_t, self.read())
+        return self.read_int()
+
+    def read(self) -> float:
+        self.cursor += 1
+        return self.journal.items[self.cursor - 1]
+
+    def read_int(self) -> int:
+        whole: int = cython.cast(cython.int, self.read())
+        return whole
+
+    def read_cost(self) -> float:
+        return self.read() * self.cost_weight
+
+    def read_bound(self) -> float:
+        bound = self.read()
+        return bound if isinf(bound) else bound * self.bound_weight
+
+    def make_basic(self, variable: int) -> None:
+        self.status[variable] = BASIC
+        self.reduced_cost[variable] = 0.0
+
+    def rest_by_sign(self, variable: int) -> None:
+        self.status[variable] = AT_LOWER if self.reduced_cost[variable] >= 0 else AT_UPPER
+
+
+def resting_status(lower: float, upper: float) -> int:
+    """Where to put a nonbasic variable that may stand anywhere: at its smaller finite bound."""
+    if isinf(lower) and isinf(upper):
+        return AT_ZERO
+    return AT_LOWER if fabs(lower) <= fabs(upper) else AT_UPPER
+
+
+def resting_value(status: int, lower: float, upper: float) -> float:
+    return lower if status == AT_LOWER else upper if status == AT_UPPER else 0.0

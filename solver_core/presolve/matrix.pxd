@@ -1,0 +1,27 @@
+cimport cython
+from libc.math cimport fabs
+
+from asynplex.solver_core.memory cimport Arena
+
+
+cdef class Matrix:
+    cdef Arena arena
+    cdef int columns, lines, entries, used, capacity
+    cdef bint exhausted
+    cdef int* start
+    cdef int* length
+    cdef int* room
+    cdef int* other
+    cdef int* twin
+    cdef double* value
+
+    cdef bint fill(self, int* start, int* index, double* value) noexcept nogil
+    cdef void remove_entry(self, int position) noexcept nogil
+    @cython.final
+    cdef void close_gap(self, int line, int position) noexcept nogil
+    cdef void add_entry(self, int line, int crossing, double value) noexcept nogil
+    @cython.final
+    cdef bint make_room(self, int line) noexcept nogil
+    @cython.final
+    cdef void grow(self, Py_ssize_t needed) noexcept
+    cdef double largest(self, int line) noexcept nogil

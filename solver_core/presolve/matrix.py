@@ -1,0 +1,136 @@
+"""A sparse matrix that can be edited by row and by column alike.
+
+A line is a column (numbered from 0) or a row (numbered from `columns`), as variables are in a
+`LinearProgram`. Its entries lie, in no order, at `start[line]:start[line] + length[line]`. Every entry is
+stored twice: `other[p]` is the line that crosses at position p, and `twin[p]` the position in that line.
+"""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from math import fabs
+
+    from asynplex.solver_core.arrays import Doubles, Ints
+    from asynplex.solver_core.memory import Arena
+
+
+class Matrix:
+    """`exhausted` says that memory ran out. The matrix is then safe to use, but lacks entries."""
+
+    def __init__(self, columns: int, rows: int, entries: int) -> None:
+        self.arena = Arena()
+        self.columns = columns
+        self.lines = columns + rows
+        self.entries = 0
+        self.used = 0
+        self.capacity = 0
+        self.exhausted = False
+        self.start = self.arena.ints(self.lines)
+        self.length = self.arena.ints(self.lines)
+        self.room = self.arena.ints(self.lines)
+        self.other = self.arena.ints(0)
+        self.twin = self.arena.ints(0)
+        self.value = self.arena.doubles(0)
+        self.grow(2 * entries)
+        if self.exhausted:
+            raise MemoryError
+
+    def fill(self, start: Ints, index: Ints, value: Doubles) -> bool:
+        """Copy a matrix held by column. False if a column names a row twice."""
+        for column in range(self.columns):
+            self.room[column] = start[column + 1] - start[column]
+        for p in range(start[0], start[self.columns]):
+            self.room[self.columns + index[p]] += 1
+        for line in range(self.lines):
+            self.start[line] = self.used
+            self.used += self.room[line]
+        for column in range(self.columns):
+            here = self.start[column]
+            for p in range(start[column], start[column + 1]):
+                if value[p] == 0:
+                    continue
+                row = self.columns + index[p]
+                there = self.start[row] + self.length[row]
+                if self.length[row] > 0 and self.other[there - 1] == column:
+                    return False
+                self.other[here], self.twin[here], self.value[here] = row, there, value[p]
+                self.other[there], self.twin[there], self.value[there] = column, here, value[p]
+                self.length[row] += 1
+                here += 1
+            self.length[column] = here - self.start[column]
+            self.entries += self.length[column]
+        return True
+
+    def remove_entry(self, position: int) -> None:
+        """The last entry of each of the two lines takes the place of the one removed."""
+        twin = self.twin[position]
+        line, crossing = self.other[twin], self.other[position]
+        self.close_gap(line, position)
+        self.close_gap(crossing, twin)
+        self.entries -= 1
+
+    def close_gap(self, line: int, position: int) -> None:
+        self.length[line] -= 1
+        last = self.start[line] + self.length[line]
+        if last != position:
+            self.other[position] = self.other[last]
+            self.value[position] = self.value[last]
+            self.twin[position] = self.twin[last]
+            self.twin[self.twin[last]] = position
+
+    def add_entry(self, line: int, crossing: int, value: float) -> None:
+        """Both lines may move, but their entries keep their order."""
+        if not (self.make_room(line) and self.make_room(crossing)):
+            return
+        here = self.start[line] + self.length[line]
+        there = self.start[crossing] + self.length[crossing]
+        self.other[here], self.twin[here], self.value[here] = crossing, there, value
+        self.other[there], self.twin[there], self.value[there] = line, here, value
+        self.length[line] += 1
+        self.length[crossing] += 1
+        self.entries += 1
+
+    def make_room(self, line: int) -> bool:
+        """Move a full line to the end with half as much room again, so that copying is amortised."""
+        length = self.length[line]
+        if length < self.room[line]:
+            return True
+        room = length + length // 2 + 4
+        if room > self.capacity - self.used:
+            with cython.gil:
+                self.grow(cython.cast(cython.Py_ssize_t, self.used) + room)
+            if self.exhausted:
+                return False
+        for k in range(length):
+            old, new = self.start[line] + k, self.used + k
+            self.other[new], self.twin[new], self.value[new] = (
+                self.other[old],
+                self.twin[old],
+                self.value[old],
+            )
+            self.twin[self.twin[new]] = new
+        self.start[line] = self.used
+        self.room[line] = room
+        self.used += room
+        return True
+
+    def grow(self, needed: int) -> None:
+        capacity = needed + needed // 2 + 256
+        if capacity >> 31:  # positions are C ints
+            self.exhausted = True
+            return
+        try:
+            self.other = self.arena.resize_ints(self.other, capacity)
+            self.twin = self.arena.resize_ints(self.twin, capacity)
+            self.value = self.arena.resize_doubles(self.value, capacity)
+            self.capacity = capacity
+        except MemoryError:
+            self.exhausted = True
+
+    def largest(self, line: int) -> float:
+        largest = 0.0
+        for p in range(self.start[line], self.start[line] + self.length[line]):
+            largest = max(largest, fabs(self.value[p]))
+        return largest

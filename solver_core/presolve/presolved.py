@@ -1,0 +1,84 @@
+"""The door to presolve: NumPy on one side, the compiled rules on the other."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from asynplex.solver_core.arrays import FloatArray, IndexArray
+from asynplex.solver_core.basis import BasisStatus
+from asynplex.solver_core.presolve.driver import reduce, undo
+from asynplex.solver_core.presolve.journal import Journal, Recovery
+from asynplex.solver_core.presolve.model import Abandon, Model
+from asynplex.solver_core.program import LinearProgram, Vertex
+
+BASIC, AT_LOWER, AT_UPPER = int(BasisStatus.BASIC), int(BasisStatus.AT_LOWER), int(BasisStatus.AT_UPPER)
+
+
+def presolve(program: LinearProgram, abandon: Abandon | None = None) -> Presolved | None:
+    """Reduce a program, with the GIL released.
+
+    None means that the original is the one to solve: nothing could be removed, it is infeasible or
+    unbounded, or another thread called `abandon.set()`.
+    """
+    model = Model(program, abandon or Abandon())
+    if not reduce(model):
+        return None
+    kept, start, index, value = model.export()
+    cost, lower, upper, offset = model.export_vectors()
+    cost = cost.take(kept[: len(start) - 1])
+    reduced = LinearProgram(cost, start, index, value, lower.take(kept), upper.take(kept), offset)
+    return Presolved(program, reduced, kept, model.journal)
+
+
+class Presolved:
+    """A reduced program, which may be empty, and the way back. No method changes it."""
+
+    def __init__(
+        self, original: LinearProgram, reduced: LinearProgram, kept: IndexArray, journal: Journal
+    ) -> None:
+        self.original = original
+        self.reduced = reduced
+        self._kept = kept
+        self._journal = journal
+
+    @property
+    def steps(self) -> dict[str, int]:
+        """How many steps of each kind were taken."""
+        return self._journal.tally()
+
+    def postsolve(self, vertex: Vertex) -> Vertex:
+        """Turn any basis of the reduced program into one of the original, optimal if the first was."""
+        basics = np.count_nonzero(vertex.status == BASIC)
+        if basics != self.reduced.rows:
+            raise ValueError(f"the basis has {basics} basic variables for {self.reduced.rows} rows")
+        result = self._recover(vertex, cost_weight=1.0, bound_weight=1.0)
+        np.copyto(result.value, self.original.lower, where=result.status == AT_LOWER)
+        np.copyto(result.value, self.original.upper, where=result.status == AT_UPPER)
+        return result
+
+    def postsolve_ray(self, ray: FloatArray) -> FloatArray:
+        """Turn an improving direction over the reduced program's columns into one over the original's."""
+        reduced = self.reduced
+        terms = reduced.value * np.repeat(ray, np.diff(reduced.start))
+        value = np.concatenate([ray, np.bincount(reduced.index, terms, reduced.rows)], dtype=np.float64)
+        vertex = Vertex(np.full(len(value), BASIC, np.int8), value, np.zeros(len(value)))
+        return self._recover(vertex, cost_weight=0.0, bound_weight=0.0).value[: self.original.columns]
+
+    def postsolve_farkas(self, multipliers: FloatArray) -> FloatArray:
+        """Turn row multipliers that prove the reduced program infeasible into ones for the original.
+
+        The largest `y @ A @ x` over the column bounds is below the smallest `y @ r` over the row bounds.
+        """
+        reduced = self.reduced
+        column_of = np.repeat(np.arange(reduced.columns), np.diff(reduced.start))
+        products = np.bincount(column_of, reduced.value * multipliers[reduced.index], reduced.columns)
+        reduced_cost = np.concatenate([-products, multipliers], dtype=np.float64)
+        status = np.select([reduced_cost > 0, reduced_cost < 0], [AT_LOWER, AT_UPPER], BASIC)
+        vertex = Vertex(status.astype(np.int8), np.zeros(len(status)), reduced_cost)
+        return self._recover(vertex, cost_weight=0.0, bound_weight=0.0).reduced_cost[self.original.columns :]
+
+    def _recover(self, vertex: Vertex, cost_weight: float, bound_weight: float) -> Vertex:
+        recovery = Recovery(self._journal, len(self.original.lower), cost_weight, bound_weight)
+        recovery.load(vertex, self._kept, (self.reduced.lower == self.reduced.upper).view(np.int8))
+        undo(recovery)
+        return Vertex(*recovery.export())

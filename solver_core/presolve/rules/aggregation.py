@@ -1,0 +1,103 @@
+"""Aggregation: a column whose bounds its rows imply is substituted out, if that adds few entries.
+
+A free column singleton is the case with nothing to add. The pivot row is an equation, or the one row that
+stops the column from improving the objective: that row binds at some optimum, so it may be made one.
+"""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from math import fabs, inf
+
+    from asynplex.solver_core.presolve.constants import (
+        AGGREGATION,
+        FREE_COLUMN_SINGLETON,
+        LONE_PIVOT_THRESHOLD,
+        PIVOT_THRESHOLD,
+        PRIMAL_SLACK,
+    )
+    from asynplex.solver_core.presolve.model import Model
+    from asynplex.solver_core.presolve.rules.implied_equation import NONE, make_equation, sole_obstacle
+    from asynplex.solver_core.presolve.rules.substitution import (
+        mark_line,
+        search_length,
+        substitute,
+        unmark_line,
+    )
+
+MOST_UPDATES = 400  # coefficients that one substitution may change
+
+
+def aggregate(model: Model, column: int, most_fill: int) -> bool:
+    if not is_implied_free(model, column):
+        return False
+    falling = sole_obstacle(model, column, -1.0) if model.cost[column] >= 0 else NONE
+    rising = sole_obstacle(model, column, 1.0) if model.cost[column] <= 0 else NONE
+    pivot = choose_pivot(model, column, falling, rising)
+    if pivot < 0 or not adds_little(model, model.other[pivot], column, most_fill):
+        return False
+    make_equation(model, pivot, -1.0 if pivot == falling else 1.0)
+    substitute(model, pivot, FREE_COLUMN_SINGLETON if model.length[column] == 1 else AGGREGATION)
+    return True
+
+
+def is_implied_free(model: Model, column: int) -> bool:
+    free_below, free_above = model.lower[column] == -inf, model.upper[column] == inf
+    model.work += model.length[column]
+    for p in range(model.start[column], model.start[column] + model.length[column]):
+        if free_below and free_above:
+            break
+        if model.has_activity(model.other[p]):
+            lower, upper = model.implied_bounds(model.other[p], column, model.value[p])
+            free_below = free_below or lower >= model.lower[column] - PRIMAL_SLACK
+            free_above = free_above or upper <= model.upper[column] + PRIMAL_SLACK
+    return free_below and free_above
+
+
+def choose_pivot(model: Model, column: int, falling: int, rising: int) -> int:
+    """The position of the shortest equation or sole obstacle with a stable pivot, or -1."""
+    largest = model.largest(column)
+    best, shortest = -1, model.lines
+    model.work += model.length[column]
+    for p in range(model.start[column], model.start[column] + model.length[column]):
+        row = model.other[p]
+        if model.length[row] >= shortest:
+            continue
+        if model.lower[row] < model.upper[row] and p != falling and p != rising:
+            continue
+        if is_stable(model, p, model.length[column], largest):
+            best, shortest = p, model.length[row]
+    return best
+
+
+def is_stable(model: Model, pivot: int, column_length: int, column_peak: float) -> bool:
+    """A pivot that is large in its row or in its column bounds the growth of the coefficients."""
+    row, size = model.other[pivot], fabs(model.value[pivot])
+    if not model.has_activity(row) or size < LONE_PIVOT_THRESHOLD * model.peak[row]:
+        return False
+    return column_length == 1 or size >= PIVOT_THRESHOLD * min(model.peak[row], column_peak)
+
+
+def adds_little(model: Model, row: int, column: int, most_fill: int) -> bool:
+    width, height = model.length[row] - 1, model.length[column] - 1
+    if min(width, height) <= 1:
+        return True
+    if width > MOST_UPDATES // height:
+        return False
+    fill = width * height - (width + height + 1)
+    if fill <= most_fill:
+        return True
+    by_row = search_length(model, column) <= search_length(model, row)
+    source, guide = (row, column) if by_row else (column, row)
+    mark_line(model, source)
+    model.mark[guide] = 0
+    for q in range(model.start[guide], model.start[guide] + model.length[guide]):
+        target = model.other[q]
+        if target != source:
+            model.work += model.length[target]
+            for p in range(model.start[target], model.start[target] + model.length[target]):
+                fill -= 1 if model.mark[model.other[p]] else 0
+    unmark_line(model, source)
+    return fill <= most_fill

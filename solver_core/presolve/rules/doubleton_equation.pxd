@@ -1,0 +1,14 @@
+cimport cython
+from libc.math cimport fabs
+
+from asynplex.solver_core.presolve.constants cimport (
+    AT_LOWER, AT_UPPER, BOUND_CANCELLATION, DOUBLETON_BOUNDS, DOUBLETON_EQUATION, PIVOT_THRESHOLD,
+    WIDEST_RATIO,
+)
+from asynplex.solver_core.presolve.journal cimport Recovery
+from asynplex.solver_core.presolve.model cimport Model, difference
+from asynplex.solver_core.presolve.rules.substitution cimport substitute
+
+cdef bint remove_doubleton_equation(Model model, int row) noexcept nogil
+@cython.locals(opposed=bint)
+cdef void undo_doubleton_bounds(Recovery recovery) noexcept nogil

@@ -1,0 +1,16 @@
+cimport cython
+from libc.math cimport fabs, INFINITY as inf
+
+from asynplex.solver_core.presolve.constants cimport (
+    AT_LOWER, AT_UPPER, BASIC, CLEAR_VIOLATION, DUAL_FIXING, FIXED_COLUMN, FORCING_COLUMN, REDUNDANT_ROW,
+)
+from asynplex.solver_core.presolve.journal cimport Recovery, resting_status
+from asynplex.solver_core.presolve.model cimport Model
+from asynplex.solver_core.presolve.rules.fixed_column cimport fix_column
+from asynplex.solver_core.presolve.rules.redundant_row cimport drop_row
+
+@cython.locals(may_fall=bint, may_rise=bint)
+cdef bint fix_if_unopposed(Model model, int column) noexcept nogil
+cdef bint blocks(Model model, int position, double direction) noexcept nogil
+cdef void remove_forcing_column(Model model, int column, double direction) noexcept nogil
+cdef void undo_forcing_column(Recovery recovery) noexcept nogil

@@ -1,0 +1,13 @@
+from libc.math cimport fabs, INFINITY as inf
+
+from asynplex.solver_core.presolve.constants cimport (
+    AT_LOWER, AT_UPPER, CLEAR_VIOLATION, EMPTY_ROW, FIXED_COLUMN, FORCING_ROW, PRIMAL_SLACK,
+)
+from asynplex.solver_core.presolve.journal cimport Recovery
+from asynplex.solver_core.presolve.model cimport Model
+from asynplex.solver_core.presolve.rules.fixed_column cimport fix_column
+from asynplex.solver_core.presolve.rules.redundant_row cimport drop_row
+
+cdef bint remove_if_forcing(Model model, int row) noexcept nogil
+cdef int forced_status(int side, double entry) noexcept nogil
+cdef void undo_forcing_row(Recovery recovery) noexcept nogil

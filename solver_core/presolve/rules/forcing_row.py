@@ -1,0 +1,80 @@
+"""Forcing row: a row that can only just reach one of its bounds fixes all its columns.
+
+The columns come back with reduced costs of either sign. A ratio test finds the least dual for the row that
+corrects them all, and the column that decides it becomes basic in place of the row.
+"""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from math import fabs, inf
+
+    from asynplex.solver_core.presolve.constants import (
+        AT_LOWER,
+        AT_UPPER,
+        CLEAR_VIOLATION,
+        EMPTY_ROW,
+        FIXED_COLUMN,
+        FORCING_ROW,
+        PRIMAL_SLACK,
+    )
+    from asynplex.solver_core.presolve.journal import Recovery
+    from asynplex.solver_core.presolve.model import Model
+    from asynplex.solver_core.presolve.rules.fixed_column import fix_column
+    from asynplex.solver_core.presolve.rules.redundant_row import drop_row
+
+
+def remove_if_forcing(model: Model, row: int) -> bool:
+    """The row's activity must be valid."""
+    below = model.upper[row] - model.least[row] if model.least_infinite[row] == 0 else inf
+    above = model.most[row] - model.lower[row] if model.most_infinite[row] == 0 else inf
+    room = min(below, above)
+    if room > PRIMAL_SLACK:
+        return False
+    if room < -CLEAR_VIOLATION:
+        model.hopeless = True
+        return True
+    model.work += model.length[row]
+    for p in range(model.start[row], model.start[row] + model.length[row]):
+        if room > PRIMAL_SLACK * fabs(model.value[p]):  # this column still has room to move
+            return False
+    side = AT_UPPER if below <= above else AT_LOWER
+    model.journal.begin(FORCING_ROW)
+    model.journal.write(row)
+    model.journal.write(side)
+    model.journal.write_line(model, row)
+    while model.length[row] > 0:
+        last = model.start[row] + model.length[row] - 1
+        fix_column(model, model.other[last], forced_status(side, model.value[last]), FIXED_COLUMN)
+    drop_row(model, row, EMPTY_ROW)
+    return True
+
+
+def forced_status(side: int, entry: float) -> int:
+    return AT_LOWER if (side == AT_UPPER) == (entry > 0) else AT_UPPER
+
+
+def undo_forcing_row(recovery: Recovery) -> None:
+    row = recovery.read_int()
+    side = recovery.read_int()
+    length = recovery.read_int()
+    entries = recovery.cursor
+    dual, entering = 0.0, -1
+    for _ in range(length):
+        column = recovery.read_int()
+        needed = recovery.reduced_cost[column] / recovery.read()
+        if needed < dual if side == AT_UPPER else needed > dual:
+            dual, entering = needed, column
+    if entering < 0:
+        return
+    recovery.cursor = entries
+    for _ in range(length):
+        column = recovery.read_int()
+        entry = recovery.read()
+        recovery.reduced_cost[column] -= entry * dual
+        recovery.status[column] = forced_status(side, entry)
+    recovery.make_basic(entering)
+    recovery.status[row] = side
+    recovery.reduced_cost[row] = dual

@@ -1,0 +1,155 @@
+"""Bounds that one line implies for the lines that cross it, and the rules that follow from them.
+
+A row bounds its columns' values. A column that cannot reach its upper bound has `d >= 0`, and likewise
+below, which bounds the duals of its rows. From these:
+
+- a row whose activity cannot leave its bounds is redundant;
+- a column whose reduced cost cannot change sign is dominated, and rests at a bound.
+
+An implied bound rests on the model's own bounds alone, and remembers the line it came from. It serves only
+while that line stays, and never against it. Longer chains of reasoning can close a circle, and so turn an
+infeasible or unbounded program into one with an optimum.
+"""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from math import fabs, inf, isinf
+
+    from asynplex.solver_core.arrays import Doubles, Ints
+    from asynplex.solver_core.memory import Arena
+    from asynplex.solver_core.presolve.constants import (
+        AT_LOWER,
+        AT_UPPER,
+        BOUND_CANCELLATION,
+        CLEAR_VIOLATION,
+        DOMINATED_COLUMN,
+        IMPLIED_ROW,
+        PRIMAL_SLACK,
+    )
+    from asynplex.solver_core.presolve.model import Model
+    from asynplex.solver_core.presolve.rules.fixed_column import fix_column
+    from asynplex.solver_core.presolve.rules.implied_equation import MANY, NONE, bind_obstacle, sole_obstacle
+    from asynplex.solver_core.presolve.rules.redundant_row import drop_row
+
+LARGEST_BOUND = 1e9  # a larger one says little and costs accuracy
+
+
+class ImpliedBounds:
+    """Bounds on each column's value and each row's dual. A source of -1 stands for the model itself."""
+
+    arena: Arena
+    lower: Doubles
+    upper: Doubles
+    lower_source: Ints
+    upper_source: Ints
+
+    def __init__(self, lines: int) -> None:
+        self.arena = Arena()
+        self.lower = self.arena.doubles(lines)
+        self.upper = self.arena.doubles(lines)
+        self.lower_source = self.arena.ints(lines)
+        self.upper_source = self.arena.ints(lines)
+
+    def sweep(self, model: Model) -> None:
+        for line in range(model.lines):
+            self.lower[line], self.upper[line] = own_bounds(model, line)
+            self.lower_source[line] = self.upper_source[line] = -1
+        for row in range(model.columns, model.lines):
+            if model.length[row] > 0 and model.running():
+                self.bound_values(model, row)
+        for row in range(model.columns, model.lines):
+            if model.length[row] > 0 and model.lower[row] < model.upper[row] and model.running():
+                self.drop_if_redundant(model, row)
+        for column in range(model.columns):
+            if model.length[column] > 0 and model.running():
+                if self.is_open(model, column, 1.0):
+                    self.bound_duals(model, column, 1.0)
+                if self.is_open(model, column, -1.0):
+                    self.bound_duals(model, column, -1.0)
+        for column in range(model.columns):
+            if model.length[column] > 0 and model.running():
+                self.fix_if_dominated(model, column)
+        for column in range(model.columns):
+            direction = 1.0 if model.cost[column] < 0 else -1.0
+            if model.length[column] > 0 and self.is_open(model, column, direction) and model.running():
+                bind_obstacle(model, column, direction)
+
+    def note(self, line: int, lower: float, upper: float, source: int) -> None:
+        if self.lower[line] < lower and fabs(lower) < LARGEST_BOUND:
+            self.lower[line], self.lower_source[line] = lower, source
+        if self.upper[line] > upper and fabs(upper) < LARGEST_BOUND:
+            self.upper[line], self.upper_source[line] = upper, source
+
+    def bound_values(self, model: Model, row: int) -> None:
+        if not model.has_activity(row):
+            return
+        caps = model.upper[row] < inf and model.least_infinite[row] <= 1
+        if caps or (model.lower[row] > -inf and model.most_infinite[row] <= 1):
+            model.work += model.length[row]
+            for p in range(model.start[row], model.start[row] + model.length[row]):
+                lower, upper = model.implied_bounds(row, model.other[p], model.value[p])
+                self.note(model.other[p], lower, upper, row)
+
+    def is_open(self, model: Model, column: int, direction: float) -> bool:
+        """Whether the column never meets a bound of its own in this direction."""
+        if direction > 0:
+            return model.upper[column] == inf or self.upper[column] < model.upper[column] - CLEAR_VIOLATION
+        return model.lower[column] == -inf or self.lower[column] > model.lower[column] + CLEAR_VIOLATION
+
+    def bound_duals(self, model: Model, column: int, direction: float) -> None:
+        """`direction * d >= 0`, and only a row that blocks the direction can add to that."""
+        first, last = model.start[column], model.start[column] + model.length[column]
+        obstacle = sole_obstacle(model, column, direction)
+        if obstacle == MANY:
+            return
+        if obstacle != NONE:
+            first, last = obstacle, obstacle + 1
+        for p in range(first, last):
+            bound = model.cost[column] / model.value[p]
+            if model.value[p] * direction > 0:
+                self.note(model.other[p], -inf, bound, column)
+            else:
+                self.note(model.other[p], bound, inf, column)
+
+    def extreme(self, model: Model, line: int, sign: float) -> float:
+        """The most that `sign` times the line's entries times what crosses them can sum to."""
+        total = 0.0
+        for p in range(model.start[line], model.start[line] + model.length[line]):
+            other, entry = model.other[p], sign * model.value[p]
+            bound = self.upper[other] if entry > 0 else self.lower[other]
+            source = self.upper_source[other] if entry > 0 else self.lower_source[other]
+            if source >= 0 and (source == line or model.gone[source]):
+                lower, upper = own_bounds(model, other)
+                bound = upper if entry > 0 else lower
+            if isinf(bound):
+                return inf
+            total += entry * bound
+        return total
+
+    def drop_if_redundant(self, model: Model, row: int) -> None:
+        model.work += model.length[row]
+        slack = PRIMAL_SLACK * min(1.0, model.peak[row])
+        if model.upper[row] < inf and self.extreme(model, row, 1.0) > model.upper[row] + slack:
+            return
+        if model.lower[row] > -inf and -self.extreme(model, row, -1.0) < model.lower[row] - slack:
+            return
+        drop_row(model, row, IMPLIED_ROW)
+
+    def fix_if_dominated(self, model: Model, column: int) -> None:
+        model.work += model.length[column]
+        cost = model.cost[column]
+        slack = BOUND_CANCELLATION * fabs(cost)
+        if model.lower[column] > -inf and self.extreme(model, column, 1.0) <= cost + slack:
+            fix_column(model, column, AT_LOWER, DOMINATED_COLUMN)
+        elif model.upper[column] < inf and -self.extreme(model, column, -1.0) >= cost - slack:
+            fix_column(model, column, AT_UPPER, DOMINATED_COLUMN)
+
+
+def own_bounds(model: Model, line: int) -> tuple[float, float]:
+    """A column's bounds, or the signs that a row's bounds allow its dual."""
+    if line < model.columns:
+        return model.lower[line], model.upper[line]
+    return -inf if model.upper[line] < inf else 0.0, inf if model.lower[line] > -inf else 0.0

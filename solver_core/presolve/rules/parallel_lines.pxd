@@ -1,0 +1,27 @@
+cimport cython
+from libc.math cimport fabs, INFINITY as inf
+
+from asynplex.solver_core.memory cimport Arena
+from asynplex.solver_core.presolve.constants cimport BOUND_CANCELLATION, PARALLEL_ROWS, WIDEST_RATIO
+from asynplex.solver_core.presolve.model cimport Model, difference
+from asynplex.solver_core.presolve.rules.parallel_columns cimport reduce_parallel_columns
+from asynplex.solver_core.presolve.rules.singleton_row cimport fold_row
+from asynplex.solver_core.presolve.rules.substitution cimport mark_line, unmark_line
+
+cdef int MOST_COMPARISONS
+
+
+@cython.final
+cdef class ParallelSearch:
+    cdef Arena arena
+    cdef int* weight
+    cdef int* key
+    cdef int* earlier
+    cdef int* bucket
+
+    cdef void sweep(self, Model model, int first, int last) noexcept nogil
+    cdef int hash_line(self, Model model, int line) noexcept nogil
+    cdef void compare_with_earlier(self, Model model, int line, int slot) noexcept nogil
+
+
+cdef double parallel_ratio(Model model, int line, int other) noexcept nogil

@@ -1,0 +1,111 @@
+"""Find rows, or columns, that are multiples of one another.
+
+A line's key hashes its pattern and the ratio of two weighted sums of its entries, which scaling leaves
+alone. Lines with one key are then compared entry by entry. A parallel row is a multiple of another row's
+variable, so it folds into that row's bounds just as a singleton row does into a column's.
+"""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from math import fabs, inf
+
+    from asynplex.solver_core.arrays import Ints
+    from asynplex.solver_core.memory import Arena
+    from asynplex.solver_core.presolve.constants import BOUND_CANCELLATION, PARALLEL_ROWS, WIDEST_RATIO
+    from asynplex.solver_core.presolve.model import Model, difference
+    from asynplex.solver_core.presolve.rules.parallel_columns import reduce_parallel_columns
+    from asynplex.solver_core.presolve.rules.singleton_row import fold_row
+    from asynplex.solver_core.presolve.rules.substitution import mark_line, unmark_line
+
+MOST_COMPARISONS = 8  # earlier lines of its bucket that a line is compared with
+
+
+class ParallelSearch:
+    """A hash table of lines: `bucket` and `earlier` hold a line's number plus 1, or 0 for none."""
+
+    arena: Arena
+    weight: Ints
+    key: Ints
+    earlier: Ints
+    bucket: Ints
+
+    def __init__(self, lines: int) -> None:
+        self.arena = Arena()
+        self.weight = self.arena.ints(lines)
+        self.key = self.arena.ints(lines)
+        self.earlier = self.arena.ints(lines)
+        self.bucket = self.arena.ints(2 * lines + 1)
+        state = cython.declare(cython.longlong, 1)
+        for line in range(lines):
+            state = state * 48271 % 2147483647  # Park and Miller's generator
+            self.weight[line] = state
+
+    def sweep(self, model: Model, first: int, last: int) -> None:
+        """Reduce the parallel lines in `range(first, last)`, which is all the rows or all the columns."""
+        buckets = 2 * min(last - first, model.remaining) + 1
+        for slot in range(buckets):
+            self.bucket[slot] = 0
+        for line in range(first, last):
+            if model.length[line] == 0:
+                continue
+            if not model.running():
+                return
+            self.key[line] = self.hash_line(model, line)
+            slot = self.key[line] % buckets
+            self.compare_with_earlier(model, line, slot)
+            if not model.gone[line]:
+                self.earlier[line] = self.bucket[slot]
+                self.bucket[slot] = line + 1
+
+    def hash_line(self, model: Model, line: int) -> int:
+        pattern: int = cython.declare(cython.longlong, 0)
+        plain = weighted = 0.0
+        for p in range(model.start[line], model.start[line] + model.length[line]):
+            weight = self.weight[model.other[p]]
+            pattern += weight
+            plain += model.value[p] * (1e9 + weight)
+            weighted += model.value[p] * (weight & 0xFFFF) * 3e4
+        model.work += model.length[line]
+        size = fabs(plain) + fabs(weighted)
+        if 0 < size < inf:
+            pattern += cython.cast(cython.longlong, fabs(weighted) / size * 1e9)
+        return pattern & 0x7FFFFFFF
+
+    def compare_with_earlier(self, model: Model, line: int, slot: int) -> None:
+        other, newer = self.bucket[slot] - 1, -1
+        for _ in range(MOST_COMPARISONS):
+            if other < 0 or model.gone[line]:
+                return
+            if self.key[other] == self.key[line] and model.length[other] == model.length[line]:
+                ratio = parallel_ratio(model, line, other)
+                if ratio != 0 and line < model.columns:
+                    reduce_parallel_columns(model, line, other, ratio)
+                elif ratio != 0:
+                    fold_row(model, line, other, ratio, PARALLEL_ROWS)
+            if not model.gone[other]:
+                newer = other
+            elif newer < 0:
+                self.bucket[slot] = self.earlier[other]
+            else:
+                self.earlier[newer] = self.earlier[other]
+            other = self.earlier[other] - 1
+
+
+def parallel_ratio(model: Model, line: int, other: int) -> float:
+    """What `other` must be multiplied by to give `line`, which is as long; or 0 if nothing will do."""
+    mark_line(model, other)
+    model.work += model.length[line]
+    ratio = 0.0
+    for p in range(model.start[line], model.start[line] + model.length[line]):
+        place = model.mark[model.other[p]]
+        quotient = model.value[p] / model.value[model.start[other] + place - 1] if place else 0.0
+        if p == model.start[line]:
+            ratio = quotient
+        elif difference(ratio, quotient, BOUND_CANCELLATION) != 0:
+            ratio = 0.0
+            break
+    unmark_line(model, other)
+    return ratio if 1 / WIDEST_RATIO <= fabs(ratio) <= WIDEST_RATIO else 0.0

@@ -1,0 +1,99 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from asynplex.solver_core.presolve import presolve
+from asynplex.solver_core.presolve.constants import STEP_NAMES
+from asynplex.solver_core.problem import to_program
+from tests.certificates import verify_direction, verify_farkas
+from tests.random_problems import KINDS, random_problem
+from tests.solver_core.presolve import judge
+from tests.solver_core.presolve.planted import planted_program, random_basis
+
+
+def assert_is_its_basis(program, vertex):
+    exact = judge.basic_solution(program, vertex.status)
+    if program.rows:
+        basis = judge.with_logicals(program).toarray()[:, vertex.status == judge.BASIC]
+        assert np.linalg.matrix_rank(basis) == program.rows
+    np.testing.assert_allclose(vertex.value, exact.value, rtol=1e-7, atol=1e-7)
+    np.testing.assert_allclose(vertex.reduced_cost, exact.reduced_cost, rtol=1e-7, atol=1e-7)
+
+
+def check_optimum(program, presolved, highs):
+    inner = judge.vertex_of(highs)
+    vertex = presolved.postsolve(inner)
+    assert_is_its_basis(program, vertex)
+    judge.verify_optimal(program, vertex)
+    assert judge.objective(program, vertex) == pytest.approx(
+        judge.objective(presolved.reduced, inner), abs=1e-8
+    )
+    assert (vertex.reduced_cost[vertex.status == judge.AT_LOWER] >= -1e-7).all()
+    assert (vertex.reduced_cost[vertex.status == judge.AT_UPPER] <= 1e-7).all()
+    assert judge.pivots_from(program, vertex) == 0
+
+
+def check_any_basis(program, presolved, random):
+    reduced = presolved.reduced
+    if reduced.rows:
+        status = random_basis(reduced, judge.with_logicals(reduced).toarray(), random)
+        inner = judge.basic_solution(reduced, status)
+        vertex = presolved.postsolve(inner)
+        assert_is_its_basis(program, vertex)
+        assert judge.objective(program, vertex) == pytest.approx(judge.objective(reduced, inner), abs=1e-7)
+
+
+def test_every_rule_fires_and_is_undone_to_an_optimal_basis():
+    fired = Counter()
+    for seed in range(1000):
+        program = planted_program(seed)
+        presolved = presolve(program)
+        if presolved is not None:
+            status, highs = judge.solve(presolved.reduced)
+            assert status == "optimal", seed
+            check_optimum(program, presolved, highs)
+            fired.update(presolved.steps.keys())
+    assert {name: fired[name] for name in STEP_NAMES if fired[name] < 10} == {}
+
+
+def test_a_program_with_an_optimum_is_never_given_up():
+    # Each has a fixed column, so None cannot mean that there was nothing to remove.
+    programs = [planted_program(seed) for seed in range(1000, 3000)]
+    with_fixed = [p for p in programs if (p.lower == p.upper)[: p.columns].any()]
+    assert len(with_fixed) > 500
+    assert all(presolve(program) is not None for program in with_fixed)
+
+
+def test_any_basis_comes_back_as_a_basis_with_its_own_values():
+    random, checked = np.random.default_rng(0), 0
+    for seed in range(700):
+        program = planted_program(seed, size=20)
+        if (presolved := presolve(program)) is not None:
+            check_any_basis(program, presolved, random)
+            checked += presolved.reduced.rows > 0
+    assert checked > 200
+
+
+def check_verdict(program):
+    """The verdict on the reduced program, once it has been proved for the original."""
+    presolved = presolve(program)
+    if presolved is None:
+        return None
+    status, highs = judge.solve(presolved.reduced)
+    if status == "optimal":
+        check_optimum(program, presolved, highs)
+    elif status == "infeasible":
+        multipliers = highs.getDualRay()[2]
+        verify_farkas(judge.as_problem(program), presolved.postsolve_farkas(multipliers))
+    else:
+        assert status == "unbounded"
+        verify_direction(judge.as_problem(program), presolved.postsolve_ray(highs.getPrimalRay()[2]))
+    return status
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_verdicts_and_their_certificates_hold_for_the_original(kind):
+    seeds = range(600 if kind == "unbounded" else 100)  # presolve itself sees through most unbounded ones
+    verdicts = Counter(check_verdict(to_program(random_problem(kind, seed, size=20))) for seed in seeds)
+    assert verdicts[kind if kind in ("infeasible", "unbounded") else "optimal"] >= 10
