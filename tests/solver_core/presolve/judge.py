@@ -119,3 +119,10 @@ def verify_optimal(program, vertex):
     A = matrix(program)
     assert (abs(A @ x - vertex.value[n:]) <= 1e-6 + 1e-9 * (abs(A) @ abs(x))).all()
     assert (duals[vertex.status == BASIC] == 0).all()
+
+
+def optimum_through(presolved):
+    """Solve the reduced program and postsolve. Values come from the basis, as HiGHS's own can be rough."""
+    status, highs = solve(presolved.reduced)
+    assert status == "optimal"
+    return presolved.postsolve(basic_solution(presolved.reduced, vertex_of(highs).status))

@@ -1,0 +1,131 @@
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.sparse import diags_array, vstack
+
+from asynplex.solver_core.presolve import Abandon, presolve
+from asynplex.solver_core.problem import Problem, to_program
+from asynplex.solver_core.program import LinearProgram, Vertex
+from tests.solver_core.presolve import judge
+from tests.solver_core.presolve.planted import planted_program
+
+inf = np.inf
+NOTHING = Vertex(np.zeros(0, np.int8), np.zeros(0), np.zeros(0))
+CORE = [[1, 2, 3], [3, 1, 2], [2, 3, 1]]  # which no rule reduces, with costs of -1 and rows at most 6
+
+
+def program_of(cost, A, *bounds, **named):
+    return to_program(Problem(cost, A, *bounds, **named))
+
+
+def chain(length):
+    """x[k] = x[k + 1] for all k, and one row that holds every column."""
+    links = diags_array([1.0, -1.0], offsets=[0, 1], shape=(length - 1, length))
+    A = vstack([links, np.ones((1, length))])
+    return program_of(
+        np.ones(length), A, np.r_[np.zeros(length - 1), 2 * length], np.r_[np.zeros(length - 1), inf]
+    )
+
+
+def test_a_program_solved_outright():
+    presolved = presolve(program_of([1, 2], [[1, 1]], 3, 3, 0, [2, inf], offset=10))
+    assert (presolved.reduced.rows, presolved.reduced.columns, presolved.reduced.offset) == (0, 0, 14)
+    vertex = presolved.postsolve(NOTHING)
+    assert vertex.value.tolist() == [2, 1, 3]
+    assert vertex.reduced_cost.tolist() == [-1, 0, 2]
+    assert vertex.status.tolist() == [judge.AT_UPPER, judge.BASIC, judge.AT_LOWER]
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        pytest.param(program_of([-1, -1, -1], CORE, -inf, 6), id="nothing to remove"),
+        pytest.param(program_of([], np.zeros((0, 0))), id="nothing at all"),
+        pytest.param(program_of([1], [[0]], 1, 2), id="empty row out of reach"),
+        pytest.param(program_of([1, 1], [[1, 1]], 3, inf, 0, 1), id="row out of reach"),
+        pytest.param(program_of([1, 1], [[1, 1], [2, 2]], [3, -inf], [inf, 4]), id="parallel rows conflict"),
+        pytest.param(program_of([-1, 1], [[1, 1]], 1, inf), id="unbounded column"),
+        pytest.param(replace(program_of([1], [[1]]), upper=np.array([-1.0, inf])), id="crossed bounds"),
+    ],
+)
+def test_none_sends_the_caller_to_the_original(program):
+    assert presolve(program) is None
+
+
+def test_a_free_sum_of_parallel_columns_is_not_left_without_a_vertex():
+    # x >= 1 and z >= 0 have no resting places at which x - z = 0.
+    A = np.c_[CORE, [1, -1, 2], [-1, 1, -2], [0, 0, 0]]
+    presolved = presolve(program_of([-1, -1, -1, 0, 0, 0], A, 1, 6, [0, 0, 0, 1, 0, 0], inf))
+    assert "parallel columns" not in presolved.steps
+
+
+def test_a_tiny_coefficient_is_not_a_pivot():
+    A = np.r_[np.c_[CORE, [1, 1, 1], [0, 0, 0]], [[1, 1, 2, 1e-9, 0]]]
+    presolved = presolve(
+        program_of([-1, -1, -1, 0, 0], A, [1, 1, 1, 2], [6, 6, 6, 2], [0, 0, 0, -inf, 0], inf)
+    )
+    assert abs(presolved.reduced.value).max() == 3
+
+
+def test_a_long_chain_under_a_long_row_is_solved_within_the_work_limit():
+    presolved = presolve(chain(100_000))
+    assert len(presolved.reduced.lower) == 0
+    assert (presolved.postsolve(NOTHING).value[:100_000] == 2).all()
+
+
+def test_the_work_limit_leaves_a_sound_reduction():
+    # Each singleton row tightens the one column, which visits all the rows that are left.
+    rows = 20_000
+    program = program_of([1], np.ones((rows, 1)), np.arange(1.0, rows + 1), inf)
+    presolved = presolve(program)
+    assert 0 < presolved.reduced.rows < rows
+    judge.verify_optimal(program, judge.optimum_through(presolved))
+
+
+def test_another_thread_can_abandon_it():
+    program, abandon, started, results = chain(100_000), Abandon(), threading.Event(), []
+
+    def keep_presolving():
+        started.set()
+        while len(results) < 200 and None not in results:
+            results.append(presolve(program, abandon) and True)
+
+    thread = threading.Thread(target=keep_presolving)
+    thread.start()
+    started.wait()
+    abandon.set()
+    thread.join()
+    assert results[-1] is None
+
+
+def test_it_repeats_itself_and_changes_no_input():
+    program = planted_program(1, size=200)
+    before = {name: np.copy(item) for name, item in vars(program).items()}
+    first, second = presolve(program), presolve(program)
+    np.testing.assert_equal(vars(first.reduced), vars(second.reduced))
+    np.testing.assert_equal(vars(judge.optimum_through(first)), vars(judge.optimum_through(first)))
+    np.testing.assert_equal(vars(program), before)
+
+
+@pytest.mark.parametrize(
+    ("start", "index", "complaint"),
+    [
+        ([0, 2, 2], [0, 0], "two entries in one row"),
+        ([0, 2, 1], [0, 1], "column 1 ends before it starts"),
+        ([0, 1, 2], [0, 2], "outside range"),
+    ],
+)
+def test_a_malformed_matrix_is_refused(start, index, complaint):
+    program = LinearProgram(np.ones(2), np.array(start), np.array(index), np.ones(2), np.zeros(4), np.ones(4))
+    with pytest.raises(ValueError, match=complaint):
+        presolve(program)
+
+
+def test_a_vertex_that_does_not_fit_is_refused():
+    presolved = presolve(program_of([-1, -1, -1, 1], np.c_[CORE, [0, 0, 0]], -inf, 6))
+    with pytest.raises(ValueError, match="6 basic variables for 3 rows"):
+        presolved.postsolve(Vertex(np.zeros(6, np.int8), np.zeros(6), np.zeros(6)))
+    with pytest.raises(ValueError, match="expected an array of 6 items"):
+        presolved.postsolve(Vertex(np.zeros(3, np.int8), np.zeros(3), np.zeros(3)))
