@@ -8,13 +8,28 @@ from asynplex.transport.errors import TransportError
 from asynplex.transport.local import LocalTransport
 
 if TYPE_CHECKING:
+    from asynplex.transport.cluster.transport import DaskTransport
     from asynplex.transport.processes.transport import SubprocessTransport
     from asynplex.transport.simulated import SimulatedTransport
+    from asynplex.transport.tcp.transport import TcpTransport
 
-__all__ = ["LocalTransport", "SimulatedTransport", "SubprocessTransport", "Transport", "TransportError"]
+__all__ = [
+    "DaskTransport",
+    "LocalTransport",
+    "SimulatedTransport",
+    "SubprocessTransport",
+    "TcpTransport",
+    "Transport",
+    "TransportError",
+]
 
 # Imported on first use, so that a worker starts without the transports that it does not need.
-HOMES = {"SimulatedTransport": "simulated", "SubprocessTransport": "processes.transport"}
+HOMES = {
+    "DaskTransport": "cluster.transport",
+    "SimulatedTransport": "simulated",
+    "SubprocessTransport": "processes.transport",
+    "TcpTransport": "tcp.transport",
+}
 
 if not TYPE_CHECKING:
 

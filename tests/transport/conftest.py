@@ -1,26 +1,33 @@
-import asyncio
-from contextlib import contextmanager
-
 import pytest
 
 from asynplex import transport as transports
+from tests.transport.rigs import TOKEN, dask_client, entered, tcp_workers
 
 
-@contextmanager
-def entered(transport):
-    """Keeps a transport warm for tests that each run a loop of their own."""
-    asyncio.run(transport.__aenter__())
-    try:
-        yield transport
-    finally:
-        asyncio.run(transport.__aexit__(None, None, None))
+@pytest.fixture(scope="package")
+def workers():
+    """The addresses of three TCP workers, which every test shares and so must leave unharmed."""
+    with tcp_workers(3) as processes:
+        yield [process.endpoint for process in processes]
+        assert all(process.poll() is None for process in processes)
 
 
-@pytest.fixture(scope="module", params=["local", "subprocess"])
+@pytest.fixture(scope="package")
+def client():
+    pytest.importorskip("distributed")
+    with dask_client(2) as client:
+        yield client
+
+
+@pytest.fixture(scope="module", params=["local", "simulated", "subprocess", "tcp", "dask"])
 def transport(request):
-    with entered(
-        {"local": transports.LocalTransport, "subprocess": lambda: transports.SubprocessTransport(3)}[
-            request.param
-        ]()
-    ) as t:
-        yield t
+    """Each transport in turn, already entered."""
+    make = {
+        "local": transports.LocalTransport,
+        "simulated": lambda: transports.SimulatedTransport(seed=1),
+        "subprocess": lambda: transports.SubprocessTransport(3),
+        "tcp": lambda: transports.TcpTransport(request.getfixturevalue("workers"), TOKEN),
+        "dask": lambda: transports.DaskTransport(request.getfixturevalue("client")),
+    }
+    with entered(make[request.param]()) as transport:
+        yield transport

@@ -11,6 +11,8 @@ import sys
 from array import array
 from contextlib import suppress
 
+from asynplex.transport.processes.ring import ENDED
+
 GRANT = struct.Struct("=QII")  # session, the worker's host number in it, the host at the link's other end
 
 # A fresh interpreter that finds modules where the parent does, and never runs the parent's script.
@@ -29,6 +31,7 @@ class WorkerProcess:
     def __init__(self) -> None:
         self.sessions = 0
         self.echoes = 0
+        self.killed = False
         self.grants, their_grants = socket.socketpair(type=socket.SOCK_DGRAM)
         self.lifeline, their_lifeline = socket.socketpair()
         with their_grants, their_lifeline:
@@ -46,7 +49,7 @@ class WorkerProcess:
         self.name = f"worker process {self.process.pid}"
 
     def alive(self) -> bool:
-        return self.process.poll() is None
+        return self.process.poll() is None and not self.killed
 
     def ping(self) -> None:
         with suppress(OSError):
@@ -58,12 +61,14 @@ class WorkerProcess:
         return self.echoes
 
     def fate(self) -> str:
-        status = self.process.returncode
-        return (
-            f"it was killed ({signal.strsignal(-status)})"
-            if status < 0
-            else f"it exited with status {status}"
-        )
+        """How it ended. Its sockets close just before that is known, so this may wait a moment."""
+        try:
+            status = self.process.wait(0.02)
+        except subprocess.TimeoutExpired:
+            return ENDED
+        if status < 0:
+            return f"it died of signal {-status} ({signal.strsignal(-status)})"
+        return f"it exited with status {status}"
 
     async def grant(self, session: int, index: int, peer: int, memory: int, doorbell: socket.socket) -> None:
         """Hand over one end of a link. If the worker is dead, the other end finds the link closed."""
@@ -82,6 +87,7 @@ class WorkerProcess:
             self.grants.send(GRANT.pack(session, 0, 0))
 
     def kill(self) -> None:
+        self.killed = True
         self.process.kill()
 
     def reap(self) -> None:

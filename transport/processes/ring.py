@@ -33,6 +33,7 @@ from asynplex.transport.wire.buffer import Buffer
 if TYPE_CHECKING:
     import socket
 
+ENDED = "the process ended"
 CAPACITY = cython.declare(cython.Py_ssize_t, 1 << 18)  # the length of `Ring.data`
 HIGH_WATER = cython.declare(cython.Py_ssize_t, 1 << 22)  # a backlog of more bytes pauses the actors
 
@@ -143,7 +144,7 @@ class RingLink(Link):
             rung = b""
         if not rung:
             self.loop.remove_reader(self.doorbell.fileno())
-            self.end("the process ended")
+            self.end(ENDED)
         self.notify()
 
     def doze(self) -> bool:

@@ -4,9 +4,8 @@ import asyncio
 import itertools
 import os
 import socket
-import subprocess
 from collections.abc import AsyncIterator, Mapping
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from typing import Self
 
 from asynplex.actors.runtime.observer import Observer
@@ -14,7 +13,7 @@ from asynplex.transport.base import Session, Transport
 from asynplex.transport.errors import TransportError
 from asynplex.transport.processes.pool import Pool
 from asynplex.transport.processes.process import WorkerProcess
-from asynplex.transport.processes.ring import RingLink, new_memory
+from asynplex.transport.processes.ring import ENDED, RingLink, new_memory
 from asynplex.transport.remote.caller import CallerHost
 from asynplex.transport.remote.settings import BEATS, SILENCE_SECONDS, check_placement, check_seconds
 
@@ -128,6 +127,9 @@ class ParentHost(CallerHost):
         """Silence is counted in pings and not in time, so a pause in this process condemns no worker."""
         echoes = dict.fromkeys(self.workers, 0)
         missed = dict.fromkeys(self.workers, 0)
+        for worker in self.workers.values():
+            if not worker.count_echoes():
+                worker.ping()  # its first echo shows that it has started
         while True:
             await asyncio.sleep(silence / BEATS)
             for index, worker in self.workers.items():
@@ -143,9 +145,6 @@ class ParentHost(CallerHost):
 
     def lose(self, host: int, cause: str) -> None:
         worker = self.workers[host]
-        if not self.halted:
-            with suppress(subprocess.TimeoutExpired):
-                worker.process.wait(0.02)  # its sockets close just before its exit status is known
-            if not worker.alive() and cause.startswith("the process ended"):
-                cause = worker.fate()
+        cause = worker.fate() if cause.startswith(ENDED) else cause
+        worker.kill()  # however far it has got with dying, no later session must be given it
         super().lose(host, cause)

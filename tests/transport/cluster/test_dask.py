@@ -1,0 +1,81 @@
+import asyncio
+import os
+
+import pytest
+
+from asynplex.transport import DaskTransport, TransportError
+from asynplex.transport.cluster import resident
+from tests.transport import cast
+from tests.transport.cast import Script
+from tests.transport.rigs import dask_client, eventually
+
+distributed = pytest.importorskip("distributed")
+
+
+async def census(root):
+    for turn in range(len(root.hosts)):
+        root.start(cast.Parent(root.address, root.host(turn + 1)), turn)
+    return [(await root.mailbox.receive()).value for _ in root.hosts]
+
+
+def test_actors_run_in_the_clusters_workers_and_leave_no_host_behind(client):
+    def residents():
+        from asynplex.transport.cluster.resident import RESIDENTS
+
+        return len(RESIDENTS)
+
+    before = client.run(residents)
+    pids = asyncio.run(DaskTransport(client).run(Script(census), hosts=5))
+    assert set(pids) == set(client.run(os.getpid).values())
+    assert client.run(residents) == before
+
+
+def test_an_asynchronous_client_with_tls_and_workers_that_come_and_go():
+    async def main():
+        async with (
+            distributed.LocalCluster(
+                n_workers=0,
+                processes=False,
+                asynchronous=True,
+                host="127.0.0.1",
+                protocol="tls://",
+                security=distributed.Security.temporary(),
+                dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
+            ) as cluster,
+            distributed.Client(cluster, asynchronous=True, set_as_default=False) as client,
+        ):
+            with pytest.raises(TransportError, match="no workers"):
+                await DaskTransport(client, timeout=0.05).run(Script(census))
+            async with DaskTransport(client) as transport:
+                for count in 2, 1:
+                    await cluster.scale(count)
+                    await cluster
+                    await client.wait_for_workers(count)
+                    assert len(await transport.run(Script(census), hosts=3)) == count
+                    assert all(host.server.credentials.listening for host in resident.RESIDENTS.values())
+
+    asyncio.run(main())
+    eventually(lambda: not resident.RESIDENTS)
+
+
+def test_the_hosts_of_a_client_that_never_returns_end_by_themselves(monkeypatch):
+    monkeypatch.setattr(resident, "IDLE_SECONDS", 1.0)
+    monkeypatch.setattr(resident, "CHECK_SECONDS", 0.1)
+
+    async def main(transport):
+        await transport.__aenter__()
+        for _ in range(2):
+            assert len(await transport.run(Script(census))) == 1
+            assert resident.RESIDENTS
+            await asyncio.to_thread(eventually, lambda: not resident.RESIDENTS)
+
+    with dask_client(1, processes=False, protocol="tcp://") as client:
+        asyncio.run(main(DaskTransport(client)))
+    with pytest.raises(TransportError, match="the Dask client is closed"):
+        asyncio.run(DaskTransport(client).run(Script(census)))
+
+
+def test_something_other_than_a_client_is_refused():
+    with pytest.raises(ValueError, match=r"dask\.distributed\.Client, not str"):
+        DaskTransport("tcp://127.0.0.1:8786")

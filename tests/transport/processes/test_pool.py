@@ -1,0 +1,143 @@
+import asyncio
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from asynplex.actors.runtime import Actor
+from asynplex.transport import SubprocessTransport, TransportError
+from tests.transport import cast
+from tests.transport.cast import Number, Script
+from tests.transport.rigs import entered, eventually, gone, holdings
+
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+
+
+async def census(root):
+    for turn in range(len(root.hosts)):
+        root.start(cast.Reporter(root.address), turn)
+    return {(await root.mailbox.receive()).value for _ in root.hosts}
+
+
+def pids(transport, hosts=2):
+    return asyncio.run(transport.run(Script(census), hosts=hosts))
+
+
+@pytest.fixture(scope="module")
+def pool():
+    with entered(SubprocessTransport(2)) as transport:
+        yield transport
+
+
+def test_workers_stay_warm_and_the_dead_are_replaced(pool):
+    first = pids(pool)
+    assert len(first) == 2
+    assert pids(pool, hosts=5) == first
+    victim = first.pop()
+    os.kill(victim, signal.SIGKILL)
+    eventually(lambda: gone(victim) and len(os.listdir(f"/proc/{victim}/task")) == 1)
+    later = pids(pool)
+    assert len(later) == 2
+    assert first < later
+    assert victim not in later
+
+
+def test_threads_share_a_pool(pool):
+    with ThreadPoolExecutor(4) as threads:
+        assert len({frozenset(found) for found in threads.map(lambda _: pids(pool), range(20))}) == 1
+
+
+def test_idle_workers_use_no_cpu_even_within_a_run(pool):
+    async def life(root):
+        workers = [psutil.Process(pid) for pid in await census(root)]
+        before = sum(sum(worker.cpu_times()[:2]) for worker in workers)
+        await asyncio.sleep(0.5)
+        return sum(sum(worker.cpu_times()[:2]) for worker in workers) - before
+
+    assert asyncio.run(pool.run(Script(life), hosts=2)) < 0.05
+
+
+@on_linux
+def test_a_run_leaves_nothing_in_the_parent_or_the_workers(pool):
+    workers = pids(pool)
+    eventually(lambda: all(holdings(pid)["rings"] == 0 for pid in workers))
+    time.sleep(0.05)  # a link's socket closes just after its mapping
+    before = [holdings(pid) for pid in (None, *workers)]
+    for _ in range(20):
+        pids(pool)
+    eventually(lambda: [holdings(pid) for pid in (None, *workers)] == before)
+
+
+@on_linux
+def test_a_transport_that_is_not_entered_lives_for_one_run():
+    async def life(root):
+        assert holdings()["rings"] == len(root.hosts)
+        return await census(root)
+
+    before = holdings()
+    workers = asyncio.run(SubprocessTransport().run(Script(life), hosts=1000))
+    assert len(workers) == len(os.sched_getaffinity(0))
+    assert not any(map(psutil.pid_exists, workers))
+    assert holdings() == before
+
+
+def test_a_step_that_holds_the_gil_is_not_taken_for_silence():
+    async def life(root):
+        root.start(cast.Hog(root.address, 1.5))
+        return [(await root.mailbox.receive()).sender for _ in range(2)]
+
+    assert asyncio.run(SubprocessTransport(1, silence=0.75).run(Script(life))) == [0, 1]
+
+
+UNGUARDED = """
+import asyncio, os, sys, time
+from asynplex.transport import SubprocessTransport
+from tests.transport import cast
+
+async def life(root):
+    root.start(cast.Hog(root.address, 100))
+    pid = (await root.mailbox.receive()).value
+    if sys.argv[1] == "fork" and os.fork() == 0:
+        sys.stdin.read()
+        os._exit(0)
+    print(pid, flush=True)
+    await root.mailbox.receive()
+
+asyncio.run(SubprocessTransport(1).run(cast.Script(life)))
+"""
+
+
+@pytest.mark.parametrize("mode", ["plain", "fork"])
+def test_a_busy_worker_of_an_unguarded_script_ends_when_that_is_killed(tmp_path, mode):
+    (tmp_path / "script.py").write_text(UNGUARDED)
+    command = [sys.executable, tmp_path / "script.py", mode]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
+        worker = int(parent.stdout.readline())
+        assert not gone(worker)
+        parent.kill()
+        eventually(lambda: gone(worker))
+
+
+def test_an_actor_that_workers_cannot_import_is_named(pool):
+    class Hidden(Actor[Number]):
+        pass
+
+    async def life(root):
+        root.start(Hidden())
+        await root.mailbox.receive()
+
+    with pytest.raises(TransportError, match=r"cannot import .*Hidden.* top level of a module"):
+        asyncio.run(pool.run(Script(life)))
+
+
+def test_a_worker_that_cannot_start_is_reported(monkeypatch):
+    monkeypatch.setattr("asynplex.transport.processes.process.PROGRAM", "raise SystemExit(3)")
+    with pytest.raises(TransportError, match="did not start: it exited with status 3"):
+        asyncio.run(SubprocessTransport(1).__aenter__())
+    with pytest.raises(TransportError, match="lost worker process"):
+        pids(SubprocessTransport(1))

@@ -1,0 +1,117 @@
+"""The rules that a host enforces on its peers, with frames fed by hand."""
+
+import asyncio
+
+import pytest
+
+from asynplex.actors.runtime import Address, HostLost
+from asynplex.transport import TransportError
+from asynplex.transport.remote import control, failures
+from asynplex.transport.remote.caller import CallerHost
+from asynplex.transport.remote.codec import Codec
+from asynplex.transport.remote.worker import WorkerHost
+from asynplex.transport.wire import limits
+from tests.transport import cast
+from tests.transport.frames import PLACE, REGISTRY, Tape, decode, frame
+
+ROOT = Address(0, 3, "root", cast.Script)
+
+
+def told(message):
+    Codec(REGISTRY).tell(tape := Tape(), message)
+    return b"".join(tape.frames)
+
+
+def spawning(actor, address):
+    Codec(REGISTRY).send_actor(tape := Tape(), actor, address)
+    return b"".join(tape.frames)
+
+
+def worker_and_link():
+    host = WorkerHost(control.Open(1, 3, (), False), REGISTRY, lambda: None)
+    host.attach(link := Tape(0))
+    return host, link
+
+
+async def settle():
+    for _ in range(50):
+        await asyncio.sleep(0)
+
+
+NUMBER = frame(7, "tests.transport.cast:Number", [0, 0])
+UNWANTED = frame(7, "asynplex.actors.runtime.message:HostLost", [0, ""])
+
+
+@pytest.mark.parametrize(
+    ("data", "complaint"),
+    [
+        (spawning(cast.Relay(ROOT), PLACE) + UNWANTED, "does not accept HostLost"),
+        (UNWANTED + spawning(cast.Relay(ROOT), PLACE), "does not accept HostLost"),
+        (spawning(cast.Busy(ROOT), PLACE), "cannot run at an address for a Relay"),
+        (spawning(cast.Relay(ROOT), Address(2, 8, "elsewhere", cast.Relay)), "out of place"),
+        (told(control.Proof(b"")), "out of place"),
+        (NUMBER + frame(7) * limits.EARLY_MESSAGES, "actors that have not started"),
+    ],
+    ids=["unwanted", "unwanted early", "wrong role", "wrong host", "wrong stage", "too many early"],
+)
+def test_a_worker_reports_a_bad_frame_and_runs_no_more(data, complaint):
+    async def main():
+        host, link = worker_and_link()
+        link.feed(data)
+        await settle()
+        assert not host.tasks
+        return decode(*link.frames)
+
+    (report,) = asyncio.run(main())
+    assert complaint in report.text
+
+
+def test_actors_pause_while_a_link_is_congested():
+    async def main():
+        _, link = worker_and_link()
+        link.congested = True
+        link.feed(spawning(cast.Relay(ROOT), PLACE) + NUMBER)
+        await settle()
+        assert not link.frames
+        link.congested = False
+        link.notify()
+        await settle()
+        assert decode(*link.frames) == [cast.Number(0, 0)]
+
+    asyncio.run(main())
+
+
+async def run_caller(root, *streams):
+    host = CallerHost(len(streams), {}, None)
+    for peer, data in enumerate(streams, 1):
+        host.attach(link := Tape(peer))
+        link.feed(data)
+    async with host.serving():
+        return await host.run(root)
+
+
+@pytest.mark.parametrize(
+    "data", [spawning(cast.Busy(ROOT), Address(0, 9, "busy", cast.Busy)), told(control.Stop(ROOT))]
+)
+def test_a_worker_cannot_start_actors_in_the_caller_or_stop_the_root(data):
+    with pytest.raises(TransportError, match="the tape sent a bad frame"):
+        asyncio.run(run_caller(cast.Script(lambda root: root.mailbox.receive()), data, b""))
+
+
+def test_two_workers_that_lose_each_other_cost_one_host():
+    async def life(root):
+        news = await root.mailbox.receive(HostLost)
+        await asyncio.sleep(0.01)
+        return news.host, root.hosts, len(root.mailbox)
+
+    reports = told(control.Lost(2, "silent")), told(control.Lost(1, "silent"))
+    assert asyncio.run(run_caller(cast.Survivor(life), *reports)) == (2, (1,), 0)
+
+
+@pytest.mark.parametrize(
+    "name", ["builtins:SystemExit", "builtins:StopIteration", "builtins:print", "this:s", ""]
+)
+def test_a_peer_can_name_only_a_plain_exception(name, capsys):
+    error = failures.rebuild(control.Failed((name,), "text", (), ""), "a host")
+    assert type(error) is RuntimeError
+    assert capsys.readouterr().out == ""  # `print` was not called, nor `this` imported

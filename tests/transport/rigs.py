@@ -1,0 +1,89 @@
+"""Workers and clusters for tests and benchmarks. All listen on loopback unless given a namespace."""
+
+import asyncio
+import os
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import psutil
+
+TOKEN = "a token for tests"
+MODULES = ("tests.transport.cast", "asynplex.actors.roles")
+
+
+@contextmanager
+def entered(transport):
+    """Keeps a transport warm for tests that each run a loop of their own."""
+    asyncio.run(transport.__aenter__())
+    try:
+        yield transport
+    finally:
+        asyncio.run(transport.__aexit__(None, None, None))
+
+
+@contextmanager
+def worker_processes(commands, token=TOKEN):
+    """Yields the processes once they listen, each with its `endpoint`."""
+    environment = os.environ | {"ASYNPLEX_TOKEN": token, "OPENBLAS_NUM_THREADS": "1"}
+    with ExitStack() as stack:
+        processes = []
+        for command in commands:
+            process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment)
+            processes.append(stack.enter_context(process))
+            stack.callback(process.kill)
+        for process in processes:
+            process.endpoint = process.stdout.readline().removeprefix("listening on ").strip()
+            assert process.endpoint, "a worker did not start"
+        yield processes
+
+
+def worker_command(listen="127.0.0.1:0", imports=MODULES, prelude="", **settings):
+    """`prelude` may change the `handshake` module, so as to pose as another version."""
+    program = f"""
+import os
+from asynplex.transport.tcp import handshake, server
+{prelude}
+server.serve({listen!r}, os.environ["ASYNPLEX_TOKEN"], {imports!r}, **{settings!r})
+"""
+    return [sys.executable, "-c", program]
+
+
+def tcp_workers(count, token=TOKEN, **settings):
+    return worker_processes([worker_command(**settings)] * count, token)
+
+
+def eventually(condition, seconds=20):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.01)
+
+
+def holdings(pid=None):
+    """How many descriptors, ring mappings and child processes a process has. Linux only."""
+    process = psutil.Process(pid)
+    rings = Path(f"/proc/{process.pid}/maps").read_text().count("asynplex-rings")
+    return {"descriptors": process.num_fds(), "rings": rings, "children": len(process.children())}
+
+
+def gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE  # an orphan may have nobody to reap it
+    except psutil.NoSuchProcess:
+        return True
+
+
+@contextmanager
+def dask_client(workers, **options):
+    from distributed import Client, LocalCluster
+
+    # The scheduler serves health checks over HTTP even with no dashboard, so that is given an address too.
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1, **options}
+    with (
+        LocalCluster(n_workers=workers, scheduler_kwargs={"dashboard": False}, **settings) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client

@@ -1,0 +1,1 @@
+"""Workers on other machines, and the server that `asynplex worker` runs."""

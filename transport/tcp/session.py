@@ -1,0 +1,89 @@
+"""The caller's side of one session over TCP."""
+
+import asyncio
+import secrets
+import time
+from collections.abc import AsyncIterator, Iterable, Mapping
+from contextlib import asynccontextmanager
+
+from asynplex.actors.runtime.observer import Observer
+from asynplex.transport.errors import TransportError
+from asynplex.transport.remote.caller import CallerHost
+from asynplex.transport.remote.control import Clock, Invite, Ready
+from asynplex.transport.tcp.handshake import FAULTS, Credentials, dial, explain
+from asynplex.transport.tcp.link import TcpLink, keep_alive
+
+MESH_SECONDS = 10.0  # on top of the caller's timeout: longer than a worker tries to reach another
+
+
+async def dial_all(
+    endpoints: Iterable[str], credentials: Credentials, seconds: float, links: dict[str, TcpLink]
+) -> list[TransportError]:
+    """Add to `links` as connections are made, so that the caller can close them whatever happens."""
+    failures = []
+
+    async def dial_one(endpoint: str) -> None:
+        try:
+            links[endpoint] = await dial(endpoint, credentials, seconds)
+        except TransportError as error:
+            failures.append(error)
+
+    async with asyncio.TaskGroup() as group:
+        for endpoint in endpoints:
+            group.create_task(dial_one(endpoint))
+    return failures
+
+
+@asynccontextmanager
+async def closing_links() -> AsyncIterator[dict[str, TcpLink]]:
+    links: dict[str, TcpLink] = {}
+    try:
+        yield links
+    finally:
+        for link in links.values():
+            link.close()
+        if links:  # a socket closes on a later turn of the loop, which may be about to stop
+            await asyncio.wait([link.closed for link in links.values()], timeout=1)
+
+
+@asynccontextmanager
+async def session_over(
+    links: Mapping[str, TcpLink],
+    placement: Mapping[str, int],
+    observer: Observer | None,
+    silence: float,
+    patience: float,
+) -> AsyncIterator[CallerHost]:
+    """Invite the workers in turn. Each links to those before it, which by then expect that."""
+    host = CallerHost(len(links), placement, observer)
+    session, endpoints = secrets.token_bytes(16), tuple(links)
+    beating = asyncio.create_task(keep_alive(host, silence))
+    try:
+        async with host.serving():
+            for index, link in enumerate(links.values(), 1):
+                try:
+                    async with asyncio.timeout(patience + MESH_SECONDS):
+                        link.say(Invite(host.terms_for(index), session, endpoints[: index - 1], silence))
+                        await link.expect(Ready)
+                        if host.traces:
+                            host.offsets[index] = await clock_offset(link)
+                except FAULTS as error:
+                    cause = explain(error, patience + MESH_SECONDS)
+                    raise TransportError(f"cannot use {link.name}: {cause}") from None
+                link.peer = index
+                host.attach(link)
+            yield host
+    finally:
+        beating.cancel()
+
+
+async def clock_offset(link: TcpLink) -> float:
+    """Our clock less the worker's, from the quickest of a few round trips."""
+    trials = []
+    for _ in range(8):
+        sent = time.monotonic()
+        link.say(Clock(sent))
+        theirs = (await link.expect(Clock)).reading
+        back = time.monotonic()
+        trials.append((back - sent, (sent + back) / 2 - theirs))
+    return min(trials)[1]
