@@ -6,8 +6,10 @@ the dual of row i.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from asynplex.solver_core.arrays import FloatArray, IndexArray, StatusArray
+from asynplex.solver_core.matrix import Matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,10 @@ class LinearProgram:
     @property
     def rows(self) -> int:
         return len(self.lower) - len(self.cost)
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        return Matrix(self.rows, self.start, self.index, self.value)
 
 
 @dataclass(frozen=True, eq=False)

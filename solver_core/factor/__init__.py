@@ -1,0 +1,1 @@
+"""INVERT, FTRAN and BTRAN: a sparse LU factorisation with product-form updates."""

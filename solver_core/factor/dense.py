@@ -1,0 +1,105 @@
+"""The last stage of INVERT: the dense remainder of the nucleus, by loops that the compiler vectorises.
+
+Column c of `block` is `block[c * order:(c + 1) * order]`; its item r is row `rows[r]`. Columns are taken
+shortest first, and each is brought up to date by the earlier ones just before it yields its pivot.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from cython.cimports.asynplex.solver_core.intrinsics import subtract_multiple
+from cython.cimports.libc.math import fabs
+from cython.cimports.libc.string import memset
+
+from asynplex.solver_core.memory import Arena
+from asynplex.solver_core.tolerances import DROP, PIVOT_THRESHOLD, SINGULAR
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.arrays import Doubles
+    from asynplex.solver_core.factor.elimination import Elimination
+    from asynplex.solver_core.factor.lines import Lines
+
+
+class DenseBlock:
+    def __init__(self, done: Elimination) -> None:
+        self.arena = Arena()
+        self.done = done
+        self.rows = self.arena.ints(self.done.size)
+        self.positions = self.arena.ints(self.done.size)
+        self.slot = self.arena.ints(self.done.size)  # where each row is loaded
+        self.row_length = self.arena.ints(self.done.size)  # by row, as loaded
+        self.block = self.arena.doubles(0)
+        self.order = self.capacity = 0
+
+    def eliminate(self, columns: Lines) -> int:
+        """Pivot in every column that does not depend on the others."""
+        count = self.load(columns)
+        order, step = self.order, 0
+        for c in range(count):
+            position = self.positions[c]
+            column = self.block + step * order
+            memset(column, 0, 8 * order)
+            for e in range(columns.start[position], columns.start[position] + columns.length[position]):
+                column[self.slot[columns.index[e]]] = columns.value[e]
+            for k in range(step):
+                if fabs(column[k]) > DROP:
+                    earlier = self.block + k * order
+                    subtract_multiple(
+                        column + (k + 1), column[k] / earlier[k], earlier + (k + 1), order - k - 1
+                    )
+                    self.done.work += 8.0 + 0.15 * (order - k)
+            chosen = self.choose_row(column, step)
+            if chosen < 0:
+                continue
+            self.swap_rows(step, chosen, step + 1)
+            self.done.add_pivot(self.rows[step], position, column[step])
+            self.done.reserve(order)
+            for r in range(order):
+                if r != step and fabs(column[r]) > DROP:
+                    self.done.add_entry(self.rows[r], position, column[r])
+            self.done.work += 6.0 * order
+            step += 1
+        return 0
+
+    def load(self, columns: Lines) -> int:
+        """List the rows that are left, and the columns by rising length. Returns how many columns."""
+        self.order = 0
+        for row in range(self.done.size):
+            if self.done.step_of_row[row] < 0:
+                self.rows[self.order] = row
+                self.slot[row] = self.order
+                self.row_length[row] = 0
+                self.order += 1
+        if self.order * self.order > self.capacity:
+            self.capacity = self.order * self.order
+            self.block = self.arena.resize_doubles(self.block, self.capacity)
+        count = 0
+        for length in range(1, self.order + 1):
+            position = columns.first[length]
+            while position >= 0:
+                self.positions[count] = position
+                count += 1
+                for e in range(columns.start[position], columns.start[position] + length):
+                    self.row_length[columns.index[e]] += 1
+                position = columns.next[position]
+        return count
+
+    def choose_row(self, column: Doubles, step: int) -> int:
+        """The shortest row whose entry is large enough, or -1."""
+        largest = 0.0
+        for r in range(step, self.order):
+            largest = max(largest, fabs(column[r]))
+        chosen, shortest = -1, self.order + 1
+        if largest > SINGULAR:
+            for r in range(step, self.order):
+                if fabs(column[r]) >= PIVOT_THRESHOLD * largest and self.row_length[self.rows[r]] < shortest:
+                    chosen, shortest = r, self.row_length[self.rows[r]]
+        return chosen
+
+    def swap_rows(self, first: int, second: int, columns: int) -> None:
+        self.rows[first], self.rows[second] = self.rows[second], self.rows[first]
+        self.slot[self.rows[first]], self.slot[self.rows[second]] = first, second
+        for c in range(columns):
+            column = self.block + c * self.order
+            column[first], column[second] = column[second], column[first]

@@ -1,0 +1,18 @@
+from asynplex.solver_core.memory cimport Arena
+
+
+cdef class Elimination:
+    cdef Arena arena
+    cdef int size, steps, count, capacity
+    cdef int* step_of_row
+    cdef int* step_of_position
+    cdef double* pivot
+    cdef int* row
+    cdef int* position
+    cdef double* value
+    cdef double work
+
+    cdef void reset(self) noexcept nogil
+    cdef void add_pivot(self, int row, int position, double value) noexcept nogil
+    cdef int reserve(self, long extra) except -1 nogil
+    cdef void add_entry(self, int row, int position, double value) noexcept nogil

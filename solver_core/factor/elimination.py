@@ -1,0 +1,55 @@
+"""The record of a Gaussian elimination, which its three stages write and `Factors` reads.
+
+A position is a column of the basis matrix. Rows and positions not yet pivoted on have step -1. An entry
+is recorded with the value it had when its row or its column was eliminated: it belongs to U if the row
+went first, and to L if the column did.
+"""
+
+from __future__ import annotations
+
+from asynplex.solver_core.memory import Arena
+
+
+class Elimination:
+    def __init__(self, size: int) -> None:
+        self.arena = Arena()
+        self.size = size
+        self.step_of_row = self.arena.ints(self.size)
+        self.step_of_position = self.arena.ints(self.size)
+        self.pivot = self.arena.doubles(self.size)
+        self.capacity = 0
+        self.row = self.arena.ints(0)
+        self.position = self.arena.ints(0)
+        self.value = self.arena.doubles(0)
+        self.reset()
+
+    def reset(self) -> None:
+        self.steps = 0
+        self.count = 0
+        self.work = 0.0
+        for i in range(self.size):
+            self.step_of_row[i] = -1
+            self.step_of_position[i] = -1
+
+    def add_pivot(self, row: int, position: int, value: float) -> None:
+        self.step_of_row[row] = self.steps
+        self.step_of_position[position] = self.steps
+        self.pivot[self.steps] = value
+        self.steps += 1
+
+    def reserve(self, extra: int) -> int:
+        """Make room for this many more calls of `add_entry`."""
+        if self.count + extra > self.capacity:
+            if self.count + extra > 1_000_000_000:
+                raise MemoryError("the factors of the basis have too many entries")
+            self.capacity = 2 * (self.count + extra)
+            self.row = self.arena.resize_ints(self.row, self.capacity)
+            self.position = self.arena.resize_ints(self.position, self.capacity)
+            self.value = self.arena.resize_doubles(self.value, self.capacity)
+        return 0
+
+    def add_entry(self, row: int, position: int, value: float) -> None:
+        self.row[self.count] = row
+        self.position[self.count] = position
+        self.value[self.count] = value
+        self.count += 1

@@ -1,0 +1,40 @@
+cimport cython
+
+from asynplex.solver_core.entries cimport Entries
+from asynplex.solver_core.memory cimport Arena
+from asynplex.solver_core.vector cimport SparseVector
+
+cdef double DROP, DENSE, NOT_ZERO
+
+
+@cython.final
+cdef class EtaFile:
+    cdef Arena arena
+    cdef readonly long size
+    cdef readonly int count
+    cdef int slots
+    cdef long capacity, block_capacity, blocks
+    cdef int* basis
+    cdef int* pivot_position
+    cdef double* reciprocal
+    cdef int* start
+    cdef int* index
+    cdef double* value
+    cdef int* block_of
+    cdef double* block
+    cdef int* newest
+    cdef int* older
+    cdef int* owner
+    cdef double* total
+
+    cdef int append(self, int basis, int position, Entries column) except -1
+    cdef int make_room(self, long entries, long blocks) except -1
+    cdef void link(self, int eta) noexcept nogil
+    @cython.locals(blocks_gone=long)
+    cdef void drop_through(self, int basis) noexcept nogil
+    @cython.locals(count=long, tracking=bint)
+    cdef double ftran(self, SparseVector vector, int first) noexcept nogil
+    cdef double btran(self, SparseVector vector) noexcept nogil
+    cdef double btran_full(self, SparseVector vector) noexcept nogil
+    cdef double btran_sparse(self, SparseVector vector) noexcept nogil
+    cdef long add_to_totals(self, int position, double x) noexcept nogil

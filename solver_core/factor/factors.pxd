@@ -1,0 +1,20 @@
+cimport cython
+
+from asynplex.solver_core.factor.elimination cimport Elimination
+from asynplex.solver_core.factor.sweeps cimport Sweeps
+from asynplex.solver_core.memory cimport Arena
+
+
+@cython.final
+cdef class Factors:
+    cdef Arena arena
+    cdef readonly int size, count
+    cdef int* step_of_row
+    cdef int* step_of_position
+    cdef int* row_at
+    cdef int* position_at
+    cdef double* reciprocal
+    cdef Sweeps by_column, by_row
+
+    cdef int assemble(self, Elimination done) except -1
+    cdef void sort_entries(self, const int* row, const int* column, const double* value) noexcept nogil

@@ -1,0 +1,30 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+from asynplex.solver_core.factor.etas cimport EtaFile
+from asynplex.solver_core.factor.factors cimport Factors
+from asynplex.solver_core.factor.sweeps cimport Sweeps
+from asynplex.solver_core.memory cimport Arena
+from asynplex.solver_core.vector cimport SparseVector
+
+cdef double DROP, SPARSE
+
+
+@cython.final
+cdef class Inverse:
+    cdef Arena arena
+    cdef readonly Factors factors
+    cdef readonly EtaFile etas
+    cdef int size
+    cdef double* by_step
+    cdef double* ones
+    cdef uint64_t* marks
+    cdef double eta_work
+
+    cpdef install(self, Factors factors, int basis)
+    cdef double ftran(self, SparseVector vector) noexcept nogil
+    cdef double btran(self, SparseVector vector) noexcept nogil
+    cdef double solve_with(
+        self, Sweeps sweeps, SparseVector vector, const int* step_of, const double* before,
+        const int* item_at, const double* after
+    ) noexcept nogil

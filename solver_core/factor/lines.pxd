@@ -1,0 +1,26 @@
+cimport cython
+
+from asynplex.solver_core.memory cimport Arena
+
+
+@cython.final
+cdef class Lines:
+    cdef Arena arena
+    cdef int* start
+    cdef int* length
+    cdef int* room
+    cdef int* index
+    cdef double* value
+    cdef bint has_values
+    cdef long used, capacity
+    cdef int* first
+    cdef int* next
+    cdef int* previous
+
+    cdef void reset(self, int longest) noexcept nogil
+    cdef int open(self, int line, int room) except -1 nogil
+    cdef int make_room(self, int line, int extra) except -1 nogil
+    cdef void append(self, int line, int item) noexcept nogil
+    cdef double remove(self, int line, int item) noexcept nogil
+    cdef void file(self, int line) noexcept nogil
+    cdef void unfile(self, int line) noexcept nogil

@@ -1,0 +1,102 @@
+"""The rows, or the columns, of a matrix under elimination: lists that grow, filed by their length.
+
+Line i is `index[start[i]:start[i] + length[i]]`, with `value[...]` if it has values. Lines of length n
+are chained from `first[n]` through `next`, ending at -1. `previous` holds `-2 - n` at the head of that
+chain, and -1 for a line that is not filed.
+"""
+
+from __future__ import annotations
+
+from asynplex.solver_core.memory import Arena
+
+
+class Lines:
+    def __init__(self, size: int, has_values: bool) -> None:
+        self.arena = Arena()
+        self.has_values = has_values
+        self.start = self.arena.ints(size)
+        self.length = self.arena.ints(size)
+        self.room = self.arena.ints(size)
+        self.index = self.arena.ints(0)
+        self.value = self.arena.doubles(0)
+        self.used = 0
+        self.capacity = 0
+        self.first = self.arena.ints(size + 1)
+        self.next = self.arena.ints(size)
+        self.previous = self.arena.ints(size)
+
+    def reset(self, longest: int) -> None:
+        self.used = 0
+        for length in range(longest + 1):
+            self.first[length] = -1
+
+    def open(self, line: int, room: int) -> int:
+        """Begin an empty line."""
+        self.length[line] = 0
+        self.room[line] = 0
+        self.previous[line] = -1
+        return self.make_room(line, room)
+
+    def make_room(self, line: int, extra: int) -> int:
+        """Let a line grow by `extra` items and one spare, moving it if need be. Pointers may change."""
+        length = self.length[line]
+        if length + extra < self.room[line]:
+            return 0
+        room = 2 * (length + extra) + 2
+        if self.used + room > self.capacity:
+            if self.used + room > 1_000_000_000:
+                raise MemoryError("the factors of the basis have too many entries")
+            self.capacity = 2 * (self.used + room)
+            self.index = self.arena.resize_ints(self.index, self.capacity)
+            self.value = self.arena.resize_doubles(self.value, self.capacity * self.has_values)
+        old, new = self.start[line], self.used
+        for k in range(length):
+            self.index[new + k] = self.index[old + k]
+        for k in range(length * self.has_values):
+            self.value[new + k] = self.value[old + k]
+        self.start[line] = new
+        self.room[line] = room
+        self.used += room
+        return 0
+
+    def append(self, line: int, item: int) -> None:
+        """Add an item without a value, to a line that has room."""
+        self.index[self.start[line] + self.length[line]] = item
+        self.length[line] += 1
+
+    def remove(self, line: int, item: int) -> float:
+        """Take out an item that is there, and return its value."""
+        k = self.start[line]
+        self.length[line] -= 1
+        last = k + self.length[line]
+        while self.index[k] != item:
+            k += 1
+        self.index[k] = self.index[last]
+        if not self.has_values:
+            return 0.0
+        value = self.value[k]
+        self.value[k] = self.value[last]
+        return value
+
+    def file(self, line: int) -> None:
+        """Chain a line under its present length."""
+        self.unfile(line)
+        length = self.length[line]
+        head = self.first[length]
+        self.next[line] = head
+        self.previous[line] = -2 - length
+        self.first[length] = line
+        if head >= 0:
+            self.previous[head] = line
+
+    def unfile(self, line: int) -> None:
+        before, after = self.previous[line], self.next[line]
+        if before == -1:
+            return
+        if before >= 0:
+            self.next[before] = after
+        else:
+            self.first[-2 - before] = after
+        if after >= 0:
+            self.previous[after] = before
+        self.previous[line] = -1

@@ -1,0 +1,32 @@
+cimport cython
+
+from asynplex.solver_core.factor.elimination cimport Elimination
+from asynplex.solver_core.factor.lines cimport Lines
+from asynplex.solver_core.matrix cimport Matrix
+from asynplex.solver_core.memory cimport Arena
+
+cdef double DROP, PIVOT_THRESHOLD, SINGULAR, DENSE
+cdef int SEARCH
+
+
+@cython.final
+cdef class Markowitz:
+    cdef Arena arena
+    cdef Matrix matrix
+    cdef Elimination done
+    cdef Lines rows, columns
+    cdef double* largest
+    cdef double* multiplier
+    cdef int* pivot_rows
+    cdef int* seen
+    cdef int visit, best_row, best_column
+    cdef long entries, best_merit
+
+    cdef int eliminate(self, const int* basic, const int* row_count, const int* column_count) except -1 nogil
+    cdef int load(self, const int* basic, const int* row_count, const int* column_count) except -1 nogil
+    cdef bint choose_pivot(self) noexcept nogil
+    cdef void search_column(self, int column) noexcept nogil
+    cdef void search_row(self, int row) noexcept nogil
+    cdef int pivot_on(self, int row, int column) except -1 nogil
+    @cython.locals(end=long)
+    cdef int update_column(self, int column, double factor, int count) except -1 nogil

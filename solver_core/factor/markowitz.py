@@ -1,0 +1,205 @@
+"""The second stage of INVERT: sparse elimination of the nucleus, until what is left is dense.
+
+Each pivot has few other entries in its row and column (Markowitz's merit, their product, bounds the fill),
+among those that are at least `PIVOT_THRESHOLD` of the `largest` in their column. Columns hold values; rows
+hold only their pattern.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import cython
+from cython.cimports.libc.math import fabs
+
+from asynplex.solver_core.factor.lines import Lines
+from asynplex.solver_core.memory import Arena
+from asynplex.solver_core.tolerances import DROP, PIVOT_THRESHOLD, SINGULAR
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.arrays import Ints
+    from asynplex.solver_core.factor.elimination import Elimination
+    from asynplex.solver_core.matrix import Matrix
+
+SEARCH = 4  # lines to examine for each pivot
+DENSE = 0.3  # the density at which the dense stage takes over
+
+
+class Markowitz:
+    def __init__(self, matrix: Matrix, done: Elimination) -> None:
+        self.arena = Arena()
+        self.matrix = matrix
+        self.done = done
+        self.rows = Lines(self.matrix.rows, False)
+        self.columns = Lines(self.matrix.rows, True)
+        self.largest = self.arena.doubles(self.matrix.rows)
+        self.multiplier = self.arena.doubles(self.matrix.rows)  # by row; zero between pivots
+        self.pivot_rows = self.arena.ints(self.matrix.rows)  # the rows that have a multiplier
+        self.seen = self.arena.ints(self.matrix.rows)  # equals `visit` for rows of the column being updated
+        self.visit = 0
+        self.entries = 0
+        self.best_row = self.best_column = self.best_merit = -1
+
+    def eliminate(self, basic: Ints, row_count: Ints, column_count: Ints) -> int:
+        """Leaves the rest of the nucleus in `columns`. Returns whether that is dense, not merely singular."""
+        self.load(basic, row_count, column_count)
+        while self.done.steps < self.done.size:
+            left = self.done.size - self.done.steps
+            if left > 8 and self.entries > DENSE * left * left:
+                return 1
+            if not self.choose_pivot():
+                break
+            self.pivot_on(self.best_row, self.best_column)
+        return 0
+
+    def load(self, basic: Ints, row_count: Ints, column_count: Ints) -> int:
+        step_of_row = self.done.step_of_row
+        self.rows.reset(self.done.size - self.done.steps)
+        self.columns.reset(self.done.size - self.done.steps)
+        self.entries = 0
+        self.visit = 0
+        for row in range(self.done.size):
+            if step_of_row[row] < 0:
+                self.rows.open(row, row_count[row])
+                self.seen[row] = 0
+        for column in range(self.done.size):
+            if self.done.step_of_position[column] >= 0:
+                continue
+            self.columns.open(column, column_count[column])
+            end, largest = self.columns.start[column], 0.0
+            for e in range(self.matrix.start[basic[column]], self.matrix.start[basic[column] + 1]):
+                row = self.matrix.index[e]
+                if step_of_row[row] < 0:
+                    self.columns.index[end] = row
+                    self.columns.value[end] = self.matrix.value[e]
+                    largest = max(largest, fabs(self.columns.value[end]))
+                    end += 1
+                    self.rows.append(row, column)
+            self.columns.length[column] = end - self.columns.start[column]
+            self.largest[column] = largest
+            self.entries += self.columns.length[column]
+            self.columns.file(column)
+        for row in range(self.done.size):
+            if step_of_row[row] < 0:
+                self.rows.file(row)
+        self.done.work += 15.0 * self.entries
+        return 0
+
+    def choose_pivot(self) -> bool:
+        """Search the shortest lines. One that offers no pivot is unfiled until it next changes."""
+        self.best_merit = -1
+        searched = 0
+        for length in range(1, self.done.size - self.done.steps + 1):
+            ideal = cython.cast(cython.long, length - 1) * (length - 1)
+            column = self.columns.first[length]
+            while column >= 0:
+                following = self.columns.next[column]
+                self.search_column(column)
+                searched += 1
+                if self.best_merit >= 0 and (searched >= SEARCH or self.best_merit <= ideal):
+                    return True
+                column = following
+            row = self.rows.first[length]
+            while row >= 0:
+                following = self.rows.next[row]
+                self.search_row(row)
+                searched += 1
+                if self.best_merit >= 0 and (searched >= SEARCH or self.best_merit <= ideal + length - 1):
+                    return True
+                row = following
+        return self.best_merit >= 0
+
+    def search_column(self, column: int) -> None:
+        if not self.largest[column] > SINGULAR:
+            self.columns.unfile(column)
+            return
+        first, length = self.columns.start[column], cython.cast(cython.long, self.columns.length[column])
+        least = PIVOT_THRESHOLD * self.largest[column]
+        for e in range(first, first + length):
+            row = self.columns.index[e]
+            merit = (length - 1) * (self.rows.length[row] - 1)
+            if fabs(self.columns.value[e]) >= least and (merit < self.best_merit or self.best_merit < 0):
+                self.best_row, self.best_column, self.best_merit = row, column, merit
+
+    def search_row(self, row: int) -> None:
+        first, length = self.rows.start[row], cython.cast(cython.long, self.rows.length[row])
+        hopeless = True
+        for k in range(first, first + length):
+            column = self.rows.index[k]
+            merit = (length - 1) * (self.columns.length[column] - 1)
+            if 0 <= self.best_merit <= merit:
+                hopeless = False
+                continue
+            e = self.columns.start[column]
+            while self.columns.index[e] != row:
+                e += 1
+            if fabs(self.columns.value[e]) >= max(PIVOT_THRESHOLD * self.largest[column], SINGULAR):
+                self.best_row, self.best_column, self.best_merit = row, column, merit
+                hopeless = False
+        if hopeless:
+            self.rows.unfile(row)
+
+    def pivot_on(self, row: int, column: int) -> int:
+        pivot = self.columns.remove(column, row)
+        self.rows.remove(row, column)
+        self.columns.unfile(column)
+        self.rows.unfile(row)
+        count, width = self.columns.length[column], self.rows.length[row]
+        self.done.add_pivot(row, column, pivot)
+        self.done.reserve(count + width)
+        self.entries -= count + width + 1
+        self.done.work += 150.0 + 30.0 * (count + width)
+
+        for k in range(count):
+            e = self.columns.start[column] + k
+            other = self.columns.index[e]
+            self.done.add_entry(other, column, self.columns.value[e])
+            self.multiplier[other] = self.columns.value[e] / pivot
+            self.pivot_rows[k] = other
+            self.rows.remove(other, column)
+            if self.rows.length[other] + width > self.rows.room[other]:
+                self.rows.make_room(other, width)
+        for k in range(width):
+            other = self.rows.index[self.rows.start[row] + k]
+            factor = self.columns.remove(other, row)
+            self.done.add_entry(row, other, factor)
+            self.update_column(other, factor, count)
+        for k in range(count):
+            self.multiplier[self.pivot_rows[k]] = 0.0
+            self.rows.file(self.pivot_rows[k])
+        return 0
+
+    def update_column(self, column: int, factor: float, count: int) -> int:
+        """Subtract `factor` times the multipliers. Entries that cancel go, and fill comes in."""
+        if self.columns.length[column] + count >= self.columns.room[column]:
+            self.columns.make_room(column, count)
+        self.visit += 1
+        index, value, first = self.columns.index, self.columns.value, self.columns.start[column]
+        multiplier, seen, visit, drop = self.multiplier, self.seen, self.visit, DROP
+        end, largest = first, 0.0
+        for e in range(first, first + self.columns.length[column]):
+            row = index[e]
+            updated = value[e] - factor * multiplier[row]
+            seen[row] = visit
+            if fabs(updated) > drop:
+                index[end], value[end] = row, updated
+                largest = max(largest, fabs(updated))
+                end += 1
+            else:
+                self.rows.remove(row, column)
+                self.rows.file(row)
+        kept = end
+        for k in range(count):
+            index[end] = self.pivot_rows[k]
+            end += seen[self.pivot_rows[k]] != visit
+        for e in range(kept, end):
+            row = index[e]
+            value[e] = -factor * multiplier[row]
+            largest = max(largest, fabs(value[e]))
+            self.rows.append(row, column)
+        self.done.work += 2.0 * (end - first) + count
+        self.entries += end - first - self.columns.length[column]
+        self.columns.length[column] = end - first
+        self.largest[column] = largest
+        self.columns.file(column)
+        return 0

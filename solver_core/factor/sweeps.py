@@ -1,0 +1,113 @@
+"""Two unit triangular solves in a row: one up through the elimination steps, then one down.
+
+An entry says `work[target] -= value * work[source]`. With the factors' columns as sources that solves with
+L and then U; with their rows as sources, with Uᵀ and then Lᵀ. Entries are stored in the order of use:
+segment k holds those of source k that point up, and segment `2 * size - 1 - k` those that point down.
+The bit sets `rises` and `falls` mark the sources that have any.
+
+Because steps are numbered in elimination order, a bit set of the nonzeros is already sorted, and a
+hyper-sparse solve needs no graph search. Each solve returns the work it did.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from cython.cimports.asynplex.solver_core.intrinsics import (
+    bit,
+    bits_above,
+    bits_below,
+    highest_bit,
+    lowest_bit,
+)
+from cython.cimports.libc.math import fabs
+
+from asynplex.solver_core.memory import Arena
+from asynplex.solver_core.tolerances import DROP
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.arrays import Doubles, Ints, Words
+
+
+class Sweeps:
+    def __init__(self, size: int, count: int) -> None:
+        self.arena = Arena()
+        self.size = size
+        self.count = count
+        self.words = (self.size + 63) // 64
+        self.start = self.arena.ints(2 * self.size + 2)
+        self.source = self.arena.ints(self.count)
+        self.target = self.arena.ints(self.count)
+        self.value = self.arena.doubles(self.count)
+        self.busy = 0
+        self.busy_segments = self.arena.ints(min(2 * self.size, self.count))  # those that are not empty
+        self.rises = self.arena.words(self.words)
+        self.falls = self.arena.words(self.words)
+
+    def fill(self, source: Ints, target: Ints, value: Doubles) -> None:
+        """Sort `count` entries into their segments."""
+        start, last, busy = self.start, 2 * self.size - 1, 0
+        for e in range(self.count):
+            start[(source[e] if target[e] > source[e] else last - source[e]) + 2] += 1
+        for segment in range(last + 1):
+            self.busy_segments[busy] = segment
+            busy += start[segment + 2] > 0
+            start[segment + 2] += start[segment + 1]
+        for e in range(self.count):
+            segment = source[e] if target[e] > source[e] else last - source[e]
+            slot = start[segment + 1]
+            start[segment + 1] += 1
+            self.source[slot], self.target[slot], self.value[slot] = source[e], target[e], value[e]
+        self.busy = busy
+        for b in range(busy):
+            segment = self.busy_segments[b]
+            if segment < self.size:
+                self.rises[segment >> 6] |= bit(segment)
+            else:
+                self.falls[(last - segment) >> 6] |= bit(last - segment)
+
+    def solve_marked(self, work: Doubles, marks: Words) -> float:
+        """For sparse results: `marks` has a bit for each nonzero, and gains the new ones."""
+        done, last = 0, 2 * self.size - 1
+        for w in range(self.words):
+            pending = marks[w] & self.rises[w]
+            while pending:
+                k = 64 * w + lowest_bit(pending)
+                done += self.spread(k, work[k], work, marks)
+                pending = marks[w] & self.rises[w] & bits_above(k)
+        for w in range(self.words - 1, -1, -1):
+            pending = marks[w] & self.falls[w]
+            while pending:
+                k = 64 * w + highest_bit(pending)
+                done += self.spread(last - k, work[k], work, marks)
+                pending = marks[w] & self.falls[w] & bits_below(k)
+        return 1.5 * done + self.words
+
+    def spread(self, segment: int, x: float, work: Doubles, marks: Words) -> int:
+        if fabs(x) <= DROP:
+            return 2
+        target, value, first, end = self.target, self.value, self.start[segment], self.start[segment + 1]
+        for e in range(first, end):
+            i = target[e]
+            work[i] -= x * value[e]
+            marks[i >> 6] |= bit(i)
+        return 6 + end - first
+
+    def solve_skipping(self, work: Doubles) -> float:
+        """For long segments: visit each, and skip those whose source is zero."""
+        start, target, value, drop, done = self.start, self.target, self.value, DROP, 0
+        for b in range(self.busy):
+            first, end = start[self.busy_segments[b]], start[self.busy_segments[b] + 1]
+            x = work[self.source[first]]
+            if fabs(x) > drop:
+                for e in range(first, end):
+                    work[target[e]] -= x * value[e]
+                done += 6 + end - first
+        return 0.7 * done + 2.0 * self.busy
+
+    def solve_full(self, work: Doubles) -> float:
+        """For short segments and full results: one loop, with no branch to mispredict."""
+        source, target, value = self.source, self.target, self.value
+        for e in range(self.count):
+            work[target[e]] -= work[source[e]] * value[e]
+        return 0.9 * self.count

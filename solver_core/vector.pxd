@@ -1,0 +1,21 @@
+cimport cython
+
+from asynplex.solver_core.memory cimport Arena
+
+cdef double DROP
+
+
+cdef class SparseVector:
+    cdef Arena arena
+    cdef readonly int size, count
+    cdef int* index
+    cdef double* value
+    cdef double density
+
+    cdef void clear(self) noexcept nogil
+    cdef void append(self, int i, double value) noexcept nogil
+    @cython.locals(kept=long, keep=bint)
+    cdef void prune(self) noexcept nogil
+    @cython.locals(kept=long)
+    cdef void reindex(self) noexcept nogil
+    cdef void note_density(self) noexcept nogil
