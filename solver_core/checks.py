@@ -1,0 +1,71 @@
+"""Proofs of the three verdicts, from a program's own data. They trust no factorisation and no scaling."""
+
+import numpy as np
+
+from asynplex.solver_core.arrays import FloatArray
+from asynplex.solver_core.basis import BasisStatus
+from asynplex.solver_core.program import LinearProgram, Vertex
+from asynplex.solver_core.tolerances import CERTIFICATE, FEASIBLE, GAP, OPTIMAL, ROUNDING
+
+
+def has_crossed_bounds(program: LinearProgram) -> bool:
+    """Whether some lower bound exceeds its upper bound by more than rounding can explain."""
+    return bool((program.lower - program.upper > FEASIBLE * (1.0 + np.abs(program.upper))).any())
+
+
+def with_activities(program: LinearProgram, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The columns' values followed by the rows' activities, and the size of the terms in each."""
+    padded = np.concatenate([x, np.zeros(program.rows)])
+    values = np.concatenate([x, program.matrix.times(padded)])
+    return values, np.concatenate([np.abs(x), program.matrix.times(padded, absolute=True)])
+
+
+def is_feasible(program: LinearProgram, x: FloatArray) -> bool:
+    values, sizes = with_activities(program, x)
+    nearest = np.minimum(np.maximum(values, program.lower), program.upper)
+    return bool((np.abs(values - nearest) <= FEASIBLE * (1.0 + np.abs(nearest)) + ROUNDING * sizes).all())
+
+
+def has_optimal_duals(program: LinearProgram, vertex: Vertex) -> bool:
+    """Whether the row duals prove that no feasible point is better than this vertex."""
+    x, duals = vertex.value[: program.columns], vertex.reduced_cost[program.columns :]
+    cost = np.concatenate([program.cost, np.zeros(program.rows)])
+    reduced = cost - program.matrix.transposed_times(duals)
+    noise = ROUNDING * program.matrix.transposed_times(duals, absolute=True)
+    negligible = np.abs(reduced) <= OPTIMAL * (1.0 + np.abs(cost)) + noise
+
+    # Each reduced cost is a promise about the bound that it points away from.
+    bound = np.where(reduced > 0.0, program.lower, program.upper)
+    binding = np.isfinite(bound) & (vertex.status != BasisStatus.BASIC)
+    gap = reduced[binding] @ (vertex.value[binding] - bound[binding])
+    return bool((binding | negligible).all() and abs(gap) <= GAP * (1.0 + abs(program.cost @ x)))
+
+
+def farkas_vector(program: LinearProgram, y: FloatArray) -> FloatArray | None:
+    """`y` tidied, if it proves infeasibility: within the bounds, `y @ (A x - r)` is always negative."""
+    rows = slice(program.columns, None)
+    y = np.where(np.isfinite(np.where(y > 0.0, program.lower[rows], program.upper[rows])), y, 0.0)
+    if not y.any():
+        return None
+    y = y / np.abs(y).max()
+    weight = program.matrix.transposed_times(y)
+    negligible = np.abs(weight) <= CERTIFICATE * (1.0 + program.matrix.transposed_times(y, absolute=True))
+    bound = np.where(weight > 0.0, program.upper, program.lower)
+    finite = np.isfinite(bound)
+    terms = weight[finite] * bound[finite]
+    return y if (finite | negligible).all() and terms.sum() < -ROUNDING * np.abs(terms).sum() else None
+
+
+def improving_ray(program: LinearProgram, direction: FloatArray) -> FloatArray | None:
+    """`direction` tidied, if the objective falls along it and no bound is ever met."""
+    columns = slice(program.columns)
+    ahead = np.where(direction > 0.0, program.upper[columns], program.lower[columns])
+    direction = np.where(np.isinf(ahead), direction, 0.0)
+    if not direction.any():
+        return None
+    direction = direction / np.abs(direction).max()
+    rates, sizes = with_activities(program, direction)
+    open_ended = np.isinf(np.where(rates > 0.0, program.upper, program.lower))
+    unblocked = (open_ended | (np.abs(rates) <= CERTIFICATE * (1.0 + sizes))).all()
+    improves = program.cost @ direction < -ROUNDING * (np.abs(program.cost) @ np.abs(direction))
+    return direction if unblocked and improves else None

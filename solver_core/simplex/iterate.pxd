@@ -1,0 +1,44 @@
+cimport cython
+
+from asynplex.solver_core.entries cimport Entries
+from asynplex.solver_core.factor.factors cimport Factors
+from asynplex.solver_core.factor.inverse cimport Inverse
+from asynplex.solver_core.matrix cimport Matrix
+from asynplex.solver_core.simplex.change cimport Change
+from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
+from asynplex.solver_core.simplex.point cimport Point
+from asynplex.solver_core.simplex.price cimport Pricer
+from asynplex.solver_core.simplex.prices cimport Prices
+from asynplex.solver_core.simplex.ratio_test cimport RatioTest
+from asynplex.solver_core.simplex.rule cimport PricingRule
+from asynplex.solver_core.vector cimport SparseVector
+
+cdef double CANCELLATION, PIVOT_DRIFT, PIVOT_MISMATCH, GUARD
+cdef int BASIC, AT_LOWER, AT_UPPER
+
+
+@cython.final
+cdef class Iterate:
+    cdef Matrix matrix
+    cdef readonly Point point
+    cdef readonly Inverse inverse
+    cdef Nonbasics nonbasics
+    cdef RatioTest ratio_test
+    cdef PricingRule rule
+    cdef SparseVector column
+    cdef double dual_tolerance
+    cdef int etas_applied
+    cdef readonly int basis, factored, iterations, entering
+    cdef readonly double reduced_cost, weight, work
+    cdef readonly bint inaccurate
+
+    cpdef install(self, Factors factors, int basis)
+    cpdef double apply(self, Change change) except -1
+    cpdef double ftran(self, int entering) except -1
+    cpdef double ftran_step(self) except -1
+    @cython.locals(blocked=bint)
+    cpdef bint is_attractive(self, double promised) except -1
+    cpdef Change chuzr(self)
+    cpdef double btran(self, Change change) except -1
+    cpdef Prices price(self, Change change)
+    cpdef double take_eta_work(self) except -1

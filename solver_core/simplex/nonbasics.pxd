@@ -1,0 +1,27 @@
+cimport cython
+
+from asynplex.solver_core.matrix cimport Matrix
+from asynplex.solver_core.memory cimport Arena
+
+
+@cython.final
+cdef class Nonbasics:
+    cdef Arena arena
+    cdef Matrix matrix
+    cdef int* movable
+    cdef long count, entries, groups
+    cdef int* row_start
+    cdef int* row_end
+    cdef int* variable
+    cdef double* value
+    cdef int* entry_at
+    cdef int* slot_of
+    cdef int* group_start
+    cdef int* group_end
+    cdef int* member
+    cdef int* place_of
+
+    cdef void lay_out(self, const int* status) noexcept nogil
+    cdef int group(self, int j) noexcept nogil
+    cdef void add(self, int j) noexcept nogil
+    cdef void remove(self, int j) noexcept nogil

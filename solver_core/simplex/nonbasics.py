@@ -1,0 +1,96 @@
+"""The columns that PRICE visits, kept in the two forms that it needs. They are the nonbasic, movable ones.
+
+By rows: row i has `variable[row_start[i]:row_end[i]]` and `value[...]`. `slot_of` and `entry_at` link these
+slots with the matrix's entries, so that a column comes and goes in time proportional to its length.
+
+By length: group g is `member[group_start[g]:group_end[g]]`, columns of g entries each (the last group takes
+all longer ones). A loop over one group has a trip count that the processor predicts.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import cython
+
+from asynplex.solver_core.memory import Arena
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.arrays import Ints
+    from asynplex.solver_core.matrix import Matrix
+    from asynplex.solver_core.simplex.start import Start
+
+
+class Nonbasics:
+    def __init__(self, matrix: Matrix, start: Start) -> None:
+        self.arena = Arena()
+        self.matrix = matrix
+        self.movable = self.arena.load_ints(start.movable, self.matrix.variables, 0, 2)
+        self.count = self.entries = 0
+        self.groups = 24
+        self.row_start = self.arena.ints(self.matrix.rows + 1)
+        self.row_end = self.arena.ints(self.matrix.rows)
+        self.variable = self.arena.ints(self.matrix.nonzeros)
+        self.value = self.arena.doubles(self.matrix.nonzeros)
+        self.entry_at = self.arena.ints(self.matrix.nonzeros)
+        self.slot_of = self.arena.ints(self.matrix.nonzeros)
+        self.group_start = self.arena.ints(self.groups + 1)
+        self.group_end = self.arena.ints(self.groups)
+        self.member = self.arena.ints(self.matrix.variables)
+        self.place_of = self.arena.ints(self.matrix.variables)  # -1 for a column that is not here
+        scratch = Arena()
+        status = scratch.load_ints(start.status, self.matrix.variables, 0, 4)
+        with cython.nogil:
+            self.lay_out(status)
+
+    def lay_out(self, status: Ints) -> None:
+        """Leave room for every movable column, then add those whose status is not basic."""
+        for j in range(self.matrix.variables):
+            self.place_of[j] = -1
+            if self.movable[j]:
+                self.group_start[self.group(j) + 1] += 1
+                for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
+                    self.row_start[self.matrix.index[e] + 1] += 1
+        for i in range(self.matrix.rows):
+            self.row_end[i] = self.row_start[i]
+            self.row_start[i + 1] += self.row_start[i]
+        for g in range(self.groups):
+            self.group_end[g] = self.group_start[g]
+            self.group_start[g + 1] += self.group_start[g]
+        for j in range(self.matrix.variables):
+            if status[j]:
+                self.add(j)
+
+    def group(self, j: int) -> int:
+        return min(self.matrix.start[j + 1] - self.matrix.start[j], self.groups - 1)
+
+    def add(self, j: int) -> None:
+        if not self.movable[j] or self.place_of[j] >= 0:
+            return
+        g = self.group(j)
+        self.member[self.group_end[g]], self.place_of[j] = j, self.group_end[g]
+        self.group_end[g] += 1
+        for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
+            slot = self.row_end[self.matrix.index[e]]
+            self.row_end[self.matrix.index[e]] += 1
+            self.variable[slot], self.value[slot] = j, self.matrix.value[e]
+            self.entry_at[slot], self.slot_of[e] = e, slot
+        self.count += 1
+        self.entries += self.matrix.start[j + 1] - self.matrix.start[j]
+
+    def remove(self, j: int) -> None:
+        if self.place_of[j] < 0:
+            return
+        g = self.group(j)
+        self.group_end[g] -= 1
+        moved = self.member[self.group_end[g]]
+        self.member[self.place_of[j]], self.place_of[moved] = moved, self.place_of[j]
+        self.place_of[j] = -1
+        for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
+            self.row_end[self.matrix.index[e]] -= 1
+            slot, last = self.slot_of[e], self.row_end[self.matrix.index[e]]
+            self.variable[slot], self.value[slot] = self.variable[last], self.value[last]
+            self.entry_at[slot] = self.entry_at[last]
+            self.slot_of[self.entry_at[last]] = slot
+        self.count -= 1
+        self.entries -= self.matrix.start[j + 1] - self.matrix.start[j]

@@ -1,0 +1,31 @@
+cimport cython
+
+from asynplex.solver_core.entries cimport Entries
+from asynplex.solver_core.matrix cimport Matrix
+from asynplex.solver_core.memory cimport Arena
+from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
+from asynplex.solver_core.vector cimport SparseVector
+
+cdef double NEGLIGIBLE_RATIO, NOT_ZERO, ROW_WISE
+
+
+@cython.final
+cdef class Pricer:
+    cdef Arena arena
+    cdef Matrix matrix
+    cdef Nonbasics nonbasics
+    cdef double* total
+    cdef int* listed
+    cdef double* pairs
+    cdef double work
+
+    cdef double column_product(self, int j, const double* by_row) noexcept nogil
+    cdef Entries products(self, SparseVector first, SparseVector second)
+    cdef Entries all_products(self, SparseVector vector)
+    cdef long row_entries(self, SparseVector vector) noexcept nogil
+    @cython.locals(count=long)
+    cdef long scatter_rows(self, SparseVector vector) noexcept nogil
+    @cython.locals(kept=long)
+    cdef void gather_totals(self, long count, Entries result) noexcept nogil
+    @cython.locals(kept=long)
+    cdef void by_columns(self, SparseVector first, SparseVector second, Entries result) noexcept nogil

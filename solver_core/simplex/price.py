@@ -1,0 +1,127 @@
+"""PRICE: products of row vectors with the nonbasic columns, by rows or by columns, whichever is less work."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from cython.cimports.libc.math import fabs
+
+from asynplex.solver_core.entries import Entries
+from asynplex.solver_core.memory import Arena
+from asynplex.solver_core.tolerances import NEGLIGIBLE_RATIO, NOT_ZERO
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.arrays import Doubles
+    from asynplex.solver_core.simplex.nonbasics import Nonbasics
+    from asynplex.solver_core.vector import SparseVector
+
+ROW_WISE = 0.15  # go by rows if that visits less than this share of the entries
+
+
+class Pricer:
+    """`work` adds up until its owner resets it."""
+
+    def __init__(self, nonbasics: Nonbasics) -> None:
+        self.arena = Arena()
+        self.nonbasics = nonbasics
+        self.matrix = self.nonbasics.matrix
+        self.total = self.arena.doubles(self.matrix.variables)  # zero between calls
+        self.listed = self.arena.ints(self.matrix.nonzeros)
+        self.pairs = self.arena.doubles(2 * self.matrix.rows)
+        self.work = 0.0
+
+    def column_product(self, j: int, by_row: Doubles) -> float:
+        total = 0.0
+        for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
+            total += self.matrix.value[e] * by_row[self.matrix.index[e]]
+        return total
+
+    def products(self, first: SparseVector, second: SparseVector) -> Entries:
+        """Each column's products with both vectors, for the columns whose first product is not zero."""
+        visits = self.row_entries(first)
+        if visits > ROW_WISE * (self.nonbasics.entries + 3 * self.nonbasics.count):
+            result = Entries(self.matrix.variables, self.nonbasics.count, 2)
+            self.by_columns(first, second, result)
+            self.work += 0.8 * self.nonbasics.entries + 2.5 * self.nonbasics.count + self.matrix.rows
+            return result
+        count = self.scatter_rows(first)
+        result = Entries(self.matrix.variables, min(count, self.matrix.variables), 2)
+        self.gather_totals(count, result)
+        if second.count > 0:
+            for k in range(result.count):
+                result.value[2 * k + 1] = self.column_product(result.index[k], second.value)
+        mean_length = self.nonbasics.entries / (self.nonbasics.count + 1.0)
+        self.work += 6.0 * first.count + 1.5 * visits + (8.0 + mean_length) * count
+        return result
+
+    def all_products(self, vector: SparseVector) -> Entries:
+        """Every column's product with the vector, zero or not."""
+        result, count = Entries(self.matrix.variables, self.nonbasics.count, 2), 0
+        for g in range(self.nonbasics.groups):
+            for k in range(self.nonbasics.group_start[g], self.nonbasics.group_end[g]):
+                j = self.nonbasics.member[k]
+                result.index[count] = j
+                result.value[2 * count], result.value[2 * count + 1] = (
+                    self.column_product(j, vector.value),
+                    0.0,
+                )
+                count += 1
+        self.work += 0.8 * self.nonbasics.entries + 2.5 * self.nonbasics.count
+        return result
+
+    def row_entries(self, vector: SparseVector) -> int:
+        entries = 0
+        for k in range(vector.count):
+            entries += self.nonbasics.row_end[vector.index[k]] - self.nonbasics.row_start[vector.index[k]]
+        return entries
+
+    def scatter_rows(self, vector: SparseVector) -> int:
+        """Add up the products in `total`. Returns how many columns are `listed`."""
+        variable, value, total, listed = (
+            self.nonbasics.variable,
+            self.nonbasics.value,
+            self.total,
+            self.listed,
+        )
+        count, not_zero = 0, NOT_ZERO
+        for k in range(vector.count):
+            i = vector.index[k]
+            x = vector.value[i]
+            for slot in range(self.nonbasics.row_start[i], self.nonbasics.row_end[i]):
+                j = variable[slot]
+                listed[count] = j
+                count += total[j] == 0.0
+                total[j] += x * value[slot] + not_zero
+        return count
+
+    def gather_totals(self, count: int, result: Entries) -> None:
+        index, value, total, kept, negligible = result.index, result.value, self.total, 0, NEGLIGIBLE_RATIO
+        for k in range(count):
+            j = self.listed[k]
+            index[kept], value[2 * kept], value[2 * kept + 1] = j, total[j], 0.0
+            kept += fabs(total[j]) > negligible
+            total[j] = 0.0
+        result.count = kept
+
+    def by_columns(self, first: SparseVector, second: SparseVector, result: Entries) -> None:
+        """Side by side in `pairs`, the two vectors cost little more than one."""
+        start, row, entry, pairs = self.matrix.start, self.matrix.index, self.matrix.value, self.pairs
+        member, index, value, kept, negligible = (
+            self.nonbasics.member,
+            result.index,
+            result.value,
+            0,
+            NEGLIGIBLE_RATIO,
+        )
+        for i in range(self.matrix.rows):
+            pairs[2 * i], pairs[2 * i + 1] = first.value[i], second.value[i]
+        for g in range(1, self.nonbasics.groups):
+            for k in range(self.nonbasics.group_start[g], self.nonbasics.group_end[g]):
+                j, one, two = member[k], 0.0, 0.0
+                for e in range(start[j], start[j + 1]):
+                    pair = pairs + 2 * row[e]
+                    one += entry[e] * pair[0]
+                    two += entry[e] * pair[1]
+                index[kept], value[2 * kept], value[2 * kept + 1] = j, one, two
+                kept += fabs(one) > negligible
+        result.count = kept

@@ -1,0 +1,11 @@
+cimport cython
+
+from asynplex.solver_core.entries cimport Entries
+
+
+@cython.final
+cdef class Prices:
+    cdef readonly int leaving, leaving_status
+    cdef readonly double entering_cost, entering_reference, leaving_cost, leaving_weight
+    cdef readonly bint fresh
+    cdef readonly Entries row, costs

@@ -1,0 +1,16 @@
+cimport cython
+
+from asynplex.solver_core.memory cimport Arena
+
+cdef int BASIC
+
+
+@cython.final
+cdef class BasisRecord:
+    cdef Arena arena
+    cdef int rows, variables
+    cdef int* status
+    cdef int* basic
+    cdef readonly int basis, iterations
+
+    cpdef apply(self, int entering, int leaving, int position, int leaving_status)

@@ -1,0 +1,45 @@
+"""Which variables are basic, and where the others stand: all that the invert actor and the manager follow."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from asynplex.solver_core.basis import BasisStatus
+from asynplex.solver_core.memory import Arena
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.arrays import IndexArray, StatusArray
+    from asynplex.solver_core.simplex.start import Start
+
+BASIC = BasisStatus.BASIC
+
+
+class BasisRecord:
+    """`basis` counts all changes so far. `iterations` leaves out shelvings."""
+
+    def __init__(self, start: Start) -> None:
+        self.arena = Arena()
+        self.rows, self.variables = len(start.basic), len(start.status)
+        self.status = self.arena.load_ints(start.status, self.variables, 0, len(BasisStatus))
+        self.basic = self.arena.load_ints(start.basic, self.rows, 0, self.variables)
+        self.basis = self.iterations = 0
+
+    def apply(self, entering: int, leaving: int, position: int, leaving_status: int) -> None:
+        """Follow a `Change` with these fields."""
+        if not (0 <= entering < self.variables and leaving < self.variables and position < self.rows):
+            raise ValueError(f"column {entering} cannot replace column {leaving} at position {position}")
+        self.basis += 1
+        if leaving >= 0:
+            self.iterations += 1
+            self.status[leaving] = leaving_status
+        if position >= 0:
+            self.status[entering] = BASIC
+            self.basic[position] = entering
+
+    def statuses(self) -> StatusArray:
+        return self.arena.export_ints(self.status, self.variables).astype(np.int8)
+
+    def basic_variables(self) -> IndexArray:
+        return self.arena.export_ints(self.basic, self.rows)

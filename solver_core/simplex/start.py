@@ -1,0 +1,37 @@
+"""What the actors of one epoch start from."""
+
+from dataclasses import dataclass
+
+from asynplex.solver_core import tolerances
+from asynplex.solver_core.arrays import FloatArray, IndexArray, StatusArray
+from asynplex.solver_core.factor.factors import Factors
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How an epoch iterates. The strategy adjusts these between epochs."""
+
+    steepest: bool = True  # else Dantzig's rule
+    candidates: int = 10  # how many a Dantzig pricing result names
+    cost_weight: float = 0.0  # of the true costs, beside the sum of infeasibilities, in phase 1
+    perturbation: float = tolerances.PERTURBATION
+    primal_tolerance: float = tolerances.PRIMAL
+    dual_tolerance: float = tolerances.DUAL
+    small_pivot: float = tolerances.SMALL_PIVOT
+    iteration_limit: float = float("inf")
+    seed: int = 0  # of the perturbation
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Basis 0 of an epoch, freshly factorised. Arrays are by variable, except `basic`."""
+
+    settings: Settings
+    status: StatusArray
+    basic: IndexArray  # the variable in each position
+    factors: Factors
+    value: FloatArray
+    reduced_cost: FloatArray  # for the costs of the phase that this basis is in
+    movable: StatusArray  # 1 if it may enter: it is not fixed, nor left out by sifting
+    reference: StatusArray  # 1 if steepest edge counts its movement
+    weight: FloatArray

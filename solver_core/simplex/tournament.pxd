@@ -1,0 +1,16 @@
+cimport cython
+
+from asynplex.solver_core.memory cimport Arena
+
+
+@cython.final
+cdef class Tournament:
+    cdef Arena arena
+    cdef long groups, leagues
+    cdef double* score
+    cdef double* group_best
+    cdef double* league_best
+    cdef double work
+
+    cdef void settle(self) noexcept nogil
+    cdef long winner(self) noexcept nogil

@@ -1,0 +1,52 @@
+"""The vocabulary between the strategy and whoever runs its epochs."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from enum import Enum
+from typing import TypeAlias
+
+from asynplex.solver_core.arrays import FloatArray, StatusArray
+from asynplex.solver_core.program import LinearProgram, Vertex
+from asynplex.solver_core.simplex.start import Start
+from asynplex.solver_core.status import Status
+
+
+class Reason(Enum):
+    """Why an epoch ended."""
+
+    EXHAUSTED = "no candidate is left"
+    RAY = "nothing blocks a candidate"
+    LIMIT = "its iterations are used up"
+    INACCURATE = "a pivot differed by row and by column"
+    SINGULAR = "INVERT found a basis singular"
+    LOST = "a host was lost"
+    STOPPED = "the solve was told to stop"
+
+
+@dataclass(frozen=True, eq=False)
+class Epoch:
+    program: LinearProgram  # scaled
+    start: Start
+    cost_unit: float  # a true objective is `offset + cost_unit` times a scaled one
+    offset: float
+
+
+@dataclass(frozen=True, eq=False)
+class Ending:
+    reason: Reason
+    status: StatusArray  # the last basis
+    iterations: int = 0
+    shelved: int = 0  # candidates set aside for want of a safe pivot
+    weight: FloatArray | None = None  # steepest edge's, if they survived
+    column: int = -1  # the candidate, for a ray
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    status: Status
+    vertex: Vertex
+    feasible: bool
+    ray: FloatArray | None = None
+
+
+Plan: TypeAlias = Generator[Epoch, Ending, Outcome]

@@ -1,0 +1,169 @@
+"""One program taken from a starting basis to a proved verdict, an epoch at a time.
+
+Most need one epoch. Whatever ends it, the next step is the same: factorise its last basis afresh, with no
+perturbation, and see what that basis proves. If nothing, adjust the settings and go again from there.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from asynplex.solver_core import checks
+from asynplex.solver_core.arrays import FloatArray, StatusArray
+from asynplex.solver_core.factor.invert import Inverter
+from asynplex.solver_core.program import LinearProgram, Vertex
+from asynplex.solver_core.scaled import scale
+from asynplex.solver_core.simplex.attraction import gains
+from asynplex.solver_core.simplex.start import Settings, Start
+from asynplex.solver_core.status import Status
+from asynplex.solver_core.strategy.epoch import Ending, Epoch, Outcome, Plan, Reason
+from asynplex.solver_core.strategy.framework import Framework
+from asynplex.solver_core.strategy.fresh import FreshBasis, logical_basis
+from asynplex.solver_core.tolerances import FINEST
+
+PATIENCE = 30  # epochs that may pass without a better point before the stage gives up
+
+
+class Stage:
+    """`iterations` counts those made so far, and `settings.iteration_limit` is the stage's allowance."""
+
+    def __init__(self, program: LinearProgram, settings: Settings) -> None:
+        self.program = program
+        self.settings = settings
+        self.iterations = 0
+        self.scaled = scale(program)
+        self.twin = self.scaled.program
+        self.cost = np.concatenate([self.twin.cost, np.zeros(program.rows)])
+        self.movable = (self.twin.lower < self.twin.upper).astype(np.int8)
+        self.inverter = Inverter(self.twin.matrix)
+        self.framework = Framework(self.twin)
+        self.best = (np.inf, np.inf)  # least infeasibility so far, and the least objective with it
+        self.fruitless = 0
+
+    def solve(self, status: StatusArray | None) -> Plan:
+        ending = None
+        fresh = FreshBasis(self.twin, self.inverter, logical_basis(self.twin) if status is None else status)
+        if checks.has_crossed_bounds(self.program):
+            return self.outcome(Status.INFEASIBLE, fresh, np.zeros(self.program.rows))
+        while True:
+            step = self.review(fresh, ending)
+            if isinstance(step, Outcome):
+                return step
+            if ending is not None and ending.reason is Reason.STOPPED:
+                return self.outcome(Status.INTERRUPTED, fresh)
+            if self.iterations >= self.settings.iteration_limit:
+                return self.outcome(Status.ITERATION_LIMIT, fresh)
+            if not self.is_getting_somewhere(fresh):
+                return self.outcome(Status.NUMERICAL_ERROR, fresh)
+            self.framework.carry_over(fresh, ending)
+            ending = yield self.epoch(fresh, step)
+            self.iterations += ending.iterations
+            self.learn_from(ending)
+            fresh = FreshBasis(self.twin, self.inverter, ending.status)
+
+    def review(self, fresh: FreshBasis, ending: Ending | None) -> Outcome | FloatArray:
+        """A verdict, or else the reduced costs with which to go on."""
+        # The actors, too, have had this basis on fresh factors, and found nothing to do.
+        stuck = (
+            ending is not None
+            and ending.reason is Reason.EXHAUSTED
+            and ending.iterations + ending.shelved == 0
+        )
+        while True:
+            sides = fresh.sides(self.settings.primal_tolerance)
+            feasible = not sides.any()
+            weight = 1.0 if feasible else self.settings.cost_weight
+            reduced = fresh.reduced_costs(weight * self.cost + sides)
+            if not np.isfinite(reduced).all() or not np.isfinite(fresh.value).all():
+                return self.outcome(Status.NUMERICAL_ERROR, fresh)
+            if feasible and ending is not None and ending.reason is Reason.RAY:
+                proved = self.prove_unbounded(fresh, ending.column, reduced)
+                if proved is not None:
+                    return proved
+            gain = (gains(fresh.status, reduced) * self.movable).max(initial=0.0)
+            if gain > self.settings.dual_tolerance and not stuck:
+                return reduced
+            stuck = False
+            if feasible:
+                proved = self.prove_optimal(fresh, reduced)
+            elif weight > 0.0:
+                self.lower_cost_weight()
+                continue
+            else:
+                proved = self.prove_infeasible(fresh, reduced - sides)
+            if proved is not None:
+                return proved
+
+    def prove_optimal(self, fresh: FreshBasis, reduced: FloatArray) -> Outcome | None:
+        vertex = self.scaled.unscale(Vertex(fresh.status, fresh.value, reduced))
+        if not checks.is_feasible(self.program, vertex.value[: self.program.columns]):
+            return self.tighten("primal_tolerance", fresh)
+        if not checks.has_optimal_duals(self.program, vertex):
+            return self.tighten("dual_tolerance", fresh)
+        return Outcome(Status.OPTIMAL, vertex, feasible=True)
+
+    def prove_infeasible(self, fresh: FreshBasis, negated_products: FloatArray) -> Outcome | None:
+        rows = slice(self.program.columns, None)
+        ray = checks.farkas_vector(self.program, negated_products[rows] / self.scaled.unit[rows])
+        if ray is None:
+            return self.tighten("dual_tolerance", fresh)
+        return self.outcome(Status.INFEASIBLE, fresh, ray)
+
+    def prove_unbounded(self, fresh: FreshBasis, column: int, reduced: FloatArray) -> Outcome | None:
+        direction = -np.sign(reduced[column]) * fresh.edge(column) * self.scaled.unit
+        ray = checks.improving_ray(self.program, direction[: self.program.columns])
+        outcome = self.outcome(Status.UNBOUNDED, fresh, ray)
+        return outcome if ray is not None and outcome.feasible else None
+
+    def tighten(self, name: str, fresh: FreshBasis) -> Outcome | None:
+        """What passed in scaled units failed in true ones. Ask more of the actors, while that is possible."""
+        tolerance = getattr(self.settings, name) / 10.0
+        if tolerance < FINEST:
+            return self.outcome(Status.NUMERICAL_ERROR, fresh)
+        self.settings = replace(self.settings, **{name: tolerance})
+        return None
+
+    def lower_cost_weight(self) -> None:
+        """The costs have kept phase 1 from reaching a feasible point, or there is none."""
+        weight = self.settings.cost_weight / 100.0
+        self.settings = replace(self.settings, cost_weight=weight if weight > 1e-5 else 0.0)
+
+    def learn_from(self, ending: Ending) -> None:
+        settings = self.settings
+        if ending.reason is Reason.RAY:
+            self.lower_cost_weight()
+        elif ending.shelved and ending.iterations <= ending.shelved:
+            self.settings = replace(settings, small_pivot=settings.small_pivot / 100.0)
+        # Less perturbation leaves less to clean up, but it must stay above the tolerance to break ties.
+        perturbation = max(settings.perturbation / 4.0, 4.0 * settings.primal_tolerance)
+        self.settings = replace(self.settings, perturbation=perturbation, seed=settings.seed + 1)
+
+    def is_getting_somewhere(self, fresh: FreshBasis) -> bool:
+        excess = np.maximum(self.twin.lower - fresh.value, fresh.value - self.twin.upper)
+        merit = (float(excess[excess > self.settings.primal_tolerance].sum()), float(self.cost @ fresh.value))
+        self.fruitless = 0 if merit < self.best else self.fruitless + 1
+        self.best = min(self.best, merit)
+        return self.fruitless < PATIENCE
+
+    def epoch(self, fresh: FreshBasis, reduced: FloatArray) -> Epoch:
+        # An epoch far longer than any solve should be is cycling, and a new perturbation ends that.
+        limit = min(self.settings.iteration_limit - self.iterations, 1000.0 + 20.0 * len(reduced))
+        start = Start(
+            replace(self.settings, iteration_limit=float(limit)),
+            fresh.status,
+            fresh.basic,
+            fresh.factors,
+            fresh.value,
+            reduced,
+            self.movable,
+            self.framework.reference,
+            self.framework.weight,
+        )
+        return Epoch(self.twin, start, self.scaled.cost_unit, self.program.offset)
+
+    def outcome(self, status: Status, fresh: FreshBasis, ray: FloatArray | None = None) -> Outcome:
+        vertex = self.scaled.unscale(Vertex(fresh.status, fresh.value, fresh.reduced_costs(self.cost)))
+        feasible = status is not Status.INFEASIBLE and checks.is_feasible(
+            self.program, vertex.value[: self.program.columns]
+        )
+        return Outcome(status, vertex, feasible, ray)
