@@ -1,0 +1,82 @@
+"""Figure 4: the column selection manager."""
+
+from asynplex.actors.roles.messages import (
+    BasisChanged,
+    Candidate,
+    EndEpoch,
+    EpochEnded,
+    Priced,
+    ToColumnManager,
+    Unattractive,
+)
+from asynplex.actors.roles.team import MAX_LAG, Team
+from asynplex.actors.runtime import Actor, Shared
+from asynplex.solver_core.simplex.candidate_pool import CandidatePool
+from asynplex.solver_core.simplex.edge_pool import EdgePool
+from asynplex.solver_core.simplex.record import BasisRecord
+from asynplex.solver_core.simplex.start import Start
+from asynplex.solver_core.strategy.epoch import Ending, Reason
+
+
+class ColumnManager(Actor[ToColumnManager]):
+    """Gives each idle iteration actor the best column that is not out with another, and ends the epoch.
+
+    An empty pool proves nothing while any actor is busy, since its result may refill the pool. Once all are
+    idle, every change and price has arrived, because each actor sends those before it falls idle.
+    """
+
+    team: Team
+    start: Shared[Start]
+
+    urgent = True
+
+    async def run(self) -> None:
+        start = self.start.value
+        self.record = record = BasisRecord(start)
+        self.pool = pool = EdgePool(start) if start.settings.steepest else CandidatePool(start)
+        self.idle = list(range(len(self.team.workers)))  # longest idle first
+        self.busy_since: dict[int, int] = {}  # the basis at which each other one got its column, oldest first
+        self.unattractive = self.refusals = 0
+        is_due = self.is_due
+
+        self.hand_out_candidates()
+        while self.busy_since:
+            message = await self.mailbox.receive(where=is_due)
+            if type(message) is BasisChanged:  # C1
+                record.apply(message.entering, message.leaving, message.position, message.leaving_status)
+                pool.note_leaving(message.leaving)
+                continue
+            if type(message) is Priced:  # C2
+                pool.update(message.basis, message.prices)
+                await self.worked("CHUZC", pool.work)
+            elif type(message) is Unattractive:  # C4
+                pool.reject(message.column, message.basis, message.reduced_cost, message.weight)
+                self.unattractive += 1
+            else:
+                assert type(message) is EndEpoch
+                return self.end_epoch(message.reason, message.column)
+            self.refusals += message.refusals
+            del self.busy_since[message.worker]
+            self.idle.append(message.worker)
+            self.hand_out_candidates()  # C3, C5
+        self.end_epoch(Reason.EXHAUSTED)
+
+    def is_due(self, message: ToColumnManager) -> bool:
+        """Changes are followed in order. Prices and rejections may overtake them: the pool allows for it."""
+        return message.basis <= self.record.basis or type(message) is Priced or type(message) is Unattractive
+
+    def hand_out_candidates(self) -> None:
+        pool, busy_since = self.pool, self.busy_since
+        basis = max(pool.basis, self.record.basis)
+        if busy_since and basis - next(iter(busy_since.values())) > MAX_LAG:
+            return  # let the slowest actor catch up, or its mailbox would grow without end
+        while self.idle and (column := pool.take()) >= 0:
+            worker = self.idle.pop(0)
+            busy_since[worker] = basis
+            self.send(self.team.workers[worker], Candidate(basis, column, pool.score))
+
+    def end_epoch(self, reason: Reason, column: int = -1) -> None:
+        record = self.record
+        shelved = record.basis - record.iterations
+        ending = Ending(reason, record.statuses(), record.iterations, shelved, self.pool.weights(), column)
+        self.send(self.team.supervisor, EpochEnded(self.team.epoch, ending, self.unattractive, self.refusals))

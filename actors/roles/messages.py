@@ -1,0 +1,127 @@
+"""The messages of Figures 2-5, and the few that start, watch and end an epoch.
+
+Bases are numbered from 0 within an epoch, and change k leads from basis k to basis k + 1. `worker` is an
+iteration actor's number. Each epoch has actors of its own, so no message can outlive its epoch.
+"""
+
+from asynplex.actors.runtime import Message
+from asynplex.solver_core.arrays import StatusArray
+from asynplex.solver_core.factor.factors import Factors
+from asynplex.solver_core.simplex.change import Change
+from asynplex.solver_core.simplex.prices import Prices
+from asynplex.solver_core.status import Status
+from asynplex.solver_core.strategy.epoch import Ending, Reason
+
+
+class NewFactors(Message, sent_at="V2", received_at="I1"):
+    """The permuted factors of a basis."""
+
+    basis: int
+    factors: Factors
+
+
+class Unattractive(Message, sent_at="I4", received_at="C4"):
+    """A candidate's true price at `basis` does not let it enter."""
+
+    worker: int
+    basis: int
+    column: int
+    reduced_cost: float
+    weight: float
+    refusals: int  # of offers made for this candidate
+
+
+class ChuzrOffer(Message, sent_at="I5", received_at="R1"):
+    """An offer to make the change from `basis`."""
+
+    worker: int
+    basis: int
+
+
+class OfferAccepted(Message, sent_at="R2", received_at="I6"):
+    basis: int
+
+
+class OfferRefused(Message, sent_at="R3", received_at="I6"):
+    basis: int
+
+
+class BasisChange(Message, sent_at="I7", received_at="I2 I3 I10"):
+    """The change from `basis`, with its pivotal column."""
+
+    basis: int
+    change: Change
+
+
+class BasisChanged(Message, sent_at="I8", received_at="V1 C1"):
+    """The change from `basis`, without its column, and what the etas on top of basis `factored` have cost."""
+
+    basis: int
+    entering: int
+    leaving: int
+    position: int
+    leaving_status: int
+    factored: int
+    eta_work: float
+
+
+class Priced(Message, sent_at="I9", received_at="C2"):
+    """The pricing result for `basis`, from the actor whose change led to it."""
+
+    worker: int
+    basis: int
+    prices: Prices
+    refusals: int  # of offers made for the column that entered
+
+
+class Candidate(Message, sent_at="C3 C5", received_at="I11"):
+    """A column that is nonbasic from `basis` on, and the score for which it was chosen."""
+
+    basis: int
+    column: int
+    score: float
+
+
+class EndEpoch(Message):
+    """To the column manager: end the epoch, once it has followed the changes up to `basis`."""
+
+    basis: int
+    reason: Reason
+    column: int = -1  # the candidate, for a ray
+
+
+class EpochEnded(Message):
+    """From the column manager to the supervisor."""
+
+    epoch: int
+    ending: Ending
+    unattractive: int
+    refusals: int
+
+
+class Checkpoint(Message):
+    """From the invert actor to the supervisor: a basis that has been factorised, and so is safe to resume."""
+
+    epoch: int
+    iterations: int
+    status: StatusArray
+
+
+class Standing(Message):
+    """From an iteration actor to a supervisor that reports progress. Both sums are in scaled units."""
+
+    epoch: int
+    iterations: int
+    objective: float
+    infeasibility: float
+
+
+class Interrupt(Message):
+    """From outside to the supervisor: stop with this status, unless a verdict is already at hand."""
+
+    status: Status
+
+
+ToIteration = Candidate | OfferAccepted | OfferRefused | BasisChange | NewFactors
+ToColumnManager = BasisChanged | Priced | Unattractive | EndEpoch
+FromEpoch = EpochEnded | Checkpoint | Standing
