@@ -13,10 +13,9 @@ import os
 import secrets
 import socket
 import ssl
+import sys
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
-from importlib import metadata
 from typing import Any
 
 import msgpack
@@ -39,12 +38,8 @@ class Credentials:
     listening: ssl.SSLContext | None = None
 
 
-@cache
 def version() -> str:
-    try:
-        return metadata.version("asynplex")
-    except metadata.PackageNotFoundError:
-        return "unknown"
+    return str(sys.modules["asynplex"].__version__)  # not imported by name, since that package knows of LPs
 
 
 def framed(content: dict[str, Any]) -> bytes:
