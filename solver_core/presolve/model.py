@@ -27,13 +27,16 @@ CREDIT_PER_REQUEST = 16  # entries of a changed row that one request for its act
 
 
 class Abandon:
-    """Lets another thread end a `presolve`, which then returns None."""
+    """Lets another thread end a `presolve`, which then returns None. An event that needs no GIL to read."""
 
     def __init__(self) -> None:
         self.requested = False
 
     def set(self) -> None:
         self.requested = True
+
+    def is_set(self) -> bool:
+        return self.requested
 
 
 class Model(Matrix):

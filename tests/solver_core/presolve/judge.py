@@ -98,7 +98,7 @@ def basic_solution(program, status):
     full = with_logicals(program)
     factors = splu(full[:, basic])
     value[basic] = factors.solve(-(full @ value))
-    return Vertex(status, value, cost - full.T @ factors.solve(cost[basic], "T"))
+    return Vertex(status, value, np.where(basic, 0.0, cost - full.T @ factors.solve(cost[basic], "T")))
 
 
 def objective(program, vertex):
