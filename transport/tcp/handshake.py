@@ -70,12 +70,20 @@ async def read_exactly(connection: socket.socket, count: int) -> bytes:
     return data
 
 
+def greeting_of(tls: bool) -> dict[str, Any]:
+    return {
+        "asynplex": PROTOCOL,
+        "version": version(),
+        "byte order": sys.byteorder,
+        "tls": tls,
+        "challenge": secrets.token_bytes(32),
+    }
+
+
 async def greet(connection: socket.socket, tls: bool) -> tuple[bytes, bytes]:
     """Exchange and compare greetings. Returns ours and theirs."""
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    ours = framed(
-        {"asynplex": PROTOCOL, "version": version(), "tls": tls, "challenge": secrets.token_bytes(32)}
-    )
+    ours = framed(greeting_of(tls))
     await asyncio.get_running_loop().sock_sendall(connection, ours)
     header = await read_exactly(connection, 4)
     if int.from_bytes(header) > STRANGER_FRAME_BYTES:
@@ -99,6 +107,8 @@ def check_greeting(body: bytes, tls: bool) -> None:
             f"it runs version {greeting.get('version')!r} (protocol {greeting['asynplex']}), "
             f"and this end runs {version()!r} (protocol {PROTOCOL})"
         )
+    if greeting.get("byte order") != sys.byteorder:
+        raise TransportError(f"its byte order is not {sys.byteorder}-endian")
     if greeting.get("tls") is not tls:
         raise TransportError("it does not use TLS, and this end does" if tls else "it requires TLS")
     if not isinstance(greeting.get("challenge"), bytes) or len(greeting["challenge"]) != 32:

@@ -64,13 +64,7 @@ async def reply_to(endpoint, data):
 
 
 def greeting(**changes):
-    usual = {
-        "asynplex": handshake.PROTOCOL,
-        "version": handshake.version(),
-        "tls": False,
-        "challenge": bytes(32),
-    }
-    return handshake.framed(usual | changes)
+    return handshake.framed(handshake.greeting_of(tls=False) | changes)
 
 
 @pytest.mark.parametrize("token", ["wrong", None])
@@ -157,6 +151,7 @@ def test_bad_peers_are_told_why_and_harm_no_run_in_progress(workers):
         b"GET / HTTP/1.1\r\n\r\n": b"does not speak",
         frame(1, 2): b"does not speak",
         greeting(asynplex=99): b"protocol 99",
+        greeting(**{"byte order": "middle"}): b"byte order is not",
         greeting(challenge=b""): b"no challenge",
         greeting() + (10**6).to_bytes(4): b"over the limit of 512",
         greeting() + frame(0, "Proof", [bytes(32)]): b"wrong token",

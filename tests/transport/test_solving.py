@@ -1,0 +1,125 @@
+"""The solver on every transport, and what it does when hosts fail."""
+
+import asyncio
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from collections import Counter
+
+import pytest
+
+from asynplex.actors.roles.messages import Checkpoint
+from asynplex.actors.runtime.observer import Observer
+from asynplex.actors.runtime.trace import Trace
+from asynplex.solver_core.formats import read
+from asynplex.solving import HostsLostError, solve
+from asynplex.transport import DaskTransport, SubprocessTransport, TcpTransport
+from benchmarks.kills import kill_at_random
+from tests.certificates import verify
+from tests.random_problems import KINDS, random_problem
+from tests.transport.problems import packing
+from tests.transport.rigs import TOKEN, dask_client, tcp_workers
+
+
+@pytest.mark.parametrize("pricing", ["steepest", "dantzig"])
+def test_concurrent_solves_of_every_kind_are_proved(transport, pricing):
+    problems = [packing(100), *(random_problem(kind, 0) for kind in KINDS)]
+
+    async def main():
+        return await asyncio.gather(*(solve(problem, 3, transport, pricing, False) for problem in problems))
+
+    results = asyncio.run(main())
+    for problem, result in zip(problems, results, strict=True):
+        verify(problem, result)
+    assert {result.status for result in results} == {"optimal", "infeasible", "unbounded"}
+
+
+def test_a_solves_trace_has_every_change_of_basis(transport):
+    result = asyncio.run(solve(packing(60), 3, transport, observer=(trace := Trace())))
+    changes = [t for t in trace.transfers() if t.label == "I8" and t.receiver == "column manager"]
+    assert len(changes) >= result.stats.iterations > 0
+    assert {"iteration 0", "iteration 1", "iteration 2", "invert"} <= set(trace.actors())
+
+
+@pytest.mark.parametrize("name", ["shell", "sctap3"])
+def test_the_papers_smaller_problems(transport, lp_cases, name):
+    case = lp_cases[f"netlib/{name}"]
+    result = asyncio.run(solve(read(case.path), 3, transport))
+    assert case.fault(result.status, result.objective) is None
+
+
+class Assassin(Observer):
+    """Kills the processes as soon as the solve has a basis to resume from."""
+
+    def __init__(self, pids):
+        self.pids = list(pids)
+
+    def received(self, address, message):
+        while isinstance(message, Checkpoint) and self.pids:
+            os.kill(self.pids.pop(), signal.SIGKILL)
+
+
+def test_a_solve_outlives_a_tcp_worker_and_the_last_loss_leaves_a_basis(caplog):
+    problem = packing(700)
+    with tcp_workers(2) as (first, second):
+        transport = TcpTransport([first.endpoint, second.endpoint], TOKEN)
+        result = asyncio.run(solve(problem, 2, transport, observer=Assassin([first.pid])))
+        verify(problem, result)
+        assert result.stats.lost_hosts == 1
+        assert any(first.endpoint in line and "resuming" in line for line in caplog.messages)
+        with pytest.raises(HostsLostError, match=second.endpoint) as caught:
+            asyncio.run(solve(problem, 2, transport, observer=Assassin([second.pid])))
+    assert (caught.value.basis.col_status == 0).any()  # some progress was kept
+    verify(problem, asyncio.run(solve(problem, basis=caught.value.basis)))
+
+
+def test_a_solve_outlives_a_dask_worker():
+    pytest.importorskip("distributed")
+    problem = packing(700)
+    with dask_client(2) as client:
+        assassin = Assassin([min(client.run(os.getpid).values())])
+        result = asyncio.run(solve(problem, 2, DaskTransport(client), observer=assassin))
+    verify(problem, result)
+    assert result.stats.lost_hosts == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_kills_at_random_moments_change_no_answer_and_leave_nothing():
+    report = asyncio.run(kill_at_random(packing(400), kills=4, seed=0))
+    assert (report.kills, report.wrong, report.left) == (4, [], [])
+
+
+def test_more_processes_than_cores():
+    problem = packing(200)
+    count = min(12, 3 * (os.cpu_count() or 1))
+    verify(problem, asyncio.run(solve(problem, count, SubprocessTransport(count))))
+
+
+def run_module(*command):
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout), done.stderr
+
+
+def test_no_damaged_frame_crashes_a_kernel_or_yields_a_false_verdict():
+    outcomes, _ = run_module(sys.executable, "-m", "tests.transport.mangling", "400")
+    assert {"Share", "Spawn", "Candidate", "BasisChange", "BasisChanged", "Priced", "NewFactors"} <= set(
+        outcomes
+    )
+    tally = sum(map(Counter, outcomes.values()), Counter())
+    assert tally["Unproved"] == 0
+    assert tally["TransportError"] > 20  # refused by the decoder
+    assert tally["ValueError"] > 20  # refused at a kernel's door
+
+
+def test_a_link_cut_between_network_namespaces():
+    isolated = ["unshare", "--user", "--map-root-user", "--net"]
+    probe = [*isolated, "sh", "-c", "ip link add bridge0 type bridge && ip link add cable type veth"]
+    if not shutil.which("unshare") or subprocess.run(probe, capture_output=True, check=False).returncode:
+        pytest.skip("no privilege to make network namespaces")
+    results, log = run_module(*isolated, sys.executable, "-m", "tests.transport.cut_link")
+    assert results == [["optimal", 1], ["optimal", 0]]
+    assert "worker 10.77.0.1:7001: it was silent for 2 s" in log
