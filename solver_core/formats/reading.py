@@ -1,92 +1,142 @@
-"""Read an MPS file, fixed or free, plain or gzipped."""
+"""Read a model: decide which format it is in, and parse it."""
 
-import gzip
-import os
-from collections.abc import Callable
-from pathlib import Path
+from __future__ import annotations
 
-import numpy as np
+import re
+import warnings
+from dataclasses import dataclass
 
 from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.formats import packed
+from asynplex.solver_core.formats.assembly import assemble
+from asynplex.solver_core.formats.lp_parser import LpParser
+from asynplex.solver_core.formats.lp_tokens import LpTokens
+from asynplex.solver_core.formats.messages import FormatWarning, MalformedError, located, malformed, quote
+from asynplex.solver_core.formats.mps_fields import MpsFields
+from asynplex.solver_core.formats.mps_parser import MpsParser
+from asynplex.solver_core.formats.remarks import apply_remarks
+from asynplex.solver_core.formats.source import MAX_BYTES, MAX_LINE_BYTES, File, Source, open_source
 from asynplex.solver_core.problem import Problem
+from asynplex.solver_core.validation import as_flag
 
-FIELDS = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)]
+READ_FORMATS = ("mps", "fixed", "free", "lp")
+
+FIRST_WORD = re.compile(rb"[^\x01- ]{1,500}")
+MPS_START = re.compile(rb"\*|(name|rows|objsense?|objname)$", re.IGNORECASE)
+LP_START = re.compile(rb"\\|(min|max)(imi[sz]e|imum)?\b", re.IGNORECASE)
 
 
-def read(source: str | os.PathLike[str], relax: bool = False) -> Problem:
-    """The problem in an MPS file."""
-    try:
-        data = Path(source).read_bytes()
-        lines = (gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data).decode().splitlines()
+@dataclass(frozen=True)
+class Reading:
+    """One way to read a file. Only the warnings of the one that is chosen reach the user."""
+
+    problem: Problem
+    warnings: list[str]
+    may_be_fixed: bool = False  # it was read as free, but has fixed fields with spaces in them
+
+
+def read(
+    source: File,
+    relax: bool = False,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    max_bytes: int = MAX_BYTES,
+    max_line_bytes: int = MAX_LINE_BYTES,
+) -> Problem:
+    """Read a model in MPS or CPLEX LP format from a path or a file object.
+
+    The content tells the format, compression and encoding, unless `format` ("mps", "fixed", "free" or "lp")
+    or `encoding` is given. Integer columns are refused unless `relax` makes them continuous. `max_bytes`
+    limits the decompressed size, and `max_line_bytes` the longest line.
+
+    Raises `InputError` for anything but a whole linear program, and warns with `FormatWarning` where readers
+    disagree. Parsing releases the GIL.
+    """
+    if format is not None and format not in READ_FORMATS:
+        raise InputError(f"format must be one of {', '.join(READ_FORMATS)}, not {format!r}")
+    relax = as_flag("relax", relax)
+    with open_source(source, encoding, max_bytes, max_line_bytes) as text:
         try:
-            return parse(lines, str.split)
-        except (ValueError, LookupError):
-            return parse(lines, lambda line: [line[a:b].strip() for a, b in FIELDS if line[a:b].strip()])
-    except (OSError, ValueError, LookupError) as error:
-        raise InputError(f"{source}: cannot read the model: {error}") from None
+            reading = read_source(text, format, relax)
+        except MemoryError:
+            reading = None  # leave the handler first: its traceback holds the memory
+    if reading is None:
+        raise InputError(f"{text.name}: the model does not fit in memory")
+    for message in reading.warnings:
+        warnings.warn(message, FormatWarning, stacklevel=2)
+    return reading.problem
 
 
-def parse(lines: list[str], split: Callable[[str], list[str]]) -> Problem:
-    from scipy.sparse import coo_array
+def read_source(source: Source, format: str | None, relax: bool) -> Reading:
+    head = head_of(source)
+    if format != "lp" and packed.HEADER.search(head[:4096]):
+        blocks = packed.unpack(source.name, source.blocks())
+        return parse(
+            MpsParser(MpsFields(f"{source.name} (unpacked)", blocks, source.max_line_bytes), relax, True)
+        )
+    format = format or format_of(source.name, head)
+    if format == "lp":
+        return parse(LpParser(LpTokens(source.name, source.blocks(), source.max_line_bytes), relax))
+    return read_mps(source, format, relax)
 
-    kinds: dict[str, str] = {}
-    columns: dict[str, int] = {}
-    entries: list[tuple[str, int, float]] = []
-    vectors: dict[str, dict[str, float]] = {"RHS": {}, "RANGES": {}}
-    lower: dict[int, float] = {}
-    upper: dict[int, float] = {}
-    section = ""
-    for line in lines:
-        if not line.strip() or line[0] == "*":
-            continue
-        if not line[0].isspace():
-            section = line.split()[0]
-            if section not in ("NAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"):
-                raise ValueError(f"unsupported section {section}")
-            continue
-        fields = split(line)
-        if section == "ROWS":
-            kind, name = fields
-            kinds[name] = kind
-        elif section == "COLUMNS":
-            j = columns.setdefault(fields[0], len(columns))
-            entries += [(row, j, float(text)) for row, text in zip(fields[1::2], fields[2::2], strict=True)]
-        elif section in vectors:
-            fields = fields[len(fields) % 2 :]
-            vectors[section].update(zip(fields[::2], map(float, fields[1::2]), strict=True))
-        elif fields[0] in ("FR", "MI", "PL"):
-            if fields[0] != "PL":
-                lower[columns[fields[-1]]] = -np.inf
-            if fields[0] != "MI":
-                upper[columns[fields[-1]]] = np.inf
-        else:
-            for side in {"LO": [lower], "UP": [upper], "FX": [lower, upper]}[fields[0]]:
-                side[columns[fields[-2]]] = float(fields[-1])
-    if section != "ENDATA":
-        raise ValueError("ENDATA is missing")
-    objective = next(name for name, kind in kinds.items() if kind == "N")
-    rows = {name: i for i, name in enumerate(name for name, kind in kinds.items() if kind != "N")}
-    c = np.zeros(len(columns))
-    for name, j, value in entries:
-        if name == objective:
-            c[j] = value
-    kept = np.array([(rows[name], j, value) for name, j, value in entries if kinds[name] != "N"])
-    places = kept[:, 0].astype(np.int32), kept[:, 1].astype(np.int32)
-    row_lower, row_upper = [], []
-    for name in rows:
-        rhs, kind = vectors["RHS"].get(name, 0.0), kinds[name]
-        span = vectors["RANGES"].get(name, 0.0 if kind == "E" else np.inf)
-        below = kind == "L" or (kind == "E" and span < 0)
-        row_lower.append(rhs - abs(span) if below else rhs)
-        row_upper.append(rhs if below else rhs + abs(span))
-    return Problem(
-        c,
-        coo_array((kept[:, 2], places), shape=(len(rows), len(columns))),
-        row_lower,
-        row_upper,
-        [lower.get(j, 0.0) for j in range(len(columns))],
-        [upper.get(j, np.inf) for j in range(len(columns))],
-        offset=-vectors["RHS"].get(objective, 0.0),
-        row_names=list(rows),
-        col_names=list(columns),
+
+def head_of(source: Source) -> bytes:
+    blocks = source.blocks()
+    head = next(blocks, b"")
+    return head if head.strip() else head + next(blocks, b"")
+
+
+def format_of(file: str, head: bytes) -> str:
+    if not head:
+        raise InputError(f"{file}: the file is empty")
+    word = FIRST_WORD.search(head)
+    if word is None or b"\0" in word[0]:  # the parser will say what is wrong, if anything is
+        return "lp" if ".lp" in file.lower() else "mps"
+    if MPS_START.match(word[0]):
+        return "mps"
+    if LP_START.match(word[0]):
+        return "lp"
+    cause = (
+        f"expected NAME or ROWS (an MPS file), or Minimize or Maximize (an LP file), found {quote(word[0])}"
+    )
+    raise InputError(located(file, head.count(b"\n", 0, word.start()) + 1, cause))
+
+
+def read_mps(source: Source, format: str, relax: bool) -> Reading:
+    """Free format if that makes sense of every line, and otherwise fixed."""
+
+    def attempt(fixed: bool) -> Reading:
+        return parse(MpsParser(MpsFields(source.name, source.blocks(), source.max_line_bytes), relax, fixed))
+
+    if format in ("fixed", "free"):
+        return attempt(format == "fixed")
+    readings, errors = [], []
+    for fixed in (False, True):
+        try:
+            readings.append(attempt(fixed))
+        except MalformedError as error:
+            errors.append(error.with_traceback(None))
+        if readings and not readings[0].may_be_fixed:
+            break
+    if not readings:  # the reading that got further is the one that was meant; line 0 is past the end
+        raise max(errors, key=lambda error: error.line or float("inf"))
+    if len(readings) == 2 and readings[0].problem != readings[1].problem:
+        raise InputError(
+            f"{source.name}: fixed and free MPS give different models; choose with --format fixed or free"
+        )
+    return readings[0]
+
+
+def parse(parser: MpsParser | LpParser) -> Reading:
+    parser.parse()
+    messages = parser.scanner.warnings()
+    is_mps = isinstance(parser, MpsParser)
+    try:
+        problem = apply_remarks(assemble(parser, messages), parser, is_mps, messages)
+    except InputError as error:  # a fault of no one line, such as finite parts with an infinite sum
+        raise malformed(parser.scanner.file, 0, str(error)) from None
+    fields = parser.scanner
+    return Reading(
+        problem, messages, isinstance(fields, MpsFields) and fields.fits_fixed and fields.has_spaced_field
     )

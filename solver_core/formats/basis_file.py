@@ -1,0 +1,153 @@
+"""Standard MPS basis files.
+
+The default has every row basic and every column at its lower bound, and each line is a change to that:
+
+XU column row    the column is basic, and the row's activity is at its upper bound
+XL column row    likewise, at its lower bound
+UL column        the column is at its upper bound
+LL column        the column is at its lower bound
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from asynplex.solver_core.arrays import FloatArray, StatusArray
+from asynplex.solver_core.basis import Basis, BasisStatus
+from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.formats.assembly import decode
+from asynplex.solver_core.formats.messages import FormatWarning, malformed, quote
+from asynplex.solver_core.formats.source import MAX_BYTES, MAX_LINE_BYTES, File, Source, open_source
+from asynplex.solver_core.formats.spelling import legal_names, mps_name
+from asynplex.solver_core.formats.target import write_text
+from asynplex.solver_core.problem import Problem
+
+# What each type of line makes of its column and its row. BS is CLP's, for a basic without a partner.
+CHANGES = {
+    "XU": (BasisStatus.BASIC, BasisStatus.AT_UPPER),
+    "XL": (BasisStatus.BASIC, BasisStatus.AT_LOWER),
+    "UL": (BasisStatus.AT_UPPER,),
+    "LL": (BasisStatus.AT_LOWER,),
+    "BS": (BasisStatus.BASIC,),
+}
+
+
+class Side:
+    """The columns or the rows of the basis being read."""
+
+    def __init__(self, noun: str, names: Sequence[str], default: BasisStatus) -> None:
+        self.noun = noun
+        self.number = {name: i for i, name in enumerate(legal_names(names, mps_name))}
+        self.number |= {name: i for i, name in enumerate(names)}
+        self.status = np.full(len(names), default, np.int8)
+        self.changed: set[int] = set()
+
+    def change(self, name: str, status: BasisStatus) -> None:
+        if not name:
+            raise ValueError(f"expected a {self.noun}'s name, found the end of the line")
+        if name not in self.number:
+            raise ValueError(f"the model has no {self.noun} {quote(name)}")
+        i = self.number[name]
+        if i in self.changed:
+            raise ValueError(f"{self.noun} {quote(name)} is listed twice")
+        self.changed.add(i)
+        self.status[i] = status
+
+    def settled(self, lower: FloatArray, upper: FloatArray) -> StatusArray:
+        """Move what is at a missing bound to the other. CPLEX writes XL for every one-sided row."""
+        has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
+        return np.select(
+            [self.status == BasisStatus.BASIC, has_lower & has_upper, has_lower, has_upper],
+            [self.status, self.status, BasisStatus.AT_LOWER, BasisStatus.AT_UPPER],
+            BasisStatus.AT_ZERO,
+        ).astype(np.int8)
+
+
+def read_basis(source: File, problem: Problem, *, encoding: str | None = None) -> Basis:
+    """Read an MPS basis file, fixed or free, whose names are those of `problem`."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"read_basis takes a source and then a Problem, not a {type(problem).__name__}")
+    columns = Side("column", problem.col_names, BasisStatus.AT_LOWER)
+    rows = Side("row", problem.row_names, BasisStatus.BASIC)
+    messages: list[str] = []
+    with open_source(source, encoding, MAX_BYTES, MAX_LINE_BYTES) as text:
+        for number, line in data_lines(text, messages):
+            try:
+                apply_line(line, (columns, rows))
+            except ValueError as error:
+                raise malformed(text.name, number, str(error)) from None
+    for message in messages:
+        warnings.warn(message, FormatWarning, stacklevel=2)
+    return Basis(
+        columns.settled(problem.col_lower, problem.col_upper),
+        rows.settled(problem.row_lower, problem.row_upper),
+    )
+
+
+def data_lines(source: Source, messages: list[str]) -> Iterator[tuple[int, str]]:
+    number = idle_bytes = 0
+    for block in source.blocks():
+        for line in decode(block, source.name, messages).split("\n")[:-1]:
+            number += 1
+            idle_bytes += len(line) + 1
+            if idle_bytes > source.max_line_bytes or "\0" in line:
+                raise malformed(source.name, number, "this is not a basis file: it is binary, or endless")
+            first = "".join(line.split(maxsplit=1)[:1]).upper()
+            if first.rstrip("\x1a") == "ENDATA":
+                return
+            if first and first != "NAME" and not first.startswith("*"):
+                idle_bytes = 0
+                yield number, line
+    raise malformed(source.name, number, "the file ends without ENDATA, so part of the basis may be missing")
+
+
+def apply_line(line: str, sides: tuple[Side, Side]) -> None:
+    kind, *names = line.split(maxsplit=3)
+    if kind.upper().startswith("HIGHS"):
+        raise ValueError("this is HiGHS's own basis format, and only the standard MPS one is read")
+    if kind.upper() not in CHANGES:
+        raise ValueError(
+            f"expected XU, XL, UL or LL, with which a basis file's lines start, found {quote(kind)}"
+        )
+    statuses = CHANGES[kind.upper()]
+    # Only in fixed format may a name have spaces. What follows the names is a value, and is ignored.
+    fixed = [line[4:12].strip(), line[14:22].strip()][: len(statuses)]
+    aligned = not (line[3:4] + line[12:14] + (line[22:23] if len(fixed) == 2 else "")).strip()
+    if aligned and all(name in side.number for name, side in zip(fixed, sides, strict=False)):
+        names = fixed
+    for side, name, status in zip(sides, [*names, "", ""], statuses, strict=False):
+        side.change(name, status)
+
+
+def check_fit(basis: Basis, problem: Problem) -> None:
+    if not isinstance(basis, Basis) or not isinstance(problem, Problem):
+        raise InputError(
+            f"expected a Basis and a Problem, not {type(basis).__name__} and {type(problem).__name__}"
+        )
+    shape = len(basis.row_status), len(basis.col_status)
+    if shape != problem.A.shape:
+        raise InputError(f"the basis has (rows, columns) {shape}, but the problem has {problem.A.shape}")
+
+
+def write_basis(basis: Basis, problem: Problem, target: File) -> None:
+    """Write an MPS basis file, under the names that `write` gives `problem` in MPS format."""
+    check_fit(basis, problem)
+    entering = np.flatnonzero(basis.col_status == BasisStatus.BASIC)
+    leaving = np.flatnonzero(basis.row_status != BasisStatus.BASIC)
+    if len(entering) != len(leaving):
+        rows = len(basis.row_status)
+        raise InputError(
+            f"a basis file needs {rows} basics, one a row, not {rows - len(leaving) + len(entering)}"
+        )
+    col_names, row_names = legal_names(problem.col_names, mps_name), legal_names(problem.row_names, mps_name)
+    lines = [
+        f" {'XU' if basis.row_status[i] == BasisStatus.AT_UPPER else 'XL'} {col_names[j]:8}  {row_names[i]}\n"
+        for j, i in zip(entering, leaving, strict=True)
+    ]
+    # The standard ignores a second name here, but CLP skips a line that has none.
+    at_upper = np.flatnonzero(basis.col_status == BasisStatus.AT_UPPER)
+    lines += [f" UL {col_names[j]:8}  _dummy_\n" for j in at_upper]
+    write_text(target, ["NAME          MODEL\n", *lines, "ENDATA\n"])

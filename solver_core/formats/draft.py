@@ -1,0 +1,103 @@
+"""A model while it is being read: the base of both parsers, and the rules that they share.
+
+The objective is row `objective` (-1 for none) of the entries, and is no constraint.
+Messages are about the scanner's current word.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from cython.cimports.asynplex.solver_core.formats.scanner import INFINITE
+from cython.cimports.libc.math import INFINITY
+
+from asynplex.solver_core.formats.tables import FloatList, IntList, NameTable
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.formats.scanner import Scanner
+
+
+class Draft:
+    maximize: bool
+    sense_given: bool
+    offset: float
+
+    def __init__(self, scanner: Scanner, relax: bool) -> None:
+        self.scanner = scanner
+        self.relax = relax
+        self.objective = -1
+        self.rows, self.is_constraint = NameTable(), IntList()
+        self.row_lower, self.row_upper = FloatList(), FloatList()
+        self.columns = NameTable()
+        self.lower_given, self.upper_given = IntList(), IntList()
+        self.col_lower, self.col_upper = FloatList(), FloatList()
+        self.entry_row, self.entry_column, self.entry_value = IntList(), IntList(), FloatList()
+
+    def add_row(self, lower: float, upper: float, is_constraint: bool) -> int:
+        """The number of a new row, which the current word names."""
+        row = self.scanner.add_to(self.rows)
+        if row < self.row_lower.count:
+            self.scanner.fail(b"there is already a row named {}")
+        self.row_lower.append(lower)
+        self.row_upper.append(upper)
+        self.is_constraint.append(is_constraint)
+        return row
+
+    def column_named(self) -> int:
+        """The number of the column that the current word names, which is added if it is new."""
+        column = self.scanner.add_to(self.columns)
+        if column == self.col_lower.count:
+            self.col_lower.append(0.0)
+            self.col_upper.append(INFINITY)
+            self.lower_given.append(False)
+            self.upper_given.append(False)
+        return column
+
+    def add_entry(self, row: int, column: int, value: float) -> int:
+        self.entry_row.append(row)
+        self.entry_column.append(column)
+        return self.entry_value.append(value)
+
+    def check_finite(self, value: float) -> int:
+        if not -INFINITE < value < INFINITE:
+            self.scanner.fail(b"{} is infinite (1e20 or more in size), which only a bound may be")
+        return 0
+
+    def check_bounds(self, lower: float, upper: float) -> int:
+        if not lower < INFINITE:
+            self.scanner.fail(b"{} sets a lower bound of +infinity (1e20 or more), which no number can meet")
+        if not upper > -INFINITE:
+            self.scanner.fail(
+                b"{} sets an upper bound of -infinity (-1e20 or less), which no number can meet"
+            )
+        return 0
+
+    def has_lower(self, column: int) -> bool:
+        return self.lower_given.item[column] != 0
+
+    def has_upper(self, column: int) -> bool:
+        return self.upper_given.item[column] != 0
+
+    def set_lower(self, column: int, value: float) -> int:
+        self.check_bounds(value, INFINITY)
+        if self.has_lower(column) and value != self.col_lower.item[column]:
+            self.scanner.warn(b"{} replaces a lower bound given earlier")
+        self.col_lower.item[column] = value
+        self.lower_given.item[column] = True
+        return 0
+
+    def set_upper(self, column: int, value: float) -> int:
+        self.check_bounds(-INFINITY, value)
+        if self.has_upper(column) and value != self.col_upper.item[column]:
+            self.scanner.warn(b"{} replaces an upper bound given earlier")
+        self.col_upper.item[column] = value
+        self.upper_given.item[column] = True
+        return 0
+
+    def allow_integer(self) -> int:
+        if not self.relax:
+            self.scanner.fail(
+                b"column {} is integer, and only linear programs are solved; "
+                b"to drop integrality, pass --relax (relax=True in Python)"
+            )
+        return 0

@@ -1,0 +1,27 @@
+cimport cython
+
+from asynplex.solver_core.formats.scanner cimport Scanner
+
+cdef int END, LABEL, NAME, NUMBER, PLUS, MINUS, TIMES, AT_MOST, AT_LEAST, EQUALS
+
+
+@cython.final
+cdef class LpTokens(Scanner):
+    cdef int kind, phrase
+    cdef bint starts_line
+    cdef Py_ssize_t position
+
+    @cython.locals(after_number=bint)
+    cdef int advance(self) except -1 nogil
+    cdef int scan_operator(self) except -1 nogil
+    cdef int scan_number(self) except -1 nogil
+    cdef int scan_name(self) except -1 nogil
+    cdef bint scan_label(self) except -1 nogil
+    cdef bint ends_label(self) except -1 nogil
+    @cython.locals(depth=Py_ssize_t)
+    cdef Py_ssize_t name_end(self, Py_ssize_t position) noexcept nogil
+    @cython.locals(closed=bint, foreign=bint)
+    cdef int check_name(self) except -1 nogil
+    cdef int check_symbols(self) except -1 with gil
+    cdef int following(self) noexcept nogil
+    cdef bint extend(self, const char* choices) noexcept nogil

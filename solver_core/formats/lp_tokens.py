@@ -1,0 +1,156 @@
+"""Cut an LP file into tokens. The current word is the token, and `position` lies just after it."""
+
+from __future__ import annotations
+
+import re
+
+from cython.cimports.libc.math import INFINITY
+
+from asynplex.solver_core.formats.scanner import Scanner
+
+END, LABEL, NAME, NUMBER, PLUS, MINUS, TIMES, AT_MOST, AT_LEAST, EQUALS = range(10)
+
+# Word processors' operators, which would otherwise pass for part of a name.
+SYMBOLS = re.compile("^[‐-―]|[−≤≥×²＋－]")
+
+
+class LpTokens(Scanner):
+    kind: int
+    phrase: int  # for the parser, to note the meaning of a token that it has extended
+    position: int
+    starts_line: bool
+
+    def advance(self) -> int:
+        after_number = self.kind == NUMBER
+        self.start = self.skip_blanks(self.position)
+        self.starts_line, self.phrase = False, 0
+        while self.start == self.line_end or self.text[self.start] == ord("\\"):
+            if self.start < self.line_end:
+                self.keep_remark(self.start + 1)
+            self.starts_line = True
+            if not self.next_line():
+                self.kind, self.position = END, 0
+                return 0
+            self.start = self.skip_blanks(self.line_start)
+        self.idle_bytes = 0
+        first = self.text[self.start]
+        if after_number and not self.starts_line and first in b",./(_'" and self.start == self.position:
+            self.stop = self.skip_word(self.start)
+            self.fail(b"a number runs into {}; write plain decimals, with a point and no separators")
+        if self.scan_label():
+            self.kind = LABEL
+            return 0
+        if first in b"+-*<>=[]^:;":
+            self.kind = self.scan_operator()
+        elif ord("0") <= first <= ord("9") or first == ord("."):
+            self.kind = self.scan_number()
+        else:
+            self.kind = self.scan_name()
+        self.position = self.stop
+        return 0
+
+    def following(self) -> int:
+        """The first byte of the next token on this line, or 0."""
+        position = self.skip_blanks(self.position)
+        return 0 if self.text[position] in b"\n\\" else self.text[position]
+
+    def extend(self, choices: bytes) -> bool:
+        """Take the next word on the line into this token, if it is one of `choices`."""
+        start, stop = self.start, self.stop
+        self.start = self.skip_blanks(stop)
+        self.stop = self.start
+        while self.text[self.stop] > ord(" ") and self.text[self.stop] not in b":\\":
+            self.stop += 1
+        found = self.spells(choices)
+        self.start = start
+        if found:
+            self.position = self.stop + (self.text[self.stop] == ord(":"))
+        else:
+            self.stop = stop
+        return found
+
+    def scan_label(self) -> bool:
+        """A name and a colon. At the start of a line it may have signs in it, or begin with a digit."""
+        if self.text[self.start] not in b"+-.0123456789":
+            self.stop = self.name_end(self.start)
+            if self.ends_label():
+                return True
+        self.stop = self.start
+        while self.starts_line and self.text[self.stop] > ord(" ") and self.text[self.stop] not in b":<>=[\\":
+            self.stop += 1
+        return self.ends_label()
+
+    def ends_label(self) -> bool:
+        colon = self.skip_blanks(self.stop)
+        if self.stop == self.start or self.text[colon] != ord(":"):
+            return False
+        if self.text[colon + 1] == ord(":"):
+            self.fail(b"{} and :: make an SOS constraint, and only linear programs are solved")
+        self.position = colon + 1
+        return True
+
+    def scan_operator(self) -> int:
+        first, second = self.text[self.start], self.text[self.start + 1]
+        self.stop = self.start + 1
+        if (first == ord("-") and second == ord(">")) or (first == ord("<") and second == ord("-")):
+            if first == ord("-") or self.text[self.start + 2] == ord(">"):
+                self.stop += 1
+                self.fail(b"{} makes an indicator constraint, and only linear programs are solved")
+        elif first in b"[]^":
+            self.fail(b"{} belongs to a quadratic term, and only linear programs are solved")
+        elif first == ord(";"):
+            self.fail(b"found {}: this looks like lp_solve's LP format, and only CPLEX's is read")
+        elif first == ord(":"):
+            self.fail(b"found {} with no row's name before it")
+        if first in b"+-*":
+            return PLUS if first == ord("+") else MINUS if first == ord("-") else TIMES
+        if second == ord("=") or (first == ord("=") and second in b"<>"):
+            self.stop += 1
+            first = second if first == ord("=") else first
+        return AT_MOST if first == ord("<") else AT_LEAST if first == ord(">") else EQUALS
+
+    def scan_number(self) -> int:
+        self.stop = self.scan_decimal(self.start, False)
+        return NUMBER if self.stop > self.start else self.scan_name()
+
+    def scan_name(self) -> int:
+        self.stop = self.name_end(self.start)
+        if self.text[self.start] in b"iI" and self.spells(b"inf infinity"):
+            self.value = INFINITY
+            return NUMBER
+        return NAME
+
+    def name_end(self, position: int) -> int:
+        """Operators end a name, except within the square brackets of a subscript, as in flow[a-b]."""
+        depth = 0
+        outside = position
+        while self.text[position] > ord(" "):
+            byte = self.text[position]
+            if depth == 0:
+                if byte in b"+-*^<>=:\\" or (byte == ord(";") and self.text[position + 1] <= ord(" ")):
+                    return position
+                outside = position
+            if byte == ord("["):
+                depth += 1
+            elif byte == ord("]") and depth:
+                depth -= 1
+            position += 1
+        return outside if depth else position
+
+    def check_name(self) -> int:
+        """Refuse a new column whose name is more likely a mistake in the arithmetic."""
+        closed = foreign = False
+        for i in range(self.start, self.stop):
+            closed |= self.text[i] == ord(")")
+            foreign |= self.text[i] > 127
+        if self.text[self.start] == ord("(") and not closed:
+            self.fail(b"found {}: the LP format has no parentheses, so multiply them out")
+        if self.text[self.start] in b"/," or self.spells(b"nan"):
+            self.fail(b"{} is neither a number nor a name")
+        return self.check_symbols() if foreign else 0
+
+    def check_symbols(self) -> int:
+        word = self.text[self.start : self.stop]
+        if word[0] in b"\x96\x97" or SYMBOLS.search(word.decode(errors="replace")):  # Windows-1252's dashes
+            self.fail(b"{} has a typographic symbol in it; write + - <= >= in plain ASCII")
+        return 0

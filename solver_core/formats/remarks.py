@@ -1,0 +1,98 @@
+"""Comments that carry part of the model: other programs', and the notes that our writers leave.
+
+A note is `asynplex 1 [KIND, NAME, VALUE]`, in JSON after the version. It restores what a format cannot say:
+
+    row, column    the true name of the one written as NAME
+    upper          the exact upper bound of a ranged row, which RHS + RANGES only approximates
+    pair           rows NAME and VALUE are the two sides of one row
+
+A note applies only while it agrees with the data, so one that an edit has made stale changes no model.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import defaultdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from asynplex.solver_core.formats.messages import quote
+from asynplex.solver_core.problem import Problem
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.formats.draft import Draft
+
+VERSION = 1
+NOTE = re.compile(r"asynplex (\d+) (\[.*)")
+PULP_SENSE = re.compile(r"sense\s*:\s*max(imi[sz]e)?\s*", re.IGNORECASE)
+GLPK_CONSTANT = re.compile(r"constant\s+term\s*=\s*([-+]?\d+\.?\d*(?:e[-+]?\d+)?)\s*\*\\\s*", re.IGNORECASE)
+GLPK_HEADER = re.compile(r"Non-zeros:\s+\d+\s*")
+
+
+def note(kind: str, name: str, value: str | float) -> str:
+    return f"asynplex {VERSION} {json.dumps([kind, name, value])}"
+
+
+def apply_remarks(problem: Problem, draft: Draft, is_mps: bool, warnings: list[str]) -> Problem:
+    file = draft.scanner.file
+    notes: dict[str, dict[str, Any]] = defaultdict(dict)
+    for remark in draft.scanner.remarks.text.take(np.uint8).tobytes().decode(errors="replace").split("\n"):
+        if match := NOTE.fullmatch(remark):
+            try:
+                kind, name, value = json.loads(match[2])
+                if match[1] != str(VERSION) or not isinstance(value, float if kind == "upper" else str):
+                    raise ValueError
+                notes[kind][name] = value
+            except (ValueError, TypeError, RecursionError):
+                warnings.append(f"{file}: the note {quote(remark)} is damaged or too new, and is ignored")
+        elif is_mps and PULP_SENSE.fullmatch(remark) and not draft.sense_given:
+            warnings.append(f"{file}: maximising, as PuLP's comment {quote('*' + remark.strip())} says")
+            problem = problem.replace(maximize=True)
+        elif is_mps and GLPK_HEADER.fullmatch(remark) and problem.offset:
+            warnings.append(
+                f"{file}: the objective's constant is {problem.offset:g}, minus its RHS; "
+                "GLPK, which wrote this file, gives it the other sign"
+            )
+        elif not is_mps and not problem.offset and (match := GLPK_CONSTANT.fullmatch(remark)):
+            warnings.append(f"{file}: the objective's constant is {match[1]}, as GLPK's comment says")
+            problem = problem.replace(offset=float(match[1]))
+    if not notes:
+        return problem
+    problem = with_pairs_joined(with_exact_ranges(problem, notes["upper"]), notes["pair"])
+    return problem.replace(
+        row_names=restored(problem.row_names, notes["row"]),
+        col_names=restored(problem.col_names, notes["column"]),
+    )
+
+
+def with_exact_ranges(problem: Problem, exact: dict[str, float]) -> Problem:
+    upper = problem.row_upper.copy()
+    width = upper - problem.row_lower
+    slack = 2 * np.spacing(np.where(np.isfinite(width), width, 0.0))
+    for i, name in enumerate(problem.row_names):
+        if name in exact and np.isfinite(upper[i]) and abs(exact[name] - upper[i]) <= slack[i]:
+            upper[i] = exact[name]
+    return problem.replace(row_upper=upper)
+
+
+def with_pairs_joined(problem: Problem, pairs: dict[str, str]) -> Problem:
+    number = {name: i for i, name in enumerate(problem.row_names)}
+    present = [(number[low], number[high]) for low, high in pairs.items() if low in number and high in number]
+    if not present:
+        return problem
+    low, high = np.array(present).T
+    A, lower, upper = problem.A.tocsr(), problem.row_lower, problem.row_upper.copy()
+    difference: Any = A[low] - A[high]
+    same = np.diff(difference.indptr) == 0
+    agree = same & np.isinf(upper[low]) & np.isfinite(lower[low]) & np.isinf(lower[high])
+    upper[low[agree]] = upper[high[agree]]
+    kept = np.setdiff1d(np.arange(len(lower)), high[agree])
+    names = [problem.row_names[i] for i in kept]
+    return problem.replace(A=A[kept], row_lower=lower[kept], row_upper=upper[kept], row_names=names)
+
+
+def restored(names: tuple[str, ...], true_names: dict[str, str]) -> tuple[str, ...]:
+    candidates = tuple(true_names.get(name, name) for name in names)
+    return candidates if len(set(candidates)) == len(names) else names

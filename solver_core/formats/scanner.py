@@ -1,0 +1,228 @@
+"""A cursor over text that arrives in blocks of whole lines: what both model parsers stand on.
+
+The current line is `text[line_start:line_end]`, and the current word is `text[start:stop]` within it.
+`text[line_end]` is always a newline, and every loop over bytes stops at one: that is why no input can make a
+parser read out of bounds. Only a new block, an error or a warning's first occurrence takes the GIL.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import cython
+from cython.cimports.libc.stdio import snprintf
+from cython.cimports.libc.stdlib import strtod
+from cython.cimports.libc.string import memchr, strlen
+
+from asynplex.solver_core import validation
+from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.formats.messages import located, malformed, quote
+from asynplex.solver_core.formats.tables import IntList, NameTable
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from asynplex.solver_core.arrays import Ints
+
+INFINITE = validation.INFINITE
+POWERS_OF_TEN = [float(10**power) for power in range(23)]  # all that a double holds exactly
+
+
+class Scanner:
+    text: bytes
+    size: int
+    line: int
+    line_start: int
+    start: int
+    stop: int
+    idle_bytes: int  # since the last line with content; a parser sets it to 0 at each
+    value: float
+    digits: Ints
+
+    def __init__(self, file: str, blocks: Iterator[bytes], max_line_bytes: int) -> None:
+        self.file = file
+        self.blocks = blocks
+        self.max_line_bytes = max_line_bytes
+        self.text = b"\n"
+        self.line_end = 0
+        self.remarks = NameTable()
+        self.causes = NameTable()
+        self.repeats = IntList()
+        self.first_warnings: list[str] = []
+
+    # Lines
+
+    def next_block(self) -> bool:
+        block = next(self.blocks, None)
+        self.block = b"\n" if block is None else block if block.endswith(b"\n") else block + b"\n"
+        self.text = self.block
+        self.size = 0 if block is None else len(self.block)
+        return block is not None
+
+    def next_line(self) -> bool:
+        """Move to the next line. At the end of the text, stay on an empty one and return False."""
+        position = self.line_end + 1
+        if position >= self.size:
+            position = self.line_start = self.line_end = self.start = self.stop = 0
+            if not self.next_block():
+                return False
+        first = cython.address(self.text[position])
+        length = cython.cast(cython.p_uchar, memchr(first, ord("\n"), self.size - position)) - first
+        self.line += 1
+        self.line_start = self.start = self.stop = position
+        self.line_end = position + length
+        if memchr(first, 0, length):
+            self.fail(b"this is binary data, not text: it has a NUL byte")
+        if length > self.max_line_bytes or self.idle_bytes > self.max_line_bytes:
+            with cython.gil:
+                what = "the line" if length > self.max_line_bytes else "a run of blank lines and comments"
+                cause = f"{what} is longer than the limit of {self.max_line_bytes:,} bytes"
+                raise InputError(located(self.file, self.line, f"{cause}; raise it with --max-line-bytes"))
+        self.idle_bytes += length + 1
+        return True
+
+    def skip_blanks(self, position: int) -> int:
+        while position < self.line_end and self.text[position] <= ord(" "):
+            position += 1
+        return position
+
+    def skip_word(self, position: int) -> int:
+        while self.text[position] > ord(" "):
+            position += 1
+        return position
+
+    def keep_remark(self, position: int) -> int:
+        """Keep the comment that starts here if it may be one of those that `remarks` gives a meaning."""
+        while self.text[position] in b"* \t":
+            position += 1
+        self.start = self.stop = position
+        while ord("a") <= self.text[self.stop] | 32 <= ord("z"):
+            self.stop += 1
+        if self.spells(b"asynplex sense constant non"):
+            self.stop = self.line_end
+            self.add_to(self.remarks)
+        return 0
+
+    # The current word
+
+    def spells(self, choices: bytes) -> bool:
+        """Whether the word is, in any letter case, one of these lower-case words."""
+        k = 0
+        while choices[k]:
+            i = self.start
+            while i < self.stop and choices[k] > ord(" "):
+                letter = self.text[i] | 32 if ord("A") <= self.text[i] <= ord("Z") else self.text[i]
+                if letter != choices[k]:
+                    break
+                i += 1
+                k += 1
+            if i == self.stop and choices[k] <= ord(" "):
+                return True
+            while choices[k] > ord(" "):
+                k += 1
+            k += choices[k] == ord(" ")
+        return False
+
+    def find_in(self, table: NameTable) -> int:
+        return table.find(cython.address(self.text[self.start]), self.stop - self.start)
+
+    def add_to(self, table: NameTable) -> int:
+        return table.add(cython.address(self.text[self.start]), self.stop - self.start)
+
+    def repeats_name(self, table: NameTable, number: int) -> bool:
+        return table.holds(number, cython.address(self.text[self.start]), self.stop - self.start)
+
+    def select_name(self, table: NameTable, number: int) -> int:
+        """After the last line: make a name the current word, for a look-up or a message without a line."""
+        self.block = table.name(number)[: table.length(number) + 1]
+        self.text = self.block
+        self.line = self.size = self.line_start = self.start = 0
+        self.line_end = self.stop = table.length(number)
+        return 0
+
+    # Numbers
+
+    def scan_decimal(self, start: int, fortran: bool) -> int:
+        """Set `value` to the unsigned number at `start`, and return its end: `start` if there is none.
+
+        The result is correctly rounded. `fortran` allows D in the place of E.
+        """
+        mantissa = figures = exponent = power = 0
+        point = False
+        i = start
+        while ord("0") <= self.text[i] <= ord("9") or (self.text[i] == ord(".") and not point):
+            if self.text[i] == ord("."):
+                point = True
+            else:
+                figures += figures > 0 or self.text[i] != ord("0")
+                mantissa = 10 * mantissa + (self.text[i] - ord("0"))  # wraps, but is then not used
+                exponent -= point
+            i += 1
+        stop = i
+        if stop == start + point:
+            return start
+        if self.text[i] in b"eE" or (fortran and self.text[i] in b"dD"):
+            k = i + 1 + (self.text[i + 1] in b"+-")
+            while ord("0") <= self.text[k] <= ord("9"):
+                power = min(10 * power + (self.text[k] - ord("0")), 2_000_000_000)
+                i = k = k + 1
+            exponent += -power if self.text[stop + 1] == ord("-") else power
+        if figures > 15 or not -22 <= exponent <= 22:
+            self.value = self.round_long(start, stop, exponent)
+        elif exponent < 0:  # both operands are exact, so there is one rounding
+            self.value = mantissa / POWERS_OF_TEN[-exponent]
+        else:
+            self.value = mantissa * POWERS_OF_TEN[exponent]
+        return i
+
+    def round_long(self, start: int, stop: int, exponent: int) -> Any:
+        """The digits times 10^exponent. With no decimal point, the C library's locale does not matter."""
+        self.digits[0] = ord("0")
+        count = 1
+        for i in range(start, stop):
+            if self.text[i] == ord(".") or (count == 1 and self.text[i] == ord("0")):
+                continue
+            if count < 800:  # a tie between two doubles has at most 768 figures
+                self.digits[count] = self.text[i]
+                count += 1
+            else:
+                exponent += 1
+                if self.text[i] != ord("0"):
+                    self.digits[count - 1] = ord("1")
+        snprintf(cython.address(self.digits[count]), 32, b"e%lld", exponent)
+        return strtod(self.digits, cython.NULL)
+
+    # Messages. In a cause, {} stands for the current word.
+
+    def describe(self, cause: bytes) -> str:
+        word = self.text[self.start : self.stop]
+        nothing = "the end of the line" if self.size else "the end of the file"
+        return cause.decode("ascii").replace("{}", quote(word) if word else nothing)
+
+    def fail(self, cause: bytes) -> int:
+        raise malformed(self.file, self.line, self.describe(cause))
+
+    def warn(self, cause: bytes) -> int:
+        number = self.causes.add(cython.cast(cython.p_uchar, cause), strlen(cause))
+        if number == self.repeats.count:
+            return self.note_warning(cause)
+        self.repeats.item[number] = min(self.repeats.item[number] + 1, 1 << 30)
+        return 0
+
+    def warn_of_name(self, table: NameTable, number: int, cause: bytes) -> int:
+        """After the last line: warn with a name as the word."""
+        if self.causes.find(cython.cast(cython.p_uchar, cause), strlen(cause)) < 0:
+            self.select_name(table, number)
+        return self.warn(cause)
+
+    def note_warning(self, cause: bytes) -> int:
+        self.first_warnings.append(located(self.file, self.line, self.describe(cause)))
+        return self.repeats.append(0)
+
+    def warnings(self) -> list[str]:
+        """One message for each cause."""
+        messages = []
+        for number in range(self.repeats.count):
+            more = self.repeats.item[number]
+            messages.append(self.first_warnings[number] + (f" (and {more:,} more like it)" if more else ""))
+        return messages

@@ -1,0 +1,125 @@
+"""Solutions with their names, as JSON for programs and CSV for spreadsheets."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from asynplex.solver_core.arrays import StatusArray
+from asynplex.solver_core.basis import Basis, BasisStatus
+from asynplex.solver_core.formats.basis_file import check_fit
+from asynplex.solver_core.formats.source import File
+from asynplex.solver_core.formats.target import format_for, write_text
+from asynplex.solver_core.problem import Problem
+from asynplex.solver_core.validation import as_vector
+
+FORMAT, VERSION = "asynplex-solution", 1
+FORMULA_STARTS = tuple("=+-@＝＋－＠'")  # and the apostrophe itself, so that the guard can be undone
+
+
+def write_solution(
+    target: File,
+    problem: Problem,
+    *,
+    status: str,
+    objective: float | None,
+    x: ArrayLike | None,
+    reduced_costs: ArrayLike | None,
+    row_duals: ArrayLike | None,
+    basis: Basis | None = None,
+    ray: ArrayLike | None = None,
+    format: str | None = None,
+) -> None:
+    """Write "json" or "csv", by default as the name ends. What is None or not finite is null or empty.
+
+    `ray` belongs to the rows if `status` is "infeasible", and otherwise to the columns.
+    """
+    format = format_for(target, "solution", format)
+    if basis is not None:
+        check_fit(basis, problem)
+    col_status, row_status = (None, None) if basis is None else (basis.col_status, basis.row_status)
+    activity: Any = None if x is None else problem.A @ as_vector("x", x, len(problem.c), "column")
+    col_ray, row_ray = (None, ray) if status == "infeasible" else (ray, None)
+    solution = {
+        "format": FORMAT,
+        "version": VERSION,
+        "status": str(status),
+        "sense": "maximize" if problem.maximize else "minimize",
+        "objective": None if objective is None else finite(float(objective)),
+        "columns": records(
+            "column",
+            problem.col_names,
+            col_status,
+            value=x,
+            reduced_cost=reduced_costs,
+            ray=col_ray,
+        ),
+        "rows": records(
+            "row",
+            problem.row_names,
+            row_status,
+            activity=activity,
+            dual=row_duals,
+            ray=row_ray,
+        ),
+    }
+    write_text(target, json_lines(solution) if format == "json" else [csv_text(solution)])
+
+
+def finite(value: float) -> float | None:
+    return value + 0.0 if math.isfinite(value) else None
+
+
+def records(
+    unit: str, names: Sequence[str], statuses: StatusArray | None, **numbers: ArrayLike | None
+) -> list[dict[str, Any]]:
+    fields: dict[str, Sequence[Any]] = {"name": names}
+    missing = [None] * len(names)
+    for key, values in numbers.items():
+        fields[key] = (
+            missing if values is None else [*map(finite, as_vector(key, values, len(names), unit).tolist())]
+        )
+    words = [status.name.lower() for status in BasisStatus]
+    fields["basis"] = missing if statuses is None else [words[status] for status in statuses.tolist()]
+    return [dict(zip(fields, values, strict=True)) for values in zip(*fields.values(), strict=True)]
+
+
+def json_lines(solution: dict[str, Any]) -> Iterator[str]:
+    """One line for each column and row, so that grep and diff work."""
+    for place, (key, value) in enumerate(solution.items()):
+        yield f'{"," if place else "{"}\n "{key}": '
+        if value and isinstance(value, list):
+            yield from (
+                f"{',' if i else '['}\n  {json.dumps(item, ensure_ascii=False)}"
+                for i, item in enumerate(value)
+            )
+            yield "\n ]"
+        else:
+            yield json.dumps(value)
+    yield "\n}\n"
+
+
+def as_text(name: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running the name as a formula."""
+    return "'" + name if name[:1].isspace() or name.startswith(FORMULA_STARTS) else name
+
+
+def csv_text(solution: dict[str, Any]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)  # so that no other separator can split a name
+    text.write("kind,name,value,dual,ray,basis\r\n")
+    blank = [None] * 3
+    writer.writerow(["format", FORMAT, VERSION, *blank])
+    writer.writerow(["status", solution["status"], None, *blank])
+    writer.writerow(["objective", solution["sense"], solution["objective"], *blank])
+    for kind in ("column", "row"):
+        for record in solution[f"{kind}s"]:
+            name, *rest = record.values()
+            writer.writerow([kind, as_text(name), *rest])
+    return text.getvalue()

@@ -1,0 +1,42 @@
+"""Names and numbers, spelt so that every reader of a format takes them."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from asynplex.solver_core.names import unused
+
+LONGEST_NAME = 255  # in bytes: the limit of CPLEX, Gurobi and GLPK
+# Words that some readers take for a heading wherever they stand.
+MPS_RESERVED = re.compile(r"[*$]|$|('marker'|name|objsense|objname|qcmatrix|[qc]section)$", re.IGNORECASE)
+LP_RESERVED = re.compile(
+    r"[\d.,/(]|$|inf|nan|((min|max)(imi[sz]e|imum)?|s\.?t\.?|subject(to)?|such|lazy|user|bounds?|free|end|sos|semis?"
+    r"|gen(erals?|cons(trs)?)?|int(egers?)?|bin(ary|aries)?|pwl(obj)?|scenario)$",
+    re.IGNORECASE,
+)
+LP_ILLEGAL = re.compile(r"""[^\w!"#$%&()/,.?@'`{}|~]|²""")
+
+
+def spell(value: float) -> str:
+    """The fewest digits that read back as exactly this number."""
+    return repr(value + 0.0).removesuffix(".0").replace("inf", "1e30")
+
+
+def mps_name(name: str) -> str:
+    if " " in name or not name.isprintable():  # CLP too drops the blanks of a fixed-format name
+        name = "".join(character for character in name if character != " " and character.isprintable())
+    return "_" + name if MPS_RESERVED.match(name) else name
+
+
+def lp_name(name: str) -> str:
+    name = LP_ILLEGAL.sub("_", name.replace("[", "(").replace("]", ")"))
+    return "_" + name if LP_RESERVED.match(name) else name
+
+
+def legal_names(names: Sequence[str], mend: Callable[[str], str]) -> list[str]:
+    """Distinct names, among which those that were legal are unchanged."""
+    mended = [mend(name) for name in names]
+    for i, name in enumerate(mended):
+        if len(name.encode()) > LONGEST_NAME:
+            mended[i] = name.encode()[: LONGEST_NAME - 15].decode(errors="ignore")  # leave room for a suffix
+    taken = {new for old, new in zip(names, mended, strict=True) if old == new}
+    return [new if old == new else unused(new, taken) for old, new in zip(names, mended, strict=True)]

@@ -1,0 +1,48 @@
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+
+
+cdef class Growable:
+    cdef void* memory
+    cdef readonly int count
+    cdef Py_ssize_t capacity
+
+    cdef void* room(self, Py_ssize_t extra, int width) except NULL nogil
+    cdef void move_to(self, void* target, Py_ssize_t size) noexcept nogil
+
+
+@cython.final
+cdef class IntList(Growable):
+    cdef int* item
+
+    cdef int append(self, int value) except -1 nogil
+
+
+@cython.final
+cdef class FloatList(Growable):
+    cdef double* item
+
+    cdef int append(self, double value) except -1 nogil
+
+
+@cython.final
+cdef class NameTable:
+    cdef readonly Growable text
+    cdef readonly IntList start
+    cdef readonly int count
+    cdef IntList hashes
+    cdef int* slot
+    cdef uint32_t mask
+    cdef uint64_t seed
+
+    @cython.locals(state=uint64_t)
+    cdef int hash_of(self, const unsigned char* name, Py_ssize_t length) noexcept nogil
+    @cython.locals(place=uint32_t)
+    cdef uint32_t probe(self, const unsigned char* name, Py_ssize_t length, int code) noexcept nogil
+    cdef bint holds(self, int number, const unsigned char* name, Py_ssize_t length) noexcept nogil
+    cdef const unsigned char* name(self, int number) noexcept nogil
+    cdef int length(self, int number) noexcept nogil
+    cdef int find(self, const unsigned char* name, Py_ssize_t length) noexcept nogil
+    cdef int add(self, const unsigned char* name, Py_ssize_t length) except -1 nogil
+    @cython.locals(place=uint32_t)
+    cdef int rehash(self, Py_ssize_t size) except -1 nogil

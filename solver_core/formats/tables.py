@@ -1,0 +1,166 @@
+"""Lists and a table of names that grow without the GIL. Counts always fit a 32-bit integer."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import cython
+import numpy as np
+from cython.cimports.cpython.buffer import PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from cython.cimports.libc.limits import INT_MAX
+from cython.cimports.libc.stdlib import calloc, free, realloc
+from cython.cimports.libc.string import memcmp, memcpy
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike, NDArray
+
+    from asynplex.solver_core.arrays import Doubles, Ints
+
+
+class Growable:
+    """`count` items of one width."""
+
+    memory: Any
+    count: int
+    capacity: int
+
+    def __dealloc__(self) -> None:
+        free(self.memory)
+
+    def room(self, extra: int, width: int) -> Any:
+        """The memory, moved if need be so that `extra` more items fit."""
+        needed = self.count + extra
+        if needed >= self.capacity:
+            if needed >= INT_MAX:
+                raise MemoryError
+            capacity = min(needed + needed // 2 + 64, INT_MAX)
+            moved = realloc(self.memory, capacity * width)
+            if moved == cython.NULL:
+                raise MemoryError
+            self.memory, self.capacity = moved, capacity
+        return self.memory
+
+    def move_to(self, target: Any, size: int) -> None:
+        if size:
+            memcpy(target, self.memory, size)
+        free(self.memory)
+        self.memory, self.count, self.capacity = cython.NULL, 0, 0
+
+    def take(self, dtype: DTypeLike) -> NDArray[Any]:
+        """Move the items into an array, once parsing is over."""
+        array = np.empty(self.count, dtype)
+        view = cython.declare(cython.Py_buffer)
+        PyObject_GetBuffer(array, cython.address(view), PyBUF_SIMPLE)
+        with cython.nogil:
+            self.move_to(view.buf, view.len)
+        PyBuffer_Release(cython.address(view))
+        return array
+
+
+class IntList(Growable):
+    item: Ints
+
+    def append(self, value: int) -> int:
+        self.item = cython.cast(cython.p_int, self.room(1, 4))
+        self.item[self.count] = value
+        self.count += 1
+        return 0
+
+
+class FloatList(Growable):
+    item: Doubles
+
+    def append(self, value: float) -> int:
+        self.item = cython.cast(cython.p_double, self.room(1, 8))
+        self.item[self.count] = value
+        self.count += 1
+        return 0
+
+
+class NameTable:
+    """Numbers names in the order of their arrival.
+
+    Name i is `text[start[i]:start[i + 1]]`, less the newline that ends it. `slot` is an open-addressed hash
+    table, at most half full, of i + 1. The empty name stands for "unnamed", and is new every time.
+    """
+
+    count: int
+    slot: Ints
+    mask: int
+
+    def __init__(self) -> None:
+        self.text = Growable()
+        self.start = IntList()
+        self.start.append(0)
+        self.hashes = IntList()
+        self.seed = hash("names") % 2**64  # differs between processes, so that no file can aim at one slot
+        self.rehash(16)
+
+    def __dealloc__(self) -> None:
+        free(self.slot)
+
+    def hash_of(self, name: bytes, length: int) -> int:
+        state = self.seed
+        for i in range(length):
+            state = (state ^ name[i]) * cython.cast(cython.ulonglong, 0x9E3779B97F4A7C15)
+            state ^= state >> 32
+        return state >> 33
+
+    def probe(self, name: bytes, length: int, code: int) -> int:
+        """The slot that holds this name, or the empty one where it belongs."""
+        place = code & self.mask
+        while self.slot[place]:
+            number = self.slot[place] - 1
+            if self.hashes.item[number] == code and self.holds(number, name, length):
+                break
+            place = (place + 1) & self.mask
+        return place
+
+    def name(self, number: int) -> Any:
+        return cython.cast(cython.p_uchar, self.text.memory) + self.start.item[number]
+
+    def length(self, number: int) -> int:
+        return self.start.item[number + 1] - self.start.item[number] - 1
+
+    def holds(self, number: int, name: bytes, length: int) -> bool:
+        if not 0 <= number < self.count or self.length(number) != length:
+            return False
+        difference: int = memcmp(self.name(number), name, length)
+        return difference == 0
+
+    def find(self, name: bytes, length: int) -> int:
+        """The name's number, or -1."""
+        return self.slot[self.probe(name, length, self.hash_of(name, length))] - 1
+
+    def add(self, name: bytes, length: int) -> int:
+        """The name's number, which is the old `count` if it is new."""
+        code = self.hash_of(name, length)
+        place = self.probe(name, length, code)
+        if self.slot[place]:
+            return self.slot[place] - 1
+        end = cython.cast(cython.p_uchar, self.text.room(length + 1, 1)) + self.text.count
+        memcpy(end, name, length)
+        end[length] = ord("\n")
+        self.text.count += length + 1
+        self.start.append(self.text.count)
+        self.hashes.append(code)
+        self.count += 1
+        if length:
+            self.slot[place] = self.count
+        if self.count > cython.cast(cython.int, self.mask // 2):
+            self.rehash(2 * (cython.cast(cython.Py_ssize_t, self.mask) + 1))
+        return self.count - 1
+
+    def rehash(self, size: int) -> int:
+        slot = calloc(size, 4)
+        if slot == cython.NULL:
+            raise MemoryError
+        free(self.slot)
+        self.slot, self.mask = cython.cast(cython.p_int, slot), size - 1
+        for number in range(self.count):
+            if self.length(number):
+                place = self.hashes.item[number] & self.mask
+                while self.slot[place]:
+                    place = (place + 1) & self.mask
+                self.slot[place] = number + 1
+        return 0

@@ -1,0 +1,122 @@
+"""Output files, which appear whole or not at all."""
+
+from __future__ import annotations
+
+import bz2
+import errno
+import gzip
+import io
+import lzma
+import os
+import secrets
+import shutil
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.formats.source import File, name_of
+
+FORMATS = {"model": ("mps", "lp"), "solution": ("json", "csv")}
+COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
+    ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),  # the same model gives the same bytes
+    ".bz2": partial(bz2.open, mode="wb"),
+    ".xz": partial(lzma.open, mode="wb"),
+}
+
+
+def format_for(target: File, kind: str, format: str | None) -> str:
+    """The format asked for, or else the one that the target's name ends in."""
+    choices = FORMATS[kind]
+    if format is None:
+        path = Path(name_of(target).lower())
+        format = (Path(path.stem) if path.suffix in COMPRESSORS else path).suffix[1:]
+        if format not in choices:
+            endings = " or ".join(f".{choice}" for choice in choices)
+            raise InputError(
+                f"cannot tell which {kind} format {name_of(target)} should have; end it in {endings}"
+            )
+    if format not in choices:
+        raise InputError(f"format must be {' or '.join(choices)}, not {format!r}")
+    return format
+
+
+def check_target(path: str | os.PathLike[str], kind: str) -> None:
+    """Raise now the `InputError` that writing a "model", "basis" or "solution" there would raise later."""
+    if kind != "basis":
+        format_for(path, kind, None)
+    with explained(path):
+        if not is_stream(path):
+            scratch = scratch_for(Path(os.path.realpath(path)))
+            scratch.touch(exist_ok=False)
+            scratch.unlink()
+
+
+def write_text(target: File, pieces: Iterable[str]) -> None:
+    """Write in UTF-8. A path's ending may ask for compression. A file object is left open."""
+    remaining = iter(pieces)
+    batches = map("".join, iter(lambda: list(islice(remaining, 4096)), []))
+    with explained(target):
+        if isinstance(target, str | os.PathLike):
+            compressor = COMPRESSORS.get(Path(target).suffix.lower(), nullcontext)
+            with replacing(target) as file, compressor(file) as stream:
+                stream.writelines(map(encode, batches))
+        elif hasattr(target, "write") and not getattr(target, "closed", False):
+            is_text = isinstance(target, io.TextIOBase) or hasattr(target, "encoding")
+            sink: IO[Any] = target
+            for batch in batches:
+                sink.write(batch if is_text else encode(batch))
+        else:
+            raise InputError(f"expected a path or an open file, not this {type(target).__name__}")
+
+
+def encode(text: str) -> bytes:
+    return text.encode(errors="backslashreplace")
+
+
+@contextmanager
+def explained(target: File) -> Iterator[None]:
+    if "\0" in name_of(target):
+        raise InputError(f"{name_of(target)!r} is not a path")
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {name_of(target)}: {error.strerror or error}") from None
+
+
+def is_stream(path: str | os.PathLike[str]) -> bool:
+    """Whether this is a pipe, a device or an open descriptor, which must be written to and not replaced."""
+    is_descriptor = os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
+    return is_descriptor or (os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path))
+
+
+def scratch_for(path: Path) -> Path:
+    """A name beside `path`, to be renamed to it. Renaming would get round what makes `open` refuse."""
+    if path.is_dir():
+        raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+    if path.exists() and not os.access(path, os.W_OK):
+        raise OSError(errno.EACCES, os.strerror(errno.EACCES))
+    return path.with_name(f".asynplex-{secrets.token_hex(8)}.part")
+
+
+@contextmanager
+def replacing(target: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    if is_stream(target):
+        with open(target, "ab") as file:
+            yield file
+        return
+    path = Path(os.path.realpath(target))  # a symbolic link stays one
+    scratch = scratch_for(path)
+    try:
+        with open(scratch, "xb") as file:
+            if path.exists():
+                shutil.copymode(path, scratch)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(scratch, path)
+    finally:
+        scratch.unlink(missing_ok=True)

@@ -1,0 +1,116 @@
+import io
+import re
+
+import numpy as np
+import pytest
+
+from asynplex.solver_core.basis import Basis, BasisStatus
+from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.formats import read, read_basis, write, write_basis
+from tests.random_problems import random_problem
+from tests.solver_core.formats.kit import BAKERY, FIXED, highs_with, parse, run, stream
+
+BASIC, LOWER, UPPER, ZERO = BasisStatus
+OPTIMAL = Basis([UPPER, BASIC], [UPPER, BASIC])
+REAL_MODELS = pytest.mark.parametrize("name", ["netlib/boeing2", "netlib/forplan", "netlib/capri"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "NAME\n XU CAKE OVEN\n UL BREAD\nENDATA\n",
+        "* CPLEX speaks of the slack\nNAME  b\n XL CAKE      OVEN\n UL BREAD\nENDATA",
+        "NAME  b  VALUES\n XU CAKE       OVEN     1.\n UL BREAD      _dummy_     3.\nENDATA\n",
+        "name\r\n\r\nxu\tCAKE\tOVEN\r\nul\tBREAD\r\nendata\r\n".encode("utf-16"),
+    ],
+)
+def test_spellings_of_one_basis(text):
+    assert read_basis(stream(text), BAKERY) == OPTIMAL
+
+
+@pytest.mark.parametrize("lines", [" XU CAKE 2    OVEN 1\n UL RYE LOAF", " XU CAKE2 OVEN1\n UL RYELOAF"])
+def test_names_with_spaces(lines):
+    assert read_basis(stream(f"NAME\n{lines}\nENDATA"), parse(FIXED)) == OPTIMAL
+
+
+def test_an_unlisted_column_is_at_a_bound_that_it_has():
+    problem = BAKERY.replace(col_lower=-np.inf)
+    assert read_basis(stream("NAME\nENDATA"), problem) == Basis([UPPER, ZERO], [BASIC, BASIC])
+
+
+def test_bases_come_back():
+    for seed in range(100):
+        problem, random = random_problem("bounded", seed), np.random.default_rng(seed)
+        lower, upper = (
+            np.r_[problem.col_lower, problem.row_lower],
+            np.r_[problem.col_upper, problem.row_upper],
+        )
+        status = np.where(np.isfinite(lower), LOWER, ZERO)
+        status[np.isfinite(upper) & (np.isinf(lower) | (random.random(len(lower)) < 0.5))] = UPPER
+        status[random.permutation(len(status))[: len(problem.row_lower)]] = BASIC
+        basis = Basis(*np.split(status, [len(problem.c)]))
+        write_basis(basis, problem, file := io.StringIO())
+        assert read_basis(stream(file.getvalue()), problem) == basis
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("NAME\n XU CAKE OVEN\n", "line 2: the file ends without ENDATA"),
+        ("NAME\n XU CAKE STOVE\nENDATA", "line 2: the model has no row 'STOVE'"),
+        ("NAME\n XU CAKE\nENDATA", "line 2: expected a row's name"),
+        ("NAME\n UL CAKE\n LL CAKE\nENDATA", "line 3: column 'CAKE' is listed twice"),
+        ("NAME\nROWS\nENDATA", "line 2: expected XU, XL, UL or LL"),
+        ("HiGHS_basis_file v2\n", "HiGHS's own basis format"),
+    ],
+)
+def test_faults_are_named(text, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        read_basis(stream(text), BAKERY)
+
+
+def test_only_a_basis_of_this_problem_is_written():
+    with pytest.raises(InputError, match="needs 2 basics, one a row, not 3"):
+        write_basis(Basis([BASIC, LOWER], [BASIC, BASIC]), BAKERY, io.StringIO())
+    with pytest.raises(InputError, match=r"\(2, 1\), but the problem has \(2, 2\)"):
+        write_basis(Basis([LOWER], [BASIC, BASIC]), BAKERY, io.StringIO())
+
+
+def vertex(problem, basis):
+    """The columns and the row activities that a basis stands for."""
+    status = np.r_[basis.col_status, basis.row_status]
+    lower, upper = np.r_[problem.col_lower, problem.row_lower], np.r_[problem.col_upper, problem.row_upper]
+    values = np.select([status == LOWER, status == UPPER], [lower, upper])
+    matrix = np.c_[problem.A.toarray(), -np.eye(len(problem.row_lower))]
+    values[status == BASIC] = np.linalg.solve(matrix[:, status == BASIC], -matrix @ values)
+    return values
+
+
+@REAL_MODELS
+@pytest.mark.parametrize("style", [1, 2])
+def test_clps_basis_is_optimal_as_we_read_it(name, style, lp_cases, tmp_path):
+    case, path = lp_cases[name], tmp_path / "clp.bas"
+    run("clp", case.path, "-outputFormat", style, "-presolve", "off", "-solve", "-basisOut", path)
+    problem = read(case.path)
+    x = vertex(problem, read_basis(path, problem))[: len(problem.c)]
+    assert case.fault("optimal", problem.c @ x + problem.offset) is None
+
+
+@REAL_MODELS
+@pytest.mark.parametrize("prefix", ["", "a long name "])
+@pytest.mark.filterwarnings("ignore:.*the format forbids")
+def test_clp_needs_no_pivot_from_our_basis(name, prefix, lp_cases, tmp_path):
+    model = lp_cases[name].path
+    problem, highs = read(model), highs_with(model)
+    highs.run()
+    ours = {"kBasic": BASIC, "kLower": LOWER, "kUpper": UPPER, "kZero": ZERO}
+    theirs = highs.getBasis()
+    basis = Basis(
+        *([ours[status.name] for status in side] for side in (theirs.col_status, theirs.row_status))
+    )
+    if prefix:
+        problem = problem.replace(col_names=[prefix + name for name in problem.col_names])
+        write(problem, model := tmp_path / "model.mps")
+    write_basis(basis, problem, tmp_path / "our.bas")
+    log = run("clp", model, "-presolve", "off", "-basisIn", tmp_path / "our.bas", "-primalSimplex")
+    assert re.search(r"Optimal objective \S+ - 0 iterations", log), log
