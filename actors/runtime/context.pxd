@@ -5,4 +5,4 @@ cdef class Context:
     cdef Host _host
     cdef readonly object address, mailbox
 
-    cpdef Host running_host(self)
+    cdef Host started(self)

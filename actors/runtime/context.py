@@ -1,3 +1,4 @@
+# cython: binding=False
 """The compiled half of `Actor`: the calls an actor makes many times in each iteration."""
 
 from __future__ import annotations
@@ -27,17 +28,20 @@ class Context:
         self.mailbox = mailbox
 
     def running_host(self) -> Host:
+        return self.started()
+
+    def started(self) -> Host:
         if self._host is None:
             raise RuntimeError(f"this {type(self).__name__} has not been started")
         return self._host
 
     def send(self, to: Address[M], message: M) -> None:
         """Send without waiting. Messages from one sender to one receiver arrive in order."""
-        self.running_host().send(self.address, to, message)
+        self.started().send(self.address, to, message)
 
     def worked(self, step: str, work: float = 0) -> Awaitable[None]:
         """Mark the end of a step of computing, of `work` counted operations.
 
         Traces show the step, simulated time advances by it, and urgent actors on this host get their turn.
         """
-        return self.running_host().worked(self.address, step, work)
+        return self.started().worked(self.address, step, work)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from cython.cimports.cpython.object import PyObject_GenericSetAttr
+from cython.cimports.cpython.object import Py_TYPE
 
 
 class Frozen:
     def __init__(self, *values: object, **named: object) -> None:
         kind: Any = type(self)
-        names = tuple(kind.__match_args__)
-        if named or len(values) != len(names):
+        slots = tuple(kind._slots)
+        if named or len(values) != len(slots):
             values = tuple(kind.bind(*values, **named))
-        for i in range(len(names)):
-            PyObject_GenericSetAttr(self, names[i], values[i])
+        for i in range(len(slots)):
+            Py_TYPE(slots[i]).tp_descr_set(slots[i], self, values[i])

@@ -1,14 +1,17 @@
 cimport cython
 
 from asynplex.actors.runtime.inbox cimport Inbox
+from asynplex.actors.runtime.location cimport Location
 
 
 cdef class Pause:
     cdef tuple yields
+    cdef object finished
 
 
 cdef class Task:
     cdef readonly object actor, address, coroutine
+    cdef object advance
     cdef readonly Inbox inbox
     cdef readonly bint urgent, ended
 
@@ -24,7 +27,9 @@ cdef class Host:
 
     @cython.locals(task=Task)
     cpdef stop(self, address)
+    @cython.locals(location=Location)
     cpdef send(self, sender, to, message)
+    @cython.locals(location=Location)
     cpdef route(self, sender, to, message)
     @cython.locals(task=Task)
     cpdef deliver(self, number, message)

@@ -27,9 +27,10 @@ class Pause:
 
     def __init__(self, times: int) -> None:
         self.yields = (None,) * times
+        self.finished = iter(())
 
     def __await__(self) -> Any:
-        return iter(self.yields)
+        return iter(self.yields) if self.yields else self.finished
 
 
 CARRY_ON = Pause(0)
@@ -45,6 +46,7 @@ class Task:
         self.inbox = inbox
         self.urgent = actor.urgent
         self.coroutine = actor.run()
+        self.advance = self.coroutine.send
         self.ended = False
 
 
@@ -98,7 +100,10 @@ class Host:
                 task.coroutine.close()
 
     def send(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
-        if type(message) not in to.role.accepts:
+        location = to
+        if location is None:
+            raise TypeError(f"{sender.name} sent {type(message).__name__} to None")
+        if type(message) not in location.accepts:
             raise TypeError(
                 f"{sender.name} sent {type(message).__name__} to {to.name}, which does not accept it"
             )
@@ -120,7 +125,8 @@ class Host:
 
     def route(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         """Move a message towards its mailbox."""
-        self.deliver(to.number, message)
+        location = to
+        self.deliver(location.number, message)
 
     def deliver(self, number: int, message: Message) -> None:
         """Put a message in a mailbox here. Messages to an actor that has ended are dropped."""
@@ -129,9 +135,7 @@ class Host:
             if number not in self.ended:
                 self.early.setdefault(number, []).append(message)
             return
-        task.inbox.messages.append(message)
-        if task.inbox.waiting and task.inbox.wants(message):
-            task.inbox.waiting = False
+        if task.inbox.put(message):
             self.ready(task)
 
     def ready(self, task: Task) -> None:
@@ -157,7 +161,7 @@ class Host:
         if self.observer is not None:
             self.observer.resumed(task.address)
         try:
-            awaited = task.coroutine.send(None)
+            awaited = task.advance(None)
         except StopIteration as end:
             self.stop(task.address)
             self.finished(task, end.value)

@@ -1,3 +1,4 @@
+# cython: binding=False
 """Selective receive: the compiled implementation of `Mailbox`."""
 
 from __future__ import annotations
@@ -24,6 +25,7 @@ class Inbox:
         self.wanted: tuple[type, ...] = ()
         self.where: Where = None
         self.waiting = False
+        self.found = 0  # where the message that ended the wait lies
 
     def __len__(self) -> int:
         return len(self.messages)
@@ -38,11 +40,20 @@ class Inbox:
 
     def __await__(self) -> Generator[None, None, Message]:
         message = self.take()
-        while message is None:
-            self.waiting = True
+        if message is not None:
+            return message
+        self.waiting = True
+        while self.waiting:
             yield
-            message = self.take()
-        return message
+        return self.remove(self.found)
+
+    def put(self, message: Message) -> bool:
+        """Returns whether this ends the actor's wait."""
+        self.messages.append(message)
+        if not (self.waiting and self.wants(message)):
+            return False
+        self.waiting, self.found = False, len(self.messages) - 1
+        return True
 
     def poll(self, kind: type, where: Where = None) -> Message | None:
         if not self.messages:
@@ -59,10 +70,12 @@ class Inbox:
 
     def take(self) -> Message | None:
         for i in range(len(self.messages)):
-            message = self.messages[i]
-            if self.wants(message):
-                del self.messages[i]
-                if self.observer is not None:
-                    self.observer.received(self.address, message)
-                return message
+            if self.wants(self.messages[i]):
+                return self.remove(i)
         return None
+
+    def remove(self, i: int) -> Message:
+        message = self.messages.pop(i)
+        if self.observer is not None:
+            self.observer.received(self.address, message)
+        return message

@@ -16,6 +16,7 @@ class MessageType(type):
     sent_at: tuple[str, ...]
     received_at: tuple[str, ...]
     label: str
+    _slots: tuple[object, ...]
     __signature__: Signature
 
     def __new__(
@@ -34,6 +35,7 @@ class MessageType(type):
             for field in fields
         ]
         kind = super().__new__(cls, name, bases, {**body, "__slots__": tuple(fields)})
+        kind._slots = tuple(vars(kind)[field] for field in fields)
         kind.__signature__ = Signature(parameters)
         kind.sent_at, kind.received_at = tuple(sent_at.split()), tuple(received_at.split())
         kind.label = "/".join(kind.sent_at) or name

@@ -1,0 +1,4 @@
+cdef class Location:
+    cdef readonly int host
+    cdef readonly object number, name, role
+    cdef frozenset accepts
