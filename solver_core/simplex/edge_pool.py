@@ -1,3 +1,4 @@
+# cython: binding=False
 """The column manager's half of steepest edge: every reduced cost and weight, as of basis number `basis`.
 
 `may_rise` and `may_fall` are 1 for the ways in which a column may enter. Both are 0 while it is basic or

@@ -1,3 +1,4 @@
+# cython: binding=False
 """One iteration actor's copy of the simplex method, with a method for each step of Figure 3.
 
 `basis` is the paper's k_i, and `factored` the basis whose factors lie beneath the etas. A step returns the

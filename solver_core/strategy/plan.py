@@ -1,12 +1,41 @@
-"""The whole solve."""
+"""The whole solve: presolve, the reduced problem, and then the original from the basis recovered."""
+
+from dataclasses import replace
 
 from asynplex.solver_core.arrays import StatusArray
+from asynplex.solver_core.presolve import Abandon, presolve
 from asynplex.solver_core.program import LinearProgram
 from asynplex.solver_core.simplex.start import Settings
+from asynplex.solver_core.status import Status
 from asynplex.solver_core.strategy.epoch import Plan
 from asynplex.solver_core.strategy.stage import Stage
 
 
-def plan(program: LinearProgram, settings: Settings, basis: StatusArray | None, presolve: bool) -> Plan:
-    """Yields each epoch for the actors to run, is sent how it ended, and returns the outcome."""
-    return (yield from Stage(program, settings).solve(basis))
+def plan(
+    program: LinearProgram,
+    settings: Settings,
+    basis: StatusArray | None,
+    use_presolve: bool,
+    abandon: Abandon | None = None,
+) -> Plan:
+    """Yields each epoch for the actors to run, is sent how it ended, and returns the outcome.
+
+    A given basis belongs to the original problem, so it turns presolve off. Setting `abandon` cuts
+    presolve short. Every verdict comes from the last stage, which works on the original problem.
+    """
+    presolved = presolve(program, abandon) if use_presolve and basis is None else None
+    if presolved is None:
+        return (yield from Stage(program, settings).solve(basis))
+
+    stage = Stage(presolved.reduced, settings)
+    reduced = yield from stage.solve(None)
+    settings = replace(settings, iteration_limit=settings.iteration_limit - stage.iterations)
+    if reduced.status is not Status.NUMERICAL_ERROR:
+        # If the reduced problem is infeasible, the true costs would only lead away from the proof.
+        weight = 0.0 if reduced.status is Status.INFEASIBLE else settings.cost_weight
+        stage = Stage(program, replace(settings, cost_weight=weight))
+        outcome = yield from stage.solve(presolved.postsolve(reduced.vertex).status)
+        if outcome.status is not Status.NUMERICAL_ERROR:
+            return outcome
+        settings = replace(settings, iteration_limit=settings.iteration_limit - stage.iterations)
+    return (yield from Stage(program, settings).solve(None))
