@@ -22,6 +22,7 @@ class LoopHost(Host):
         self.posted: list[Message] = []
         self.awaited: set[asyncio.Future[Any]] = set()
         self.next_slice: asyncio.Handle | None = None
+        self.inline_steps = False  # whether long steps may hold up the loop, to save the hop to a thread
 
     async def run(self, root: Actor[Any]) -> Any:
         self.root = self.reserve(type(root), type(root).__name__, self.index)
@@ -60,6 +61,8 @@ class LoopHost(Host):
             self.close()
 
     async def offload(self, function: Callable[[], Any]) -> Any:
+        if self.inline_steps:
+            return function()
         return await self.loop.run_in_executor(None, function)
 
     def blocked(self, task: Task, awaited: object) -> None:
@@ -79,3 +82,17 @@ class LoopHost(Host):
         for future in self.awaited:
             future.cancel()
         super().close()
+
+
+class LocalHost(LoopHost):
+    """Holds every actor still while one offloads a step, so that a run does not depend on thread timing."""
+
+    async def offload(self, function: Callable[[], Any]) -> Any:
+        held = self.urgent + self.runnable
+        self.urgent.clear()
+        self.runnable.clear()
+        try:
+            return await super().offload(function)
+        finally:
+            for task in held:
+                self.ready(task)

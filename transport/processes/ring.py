@@ -122,7 +122,6 @@ class RingLink(Link):
         return self.pull() or pushed > 0
 
     def flush(self) -> bool:
-        """Push what fits of the backlog. Returns whether some is left."""
         self.transfer()
         return self.cause is None and self.backlog.start < self.backlog.end
 

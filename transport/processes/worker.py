@@ -4,9 +4,6 @@ import asyncio
 import os
 import socket
 import threading
-import time
-from collections.abc import Callable
-from typing import Any
 
 import uvloop
 
@@ -20,17 +17,6 @@ from asynplex.transport.wire.registry import ImportingRegistry
 
 SPIN_SECONDS = 0.001  # a dozen times what it costs to sleep and be woken
 SLICE_SECONDS = 0.002
-FLUSH_SECONDS = 0.002  # how long a long step waits for peers to take what was sent before it
-
-
-class ProcessHost(WorkerHost):
-    async def offload(self, function: Callable[[], Any]) -> Any:
-        """Run the step here: a thread would cost more than it saves, and the lifeline needs no turn."""
-        deadline = time.monotonic() + FLUSH_SECONDS
-        for link in self.links.values():
-            while isinstance(link, RingLink) and link.flush() and time.monotonic() < deadline:
-                os.sched_yield()
-        return function()
 
 
 class Worker:
@@ -40,7 +26,7 @@ class Worker:
         self.grants = grants
         self.registry = ImportingRegistry()
         self.granted: dict[int, list[RingLink]] = {}
-        self.hosts: dict[int, ProcessHost] = {}
+        self.hosts: dict[int, WorkerHost] = {}
 
     async def serve(self) -> None:
         asyncio.get_running_loop().add_reader(self.grants.fileno(), self.take_grant)
@@ -79,7 +65,8 @@ class Worker:
                 return
             caller.flush()
         assert isinstance(codec.message, Open)
-        host = self.hosts[session] = ProcessHost(codec.message, self.registry, lambda: self.forget(session))
+        host = self.hosts[session] = WorkerHost(codec.message, self.registry, lambda: self.forget(session))
+        host.inline_steps = True  # a thread would cost more than it saves, and the lifeline needs no turn
         for link in self.granted.pop(session):
             host.attach(link)
         self.share_time()

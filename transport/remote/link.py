@@ -53,6 +53,10 @@ class Link:
         """For a link that is polled: move what bytes can be moved. Returns whether any were."""
         return False
 
+    def flush(self) -> bool:
+        """Transfer, and return whether bytes are left that only more polling will send."""
+        return False
+
     def feed(self, data: bytes) -> int:
         """For a link that is not polled: add bytes that have arrived. Returns how many are unread."""
         self.inbound.append(data, len(data))

@@ -1,7 +1,9 @@
 """A worker's part in one session. It lasts as long as its link to the caller."""
 
+import os
 import time
 from collections.abc import Callable
+from typing import Any
 
 from asynplex.actors.runtime import Message
 from asynplex.actors.runtime.trace import Trace
@@ -12,6 +14,7 @@ from asynplex.transport.remote.host import LinkedHost
 from asynplex.transport.remote.link import Link
 from asynplex.transport.wire.registry import Registry
 
+FLUSH_SECONDS = 0.002  # how long a long step waits for peers to take what was sent before it
 TRACE_BATCH = 2000  # events; they go as the run proceeds, so that a lost host takes few with it
 
 
@@ -22,6 +25,13 @@ class WorkerHost(LinkedHost):
         self.trace = Trace() if terms.tracing else None
         super().__init__(terms, registry, self.trace)
         self.on_end: Callable[[], None] | None = on_end
+
+    async def offload(self, function: Callable[[], Any]) -> Any:
+        deadline = time.monotonic() + FLUSH_SECONDS
+        for link in self.links.values():
+            while link.flush() and time.monotonic() < deadline:
+                os.sched_yield()
+        return await super().offload(function)
 
     def run_slice(self) -> None:
         super().run_slice()
