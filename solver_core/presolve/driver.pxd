@@ -1,11 +1,13 @@
 from asynplex.solver_core.presolve.constants cimport (
-    AGGREGATION, DOUBLETON_BOUNDS, DOUBLETON_EQUATION, EMPTY_ROW, FORCING_COLUMN, FORCING_ROW,
-    FREE_COLUMN_SINGLETON, IMPLIED_EQUATION, IMPLIED_ROW, PARALLEL_COLUMNS, PARALLEL_ROWS, REDUNDANT_ROW,
-    SINGLETON_ROW, SLACK_COLUMN,
+    AGGREGATION, DEPENDENT_EQUATION, DOUBLETON_BOUNDS, DOUBLETON_EQUATION, EMPTY_ROW, FORCING_COLUMN,
+    FORCING_ROW, FREE_COLUMN_SINGLETON, IMPLIED_EQUATION, IMPLIED_ROW, PARALLEL_COLUMNS, PARALLEL_ROWS,
+    REDUNDANT_ROW, SINGLETON_ROW, SLACK_COLUMN,
 )
 from asynplex.solver_core.presolve.journal cimport Recovery
+from asynplex.solver_core.presolve.matrix cimport Matrix
 from asynplex.solver_core.presolve.model cimport Model
-from asynplex.solver_core.presolve.rules.aggregation cimport aggregate
+from asynplex.solver_core.presolve.rules.aggregation cimport aggregate, aggregate_all
+from asynplex.solver_core.presolve.rules.dependent_equations cimport Dependencies
 from asynplex.solver_core.presolve.rules.doubleton_equation cimport (
     remove_doubleton_equation, undo_doubleton_bounds,
 )
@@ -21,7 +23,6 @@ from asynplex.solver_core.presolve.rules.singleton_row cimport remove_singleton_
 from asynplex.solver_core.presolve.rules.slack_column cimport remove_if_slack, undo_slack_column
 from asynplex.solver_core.presolve.rules.substitution cimport undo_substitution
 
-cdef int MOST_FILL
 cdef int MOST_ROUNDS
 cdef double WORTHWHILE
 

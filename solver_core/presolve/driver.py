@@ -11,6 +11,7 @@ import cython
 if not cython.compiled:
     from asynplex.solver_core.presolve.constants import (
         AGGREGATION,
+        DEPENDENT_EQUATION,
         DOUBLETON_BOUNDS,
         DOUBLETON_EQUATION,
         EMPTY_ROW,
@@ -26,8 +27,10 @@ if not cython.compiled:
         SLACK_COLUMN,
     )
     from asynplex.solver_core.presolve.journal import Recovery
+    from asynplex.solver_core.presolve.matrix import Matrix
     from asynplex.solver_core.presolve.model import Model
-    from asynplex.solver_core.presolve.rules.aggregation import aggregate
+    from asynplex.solver_core.presolve.rules.aggregation import aggregate, aggregate_all
+    from asynplex.solver_core.presolve.rules.dependent_equations import Dependencies
     from asynplex.solver_core.presolve.rules.doubleton_equation import (
         remove_doubleton_equation,
         undo_doubleton_bounds,
@@ -48,7 +51,6 @@ if not cython.compiled:
     from asynplex.solver_core.presolve.rules.slack_column import remove_if_slack, undo_slack_column
     from asynplex.solver_core.presolve.rules.substitution import undo_substitution
 
-MOST_FILL = 3  # entries that one aggregation may add, net of those it removes
 MOST_ROUNDS = 20
 WORTHWHILE = 0.01  # the share of the lines that a round must remove to earn another
 
@@ -57,8 +59,16 @@ def reduce(model: Model) -> bool:
     """Apply the rules. False if there is no reduced program worth solving."""
     implied = ImpliedBounds(model.lines)
     parallel = ParallelSearch(model.lines)
+    dependencies = Dependencies(model.lines)
     with cython.nogil:
         run_rounds(model, implied, parallel)
+        entries = dependencies.find_core(model)
+    if entries > 0 and model.running():
+        core = Matrix(model.columns, model.lines - model.columns, entries)
+        with cython.nogil:
+            dependencies.drop_dependent_rows(model, core)
+            if model.waiting > 0:
+                run_rounds(model, implied, parallel)
     if model.exhausted or model.journal.exhausted:
         raise MemoryError("not enough memory to presolve")
     return model.remaining < model.lines and not (model.hopeless or model.abandon.requested)
@@ -75,9 +85,7 @@ def run_rounds(model: Model, implied: ImpliedBounds, parallel: ParallelSearch) -
         settle(model, slacks)
         implied.sweep(model)
         settle(model, slacks)
-        for column in range(model.columns):
-            if model.length[column] > 0 and model.running():
-                aggregate(model, column, MOST_FILL)
+        aggregate_all(model)
         settle(model, slacks)
         if not slacks and before - model.remaining <= 5 * WORTHWHILE * before:
             slacks = True
@@ -140,7 +148,7 @@ def undo(recovery: Recovery) -> None:
 
 
 def undo_step(recovery: Recovery, kind: int) -> None:
-    if kind in (EMPTY_ROW, REDUNDANT_ROW, IMPLIED_ROW):
+    if kind in (EMPTY_ROW, REDUNDANT_ROW, IMPLIED_ROW, DEPENDENT_EQUATION):
         undo_dropped_row(recovery)
     elif kind in (SINGLETON_ROW, PARALLEL_ROWS):
         undo_folded_row(recovery)

@@ -8,6 +8,8 @@ cdef class Matrix:
     cdef Arena arena
     cdef int columns, lines, entries, used, capacity
     cdef bint exhausted
+    cdef long long work
+    cdef int* mark
     cdef int* start
     cdef int* length
     cdef int* room
@@ -15,6 +17,7 @@ cdef class Matrix:
     cdef int* twin
     cdef double* value
 
+    cdef void lay_out(self) noexcept nogil
     cdef bint fill(self, int* start, int* index, double* value) noexcept nogil
     cdef void remove_entry(self, int position) noexcept nogil
     @cython.final

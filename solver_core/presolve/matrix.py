@@ -17,7 +17,10 @@ if not cython.compiled:
 
 
 class Matrix:
-    """`exhausted` says that memory ran out. The matrix is then safe to use, but lacks entries."""
+    """`exhausted` says that memory ran out. The matrix is then safe to use, but lacks entries.
+
+    `work` counts the entries that its users have visited. `mark`, by line, is theirs too, and is left zero.
+    """
 
     def __init__(self, columns: int, rows: int, entries: int) -> None:
         self.arena = Arena()
@@ -27,6 +30,8 @@ class Matrix:
         self.used = 0
         self.capacity = 0
         self.exhausted = False
+        self.work = 0
+        self.mark = self.arena.ints(self.lines)
         self.start = self.arena.ints(self.lines)
         self.length = self.arena.ints(self.lines)
         self.room = self.arena.ints(self.lines)
@@ -37,15 +42,19 @@ class Matrix:
         if self.exhausted:
             raise MemoryError
 
+    def lay_out(self) -> None:
+        """Give each line of an empty matrix the `room` that has been set for it."""
+        for line in range(self.lines):
+            self.start[line] = self.used
+            self.used += self.room[line]
+
     def fill(self, start: Ints, index: Ints, value: Doubles) -> bool:
         """Copy a matrix held by column. False if a column names a row twice."""
         for column in range(self.columns):
             self.room[column] = start[column + 1] - start[column]
         for p in range(start[0], start[self.columns]):
             self.room[self.columns + index[p]] += 1
-        for line in range(self.lines):
-            self.start[line] = self.used
-            self.used += self.room[line]
+        self.lay_out()
         for column in range(self.columns):
             here = self.start[column]
             for p in range(start[column], start[column + 1]):

@@ -25,7 +25,7 @@ cdef class Model(Matrix):
     cdef int* gone
     cdef int remaining
     cdef bint hopeless
-    cdef long long work, work_limit
+    cdef long long work_limit
     cdef int* queue
     cdef int* queued
     cdef int head, waiting
@@ -35,7 +35,6 @@ cdef class Model(Matrix):
     cdef double* peak
     cdef int* least_infinite
     cdef int* most_infinite
-    cdef int* mark
 
     cdef bint running(self) noexcept nogil
     cdef void touch(self, int line) noexcept nogil

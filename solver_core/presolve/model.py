@@ -40,7 +40,7 @@ class Abandon:
 
 
 class Model(Matrix):
-    """`hopeless` says that the program is infeasible or unbounded. `mark` is zero between rules."""
+    """`hopeless` says that the program is infeasible or unbounded."""
 
     def __init__(self, program: LinearProgram, abandon: Abandon) -> None:
         entries = len(program.value)
@@ -55,7 +55,6 @@ class Model(Matrix):
         self.gone = arena.ints(lines)
         self.remaining = lines
         self.hopeless = False
-        self.work = 0
         self.work_limit = WORK_PER_ITEM * (entries + lines + 1000)
         self.queue = arena.ints(lines)
         self.queued = arena.ints(lines)
@@ -66,7 +65,6 @@ class Model(Matrix):
         self.peak = arena.doubles(lines)
         self.least_infinite = arena.ints(lines)
         self.most_infinite = arena.ints(lines)
-        self.mark = arena.ints(lines)
 
         scratch = Arena()
         start = scratch.load_ints(program.start, self.columns + 1, 0, entries + 1)

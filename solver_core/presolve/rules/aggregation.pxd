@@ -10,8 +10,10 @@ from asynplex.solver_core.presolve.rules.substitution cimport (
     mark_line, search_length, substitute, unmark_line,
 )
 
+cdef int MOST_FILL
 cdef int MOST_UPDATES
 
+cdef void aggregate_all(Model model) noexcept nogil
 cdef bint aggregate(Model model, int column, int most_fill) noexcept nogil
 @cython.locals(free_below=bint, free_above=bint)
 cdef bint is_implied_free(Model model, int column) noexcept nogil

@@ -27,7 +27,18 @@ if not cython.compiled:
         unmark_line,
     )
 
+MOST_FILL = 10  # entries that one aggregation may add, net of those it removes
 MOST_UPDATES = 400  # coefficients that one substitution may change
+
+
+def aggregate_all(model: Model) -> None:
+    """Substitutions that shrink the matrix go first, as the others would lengthen their rows."""
+    for column in range(model.columns):
+        if model.length[column] > 0 and model.running():
+            aggregate(model, column, -2)
+    for column in range(model.columns):
+        if model.length[column] > 2 and model.running():
+            aggregate(model, column, MOST_FILL)
 
 
 def aggregate(model: Model, column: int, most_fill: int) -> bool:

@@ -1,12 +1,14 @@
 from asynplex.solver_core.presolve.constants cimport CANCELLATION
 from asynplex.solver_core.presolve.journal cimport Recovery
+from asynplex.solver_core.presolve.matrix cimport Matrix
 from asynplex.solver_core.presolve.model cimport Model, difference
 from asynplex.solver_core.presolve.rules.fixed_column cimport shift_rows
 
 cdef void substitute(Model model, int pivot, int kind) noexcept nogil
 cdef void shift_costs(Model model, int row, double dual) noexcept nogil
-cdef int search_length(Model model, int line) noexcept nogil
-cdef void eliminate(Model model, int source, int guide, double entry) noexcept nogil
-cdef void mark_line(Model model, int line) noexcept nogil
-cdef void unmark_line(Model model, int line) noexcept nogil
+cdef void eliminate(Matrix matrix, int row, int column, double entry) noexcept nogil
+cdef int search_length(Matrix matrix, int line) noexcept nogil
+cdef void subtract_multiples(Matrix matrix, int source, int guide, double entry) noexcept nogil
+cdef void mark_line(Matrix matrix, int line) noexcept nogil
+cdef void unmark_line(Matrix matrix, int line) noexcept nogil
 cdef void undo_substitution(Recovery recovery) noexcept nogil

@@ -13,6 +13,7 @@ import cython
 if not cython.compiled:
     from asynplex.solver_core.presolve.constants import CANCELLATION
     from asynplex.solver_core.presolve.journal import Recovery
+    from asynplex.solver_core.presolve.matrix import Matrix
     from asynplex.solver_core.presolve.model import Model, difference
     from asynplex.solver_core.presolve.rules.fixed_column import shift_rows
 
@@ -31,11 +32,7 @@ def substitute(model: Model, pivot: int, kind: int) -> None:
     model.journal.write_line(model, column)
     shift_rows(model, column, model.lower[row] / entry)
     shift_costs(model, row, model.cost[column] / entry)
-    if model.length[column] > 0:
-        if search_length(model, column) <= search_length(model, row):
-            eliminate(model, row, column, entry)
-        else:
-            eliminate(model, column, row, entry)
+    eliminate(model, row, column, entry)
     model.remove_line(column)
     model.remove_line(row)
 
@@ -48,48 +45,58 @@ def shift_costs(model: Model, row: int, dual: float) -> None:
             model.cost[column] = difference(model.cost[column], dual * model.value[p], CANCELLATION)
 
 
-def search_length(model: Model, line: int) -> int:
+def eliminate(matrix: Matrix, row: int, column: int, entry: float) -> None:
+    """Update every other line for a pivot, which has been removed from its row and column."""
+    if matrix.length[column] == 0:
+        return
+    if search_length(matrix, column) <= search_length(matrix, row):
+        subtract_multiples(matrix, row, column, entry)
+    else:
+        subtract_multiples(matrix, column, row, entry)
+
+
+def search_length(matrix: Matrix, line: int) -> int:
     """The number of entries in the lines that cross this one."""
     total = 0
-    for p in range(model.start[line], model.start[line] + model.length[line]):
-        total += model.length[model.other[p]]
-    model.work += model.length[line]
+    for p in range(matrix.start[line], matrix.start[line] + matrix.length[line]):
+        total += matrix.length[matrix.other[p]]
+    matrix.work += matrix.length[line]
     return total
 
 
-def eliminate(model: Model, source: int, guide: int, entry: float) -> None:
-    """Subtract a multiple of `source` from each line that crosses `guide`. The pivot is in neither."""
-    for k in range(model.length[guide]):
-        target = model.other[model.start[guide] + k]
-        multiplier = model.value[model.start[guide] + k] / entry
-        model.work += model.length[source] + model.length[target]
-        mark_line(model, source)
+def subtract_multiples(matrix: Matrix, source: int, guide: int, entry: float) -> None:
+    """Subtract a multiple of `source` from each line that crosses `guide`."""
+    for k in range(matrix.length[guide]):
+        target = matrix.other[matrix.start[guide] + k]
+        multiplier = matrix.value[matrix.start[guide] + k] / entry
+        matrix.work += matrix.length[source] + matrix.length[target]
+        mark_line(matrix, source)
         # Backwards, so that an entry moved into a gap has been seen already.
-        for p in range(model.start[target] + model.length[target] - 1, model.start[target] - 1, -1):
-            place = model.mark[model.other[p]]
+        for p in range(matrix.start[target] + matrix.length[target] - 1, matrix.start[target] - 1, -1):
+            place = matrix.mark[matrix.other[p]]
             if place:
-                model.mark[model.other[p]] = 0
-                term = multiplier * model.value[model.start[source] + place - 1]
-                result = difference(model.value[p], term, CANCELLATION)
-                model.value[p] = model.value[model.twin[p]] = result
+                matrix.mark[matrix.other[p]] = 0
+                term = multiplier * matrix.value[matrix.start[source] + place - 1]
+                result = difference(matrix.value[p], term, CANCELLATION)
+                matrix.value[p] = matrix.value[matrix.twin[p]] = result
                 if result == 0:
-                    model.remove_entry(p)
-        for place in range(model.length[source]):
-            crossing = model.other[model.start[source] + place]
-            if model.mark[crossing]:
-                model.mark[crossing] = 0
-                model.add_entry(target, crossing, -multiplier * model.value[model.start[source] + place])
+                    matrix.remove_entry(p)
+        for place in range(matrix.length[source]):
+            crossing = matrix.other[matrix.start[source] + place]
+            if matrix.mark[crossing]:
+                matrix.mark[crossing] = 0
+                matrix.add_entry(target, crossing, -multiplier * matrix.value[matrix.start[source] + place])
 
 
-def mark_line(model: Model, line: int) -> None:
+def mark_line(matrix: Matrix, line: int) -> None:
     """Mark each crossing line with its place in this one, counted from 1."""
-    for k in range(model.length[line]):
-        model.mark[model.other[model.start[line] + k]] = k + 1
+    for k in range(matrix.length[line]):
+        matrix.mark[matrix.other[matrix.start[line] + k]] = k + 1
 
 
-def unmark_line(model: Model, line: int) -> None:
-    for p in range(model.start[line], model.start[line] + model.length[line]):
-        model.mark[model.other[p]] = 0
+def unmark_line(matrix: Matrix, line: int) -> None:
+    for p in range(matrix.start[line], matrix.start[line] + matrix.length[line]):
+        matrix.mark[matrix.other[p]] = 0
 
 
 def undo_substitution(recovery: Recovery) -> None:

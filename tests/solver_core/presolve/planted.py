@@ -25,9 +25,14 @@ def planted_program(seed, size=14):
                     FACTORS
                 )
 
+    equations = random.permutation(rows)[: 3 * (random.random() < 0.2)]
+    if len(equations):
+        A[equations[0]] = random.choice(FACTORS, 2) @ A[equations[1:]]
+
     point = random.integers(-3, 4, columns).astype(float)
     col_lower, col_upper = bounds_around(random, point, random.dirichlet([4, 1, 3, 0.3, 1]), 4)
     row_lower, row_upper = bounds_around(random, A @ point, random.dirichlet([2, 2, 1, 3, 0.2]), 4)
+    row_lower[equations] = row_upper[equations] = A[equations] @ point
     if random.random() < 0.2:  # a forcing row
         row, sign = random.integers(rows), random.choice([-1, 1])
         col_lower[sign * A[row] > 0], col_upper[sign * A[row] < 0] = (

@@ -1,0 +1,26 @@
+cimport cython
+from libc.math cimport fabs
+
+from asynplex.solver_core.memory cimport Arena
+from asynplex.solver_core.presolve.constants cimport BOUND_CANCELLATION, DEPENDENT_EQUATION, PRIMAL_SLACK
+from asynplex.solver_core.presolve.matrix cimport Matrix
+from asynplex.solver_core.presolve.model cimport Model, difference
+from asynplex.solver_core.presolve.rules.redundant_row cimport drop_row
+from asynplex.solver_core.presolve.rules.substitution cimport eliminate
+
+cdef int WORK_PER_ENTRY
+cdef double THRESHOLD
+
+
+@cython.final
+cdef class Dependencies:
+    cdef Arena arena
+    cdef int* count
+    cdef int* pending
+    cdef double* bound
+
+    cdef int find_core(self, Model model) noexcept nogil
+    cdef void copy_core(self, Model model, Matrix core) noexcept nogil
+    cdef void drop_dependent_rows(self, Model model, Matrix core) noexcept nogil
+    @cython.locals(emptied=bint)
+    cdef bint pivot_on(self, Model model, Matrix core, int column, double most_updates) noexcept nogil
