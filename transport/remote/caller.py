@@ -29,9 +29,9 @@ class CallerHost(LinkedHost):
         return Open(index, self.span, self.terms.placement, self.terms.tracing)
 
     async def run(self, root: Actor[Any]) -> Any:
-        if self.early_losses and not self.hosts:
-            raise TransportError(f"lost {self.early_losses[-1].cause}")
-        return await super().run(root)
+        for news in self.early_losses:
+            self.announce(news, type(root))
+        return await (self.outcome if self.halted else super().run(root))
 
     @asynccontextmanager
     async def serving(self) -> AsyncIterator[None]:
@@ -94,8 +94,12 @@ class CallerHost(LinkedHost):
         for other in self.hosts:
             self.tell(other, Lost(host, cause))
         if self.root is None:
-            self.early_losses.append(news)  # the root will never have seen this host
-        elif HostLost in self.root.role.accepts:
+            self.early_losses.append(news)
+        else:
+            self.announce(news, self.root.role)
+
+    def announce(self, news: HostLost, role: type[Actor[Any]]) -> None:
+        if HostLost in role.accepts:
             self.post(news)
         else:
             self.fail(TransportError(f"lost {news.cause}"))

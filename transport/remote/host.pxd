@@ -1,6 +1,7 @@
 cimport cython
 
 from asynplex.actors.runtime.host cimport Task
+from asynplex.actors.runtime.location cimport Location
 from asynplex.transport.loop_host cimport LoopHost
 from asynplex.transport.remote.codec cimport Codec
 from asynplex.transport.remote.link cimport Link
@@ -14,10 +15,10 @@ cdef class LinkedHost(LoopHost):
     cdef bint congested
     cdef public bint buffered
     cdef public double slice_seconds, spin_seconds
-    cdef double deadline, busy_at, crowded_until
+    cdef double deadline, busy_at, crowded_until, respite
     cdef Py_ssize_t unclaimed
 
-    @cython.locals(link=Link)
+    @cython.locals(link=Link, location=Location)
     cpdef route(self, sender, to, message)
     cpdef object worked(self, address, step, work)
     @cython.locals(link=Link, moved=bint)

@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 SELFISH_SECONDS = cython.declare(cython.double, 4e-6)
 # If one of them keeps the core this long, sleeping is quicker: the system favours a process that wakes.
 CROWDED_SECONDS = cython.declare(cython.double, 1e-3)
-RESPITE_SECONDS = cython.declare(cython.double, 30e-3)  # before it tries spinning again
+# So it stops spinning for a while, and for twice as long each time that the crowd is still there.
+LONGEST_RESPITE = cython.declare(cython.double, 0.1)
 
 
 class LinkedHost(LoopHost):
@@ -49,7 +50,7 @@ class LinkedHost(LoopHost):
         self.buffered = False  # whether what is sent leaves only when the event loop has its turn
         self.slice_seconds = SLICE_SECONDS
         self.spin_seconds = 0.0  # how long to poll before sleeping
-        self.deadline = self.busy_at = self.crowded_until = 0.0
+        self.deadline = self.busy_at = self.crowded_until = self.respite = 0.0
         self.unclaimed = 0
 
     # Links.
@@ -109,13 +110,15 @@ class LinkedHost(LoopHost):
             self.tell(address.host, Stop(address))
 
     def route(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
-        link = self.links.get(to.host)
+        location = to
+        if location.host == self.index:
+            self.deliver(location.number, message)
+            return
+        link = self.links.get(location.host)
         if link is not None:
-            self.codec.send(link, to.number, message)
+            self.codec.send(link, location.number, message)
             if self.buffered:
                 self.deadline = 0
-        elif to.host == self.index:
-            self.deliver(to.number, message)
 
     def worked(self, address: Address[Any], step: str, work: float) -> Awaitable[None]:
         if self.observer is not None:
@@ -172,7 +175,9 @@ class LinkedHost(LoopHost):
                 sched_yield()
             after = monotonic()
             if after - now > CROWDED_SECONDS:
-                self.crowded_until = after + RESPITE_SECONDS
+                again = now - self.crowded_until < 10 * CROWDED_SECONDS
+                self.respite = min(2 * self.respite, LONGEST_RESPITE) if again else CROWDED_SECONDS
+                self.crowded_until = after + self.respite
         return True
 
     def poll(self) -> bool:

@@ -16,7 +16,7 @@ from asynplex.transport.wire.registry import Registry
 M = TypeVar("M", bound=Message)
 
 HIGH_WATER = 1 << 22  # more bytes than this waiting to go out pause the host's actors
-SLICE_SECONDS = 0.0001  # frames arrive only through the event loop, so it must have frequent turns
+SLICE_SECONDS = 50e-6  # for a worker with peers: their frames arrive only when the event loop has a turn
 CALLER_PATIENCE = 8  # a caller's loop runs its owner's code too, so it may stay silent this much longer
 
 
@@ -84,7 +84,8 @@ class TcpLink(Link, asyncio.Protocol):
             elif isinstance(self.codec.message, kinds):
                 return self.codec.message
             elif isinstance(self.codec.message, Refusal):
-                raise TransportError(f"it refused: {self.codec.message.reason}")
+                reason = "".join(filter(str.isprintable, self.codec.message.reason))  # it goes to logs
+                raise TransportError(f"it refused: {reason}")
             elif not isinstance(self.codec.message, Heartbeat):
                 raise WireError(f"{type(self.codec.message).__name__} is out of place here")
 
@@ -102,7 +103,8 @@ async def keep_alive(host: LinkedHost, silence: float) -> None:
     Silence is counted in beats and not in time, so a pause in this process condemns no peer.
     """
     host.buffered = True
-    host.slice_seconds = SLICE_SECONDS
+    if host.index != 0 and host.span > 2:
+        host.slice_seconds = SLICE_SECONDS
     while True:
         await asyncio.sleep(silence / BEATS)
         for link in list(host.links.values()):

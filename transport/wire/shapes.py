@@ -344,7 +344,7 @@ class Place(Shape):
         key = PyBytes_FromStringAndSize(cython.cast(cython.p_char, first), reader.position - first)
         address = reader.addresses.get(key)
         if address is None:
-            if host < 0 or number < 1:
+            if not 0 <= host <= 0xFFFF or number < 1:
                 raise WireError(f"no actor has number {number} on host {host}")
             if len(reader.addresses) >= CACHED_ADDRESSES:
                 reader.addresses.clear()

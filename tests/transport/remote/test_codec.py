@@ -1,12 +1,12 @@
 import random
 import tracemalloc
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import psutil
 import pytest
 
-from asynplex.actors.runtime import Message, Shared
+from asynplex.actors.runtime import Address, Message, Shared
 from asynplex.transport.errors import WireError
 from asynplex.transport.remote import control
 from asynplex.transport.remote.codec import Codec
@@ -84,7 +84,7 @@ def valid_streams():
         Codec(REGISTRY).tell(tape := Tape(), message)
         streams.append(tape.frames)
     Codec(REGISTRY).send_actor(
-        tape := Tape(), cast.Comparer(PLACE, cargo), replace(PLACE, role=cast.Comparer)
+        tape := Tape(), cast.Comparer(PLACE, cargo), Address(1, 7, "comparer", cast.Comparer)
     )
     return [*streams, tape.frames]
 

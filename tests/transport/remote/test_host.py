@@ -115,3 +115,17 @@ def test_a_peer_can_name_only_a_plain_exception(name, capsys):
     error = failures.rebuild(control.Failed((name,), "text", (), ""), "a host")
     assert type(error) is RuntimeError
     assert capsys.readouterr().out == ""  # `print` was not called, nor `this` imported
+
+
+def test_a_host_lost_before_the_root_starts_is_not_overlooked():
+    async def main(root):
+        host = CallerHost(2, {}, None)
+        host.attach(link := Tape(1))
+        link.end("cut")
+        await settle()
+        async with host.serving():
+            return await host.run(root(lambda root: root.mailbox.receive()))
+
+    assert asyncio.run(main(cast.Survivor)) == HostLost(1, "the tape: cut")
+    with pytest.raises(TransportError, match="lost the tape: cut"):
+        asyncio.run(main(cast.Script))

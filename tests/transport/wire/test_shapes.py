@@ -76,6 +76,7 @@ def test_numpy_scalars_pass_for_python_ones():
         ("values", ["|O", bytes(8)], "expected an array of <f8"),
         ("values", ["<f8", bytes(7)], "got 7 bytes"),
         ("place", [1, 0, "x", "tests.transport.cast:Relay"], "no actor has number 0"),
+        ("place", [2**40, 7, "x", "tests.transport.cast:Relay"], "no actor has number 7"),
         ("place", [1, 7, "x", "subprocess:Popen"], "not registered"),
     ],
 )
