@@ -25,6 +25,7 @@ from asynplex.solver_core.presolve.rules.substitution cimport undo_substitution
 
 cdef int MOST_ROUNDS
 cdef double WORTHWHILE
+cdef double SLOWING
 
 cpdef bint reduce(Model model) except -1
 cdef void run_rounds(Model model, ImpliedBounds implied, ParallelSearch parallel) noexcept nogil

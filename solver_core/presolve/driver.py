@@ -53,6 +53,7 @@ if not cython.compiled:
 
 MOST_ROUNDS = 20
 WORTHWHILE = 0.01  # the share of the lines that a round must remove to earn another
+SLOWING = 0.05  # the share below which slack columns have waited long enough
 
 
 def reduce(model: Model) -> bool:
@@ -66,8 +67,10 @@ def reduce(model: Model) -> bool:
     if entries > 0 and model.running():
         core = Matrix(model.columns, model.lines - model.columns, entries)
         with cython.nogil:
+            before = model.remaining
             dependencies.drop_dependent_rows(model, core)
-            if model.waiting > 0:
+            settle(model, True)
+            if before - model.remaining > WORTHWHILE * before:
                 run_rounds(model, implied, parallel)
     if model.exhausted or model.journal.exhausted:
         raise MemoryError("not enough memory to presolve")
@@ -85,9 +88,9 @@ def run_rounds(model: Model, implied: ImpliedBounds, parallel: ParallelSearch) -
         settle(model, slacks)
         implied.sweep(model)
         settle(model, slacks)
-        aggregate_all(model)
+        aggregate_all(model, implied)
         settle(model, slacks)
-        if not slacks and before - model.remaining <= 5 * WORTHWHILE * before:
+        if not slacks and before - model.remaining <= SLOWING * before:
             slacks = True
             for column in range(model.columns):
                 if model.length[column] == 1:

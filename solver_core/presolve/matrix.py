@@ -48,14 +48,19 @@ class Matrix:
             self.start[line] = self.used
             self.used += self.room[line]
 
-    def fill(self, start: Ints, index: Ints, value: Doubles) -> bool:
-        """Copy a matrix held by column. False if a column names a row twice."""
+    def fill(self, start: Ints, index: Ints, value: Doubles, stop: Ints) -> bool:
+        """Copy a matrix held by column, or as much of it as comes before `stop[0]` is set.
+
+        False if a column names a row twice.
+        """
         for column in range(self.columns):
             self.room[column] = start[column + 1] - start[column]
         for p in range(start[0], start[self.columns]):
             self.room[self.columns + index[p]] += 1
         self.lay_out()
         for column in range(self.columns):
+            if stop[0]:
+                break
             here = self.start[column]
             for p in range(start[column], start[column + 1]):
                 if value[p] == 0:

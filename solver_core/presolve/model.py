@@ -74,7 +74,7 @@ class Model(Matrix):
             if start[column] > start[column + 1]:
                 raise ValueError(f"column {column} ends before it starts")
         with cython.nogil:
-            distinct = self.fill(start, index, value)
+            distinct = self.fill(start, index, value, cython.address(self.abandon.requested))
             for line in range(lines):
                 self.touch(line)
                 lower, upper = self.lower[line], self.upper[line]

@@ -2,9 +2,10 @@ cimport cython
 from libc.math cimport fabs, INFINITY as inf
 
 from asynplex.solver_core.presolve.constants cimport (
-    AGGREGATION, FREE_COLUMN_SINGLETON, LONE_PIVOT_THRESHOLD, PIVOT_THRESHOLD, PRIMAL_SLACK,
+    AGGREGATION, AT_LOWER, AT_UPPER, FREE_COLUMN_SINGLETON, LONE_PIVOT_THRESHOLD, PIVOT_THRESHOLD,
 )
 from asynplex.solver_core.presolve.model cimport Model
+from asynplex.solver_core.presolve.rules.implied_bounds cimport ImpliedBounds, needless_sides
 from asynplex.solver_core.presolve.rules.implied_equation cimport NONE, make_equation, sole_obstacle
 from asynplex.solver_core.presolve.rules.substitution cimport (
     mark_line, search_length, substitute, unmark_line,
@@ -13,9 +14,8 @@ from asynplex.solver_core.presolve.rules.substitution cimport (
 cdef int MOST_FILL
 cdef int MOST_UPDATES
 
-cdef void aggregate_all(Model model) noexcept nogil
+cdef void aggregate_all(Model model, ImpliedBounds implied) noexcept nogil
 cdef bint aggregate(Model model, int column, int most_fill) noexcept nogil
-@cython.locals(free_below=bint, free_above=bint)
 cdef bint is_implied_free(Model model, int column) noexcept nogil
 cdef int choose_pivot(Model model, int column, int falling, int rising) noexcept nogil
 cdef bint is_stable(Model model, int pivot, int column_length, double column_peak) noexcept nogil

@@ -13,12 +13,14 @@ if not cython.compiled:
 
     from asynplex.solver_core.presolve.constants import (
         AGGREGATION,
+        AT_LOWER,
+        AT_UPPER,
         FREE_COLUMN_SINGLETON,
         LONE_PIVOT_THRESHOLD,
         PIVOT_THRESHOLD,
-        PRIMAL_SLACK,
     )
     from asynplex.solver_core.presolve.model import Model
+    from asynplex.solver_core.presolve.rules.implied_bounds import ImpliedBounds, needless_sides
     from asynplex.solver_core.presolve.rules.implied_equation import NONE, make_equation, sole_obstacle
     from asynplex.solver_core.presolve.rules.substitution import (
         mark_line,
@@ -31,14 +33,12 @@ MOST_FILL = 10  # entries that one aggregation may add, net of those it removes
 MOST_UPDATES = 400  # coefficients that one substitution may change
 
 
-def aggregate_all(model: Model) -> None:
+def aggregate_all(model: Model, implied: ImpliedBounds) -> None:
     """Substitutions that shrink the matrix go first, as the others would lengthen their rows."""
-    for column in range(model.columns):
-        if model.length[column] > 0 and model.running():
-            aggregate(model, column, -2)
-    for column in range(model.columns):
-        if model.length[column] > 2 and model.running():
-            aggregate(model, column, MOST_FILL)
+    for attempt in range(2):
+        for column in range(model.columns):
+            if implied.needless[column] == AT_LOWER | AT_UPPER and model.length[column] and model.running():
+                aggregate(model, column, MOST_FILL if attempt else -2)
 
 
 def aggregate(model: Model, column: int, most_fill: int) -> bool:
@@ -55,16 +55,15 @@ def aggregate(model: Model, column: int, most_fill: int) -> bool:
 
 
 def is_implied_free(model: Model, column: int) -> bool:
-    free_below, free_above = model.lower[column] == -inf, model.upper[column] == inf
+    sides = needless_sides(model, column, -inf, inf)
     model.work += model.length[column]
     for p in range(model.start[column], model.start[column] + model.length[column]):
-        if free_below and free_above:
+        if sides == AT_LOWER | AT_UPPER:
             break
         if model.has_activity(model.other[p]):
             lower, upper = model.implied_bounds(model.other[p], column, model.value[p])
-            free_below = free_below or lower >= model.lower[column] - PRIMAL_SLACK
-            free_above = free_above or upper <= model.upper[column] + PRIMAL_SLACK
-    return free_below and free_above
+            sides |= needless_sides(model, column, lower, upper)
+    return sides == AT_LOWER | AT_UPPER
 
 
 def choose_pivot(model: Model, column: int, falling: int, rising: int) -> int:

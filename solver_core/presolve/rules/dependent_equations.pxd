@@ -8,7 +8,10 @@ from asynplex.solver_core.presolve.model cimport Model, difference
 from asynplex.solver_core.presolve.rules.redundant_row cimport drop_row
 from asynplex.solver_core.presolve.rules.substitution cimport eliminate
 
-cdef int WORK_PER_ENTRY
+cdef double LEAST_PASSES
+cdef double MOST_PASSES
+cdef double MOST_GROWTH
+cdef double SPARE_ROOM
 cdef double THRESHOLD
 
 

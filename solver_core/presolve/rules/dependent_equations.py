@@ -20,7 +20,10 @@ if not cython.compiled:
     from asynplex.solver_core.presolve.rules.redundant_row import drop_row
     from asynplex.solver_core.presolve.rules.substitution import eliminate
 
-WORK_PER_ENTRY = 300  # entries that the elimination may visit for each one it starts with
+LEAST_PASSES = 5.0  # over the core, that the elimination may always spend
+MOST_PASSES = 1000.0
+MOST_GROWTH = 4.0  # of the core's storage, beyond SPARE_ROOM entries
+SPARE_ROOM = 4e6
 THRESHOLD = 0.1  # the least pivot relative to its column, with every row scaled to a largest entry of 1
 
 
@@ -41,6 +44,8 @@ class Dependencies:
     def find_core(self, model: Model) -> int:
         """Return its number of entries."""
         entries, waiting = 0, 0
+        if not model.running():
+            return 0
         for row in range(model.columns, model.lines):
             if model.length[row] > 0 and model.lower[row] == model.upper[row]:
                 self.count[row] = 1
@@ -80,7 +85,12 @@ class Dependencies:
     def drop_dependent_rows(self, model: Model, core: Matrix) -> None:
         """`core` is an empty matrix of the model's shape, with room for the core's entries."""
         self.copy_core(model, core)
-        work_limit = WORK_PER_ENTRY * cython.cast(cython.longlong, core.entries)
+        rows = 0
+        for row in range(model.columns, model.lines):
+            rows += self.count[row]
+        # A solve takes more pivots than there are rows, so rows² is a small part of its cost.
+        work_limit = min(LEAST_PASSES * core.entries + 2.0 * rows * rows, MOST_PASSES * core.entries) + 1000
+        most_used = MOST_GROWTH * core.used + SPARE_ROOM
         live = model.columns
         for column in range(live):
             self.pending[column] = column
@@ -88,7 +98,7 @@ class Dependencies:
         while live > 0:
             left = 0
             for k in range(live):
-                if core.work > work_limit or core.exhausted or not model.running():
+                if core.work > work_limit or core.used > most_used or not model.running():
                     return
                 column = self.pending[k]
                 if core.length[column] > 0 and not self.pivot_on(model, core, column, most_updates):

@@ -20,6 +20,7 @@ cdef class ImpliedBounds:
     cdef double* upper
     cdef int* lower_source
     cdef int* upper_source
+    cdef int* needless
 
     cdef void sweep(self, Model model) noexcept nogil
     cdef void note(self, int line, double lower, double upper, int source) noexcept nogil
@@ -32,4 +33,5 @@ cdef class ImpliedBounds:
     cdef void fix_if_dominated(self, Model model, int column) noexcept nogil
 
 
+cdef int needless_sides(Model model, int column, double lower, double upper) noexcept nogil
 cdef (double, double) own_bounds(Model model, int line) noexcept nogil

@@ -38,13 +38,18 @@ LARGEST_BOUND = 1e9  # a larger one says little and costs accuracy
 
 
 class ImpliedBounds:
-    """Bounds on each column's value and each row's dual. A source of -1 stands for the model itself."""
+    """Bounds on each column's value and each row's dual. A source of -1 stands for the model itself.
+
+    `needless` holds `AT_LOWER | AT_UPPER` for a column whose own bounds were both absent or implied at the
+    last sweep. That is a hint for aggregation, which must check again.
+    """
 
     arena: Arena
     lower: Doubles
     upper: Doubles
     lower_source: Ints
     upper_source: Ints
+    needless: Ints
 
     def __init__(self, lines: int) -> None:
         self.arena = Arena()
@@ -52,11 +57,15 @@ class ImpliedBounds:
         self.upper = self.arena.doubles(lines)
         self.lower_source = self.arena.ints(lines)
         self.upper_source = self.arena.ints(lines)
+        self.needless = self.arena.ints(lines)
 
     def sweep(self, model: Model) -> None:
+        if not model.running():
+            return
         for line in range(model.lines):
             self.lower[line], self.upper[line] = own_bounds(model, line)
             self.lower_source[line] = self.upper_source[line] = -1
+            self.needless[line] = needless_sides(model, line, -inf, inf)
         for row in range(model.columns, model.lines):
             if model.length[row] > 0 and model.running():
                 self.bound_values(model, row)
@@ -90,8 +99,10 @@ class ImpliedBounds:
         if caps or (model.lower[row] > -inf and model.most_infinite[row] <= 1):
             model.work += model.length[row]
             for p in range(model.start[row], model.start[row] + model.length[row]):
-                lower, upper = model.implied_bounds(row, model.other[p], model.value[p])
-                self.note(model.other[p], lower, upper, row)
+                column = model.other[p]
+                lower, upper = model.implied_bounds(row, column, model.value[p])
+                self.note(column, lower, upper, row)
+                self.needless[column] |= needless_sides(model, column, lower, upper)
 
     def is_open(self, model: Model, column: int, direction: float) -> bool:
         """Whether the column never meets a bound of its own in this direction."""
@@ -146,6 +157,12 @@ class ImpliedBounds:
             fix_column(model, column, AT_LOWER, DOMINATED_COLUMN)
         elif model.upper[column] < inf and -self.extreme(model, column, -1.0) >= cost - slack:
             fix_column(model, column, AT_UPPER, DOMINATED_COLUMN)
+
+
+def needless_sides(model: Model, column: int, lower: float, upper: float) -> int:
+    """Which of the column's own bounds add nothing to these."""
+    sides = AT_LOWER if lower >= model.lower[column] - PRIMAL_SLACK else 0
+    return sides | (AT_UPPER if upper <= model.upper[column] + PRIMAL_SLACK else 0)
 
 
 def own_bounds(model: Model, line: int) -> tuple[float, float]:
