@@ -7,24 +7,32 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+from numpy.typing import NDArray
+
 from asynplex.solver_core.errors import InputError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Names:
-    """`count` distinct strings. `given` is a tuple of them, a reader's lines, or None for `prefix`0, 1..."""
+    """`count` distinct strings.
+
+    `given` is a tuple of them, or a reader's text or ASCII codes with one on each line, or None for
+    `prefix`0, `prefix`1 and so on.
+    """
 
     prefix: str
     count: int
-    given: tuple[str, ...] | str | None = None
+    given: tuple[str, ...] | str | NDArray[np.uint8] | None = None
 
     @cached_property
     def strings(self) -> tuple[str, ...]:
         if self.given is None:
             return tuple(f"{self.prefix}{i}" for i in range(self.count))
-        if isinstance(self.given, str):
-            return tuple(self.given.split("\n")[: self.count])
-        return self.given
+        if isinstance(self.given, tuple):
+            return self.given
+        text = self.given if isinstance(self.given, str) else self.given.tobytes().decode()
+        return tuple(text.split("\n")[: self.count])
 
     def extended(self, label: str, names: Iterable[str] | None, count: int) -> Names:
         """These names and `count` more, which are made up if `names` is None."""

@@ -33,13 +33,18 @@ def decode(data: bytes, file: str, warnings: list[str]) -> str:
 def take_names(
     table: NameTable, kept: NDArray[np.bool_], prefix: str, file: str, warnings: list[str]
 ) -> Names:
-    sizes = np.diff(table.start.take(np.int32))
-    text = decode(table.text.take(np.uint8)[np.repeat(kept, sizes)].tobytes(), file, warnings)
+    starts = table.start.take(np.int32)
+    text = table.text.take(np.uint8)
+    dropped = np.flatnonzero(~kept)
+    runs = zip(starts[np.r_[0, dropped + 1]], starts[np.r_[dropped, len(kept)]], strict=True)
+    text = np.concatenate([text[start:stop] for start, stop in runs])
+    # Decoding holds the GIL, so plain ASCII waits until somebody wants the names.
+    given = text if text.max(initial=0) < 128 else decode(text.tobytes(), file, warnings)
     count = int(kept.sum())
-    unnamed = sizes[kept] == 1
+    unnamed = np.diff(starts)[kept] == 1
     if unnamed.all():
         return Names(prefix, count)
-    names = Names(prefix, count, text)
+    names = Names(prefix, count, given)
     if not unnamed.any():
         return names
     taken = set(names.strings)

@@ -89,6 +89,7 @@ def read_basis(source: File, problem: Problem, *, encoding: str | None = None) -
 
 def data_lines(source: Source, messages: list[str]) -> Iterator[tuple[int, str]]:
     number = idle_bytes = 0
+    ended = False  # reading goes on, as a compressed file's check sum comes last
     for block in source.blocks():
         for line in decode(block, source.name, messages).split("\n")[:-1]:
             number += 1
@@ -96,12 +97,13 @@ def data_lines(source: Source, messages: list[str]) -> Iterator[tuple[int, str]]
             if idle_bytes > source.max_line_bytes or "\0" in line:
                 raise malformed(source.name, number, "this is not a basis file: it is binary, or endless")
             first = "".join(line.split(maxsplit=1)[:1]).upper()
-            if first.rstrip("\x1a") == "ENDATA":
-                return
-            if first and first != "NAME" and not first.startswith("*"):
+            ended = ended or first.rstrip("\x1a") == "ENDATA"
+            if first and not ended and first != "NAME" and not first.startswith("*"):
                 idle_bytes = 0
                 yield number, line
-    raise malformed(source.name, number, "the file ends without ENDATA, so part of the basis may be missing")
+    if not ended:
+        cause = "ends without ENDATA, so part of the basis may be missing" if number else "is empty"
+        raise malformed(source.name, number, f"the file {cause}")
 
 
 def apply_line(line: str, sides: tuple[Side, Side]) -> None:

@@ -27,8 +27,9 @@ cdef class LpParser(Draft):
     cdef int read_sum(self, int row, double sign) except -1 nogil
     cdef int read_term(self, int row, double sign) except -1 nogil
     cdef bint at_variable(self) except -1 nogil
-    cdef double read_signs(self) except? -1 nogil
-    cdef double signed_number(self) except? -1 nogil
+    # Returning the error value takes the GIL, so it is a number that no model has.
+    cdef double read_signs(self) except? -7e77 nogil
+    cdef double signed_number(self) except? -7e77 nogil
     cdef int read_relation(self) except -1 nogil
     cdef bint at_relation(self) noexcept nogil
     cdef int variable(self) except -1 nogil

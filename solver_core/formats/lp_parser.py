@@ -180,6 +180,8 @@ class LpParser(Draft):
         sign = self.read_signs()
         if self.has_terms or (self.tokens.kind == NUMBER and not self.tokens.following()):
             self.check_finite(left)
+            if left and not self.has_terms:  # perhaps "1 <= 2 x <= 4", broken after the 2
+                self.tokens.warn(b"{} ends the line, so it is the right-hand side of a row with no columns")
             self.limit_row(row, relation, (sign or 1.0) * self.signed_number() - left)
         else:  # the number came first
             self.read_sum(row, sign)

@@ -21,7 +21,8 @@ cdef class MpsFields(Scanner):
     cdef void select(self, int k) noexcept nogil
     @cython.locals(first=Py_ssize_t)
     cdef bint is_number(self) noexcept nogil
-    cdef double number(self, int k) except? -1 nogil
+    # Returning the error value takes the GIL, so it is a number that no model has.
+    cdef double number(self, int k) except? -7e77 nogil
     cdef bint is_declared(self) noexcept nogil
     cdef int split(self, int last_field) except -1 nogil
     @cython.locals(field=int, fits=bint)

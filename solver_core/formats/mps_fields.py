@@ -164,10 +164,10 @@ class MpsFields(Scanner):
             if k and field != 2 and self.starts_comment(k, field):
                 break
             self.select(k)
-            if field == TRAILING:
+            if field == TRAILING and k:
                 self.check_trailing(last_field)
                 break
-            if field == 0:
+            if field in (0, TRAILING):
                 self.fail(b"{} lies outside the columns of the fixed format's fields")
             self.starts[count], self.stops[count] = self.start, self.stop
             count += 1

@@ -104,7 +104,7 @@ class MpsParser(Draft):
                 return False
         self.fields.select(0)
         section = self.section_named()
-        if count > 1 and self.section in (RHS, RANGES) and self.fields.find_in(self.rows) >= 0:
+        if count > 1 and self.section >= COLUMNS and self.fields.find_in(self.rows) >= 0:
             self.fields.select(1)
             if self.fields.is_number():  # a row called RHS, say
                 return False

@@ -23,6 +23,7 @@ cdef class Scanner:
 
     cdef bint next_block(self) except -1 with gil
     cdef bint next_line(self) except -1 nogil
+    cdef int refuse_length(self, Py_ssize_t length) except -1 with gil
     cdef Py_ssize_t skip_blanks(self, Py_ssize_t position) noexcept nogil
     cdef Py_ssize_t skip_word(self, Py_ssize_t position) noexcept nogil
     cdef int keep_remark(self, Py_ssize_t position) except -1 nogil

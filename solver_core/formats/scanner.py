@@ -74,12 +74,15 @@ class Scanner:
         if memchr(first, 0, length):
             self.fail(b"this is binary data, not text: it has a NUL byte")
         if length > self.max_line_bytes or self.idle_bytes > self.max_line_bytes:
-            with cython.gil:
-                what = "the line" if length > self.max_line_bytes else "a run of blank lines and comments"
-                cause = f"{what} is longer than the limit of {self.max_line_bytes:,} bytes"
-                raise InputError(located(self.file, self.line, f"{cause}; raise it with --max-line-bytes"))
+            self.refuse_length(length)
         self.idle_bytes += length + 1
         return True
+
+    def refuse_length(self, length: int) -> int:
+        # A `with gil` block in `next_line` would make Cython take the GIL on every call.
+        what = "the line" if length > self.max_line_bytes else "a run of blank lines and comments"
+        cause = f"{what} is longer than the limit of {self.max_line_bytes:,} bytes"
+        raise InputError(located(self.file, self.line, f"{cause}; raise it with --max-line-bytes"))
 
     def skip_blanks(self, position: int) -> int:
         while position < self.line_end and self.text[position] <= ord(" "):

@@ -12,6 +12,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import stat
 import tempfile
 import zlib
@@ -54,6 +55,7 @@ BYTE_ORDER_MARKS = {  # UTF-32's first, as one of them begins like UTF-16's
 }
 # What editors and web pages leave in text, and nobody can see. The last is a legacy no-break space.
 INVISIBLE = {"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u202f": " ", "\udca0": " "}
+COLOUR_CODE = re.compile(rb"\x1b\[[0-9;]{0,40}m")  # in text captured from a terminal
 
 
 class Rewindable(io.BufferedIOBase):
@@ -101,6 +103,8 @@ class Source:
             for block in whole_lines(self.decoded(self.unpacked()), self.max_line_bytes):
                 if not block.isascii():
                     block = without_invisible(block)
+                if b"\x1b" in block:
+                    block = COLOUR_CODE.sub(b"", block)
                 yield block
         except OverflowError:
             cause = f"the content is over the limit of {self.max_bytes:,} bytes; raise it with --max-bytes"

@@ -7,8 +7,9 @@ import pytest
 from asynplex.solver_core.basis import Basis, BasisStatus
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats import read, read_basis, write, write_basis
+from asynplex.solving import solve_sync
 from tests.random_problems import random_problem
-from tests.solver_core.formats.kit import BAKERY, FIXED, highs_with, parse, run, stream
+from tests.solver_core.formats.kit import BAKERY, FIXED, parse, run, stream
 
 BASIC, LOWER, UPPER, ZERO = BasisStatus
 OPTIMAL = Basis([UPPER, BASIC], [UPPER, BASIC])
@@ -60,6 +61,7 @@ def test_bases_come_back():
         ("NAME\n XU CAKE STOVE\nENDATA", "line 2: the model has no row 'STOVE'"),
         ("NAME\n XU CAKE\nENDATA", "line 2: expected a row's name"),
         ("NAME\n UL CAKE\n LL CAKE\nENDATA", "line 3: column 'CAKE' is listed twice"),
+        ("", "the file is empty"),
         ("NAME\nROWS\nENDATA", "line 2: expected XU, XL, UL or LL"),
         ("HiGHS_basis_file v2\n", "HiGHS's own basis format"),
     ],
@@ -101,13 +103,8 @@ def test_clps_basis_is_optimal_as_we_read_it(name, style, lp_cases, tmp_path):
 @pytest.mark.filterwarnings("ignore:.*the format forbids")
 def test_clp_needs_no_pivot_from_our_basis(name, prefix, lp_cases, tmp_path):
     model = lp_cases[name].path
-    problem, highs = read(model), highs_with(model)
-    highs.run()
-    ours = {"kBasic": BASIC, "kLower": LOWER, "kUpper": UPPER, "kZero": ZERO}
-    theirs = highs.getBasis()
-    basis = Basis(
-        *([ours[status.name] for status in side] for side in (theirs.col_status, theirs.row_status))
-    )
+    problem = read(model)
+    basis = solve_sync(problem).basis
     if prefix:
         problem = problem.replace(col_names=[prefix + name for name in problem.col_names])
         write(problem, model := tmp_path / "model.mps")

@@ -64,7 +64,7 @@ def test_rows_without_labels_get_distinct_names():
         ("4 >= - bread >= -1", (-1, 4)),
         ("1 <= 2 bread <= inf", (1, inf)),
         ("<= +3", (-inf, 3)),
-        ("1 >= -5", (-6, inf)),
+        ("0 >= -5", (-5, inf)),
     ],
 )
 def test_sides_of_a_row(text, sides):
@@ -101,6 +101,10 @@ def test_bounds(text, sides, warning):
 def test_objectives(objective, c, offset):
     problem = parse(edited(LP, {"cost: -3 bread - 2 cake": objective}))
     assert (problem.c.tolist(), problem.offset) == (c, offset)
+
+
+def test_a_row_of_two_numbers_warns():
+    assert parse(edited(LP, {OVEN: "1 <= 3"}), "a row with no columns").row_upper[0] == 2
 
 
 def test_a_heading_with_a_colon_warns():

@@ -191,6 +191,7 @@ def test_faults_are_named(changes, message):
         {"    B     ": "    RHS 1 ", "LIM  ": "LIM 1"},
         {"FLOUR A              1\n": "FLOUR A              1   $ a comment\n", "N  COST": "N  COST      $ x"},
         {"OVEN 1": "$ OVEN"},
+        {"    RYE LOAF  FLOUR A": "              FLOUR A", "FLOUR A": "RHS    "},
         {"RYE LOAF": "MÜSLI ÄÖ"},
         {"RYE LOAF": "MÜSLI A"},
         {"             3\nENDATA": "  3.000000000000\nENDATA"},

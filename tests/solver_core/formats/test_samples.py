@@ -4,7 +4,7 @@ import pytest
 
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats import read
-from tests.random_problems import reference
+from asynplex.solving import solve_sync
 from tests.solver_core.formats.kit import SAMPLES, read_by_highs, with_warnings
 
 EXPECTED = list(csv.DictReader((SAMPLES / "expected.csv").read_text().splitlines()))
@@ -20,10 +20,10 @@ def test_each_sample_has_its_expected_outcome(row):
         return
     problem, warnings = with_warnings(read, path)
     assert bool(warnings) == row["note"].endswith(("warn", "say that it was used"))
-    status, objective = reference(problem)
-    assert status == row["status"]
-    if status == "optimal":
-        assert objective == pytest.approx(float(row["objective"]), abs=1e-9)
+    result = solve_sync(problem)
+    assert result.status == row["status"]
+    if result.status == "optimal":
+        assert result.objective == pytest.approx(float(row["objective"]), abs=1e-9)
 
 
 @pytest.mark.parametrize("group", ["netlib", "infeasible", "large"])

@@ -1,10 +1,13 @@
 import random
 import struct
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Context, Decimal
 
 import numpy as np
+import pytest
 
-from tests.solver_core.formats.kit import parse
+from asynplex.solver_core.formats import read
+from tests.solver_core.formats.kit import parse, stream
 
 
 def numbers(choose):
@@ -32,3 +35,32 @@ def test_numbers_are_rounded_as_python_rounds_them():
     assert parse(f"ROWS\n N c\nCOLUMNS\n{mps}ENDATA").c.tolist() == expected
     lp = "".join(f" + {text} x{j}\n" for j, text in enumerate(texts))
     assert parse(f"min\n{lp}end").c.tolist() == expected
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        [
+            "ROWS\n N c\n",
+            " E r#\n",
+            "COLUMNS\n",
+            " x# r# 1\n* note\n",
+            "RHS\n",
+            " b# r# 1\n",
+            "BOUNDS\n",
+            " UP x# -1\n",
+            "ENDATA",
+        ],
+        ["min\n", " + 2.5 x#\n", "st\n", " r#: x# - y# <= -1 \\ note\n", "bounds\n", " x# <= -1\n", "end"],
+    ],
+)
+@pytest.mark.filterwarnings("ignore::asynplex.solver_core.formats.FormatWarning")
+def test_no_line_takes_the_gil(template):
+    """This thread gives the GIL up every 5 ms, so a parser that wanted it for each line would need hours."""
+    count = 100_000
+    text = "".join(part.replace("#", str(i)) for part in template for i in range(count if "#" in part else 1))
+    with ThreadPoolExecutor() as pool:
+        reading = pool.submit(read, stream(text))
+        while not reading.done():
+            pass
+    assert len(reading.result().row_lower) == count

@@ -68,6 +68,11 @@ def test_a_no_break_space_is_a_space(encoding):
     assert parse(LP.replace(" ", "\u00a0").encode(encoding)) == parse(LP)
 
 
+@TEXTS
+def test_colour_codes_are_ignored(text):
+    assert parse(text.replace("\n", "\x1b[0m\n\x1b[1;32m")) == parse(text)
+
+
 def test_file_objects_are_read_from_where_they_stand_and_left_open():
     for file in (io.StringIO("header\n" + FIXED), io.BytesIO(b"header\n" + FIXED.encode())):
         file.readline()
