@@ -7,24 +7,49 @@ __version__ = "0.1.0"
 __all__ = [
     "Basis",
     "BasisStatus",
+    "FormatWarning",
+    "HostsLostError",
     "InputError",
     "Problem",
+    "Progress",
+    "Result",
+    "Solve",
+    "Status",
+    "linprog",
+    "linprog_async",
     "read",
+    "read_async",
+    "read_basis",
+    "solve",
+    "solve_sync",
+    "start",
+    "write",
+    "write_basis",
 ]
 
 # Every worker process imports this package, so each name is imported only when it is first used.
 _HOMES = {
+    "adapters.scipy": ["linprog", "linprog_async"],
+    "handle": ["Solve", "start"],
+    "result": ["HostsLostError", "Progress", "Result"],
     "solver_core.basis": ["Basis", "BasisStatus"],
     "solver_core.errors": ["InputError"],
-    "solver_core.formats": ["read"],
+    "solver_core.formats": ["FormatWarning", "read", "read_basis", "write", "write_basis"],
     "solver_core.problem": ["Problem"],
+    "solver_core.status": ["Status"],
+    "solving": ["read_async", "solve", "solve_sync"],
 }
 
 if TYPE_CHECKING:
+    from asynplex.adapters.scipy import linprog, linprog_async
+    from asynplex.handle import Solve, start
+    from asynplex.result import HostsLostError, Progress, Result
     from asynplex.solver_core.basis import Basis, BasisStatus
     from asynplex.solver_core.errors import InputError
-    from asynplex.solver_core.formats import read
+    from asynplex.solver_core.formats import FormatWarning, read, read_basis, write, write_basis
     from asynplex.solver_core.problem import Problem
+    from asynplex.solver_core.status import Status
+    from asynplex.solving import read_async, solve, solve_sync
 else:
 
     def __getattr__(name: str) -> object:

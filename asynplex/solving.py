@@ -1,36 +1,23 @@
-"""The front door: hand a problem to the actors."""
+"""The front door: read a problem and hand it to the actors, from asynchronous code or any other."""
 
 import asyncio
-import time
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Coroutine
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from typing import Any, TypeVar
 
-import numpy as np
-
-from asynplex.actors.roles.messages import Interrupt
-from asynplex.actors.roles.supervisor import Supervisor
 from asynplex.actors.runtime.observer import Observer
-from asynplex.result import Result, Stats, to_result
-from asynplex.solver_core.arrays import StatusArray
-from asynplex.solver_core.basis import Basis, BasisStatus
-from asynplex.solver_core.errors import InputError
-from asynplex.solver_core.problem import Problem, to_program
-from asynplex.solver_core.program import LinearProgram
-from asynplex.solver_core.simplex.start import Settings
-from asynplex.solver_core.status import Status
-from asynplex.solver_core.strategy.plan import plan
-from asynplex.transport import LocalTransport, Transport
+from asynplex.job import Job
+from asynplex.options import Choices
+from asynplex.result import Result
+from asynplex.solver_core import formats
+from asynplex.solver_core.basis import Basis
+from asynplex.solver_core.formats.source import File
+from asynplex.solver_core.problem import Problem
+from asynplex.transport import Transport
+from asynplex.transport.local import BlockingTransport
 
-
-class HostsLostError(RuntimeError):
-    """Every host was lost. `basis` is the last good one, from which another solve can resume."""
-
-    def __init__(self, cause: str, basis: Basis) -> None:
-        super().__init__(cause, basis)
-        self.basis = basis
-
-    def __str__(self) -> str:
-        return f"no host is left to solve on: {self.args[0]}"
+T = TypeVar("T")
 
 
 async def solve(
@@ -45,44 +32,68 @@ async def solve(
     *,
     observer: Observer | None = None,
 ) -> Result:
-    """Solve a linear program with `workers` iteration actors."""
-    began = time.monotonic()
-    program = to_program(problem)
-    settings = Settings(
-        steepest=pricing == "steepest",
-        candidates=max(10, 2 * workers),
-        iteration_limit=np.inf if iteration_limit is None else float(iteration_limit),
-    )
-    steps = plan(program, settings, None if basis is None else statuses(program, basis), presolve)
-    supervisor = Supervisor(steps, len(program.value) + len(program.lower), workers)
-    async with (transport or LocalTransport()).session(workers, observer) as session:
-        alarm = None
-        if time_limit is not None:
-            delay = began + time_limit - time.monotonic()
-            alarm = asyncio.get_running_loop().call_later(delay, session.post, Interrupt(Status.TIME_LIMIT))
-        try:
-            outcome = await session.run(supervisor)
-        finally:
-            if alarm is not None:
-                alarm.cancel()
-    result = to_result(problem, outcome, Stats(**asdict(supervisor.tally), seconds=time.monotonic() - began))
-    if supervisor.stranded and result.status is Status.INTERRUPTED:
-        raise HostsLostError(supervisor.stranded, result.basis)
-    return result
+    """Solve a linear program with `workers` iteration actors.
+
+    With no `transport`, one worker runs in this loop and more run in subprocesses. `pricing` is "steepest" or
+    "dantzig". A `basis` may come from a problem with fewer rows or columns, and turns presolve off.
+    `time_limit` is in seconds, and covers start-up, presolve and solving.
+
+    A limit gives a result with the last point and basis. Cancelling ends every actor, and gives nothing.
+    """
+    choices = Choices(workers, transport, pricing, presolve, basis, time_limit, iteration_limit, observer)
+    return await Job(problem, choices).run()
 
 
-def solve_sync(problem: Problem, *arguments: Any, **options: Any) -> Result:
-    """The same as `solve`, for code that is not asynchronous."""
-    return asyncio.run(solve(problem, *arguments, **options))
+def solve_sync(
+    problem: Problem,
+    workers: int = 1,
+    transport: Transport | None = None,
+    pricing: str = "steepest",
+    presolve: bool = True,
+    basis: Basis | None = None,
+    time_limit: float | None = None,
+    iteration_limit: int | None = None,
+    *,
+    observer: Observer | None = None,
+) -> Result:
+    """`solve` in a loop of its own: from a script, any thread or a notebook. Ctrl-C cancels it."""
+    if transport is None and workers == 1 and time_limit is None:
+        transport = BlockingTransport()  # nothing else waits on this loop, so threads would only cost time
+    choices = Choices(workers, transport, pricing, presolve, basis, time_limit, iteration_limit, observer)
+    return run_in_own_loop(Job(problem, choices).run())
 
 
-def statuses(program: LinearProgram, basis: Basis) -> StatusArray:
-    """By variable. Columns added since the basis was made are nonbasic, and added rows basic."""
-    columns, rows = program.columns - len(basis.col_status), program.rows - len(basis.row_status)
-    if columns < 0 or rows < 0:
-        raise InputError(
-            f"the basis is for {len(basis.row_status)} rows and {len(basis.col_status)} columns, "
-            f"but the problem has only {program.rows} and {program.columns}"
-        )
-    parts = basis.col_status, np.full(columns, BasisStatus.AT_LOWER), basis.row_status, np.zeros(rows)
-    return np.concatenate(parts).astype(np.int8)
+async def read_async(source: File, relax: bool = False, **options: Any) -> Problem:
+    """`read` in a thread. If this is cancelled, the thread reads on to the end and its problem is dropped."""
+    return await asyncio.to_thread(formats.read, source, relax, **options)
+
+
+def run_in_own_loop(coroutine: Coroutine[Any, Any, T]) -> T:
+    """Unlike `asyncio.run`, this sets no signal handler or current loop, and works inside a running loop."""
+    with closing(asyncio.new_event_loop()) as loop:
+        task = loop.create_task(coroutine)
+        if not loop_is_running():
+            return finish(loop, task)
+        with ThreadPoolExecutor(1, "asynplex") as thread:
+            try:
+                return thread.submit(finish, loop, task).result()
+            finally:
+                loop.call_soon_threadsafe(task.cancel)
+
+
+def loop_is_running() -> bool:
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        return False
+    return True
+
+
+def finish(loop: asyncio.AbstractEventLoop, task: "asyncio.Task[T]") -> T:
+    try:
+        return loop.run_until_complete(task)
+    finally:
+        if unfinished := asyncio.all_tasks(loop):
+            for other in unfinished:
+                other.cancel()
+            loop.run_until_complete(asyncio.gather(*unfinished, return_exceptions=True))

@@ -3,6 +3,7 @@
 import csv
 import os
 from dataclasses import dataclass
+from fnmatch import fnmatch
 from pathlib import Path
 
 NO_DATA = "no test problems: set ASYNPLEX_LP_DATA to a folder with expected.csv and netlib/"
@@ -52,3 +53,15 @@ def cases(folder, *groups):
                 Case(group, name, folder / row["file"], int(row["nonzeros"]), row["status"], objective)
             )
     return found
+
+
+def select(parser, groups, patterns):
+    """For a script: the cases that match any pattern (all, if there is none), or else a usage error."""
+    try:
+        found = cases(data_folder() or parser.error(NO_DATA), *groups)
+    except FileNotFoundError as error:
+        parser.error(str(error))
+    for pattern in patterns:
+        if not any(fnmatch(case.name, pattern) for case in found):
+            parser.error(f"no problem in {', '.join(groups)} matches {pattern}")
+    return [case for case in found if any(fnmatch(case.name, pattern) for pattern in patterns or ["*"])]

@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.optimize import linprog
-from scipy.sparse import vstack
+from scipy.sparse import csc_array, vstack
 
 from asynplex.solver_core.problem import Problem
 
@@ -72,6 +72,14 @@ def random_problem(kind, seed, size=12):
     return Problem(-c if maximize else c, A, row_lower, row_upper, col_lower, col_upper, maximize, offset)
 
 
+def packing_problem(rows=8000):
+    """Feasible at the origin and slow for its size. At the default size no test waits for its optimum."""
+    random, columns, entries = np.random.default_rng(0), 2 * rows, 6
+    places = random.integers(0, rows, columns * entries), np.repeat(np.arange(columns), entries)
+    A = csc_array((random.uniform(0.5, 1.5, columns * entries).round(2), places), shape=(rows, columns))
+    return Problem(random.uniform(0.9, 1.1, columns).round(3), A, row_upper=1, maximize=True)
+
+
 def reference(problem):
     """The status and objective that SciPy's HiGHS finds."""
     if len(problem.c) == 0:  # SciPy wants a column
@@ -80,7 +88,7 @@ def reference(problem):
     sense = -1 if problem.maximize else 1
     limit = np.r_[problem.row_upper, -problem.row_lower]
     finite = np.isfinite(limit)
-    A = vstack([problem.A, -problem.A]).toarray()[finite]
+    A = vstack([problem.A, -problem.A], format="csr")[np.flatnonzero(finite)]
     bounds = np.c_[problem.col_lower, problem.col_upper]
     answer = linprog(sense * problem.c, A, limit[finite], bounds=bounds)
     if answer.status == 0:

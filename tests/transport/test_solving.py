@@ -11,11 +11,11 @@ from collections import Counter
 
 import pytest
 
+from asynplex import HostsLostError, solve
 from asynplex.actors.roles.messages import Checkpoint
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.trace import Trace
 from asynplex.solver_core.formats import read
-from asynplex.solving import HostsLostError, solve
 from asynplex.transport import DaskTransport, SubprocessTransport, TcpTransport
 from benchmarks.kills import kill_at_random
 from tests.certificates import verify

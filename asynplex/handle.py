@@ -1,0 +1,79 @@
+"""A handle on a running solve."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from typing import Self, Unpack
+
+from asynplex.job import Job
+from asynplex.options import Choices, Options
+from asynplex.result import Progress, Result
+from asynplex.solver_core.problem import Problem
+from asynplex.solver_core.status import Status
+
+
+def start(problem: Problem, **options: Unpack[Options]) -> "Solve":
+    """A solve to watch or stop: `async with start(problem) as solve`. The options are those of `solve`."""
+    return Solve(Job(problem, Choices(**options)))
+
+
+class Solve:
+    """Runs while its `async with` block lasts. Leaving the block before it has ended cancels it.
+
+    An error in the solve is raised by `result`, or else on leaving the block. Use it from one loop only.
+    """
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._task: asyncio.Task[Result] | None = None
+        self._latest: Progress | None = None
+        self._news = asyncio.Event()
+        self._collected = False
+
+    async def __aenter__(self) -> Self:
+        if self._task is not None:
+            raise RuntimeError("a solve runs once; call asynplex.start again")
+        self._task = asyncio.create_task(self._job.run(self._publish), name="asynplex solve")
+        self._task.add_done_callback(lambda _: self._news.set())
+        return self
+
+    async def __aexit__(self, kind: object, *_: object) -> None:
+        task = self._started()
+        if task.cancel():
+            await asyncio.wait([task])
+        error = None if task.cancelled() else task.exception()
+        if error is not None and kind is None and not self._collected:
+            raise error
+
+    async def __aiter__(self) -> AsyncIterator[Progress]:
+        """The latest report each time, until the solve ends. A slow reader skips some and delays nothing."""
+        task, seen = self._started(), None
+        while True:
+            if self._latest is not None and self._latest is not seen:
+                yield (seen := self._latest)
+            elif task.done():
+                return
+            else:
+                self._news.clear()
+                await self._news.wait()
+
+    def stop(self) -> None:
+        """End soon as `interrupted`, with the current point and a basis, unless a verdict comes first."""
+        self._job.interrupt(Status.INTERRUPTED)
+
+    async def result(self) -> Result:
+        """Wait for the end. Cancelling this wait leaves the solve running."""
+        task = self._started()
+        await asyncio.wait([task])
+        if task.cancelled():
+            raise RuntimeError("the solve was cancelled; await its result inside the `async with` block")
+        self._collected = True
+        return task.result()
+
+    def _publish(self, progress: Progress) -> None:
+        self._latest = progress
+        self._news.set()
+
+    def _started(self) -> asyncio.Task[Result]:
+        if self._task is None:
+            raise RuntimeError("the solve has not begun; use `async with asynplex.start(...) as solve`")
+        return self._task
