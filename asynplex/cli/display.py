@@ -1,0 +1,93 @@
+"""What `asynplex solve` shows: progress on standard error, and a summary on standard output."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+
+import numpy as np
+
+from asynplex.result import Progress, Result, has_answer
+from asynplex.solver_core.status import Status
+
+JSON_VERSION = 1
+PLAIN_INTERVAL_SECONDS = 2.0
+MAX_VALUES_SHOWN = 12
+
+
+def describe(progress: Progress) -> str:
+    standing = (
+        f"objective {progress.objective:.9g}"
+        if progress.infeasibility == 0
+        else f"infeasibility {progress.infeasibility:.3g}"
+    )
+    return f"{progress.seconds:.1f} s, {progress.iterations:,} iterations, {standing}"
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[Progress], None]]:
+    """One live line on a terminal; elsewhere a plain line now and then."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+
+        with Console(stderr=True, highlight=False).status("starting") as line:
+            yield lambda progress: line.update(describe(progress))
+        return
+    due = PLAIN_INTERVAL_SECONDS
+
+    def show(progress: Progress) -> None:
+        nonlocal due
+        if progress.seconds >= due:
+            due = progress.seconds + PLAIN_INTERVAL_SECONDS
+            print(describe(progress), file=sys.stderr)
+
+    yield show
+
+
+def summary(result: Result, simulated_seconds: float | None) -> str:
+    problem, stats = result.problem, result.stats
+    rows, columns = problem.A.shape
+    has_point = has_answer(result)
+    facts = {"status": str(result.status)}
+    if result.status == Status.OPTIMAL:
+        facts["objective"] = f"{result.objective:.12g} ({'maximum' if problem.maximize else 'minimum'})"
+    elif has_point:
+        facts["objective"] = f"{result.objective:.12g} (feasible, not proved optimal)"
+    elif result.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
+        facts["objective"] = "none: stopped at an infeasible point"
+    facts["size"] = f"{rows:,} rows, {columns:,} columns, {problem.A.nnz:,} nonzeros"
+    facts["iterations"] = f"{stats.iterations:,}"
+    facts["inverts"] = f"{stats.inverts:,}"
+    facts["wasted"] = (
+        f"{stats.unattractive:,} unattractive candidates, {stats.refused_offers:,} refused offers"
+    )
+    facts["time"] = f"{stats.seconds:.3f} s"
+    if simulated_seconds is not None:
+        facts["time"] += f" ({simulated_seconds:.6f} s simulated)"
+    lines = [f"{name:<12}{fact}" for name, fact in facts.items()]
+    return "\n".join(lines + (value_lines(result) if has_point else []))
+
+
+def value_lines(result: Result) -> list[str]:
+    nonzero = np.flatnonzero(result.x)
+    if len(nonzero) > MAX_VALUES_SHOWN:
+        return [f"{'values':<12}{len(nonzero):,} are nonzero; --write-solution saves them"]
+    names = [result.problem.col_names[column] for column in nonzero]
+    names = [name if name.isprintable() else repr(name) for name in names]  # no file may steer the terminal
+    width = max(map(len, names), default=0)
+    lines = [f"  {name:<{width}}  {value:.12g}" for name, value in zip(names, result.x[nonzero], strict=True)]
+    return ["", "nonzero values", *lines] if lines else [f"{'values':<12}all zero"]
+
+
+def as_json(result: Result, simulated_seconds: float | None) -> str:
+    answer = {
+        "version": JSON_VERSION,
+        "status": result.status,
+        "objective": result.objective if has_answer(result) else None,
+        "feasible": result.feasible,
+        "stats": asdict(result.stats),
+    }
+    if simulated_seconds is not None:
+        answer["simulated_seconds"] = simulated_seconds
+    return json.dumps(answer)

@@ -1,0 +1,134 @@
+"""Solve the linear program in an MPS or LP file."""
+
+import argparse
+import asyncio
+import os
+import signal
+import sys
+from collections.abc import Callable
+
+import uvloop
+
+from asynplex import charts
+from asynplex.charts import Trace
+from asynplex.cli.display import as_json, progress_display, summary
+from asynplex.cli.reporting import FAILURE, SUCCESS, report
+from asynplex.cli.transports import add_transport_arguments, choose_transport
+from asynplex.handle import start
+from asynplex.options import PRICING_RULES, Choices, Options
+from asynplex.result import Result
+from asynplex.solver_core import formats
+from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.problem import Problem
+from asynplex.solver_core.status import Status
+
+VERDICTS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the model, plain or compressed; - is standard input")
+
+    add = parser.add_argument_group("reading").add_argument
+    add("--relax", action="store_true", help="treat integer columns as continuous")
+    add("--format", choices=formats.READ_FORMATS, help="default: told from the content")
+    add("--encoding", metavar="NAME", help="default: told from the content")
+    add("--max-bytes", type=int, default=formats.MAX_BYTES, metavar="N", help="limit on decompressed size")
+    add("--max-line-bytes", type=int, default=formats.MAX_LINE_BYTES, metavar="N", help="limit on one line")
+    add("--read-basis", metavar="FILE", help="start from this MPS basis file")
+
+    add = parser.add_argument_group("solving").add_argument
+    add("--workers", type=int, default=1, metavar="P", help="iteration actors (default 1)")
+    add("--pricing", choices=PRICING_RULES, default=PRICING_RULES[0], help="default: %(default)s")
+    add("--no-presolve", dest="presolve", action="store_false", help="solve the model as it stands")
+    add("--time-limit", type=float, metavar="S", help="stop after this many seconds, not counting reading")
+    add("--iteration-limit", type=int, metavar="N", help="stop after this many iterations")
+    add_transport_arguments(parser)
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object in place of the summary")
+    add("--write-solution", metavar="FILE", help="save values and duals as .json or .csv")
+    add("--write-basis", metavar="FILE", help="save the last basis, also after a limit or Ctrl-C")
+    add("--trace", metavar="FILE", help="save every message and step, for Perfetto")
+    add("--gantt", metavar="FILE", help="draw the actors' steps as .png, .svg or .pdf (needs matplotlib)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    transport = choose_transport(arguments, arguments.workers)
+    trace = Trace() if arguments.trace or arguments.gantt else None
+    options: Options = {
+        "workers": arguments.workers,
+        "transport": transport,
+        "pricing": arguments.pricing,
+        "presolve": arguments.presolve,
+        "time_limit": arguments.time_limit,
+        "iteration_limit": arguments.iteration_limit,
+        "observer": trace,
+    }
+    Choices(**options)  # a bad option is refused before a long read
+    check_outputs(arguments)
+    problem = formats.read(
+        sys.stdin.buffer if arguments.file == "-" else arguments.file,
+        arguments.relax,
+        format=arguments.format,
+        encoding=arguments.encoding,
+        max_bytes=arguments.max_bytes,
+        max_line_bytes=arguments.max_line_bytes,
+    )
+    if arguments.read_basis:
+        options["basis"] = formats.read_basis(arguments.read_basis, problem)
+
+    result = uvloop.run(watch(problem, options))
+    saved = save_outputs(arguments, result, trace)
+    print((as_json if arguments.json else summary)(result, getattr(transport, "seconds", None)))
+    return SUCCESS if saved and result.status in VERDICTS else FAILURE
+
+
+async def watch(problem: Problem, options: Options) -> Result:
+    """Solve with progress on show. The first Ctrl-C stops gently, and the second abandons the solve."""
+    loop = asyncio.get_running_loop()
+
+    def stop() -> None:
+        solve.stop()
+        loop.remove_signal_handler(signal.SIGINT)  # the next raises KeyboardInterrupt
+
+    async with start(problem, **options) as solve:
+        loop.add_signal_handler(signal.SIGINT, stop)
+        loop.add_signal_handler(signal.SIGTERM, solve.stop)
+        with progress_display() as show:
+            async for progress in solve:
+                show(progress)
+        return await solve.result()
+
+
+def check_outputs(arguments: argparse.Namespace) -> None:
+    """Refuse now what would fail, or destroy a file, after a long solve."""
+    taken = {os.path.realpath(arguments.file): "the model"}
+    for name in ("write_solution", "write_basis", "trace", "gantt"):
+        if path := getattr(arguments, name):
+            flag, real_path = "--" + name.replace("_", "-"), os.path.realpath(path)
+            if real_path in taken:
+                raise InputError(f"{flag} {path} would overwrite {taken[real_path]}")
+            taken[real_path] = f"the output of {flag}"
+            formats.check_target(path, "solution" if name == "write_solution" else "basis")
+    if arguments.gantt:
+        charts.check_gantt(arguments.gantt)
+
+
+def save_outputs(arguments: argparse.Namespace, result: Result, trace: Trace | None) -> bool:
+    """Whether all were saved. One that fails does not cost the others."""
+    writers: list[tuple[str | None, Callable[[str], None]]] = [
+        (arguments.write_basis, lambda path: formats.write_basis(result.basis, result.problem, path)),
+        (arguments.write_solution, result.write),
+    ]
+    if trace is not None:
+        writers.append((arguments.trace, lambda path: charts.write_perfetto(trace, path)))
+        writers.append((arguments.gantt, lambda path: charts.write_gantt(trace, path)))
+    saved = True
+    for path, write in writers:
+        try:
+            if path:
+                write(path)
+        except (InputError, OSError) as error:
+            report("error", error)
+            saved = False
+    return saved

@@ -1,0 +1,179 @@
+import gzip
+import json
+import os
+import pty
+import signal
+import socket
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+import asynplex
+from tests.installing import MODEL
+from tests.random_problems import packing_problem
+from tests.transport.rigs import TOKEN, eventually, gone, worker_processes
+
+COMMAND = [sys.executable, "-m", "asynplex"]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "model.lp").write_text(MODEL)
+    return tmp_path
+
+
+@pytest.fixture(scope="module")
+def slow_model(tmp_path_factory):
+    path = tmp_path_factory.mktemp("slow") / "slow.mps"
+    asynplex.write(packing_problem(), path)
+    return path
+
+
+def solve(*arguments, **settings):
+    return subprocess.run([*COMMAND, "solve", *arguments], capture_output=True, **{"text": True} | settings)
+
+
+def answer(*arguments, status=0, **settings):
+    done = solve(*arguments, "--json", **settings)
+    assert done.returncode == status, done.stderr
+    return json.loads(done.stdout, parse_constant=pytest.fail)
+
+
+def test_the_summary_in_a_pipe_is_plain():
+    done = solve("model.lp")
+    assert (done.returncode, done.stderr) == (0, "")
+    lines = done.stdout.splitlines()
+    assert lines[:3] == [
+        "status      optimal",
+        "objective   36 (maximum)",
+        "size        3 rows, 2 columns, 4 nonzeros",
+    ]
+    assert lines[-2:] == ["  x  2", "  y  6"]
+
+
+@pytest.mark.parametrize("flags", ["--pricing dantzig --no-presolve", "--workers 2", "--workers 3 --seed 7"])
+def test_json(flags):
+    found = answer("model.lp", *flags.split())
+    assert (found["status"], found["objective"]) == ("optimal", pytest.approx(36))
+    assert {"iterations", "unattractive", "refused_offers", "inverts", "seconds"} <= set(found["stats"])
+    assert ("simulated_seconds" in found) == ("--seed" in flags)
+
+
+@pytest.mark.parametrize(("row", "status"), [("x + y <= -1", "infeasible"), ("x - y <= 1", "unbounded")])
+def test_every_proved_verdict_succeeds_from_compressed_standard_input(row, status):
+    model = gzip.compress(f"Maximize\n x\nSubject To\n {row}\nEnd\n".encode())
+    found = answer("-", "--write-solution", "solution.json", input=model, text=False)
+    assert (found["status"], found["objective"]) == (status, None)
+
+
+def test_integers_need_relax(folder):
+    (folder / "integer.lp").write_text(MODEL.replace("End", "General\n x\nEnd"))
+    done = solve("integer.lp")
+    assert (done.returncode, "--relax" in done.stderr) == (2, True)
+    assert answer("integer.lp", "--relax")["objective"] == pytest.approx(36)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("absent.mps", "absent.mps"),
+        ("model.lp --format free", "model.lp"),
+        ("model.lp --max-bytes 10", "--max-bytes"),
+        ("model.lp --workers 0", "workers"),
+        ("model.lp --time-limit nan", "time_limit"),
+        ("model.lp --transport tcp", "--host"),
+        ("model.lp --transport local --seed 1", "--seed"),
+        ("model.lp --host 127.0.0.1:port", "127.0.0.1:port"),
+        ("model.lp --read-basis absent.bas", "absent.bas"),
+        ("model.lp --write-basis ./model.lp", "overwrite the model"),
+        ("model.lp --write-solution answer.xyz", "answer.xyz"),
+        ("model.lp --trace absent/trace.json", "absent"),
+    ],
+)
+def test_bad_input_gets_one_line_and_changes_nothing(arguments, cause, folder):
+    done = solve(*arguments.split())
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr.startswith("error: ")
+    assert cause in done.stderr
+    assert "Traceback" not in done.stderr
+    assert os.listdir() == ["model.lp"]
+    assert (folder / "model.lp").read_text() == MODEL
+
+
+def test_outputs_and_a_restart_from_the_basis(folder):
+    outputs = "--write-basis last.bas --write-solution answer.csv --trace trace.json --gantt chart.svg"
+    assert answer("model.lp", "--no-presolve", *outputs.split())["stats"]["iterations"] > 0
+    assert answer("model.lp", "--read-basis", "last.bas")["stats"]["iterations"] == 0
+    assert "FTRAN" in (folder / "trace.json").read_text()
+    assert "<svg" in (folder / "chart.svg").read_text()
+    assert '"y",6.0' in (folder / "answer.csv").read_text()
+
+
+@pytest.mark.parametrize(("flag", "value"), [("--time-limit", "0.05"), ("--iteration-limit", "5")])
+def test_a_limit_fails(slow_model, flag, value):
+    assert answer(slow_model, flag, value, status=1)["status"] == flag[2:].replace("-", "_")
+
+
+def test_tcp_workers_and_a_wrong_token():
+    with worker_processes([[*COMMAND, "worker", "--listen", "127.0.0.1:0"]]) as (worker,):
+        arguments = ["model.lp", "--no-presolve", "--workers", "2", "--host", worker.endpoint]
+        refused = solve(*arguments, env=os.environ | {"ASYNPLEX_TOKEN": "not the workers' token"})
+        assert (refused.returncode, refused.stdout) == (1, "")
+        assert worker.endpoint in refused.stderr
+        assert "Traceback" not in refused.stderr
+        assert answer(*arguments, env=os.environ | {"ASYNPLEX_TOKEN": TOKEN})["objective"] == pytest.approx(
+            36
+        )
+        worker.terminate()
+        assert worker.wait() == 0
+
+
+def test_a_worker_says_why_it_cannot_start():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        for flags, status in [
+            (["--listen", f"127.0.0.1:{taken.getsockname()[1]}"], 1),
+            (["--listen", "x"], 2),
+        ]:
+            done = subprocess.run([*COMMAND, "worker", *flags], capture_output=True, text=True)
+            assert (done.returncode, done.stderr[:7]) == (status, "error: ")
+
+
+@pytest.mark.parametrize(
+    ("workers", "number"), [("1", signal.SIGINT), ("2", signal.SIGINT), ("1", signal.SIGTERM)]
+)
+def test_live_progress_then_ctrl_c_saves_the_basis(slow_model, workers, number):
+    screen, terminal = pty.openpty()
+    process = subprocess.Popen(
+        [*COMMAND, "solve", slow_model, "--workers", workers, "--json", "--write-basis", "last.bas"],
+        stdout=subprocess.PIPE,
+        stderr=terminal,
+        env=os.environ | {"TERM": "xterm", "COLUMNS": "100"},
+        start_new_session=True,
+    )
+    os.close(terminal)
+    try:
+        shown = b""
+        while shown.count(b"iterations, objective") < 3:
+            shown += os.read(screen, 4096)
+        children = psutil.Process(process.pid).children()
+        os.killpg(process.pid, number)  # as a terminal does
+        found = json.loads(process.communicate()[0])
+    finally:
+        process.kill()
+        os.close(screen)
+    assert b"\x1b[" in shown
+    assert (process.returncode, found["status"], found["feasible"]) == (1, "interrupted", True)
+    eventually(lambda: all(gone(child.pid) for child in children))
+    resumed = answer(slow_model, "--read-basis", "last.bas", "--iteration-limit", "0", status=1)
+    assert resumed["objective"] == pytest.approx(found["objective"])
+
+
+def test_a_closed_pipe_is_no_crash():
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([*COMMAND, "solve", "model.lp"], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (128 + signal.SIGPIPE, b"")
