@@ -1,0 +1,94 @@
+"""A CVXPY solver: `problem.solve(solver=Asynplex())`."""
+
+from typing import Any, Unpack
+
+import numpy as np
+from cvxpy import settings
+from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
+
+from asynplex.options import Options
+from asynplex.result import Result
+from asynplex.solver_core.problem import Problem
+from asynplex.solver_core.status import Status
+from asynplex.solving import solve_sync
+
+__all__ = ["Asynplex"]
+
+STATUSES = {
+    Status.OPTIMAL: settings.OPTIMAL,
+    Status.INFEASIBLE: settings.INFEASIBLE,
+    Status.UNBOUNDED: settings.UNBOUNDED,
+    Status.TIME_LIMIT: settings.USER_LIMIT,
+    Status.ITERATION_LIMIT: settings.USER_LIMIT,
+    Status.NUMERICAL_ERROR: settings.SOLVER_ERROR,
+}
+CVXPY_OPTIONS = ("use_quad_obj",)  # meant for CVXPY's own reductions, yet handed on to every solver
+CITATION = """@article{hall1998asynplex,
+  author = {Hall, J. A. J. and McKinnon, K. I. M.},
+  title = {{ASYNPLEX}, an asynchronous parallel revised simplex algorithm},
+  year = {1998}
+}"""
+
+
+class Asynplex(ConicSolver):
+    """Takes the options of `asynplex.solve`, here or as keywords of CVXPY's `solve`, which win."""
+
+    BOUNDED_VARIABLES = True
+
+    def __init__(self, **options: Unpack[Options]) -> None:
+        super().__init__()
+        self.options = options
+
+    def name(self) -> str:
+        return "ASYNPLEX"
+
+    def import_solver(self) -> None:
+        """It is imported already."""
+
+    def cite(self, data: object) -> str:
+        return CITATION
+
+    def solve_via_data(
+        self,
+        data: dict[str, Any],
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
+        solver_cache: dict[str, Any] | None = None,
+    ) -> Result:
+        # CVXPY's rows are equations A x = b, then inequalities A x <= b.
+        A, b = data[settings.A], data[settings.B]
+        lower, upper = data[settings.LOWER_BOUNDS], data[settings.UPPER_BOUNDS]
+        problem = Problem(
+            data[settings.C],
+            A,
+            row_lower=np.where(np.arange(len(b)) < data[self.DIMS].zero, b, -np.inf),
+            row_upper=b,
+            col_lower=-np.inf if lower is None else lower,
+            col_upper=np.inf if upper is None else upper,
+        )
+        cache = {} if solver_cache is None else solver_cache
+        options: dict[str, Any] = {"basis": cache.get(self.name()) if warm_start else None, **self.options}
+        options |= {name: value for name, value in solver_opts.items() if name not in CVXPY_OPTIONS}
+        result = solve_sync(problem, **options)
+        cache[self.name()] = result.basis
+        return result
+
+    def invert(self, solution: Result, inverse_data: Any) -> Solution:
+        status, stats = STATUSES[solution.status], solution.stats
+        facts = {
+            settings.SOLVE_TIME: stats.seconds,
+            settings.NUM_ITERS: stats.iterations,
+            settings.EXTRA_STATS: solution,
+        }
+        constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+        multipliers = {Status.OPTIMAL: solution.row_duals, Status.INFEASIBLE: solution.ray}.get(
+            solution.status
+        )
+        duals = {} if multipliers is None else get_dual_values(-multipliers, extract_dual_value, constraints)
+        if status not in settings.SOLUTION_PRESENT:
+            return failure_solution(status, facts, duals)
+        objective = solution.objective + inverse_data[settings.OFFSET]
+        return Solution(status, objective, {inverse_data[self.VAR_ID]: solution.x.copy()}, duals, facts)

@@ -1,0 +1,111 @@
+"""A PuLP solver, for PuLP 3 and 4: `model.solve(Asynplex())`."""
+
+from typing import Any, Unpack
+
+import numpy as np
+import pulp
+from scipy.sparse import csr_array
+
+from asynplex.options import Options
+from asynplex.result import Result, has_answer
+from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.problem import Problem
+from asynplex.solver_core.status import Status
+from asynplex.solving import solve_sync
+
+__all__ = ["Asynplex"]
+
+PULP_4 = hasattr(pulp.LpSolver, "buildStats")
+STATUSES = {  # PuLP 4's names. PuLP 3 has the first three, and calls the rest NotSolved.
+    Status.OPTIMAL: "Optimal",
+    Status.INFEASIBLE: "Infeasible",
+    Status.UNBOUNDED: "Unbounded",
+    Status.TIME_LIMIT: "TimeLimit",
+    Status.ITERATION_LIMIT: "IterationLimit",
+    Status.NUMERICAL_ERROR: "NumericalError",
+}
+
+
+class Asynplex(pulp.LpSolver):
+    """Takes the options of `asynplex.solve`. Integer variables are refused, or relaxed with `mip=False`.
+
+    After a solve, `model.solverModel` is the `asynplex.Result`.
+    """
+
+    name = "ASYNPLEX"
+
+    def __init__(
+        self, mip: bool = True, msg: bool = False, timeLimit: float | None = None, **options: Unpack[Options]
+    ) -> None:
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit)
+        self.settings = options
+
+    def available(self) -> bool:
+        return True
+
+    def copy(self) -> "Asynplex":
+        return Asynplex(self.mip, self.msg, self.timeLimit, **self.settings)
+
+    def actualSolve(self, lp: Any, **options: Unpack[Options]) -> Any:
+        start = pulp.apis.core.clocks() if PULP_4 else None
+        if lp.has_sos() if PULP_4 else lp.sos1 or lp.sos2:
+            raise pulp.PulpSolverError("asynplex solves no models with special ordered sets")
+        if self.mip and lp.isMIP():
+            raise pulp.PulpSolverError("asynplex solves no integer models; Asynplex(mip=False) relaxes them")
+        variables = lp.variables()
+        constraints = lp.constraints() if callable(lp.constraints) else list(lp.constraints.values())
+        settings: Options = {"time_limit": self.timeLimit, **self.settings, **options}
+        try:
+            result = lp.solverModel = solve_sync(translate(lp, variables, constraints), **settings)
+        except InputError as error:
+            raise pulp.PulpSolverError(str(error)) from error
+        solved = has_answer(result)
+        assign(result, solved, variables, constraints)
+
+        name = STATUSES[result.status]
+        if PULP_4:
+            return self.buildStats(lp, pulp.LpSolveStatus[name], solved, start=start)
+        status = getattr(pulp, f"LpStatus{name}", pulp.LpStatusNotSolved)
+        stopped_at_a_point = solved and result.status != Status.OPTIMAL
+        lp.assignStatus(status, pulp.LpSolutionIntegerFeasible if stopped_at_a_point else None)
+        return status
+
+
+def translate(lp: Any, variables: list[Any], constraints: list[Any]) -> Problem:
+    # Names may repeat, and `==` on a variable makes a constraint. PuLP 4 also makes new wrappers each time.
+    key: Any = (lambda variable: variable.id) if PULP_4 else id
+    column = {key(variable): number for number, variable in enumerate(variables)}
+    starts, columns, values = [0], [], []
+    for expression in [lp.objective or {}, *constraints]:
+        for variable, value in expression.items():
+            columns.append(column[key(variable)])
+            values.append(value)
+        starts.append(len(columns))
+    matrix = csr_array((np.array(values, float), columns, starts), shape=(len(starts) - 1, len(variables)))
+
+    def bounds(items: list[Any]) -> tuple[list[float], list[float]]:
+        lower, upper = [item.getLb() for item in items], [item.getUb() for item in items]
+        return [-np.inf if v is None else v for v in lower], [np.inf if v is None else v for v in upper]
+
+    return Problem(
+        matrix[:1].toarray()[0],
+        matrix[1:],
+        *bounds(constraints),
+        *bounds(variables),
+        maximize=lp.sense == pulp.LpMaximize,
+        offset=0 if lp.objective is None else lp.objective.constant,
+    )
+
+
+def assign(result: Result, solved: bool, variables: list[Any], constraints: list[Any]) -> None:
+    """Values that this solve did not find become None, so that none is left from an earlier one."""
+    optimal = result.status == Status.OPTIMAL
+    for variable, value, cost in zip(
+        variables, result.x.tolist(), result.reduced_costs.tolist(), strict=True
+    ):
+        variable.varValue = value if solved else None
+        variable.dj = cost if optimal else None
+    activities = np.asarray(result.problem.A @ result.x).tolist()
+    for constraint, activity, dual in zip(constraints, activities, result.row_duals.tolist(), strict=True):
+        constraint.slack = -constraint.constant - activity if solved else None
+        constraint.pi = dual if optimal else None

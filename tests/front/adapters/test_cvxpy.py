@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+cp = pytest.importorskip("cvxpy")
+
+from cvxpy.tests.solver_test_helpers import StandardTestInfeasibleProblems, StandardTestLPs  # noqa: E402
+
+from asynplex.adapters.cvxpy import Asynplex  # noqa: E402
+
+
+# CVXPY's test_lp_7 runs only with SDPA's multiple-precision build.
+@pytest.mark.parametrize("name", [*"0123456", "bound_attr"])
+def test_cvxpys_standard_lps(name):
+    getattr(StandardTestLPs, f"test_lp_{name}")(Asynplex())
+
+
+@pytest.mark.parametrize("kind", ["ineq", "eq"])
+def test_cvxpys_standard_infeasible_lps_with_their_certificates(kind):
+    getattr(StandardTestInfeasibleProblems, f"test_lp_{kind}_constraints")(Asynplex())
+
+
+def regression():
+    random = np.random.default_rng(0)
+    x, penalty = cp.Variable(15), cp.Parameter(nonneg=True, value=1.0)
+    misfit = cp.norm1(random.normal(size=(60, 15)) @ x - random.normal(size=60))
+    return cp.Problem(
+        cp.Maximize(7 - misfit - penalty * cp.norm_inf(x)), [cp.sum(x) == 1, x <= 0.15]
+    ), penalty
+
+
+def test_values_and_duals_agree_with_highs():
+    problem, _ = regression()
+    answers = []
+    for solver in (Asynplex(), cp.HIGHS):
+        value = problem.solve(solver=solver)
+        answers.append(
+            np.hstack([value, problem.variables()[0].value, *(c.dual_value for c in problem.constraints)])
+        )
+    assert answers[0] == pytest.approx(answers[1], abs=1e-7)
+
+
+def test_a_changed_parameter_is_solved_from_the_last_basis():
+    (problem, penalty), solver = regression(), Asynplex()
+    problem.solve(solver=solver)
+    penalty.value = 1.05
+    warm_value, warm = problem.solve(solver=solver), problem.solver_stats.num_iters
+    cold_value, cold = problem.solve(solver=solver, warm_start=False), problem.solver_stats.num_iters
+    assert warm_value == pytest.approx(cold_value)
+    assert warm < cold / 4
+
+
+def test_unbounded():
+    x = cp.Variable(2)
+    problem = cp.Problem(cp.Maximize(x[0]), [x[0] <= x[1]])
+    assert problem.solve(solver=Asynplex()) == np.inf
+    assert problem.status == cp.UNBOUNDED
+
+
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+def test_options_of_the_call_beat_those_of_the_solver():
+    (problem, _), solver = regression(), Asynplex(iteration_limit=1)
+    problem.solve(solver=solver)
+    assert problem.status == cp.USER_LIMIT
+    problem.solve(solver=solver, iteration_limit=None, use_quad_obj=False)
+    assert problem.status == cp.OPTIMAL
+
+
+def test_integer_and_conic_problems_are_refused():
+    x, n = cp.Variable(2), cp.Variable(integer=True)
+    for problem in (cp.Problem(cp.Minimize(n), [n >= 0.5]), cp.Problem(cp.Minimize(cp.norm2(x - 1)))):
+        with pytest.raises(cp.SolverError):
+            problem.solve(solver=Asynplex())

@@ -1,0 +1,102 @@
+"""Python 3.11 installs PuLP 3 and Python 3.13 installs PuLP 4. These run on either."""
+
+import numpy as np
+import pytest
+
+pulp = pytest.importorskip("pulp")
+
+from asynplex.adapters.pulp import PULP_4, Asynplex  # noqa: E402
+
+OPTIMAL, INFEASIBLE, UNBOUNDED = 1, -1, -2
+
+
+def status(model, solver=None):
+    outcome = model.solve(solver or Asynplex())
+    return outcome.status if PULP_4 else outcome
+
+
+def workshop(sense=pulp.LpMaximize, category="Continuous"):
+    model = pulp.LpProblem("workshop", sense)
+    x, y, z = (model.add_variable(name, 0, None, category) for name in "xyz")
+    model += -sense * (3 * x + 5 * y - z + 10)
+    model += x <= 4, "a"
+    model += -2 * y >= -12, "b"
+    model += 3 * x + 2 * y + z == 18, "c"
+    return model, (x, y, z)
+
+
+@pytest.mark.parametrize("sense", [pulp.LpMaximize, pulp.LpMinimize])
+def test_values_duals_and_slacks(sense):
+    model, variables = workshop(sense)
+    assert status(model) == OPTIMAL
+    rows = [model.get_constraint_by_name(name) for name in "abc"]
+    assert pulp.value(model.objective) == model.solverModel.objective == pytest.approx(-sense * 46)
+    assert [variable.varValue for variable in variables] == pytest.approx([2, 6, 0])
+    assert [-sense * variable.dj for variable in variables] == pytest.approx([0, 0, -2])
+    assert [-sense * row.pi for row in rows] == pytest.approx([0, -1.5, 1])
+    assert [row.slack for row in rows] == pytest.approx([2, 0, 0])
+
+
+def test_infeasible_leaves_no_stale_values():
+    model, (x, y, _) = workshop()
+    assert status(model) == OPTIMAL
+    model += x + y >= 100
+    assert status(model) == INFEASIBLE
+    assert x.varValue is None
+
+
+def test_unbounded():
+    model = pulp.LpProblem("open")
+    x, y = model.add_variable("x"), model.add_variable("y", None, 3)
+    model += x + y
+    model += x - y <= 1
+    assert status(model) == UNBOUNDED
+
+
+def test_no_objective_and_no_constraints():
+    model = pulp.LpProblem("feasibility")
+    x = model.add_variable("x", 1, 5)
+    model += 2 * x == 6
+    assert (status(model), x.varValue) == (OPTIMAL, 3)
+    model = pulp.LpProblem("box")
+    x = model.add_variable("x", 1, 5)
+    model += -x
+    assert (status(model), x.varValue) == (OPTIMAL, 5)
+
+
+def test_integers_are_relaxed_only_when_asked():
+    model, _ = workshop(category="Integer")
+    with pytest.raises(pulp.PulpSolverError, match="mip=False"):
+        status(model)
+    assert status(model, Asynplex(mip=False)) == OPTIMAL
+
+
+def test_special_ordered_sets_are_refused():
+    model, (x, y, _) = workshop()
+    if PULP_4:
+        model.add_sos_group(1, "choice", {x: 1, y: 2})
+    else:
+        model.sos1["choice"] = {x: 1, y: 2}
+    with pytest.raises(pulp.PulpSolverError, match="ordered sets"):
+        status(model, Asynplex(mip=False))
+
+
+def test_a_limit_is_never_reported_as_optimal():
+    random, model = np.random.default_rng(0), pulp.LpProblem("packing", pulp.LpMaximize)
+    x = [model.add_variable(f"x{number}", 0) for number in range(30)]
+    model += pulp.lpSum(x)
+    for weights in random.random((30, 30)).tolist():
+        model += pulp.lpDot(weights, x) <= 1
+    assert status(model, Asynplex(iteration_limit=2).copy()) == (
+        pulp.LpSolveStatus.IterationLimit if PULP_4 else 0
+    )
+    assert model.valid(1e-7)
+    assert status(model, Asynplex(timeLimit=0)) == (pulp.LpSolveStatus.TimeLimit if PULP_4 else 0)
+
+
+def test_resolve():
+    (model, (_, y, _)), solver = workshop(), Asynplex()
+    model.solve(solver)
+    y.upBound = 3
+    model.resolve(solver)
+    assert pulp.value(model.objective) == pytest.approx(37)
