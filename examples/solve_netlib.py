@@ -1,0 +1,93 @@
+"""Solve Netlib problems through the ASYNPLEX actors, and compare each answer with the published optimum."""
+
+import argparse
+import asyncio
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import uvloop
+from generated_models import MODELS
+from netlib_files import REPOSITORY, DownloadError, Entry, cache_folder, catalogue, download, find
+
+import asynplex
+from asynplex.transport import LocalTransport, SubprocessTransport
+
+PAPER = ["shell", "sctap3", "25fv47", "greenbeb"]  # those of Hall and McKinnon's Table 1
+TOLERANCE = 1e-7
+LINE = "{:<16}{:>7}{:>8}  {:<16}{:>19}{:>9}{:>11}{:>13}{:>9}"
+HOW_TO_GET = f"Pass --download to fetch them into {cache_folder()}, or --data DIR, or set ASYNPLEX_LP_DATA."
+
+Job = tuple[str, asynplex.Problem, float | None]
+
+
+def parse_arguments() -> tuple[argparse.Namespace, list[Entry]]:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: {' '.join(PAPER)}")
+    parser.add_argument("--all", action="store_true", help="solve every problem at hand")
+    parser.add_argument("--workers", type=int, default=1, metavar="P", help="iteration actors (default 1)")
+    parser.add_argument("--data", type=Path, metavar="DIR", help="look here first for NAME.mps.gz")
+    parser.add_argument("--download", action="store_true", help="fetch missing files into the cache")
+    parser.add_argument("--mirror", default=REPOSITORY, metavar="URL", help="where --download fetches from")
+    arguments = parser.parse_args()
+    known = catalogue()
+    names = [name.lower() for name in arguments.names] or (list(known) if arguments.all else PAPER)
+    if unknown := [name for name in names if name not in known]:
+        parser.error(f"not in Netlib: {' '.join(unknown)}. For a file of your own, use `asynplex solve`")
+    if arguments.data and not arguments.data.is_dir():
+        parser.error(f"--data: {arguments.data} is not a folder")
+    return arguments, [known[name] for name in names]
+
+
+def choose_jobs(arguments: argparse.Namespace, entries: list[Entry]) -> Iterator[Job]:
+    paths = {}
+    for entry in entries:
+        path = find(entry.name, arguments.data)
+        if path is None and arguments.download and entry.sha256:
+            print(f"Downloading {entry.name}", file=sys.stderr)
+            path = download(entry, arguments.mirror)
+        if path is not None:
+            paths[entry] = path
+
+    if missing := " ".join(entry.name for entry in entries if entry not in paths):
+        advice = "The repository lacks them: pass --data DIR." if arguments.download else HOW_TO_GET
+        if arguments.names:
+            raise asynplex.InputError(f"no files for: {missing}. {advice}")
+        if not paths:
+            print(f"No Netlib files are at hand. {advice}")
+            print("These models are GENERATED from random data instead, and have no published optimum.\n")
+            return ((model.__name__, model(), None) for model in MODELS)
+        print(f"Left out, with no files: {missing}. {advice}\n")
+    return ((entry.name, asynplex.read(path), entry.optimum) for entry, path in paths.items())
+
+
+async def solve_all(jobs: Iterator[Job], workers: int) -> bool:
+    header = "problem rows columns status objective error iterations unattractive seconds"
+    print(LINE.format(*header.split()))
+    right = []
+    # Entered once, the transport keeps its processes warm for every solve.
+    async with LocalTransport() if workers == 1 else SubprocessTransport() as transport:
+        while job := await asyncio.to_thread(next, jobs, None):
+            name, problem, optimum = job
+            result = await asynplex.solve(problem, workers=workers, transport=transport)
+            optimal, stats = result.status == "optimal", result.stats
+            error = abs(result.objective - optimum) / max(1, abs(optimum)) if optimal and optimum else None
+            right.append(optimal and (error is None or error <= TOLERANCE))
+            answer = f"{result.objective:.12g}" if optimal else "-", "-" if error is None else f"{error:.0e}"
+            effort = stats.iterations, stats.unattractive, f"{stats.seconds:.3f}"
+            print(LINE.format(name, *problem.A.shape, result.status, *answer, *effort), flush=True)
+    print(f"\n{sum(right)} of {len(right)} solved. Errors are relative, and must be within {TOLERANCE:.0e}.")
+    return all(right)
+
+
+def main() -> int:
+    arguments, entries = parse_arguments()
+    try:
+        return 0 if uvloop.run(solve_all(choose_jobs(arguments, entries), arguments.workers)) else 1
+    except (asynplex.InputError, DownloadError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+
+
+if __name__ == "__main__":
+    sys.exit(main())

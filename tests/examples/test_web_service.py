@@ -1,0 +1,53 @@
+import io
+import json
+import socket
+import threading
+
+import pytest
+
+import asynplex
+from tests.installing import MODEL
+from tests.random_problems import packing_problem
+from tests.transport.rigs import eventually
+
+httpx = pytest.importorskip("httpx")
+web_service = pytest.importorskip("examples.web_service")
+
+
+@pytest.fixture(scope="module")
+def client():
+    uvicorn = web_service.uvicorn
+    server = uvicorn.Server(uvicorn.Config(web_service.app, loop="uvloop", log_config=None))
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        thread = threading.Thread(target=server.run, args=[[listener]])
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        thread.start()
+        with httpx.Client(base_url=url, timeout=60, trust_env=False) as client:
+            yield client
+        server.should_exit = True
+        thread.join()
+
+
+def test_the_last_line_is_the_answer(client):
+    answer = json.loads(client.post("/solve", content=MODEL).text.splitlines()[-1])
+    assert answer == {
+        "status": "optimal",
+        "objective": pytest.approx(36),
+        "values": pytest.approx({"x": 2, "y": 6}),
+    }
+
+
+def test_a_bad_model_is_refused(client):
+    response = client.post("/solve", content=MODEL.replace("<= 4", "<="))
+    assert (response.status_code, "line" in response.text) == (400, True)
+
+
+def test_it_serves_others_while_solving_and_cancels_when_the_client_leaves(client):
+    model = io.BytesIO()
+    asynplex.write(packing_problem(), model, format="mps")
+    with client.stream("POST", "/solve?time_limit=600", content=model.getvalue()) as response:
+        lines = response.iter_lines()
+        first, second = (json.loads(next(lines))["iterations"] for _ in range(2))
+        assert first < second
+        assert client.get("/status").json() == {"running": 1}
+    eventually(lambda: client.get("/status").json() == {"running": 0})
