@@ -21,6 +21,7 @@ __all__ = [
     "read_async",
     "read_basis",
     "solve",
+    "solve_many",
     "solve_sync",
     "start",
     "write",
@@ -31,6 +32,7 @@ __all__ = [
 _HOMES = {
     "adapters.scipy": ["linprog", "linprog_async"],
     "handle": ["Solve", "start"],
+    "many": ["solve_many"],
     "result": ["HostsLostError", "Progress", "Result"],
     "solver_core.basis": ["Basis", "BasisStatus"],
     "solver_core.errors": ["InputError"],
@@ -43,6 +45,7 @@ _HOMES = {
 if TYPE_CHECKING:
     from asynplex.adapters.scipy import linprog, linprog_async
     from asynplex.handle import Solve, start
+    from asynplex.many import solve_many
     from asynplex.result import HostsLostError, Progress, Result
     from asynplex.solver_core.basis import Basis, BasisStatus
     from asynplex.solver_core.errors import InputError

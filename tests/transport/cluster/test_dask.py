@@ -3,10 +3,12 @@ import os
 
 import pytest
 
+from asynplex import solve_many
 from asynplex.transport import DaskTransport, TransportError
 from asynplex.transport.cluster import resident
 from tests.transport import cast
 from tests.transport.cast import Script
+from tests.transport.problems import packing
 from tests.transport.rigs import dask_client, eventually
 
 distributed = pytest.importorskip("distributed")
@@ -54,6 +56,8 @@ def test_an_asynchronous_client_with_tls_and_workers_that_come_and_go():
                     await client.wait_for_workers(count)
                     assert len(await transport.run(Script(census), hosts=3)) == count
                     assert all(host.server.credentials.listening for host in resident.RESIDENTS.values())
+            (result,) = await solve_many([packing(10)], client=client)
+            assert result.status == "optimal"
 
     asyncio.run(main())
     eventually(lambda: not resident.RESIDENTS)
