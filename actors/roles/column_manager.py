@@ -36,7 +36,8 @@ class ColumnManager(Actor[ToColumnManager]):
         self.pool = pool = EdgePool(start) if start.settings.steepest else CandidatePool(start)
         self.idle = list(range(len(self.team.workers)))  # longest idle first
         self.busy_since: dict[int, int] = {}  # the basis at which each other one got its column, oldest first
-        self.unattractive = self.refusals = 0
+        self.newest = self.unattractive = self.refusals = 0  # the latest basis that any actor has reported
+        self.factored = {0}  # the bases whose factors have been used
         is_due = self.is_due
 
         self.hand_out_candidates()
@@ -45,6 +46,7 @@ class ColumnManager(Actor[ToColumnManager]):
             if type(message) is BasisChanged:  # C1
                 record.apply(message.entering, message.leaving, message.position, message.leaving_status)
                 pool.note_leaving(message.leaving)
+                self.factored.add(message.factored)
                 continue
             if type(message) is Priced:  # C2
                 pool.update(message.basis, message.prices)
@@ -56,6 +58,8 @@ class ColumnManager(Actor[ToColumnManager]):
                 assert type(message) is EndEpoch
                 return self.end_epoch(message.reason, message.column)
             self.refusals += message.refusals
+            if message.basis > self.newest:
+                self.newest = message.basis
             del self.busy_since[message.worker]
             self.idle.append(message.worker)
             self.hand_out_candidates()  # C3, C5
@@ -67,16 +71,19 @@ class ColumnManager(Actor[ToColumnManager]):
 
     def hand_out_candidates(self) -> None:
         pool, busy_since = self.pool, self.busy_since
-        basis = max(pool.basis, self.record.basis)
-        if busy_since and basis - next(iter(busy_since.values())) > MAX_LAG:
+        if busy_since and self.newest - next(iter(busy_since.values())) > MAX_LAG:
             return  # let the slowest actor catch up, or its mailbox would grow without end
         while self.idle and (column := pool.take()) >= 0:
             worker = self.idle.pop(0)
-            busy_since[worker] = basis
+            busy_since[worker] = self.newest
+            basis = max(pool.basis, self.record.basis)
             self.send(self.team.workers[worker], Candidate(basis, column, pool.score))
 
     def end_epoch(self, reason: Reason, column: int = -1) -> None:
         record = self.record
         shelved = record.basis - record.iterations
         ending = Ending(reason, record.statuses(), record.iterations, shelved, self.pool.weights(), column)
-        self.send(self.team.supervisor, EpochEnded(self.team.epoch, ending, self.unattractive, self.refusals))
+        self.send(
+            self.team.supervisor,
+            EpochEnded(self.team.epoch, ending, self.unattractive, self.refusals, len(self.factored) - 1),
+        )

@@ -12,6 +12,7 @@ from asynplex.solver_core.simplex.start import Start
 from asynplex.solver_core.strategy.epoch import Reason
 
 OVERHEAD = 20_000.0  # the work of an INVERT beyond its kernel: messages, allocation and installing
+CHECKPOINT_GROWTH = 1.05  # ever rarer, so few can pile up, and a lost host costs a small share of the pivots
 
 
 class InvertActor(Actor[BasisChanged]):
@@ -32,7 +33,7 @@ class InvertActor(Actor[BasisChanged]):
         inverter = Inverter(self.program.value.matrix)
         self.factored, self.eta_work = 0, 0.0
         work = 50.0 * (start.factors.size + start.factors.count)  # a guess, until an INVERT is counted
-        is_next = self.is_next
+        is_next, saved = self.is_next, 0
         while True:
             self.follow(await self.mailbox.receive(BasisChanged, where=is_next))  # V1
             while changed := self.mailbox.poll(BasisChanged, is_next):
@@ -50,7 +51,9 @@ class InvertActor(Actor[BasisChanged]):
             news = NewFactors(record.basis, factors)
             for worker in team.workers:
                 self.send(worker, news)  # V2
-            self.send(team.supervisor, Checkpoint(team.epoch, record.iterations, record.statuses()))
+            if record.iterations > CHECKPOINT_GROWTH * saved:
+                saved = record.iterations
+                self.send(team.supervisor, Checkpoint(team.epoch, saved, record.statuses()))
 
     def is_next(self, changed: BasisChanged) -> bool:
         """Changes from different actors arrive in any order."""

@@ -97,6 +97,7 @@ class EpochEnded(Message):
     ending: Ending
     unattractive: int
     refusals: int
+    inverts: int  # whose factors were used for a change
 
 
 class Checkpoint(Message):
@@ -117,7 +118,7 @@ class Standing(Message):
 
 
 class Interrupt(Message):
-    """From outside to the supervisor: stop with this status, unless a verdict is already at hand."""
+    """From outside to the supervisor: stop with this status. A second one stops at the last checkpoint."""
 
     status: Status
 

@@ -109,16 +109,18 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
                 self.note_loss(message)
                 return last_good
             if isinstance(message, Interrupt):
-                self.interrupt = self.interrupt or message
+                if self.interrupt is not None:  # asked twice: do not wait for actors that may be stuck
+                    return last_good
+                self.interrupt = message
                 self.send(team.column_manager, EndEpoch(0, Reason.STOPPED))
             elif message.epoch != team.epoch:
                 continue
             elif isinstance(message, Checkpoint):
-                self.tally.inverts += 1
                 last_good = Ending(Reason.LOST, message.status, message.iterations)
             elif isinstance(message, EpochEnded):
                 self.tally.unattractive += message.unattractive
                 self.tally.refused_offers += message.refusals
+                self.tally.inverts += message.inverts
                 return message.ending
             else:
                 self.report(message, epoch)
