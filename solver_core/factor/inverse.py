@@ -119,14 +119,18 @@ class Inverse:
         """B⁻¹ b, by position."""
         vector = SparseVector(self.size)
         vector.assign(by_row)
+        eta_work = self.eta_work
         with cython.nogil:
             self.ftran(vector)
+        self.eta_work = eta_work  # a look from outside must not hasten an INVERT
         return vector.to_array()
 
     def solve_transposed(self, by_position: FloatArray) -> FloatArray:
         """B⁻ᵀ c, by row."""
         vector = SparseVector(self.size)
         vector.assign(by_position)
+        eta_work = self.eta_work
         with cython.nogil:
             self.btran(vector)
+        self.eta_work = eta_work
         return vector.to_array()

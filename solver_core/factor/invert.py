@@ -48,7 +48,7 @@ class Inverter:
             return None
         factors = Factors(self.matrix.rows, self.done.count)
         factors.assemble(self.done)
-        self.work = self.done.work
+        self.work = 1.4 * self.done.work
         return factors
 
     def factorise_or_repair(self, basic: IndexArray) -> tuple[Factors, IndexArray]:

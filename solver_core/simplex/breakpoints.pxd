@@ -14,10 +14,9 @@ cdef class Breakpoints:
     cdef double* step
     cdef int* heap
 
-    cdef int add(self, int position, int status, double room, double rate) noexcept nogil
+    cdef void add(self, int position, int status, double room, double rate) noexcept nogil
     @cython.locals(queued=long)
     cdef void queue_up_to(self, double limit) noexcept nogil
-    cdef void push(self, int b) noexcept nogil
     cdef int pop(self) noexcept nogil
     @cython.locals(child=long)
     cdef void sift_down(self, int hole, int b) noexcept nogil

@@ -20,11 +20,10 @@ class Breakpoints:
         self.step = self.arena.doubles(capacity)
         self.heap = self.arena.ints(capacity)
 
-    def add(self, position: int, status: int, room: float, rate: float) -> int:
+    def add(self, position: int, status: int, room: float, rate: float) -> None:
         b = self.count
         self.position[b], self.status[b], self.room[b], self.rate[b] = position, status, room, rate
         self.count += 1
-        return b
 
     def queue_up_to(self, limit: float) -> None:
         queued = 0
@@ -35,15 +34,6 @@ class Breakpoints:
         self.queued = queued
         for hole in range(queued // 2 - 1, -1, -1):
             self.sift_down(hole, self.heap[hole])
-
-    def push(self, b: int) -> None:
-        self.step[b] = self.room[b] / self.rate[b]
-        hole = self.queued
-        self.queued += 1
-        while hole > 0 and self.step[self.heap[(hole - 1) // 2]] > self.step[b]:
-            self.heap[hole] = self.heap[(hole - 1) // 2]
-            hole = (hole - 1) // 2
-        self.heap[hole] = b
 
     def pop(self) -> int:
         first = self.heap[0]

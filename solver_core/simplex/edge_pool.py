@@ -102,7 +102,7 @@ class EdgePool:
             self.status[leaving], self.weight[leaving] = prices.leaving_status, prices.leaving_weight
             self.release(leaving)
         self.basis += 1
-        self.work += 30.0 + 4.0 * changed + self.scores.work
+        self.work += 50.0 + 7.0 * changed + self.scores.work
         self.scores.work = 0.0
         if self.early_rejections:
             for column, basis, reduced_cost, weight in self.early_rejections.pop(self.basis, ()):

@@ -42,7 +42,7 @@ class Iterate:
         self.matrix = program.matrix
         self.point = Point(program, start)
         self.inverse = Inverse(start.factors)
-        self.nonbasics = Nonbasics(self.matrix, start)
+        self.nonbasics = Nonbasics(self.matrix, start.status, start.movable)
         self.ratio_test = RatioTest(self.point, start.settings.small_pivot)
         rule = SteepestEdge if start.settings.steepest else Dantzig
         self.rule: PricingRule = rule(self.point, self.inverse, Pricer(self.nonbasics), start)

@@ -16,16 +16,17 @@ import cython
 from asynplex.solver_core.memory import Arena
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.arrays import Ints
+    from numpy.typing import ArrayLike
+
+    from asynplex.solver_core.arrays import Ints, StatusArray
     from asynplex.solver_core.matrix import Matrix
-    from asynplex.solver_core.simplex.start import Start
 
 
 class Nonbasics:
-    def __init__(self, matrix: Matrix, start: Start) -> None:
+    def __init__(self, matrix: Matrix, status: StatusArray, movable: ArrayLike) -> None:
         self.arena = Arena()
         self.matrix = matrix
-        self.movable = self.arena.load_ints(start.movable, self.matrix.variables, 0, 2)
+        self.movable = self.arena.load_ints(movable, self.matrix.variables, 0, 2)
         self.count = self.entries = 0
         self.groups = 24
         self.row_start = self.arena.ints(self.matrix.rows + 1)
@@ -39,9 +40,9 @@ class Nonbasics:
         self.member = self.arena.ints(self.matrix.variables)
         self.place_of = self.arena.ints(self.matrix.variables)  # -1 for a column that is not here
         scratch = Arena()
-        status = scratch.load_ints(start.status, self.matrix.variables, 0, 4)
+        statuses = scratch.load_ints(status, self.matrix.variables, 0, 4)
         with cython.nogil:
-            self.lay_out(status)
+            self.lay_out(statuses)
 
     def lay_out(self, status: Ints) -> None:
         """Leave room for every movable column, then add those whose status is not basic."""

@@ -21,12 +21,13 @@ from asynplex.solver_core.memory import Arena
 from asynplex.solver_core.vector import SparseVector
 
 if TYPE_CHECKING:
+    from asynplex.solver_core.arrays import FloatArray
     from asynplex.solver_core.program import LinearProgram
     from asynplex.solver_core.simplex.change import Change
     from asynplex.solver_core.simplex.start import Start
 
 BASIC, AT_LOWER, AT_UPPER = BasisStatus.BASIC, BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
-STALL = 20  # by how many the steps that go nowhere may outnumber the others before bounds are perturbed
+STALL = 100  # by how many the steps that go nowhere may outnumber the others before bounds are perturbed
 
 
 class Point:
@@ -157,6 +158,14 @@ class Point:
                 self.lower[j] -= amount * (1.0 + 0.01 * fabs(self.lower[j]))
                 self.upper[j] += amount * (1.0 + 0.01 * fabs(self.upper[j]))
         self.perturbation = 0.0
+
+    def costs(self) -> FloatArray:
+        """The present objective's gradient, by variable."""
+        costs = self.cost_weight * self.arena.export_doubles(self.cost, self.variables)
+        costs[self.arena.export_ints(self.basic, self.rows)] += self.arena.export_doubles(
+            self.side, self.rows
+        )
+        return costs
 
     def progress(self) -> tuple[float, float]:
         """The true objective, without its offset, and the sum of infeasibilities."""

@@ -20,8 +20,8 @@ cdef class RatioTest:
 
     @cython.locals(rises=bint, can_flip=bint)
     cdef Change choose(self, int entering, double reduced_cost, Entries column)
-    @cython.locals(at_upper=bint)
-    cdef double collect(self, Entries column, double direction, double stopper, double limit) noexcept nogil
+    @cython.locals(rising=bint)
+    cdef double collect(self, Entries column, double direction, double slope, double limit) noexcept nogil
     cdef int largest_rate(self, double limit) noexcept nogil
     cdef int long_step(self, double slope, double limit, bint can_flip) noexcept nogil
     cdef int fair_pivot(self, int count) noexcept nogil

@@ -4,8 +4,9 @@ Phase 2 is Harris's test. Pass 1 finds the longest step that takes no variable m
 bound, and pass 2 takes the largest pivot within it. If the entering variable meets its own other bound
 first, it flips.
 
-Phase 1 takes a long step. A bound is then only a breakpoint, at which the objective's slope worsens by the
-variable's rate, and the step goes on past breakpoints for as long as the objective still falls.
+Phase 1 takes a long step. Where an infeasible variable becomes feasible, the objective's slope worsens by
+that variable's rate, and the step goes on past such breakpoints for as long as the objective still falls.
+What is feasible stays so: letting it cross its bounds too was found to cost more pivots than it saved.
 """
 
 from __future__ import annotations
@@ -44,14 +45,13 @@ class RatioTest:
         direction = 1.0 if rises else -1.0
         other_bound = self.point.upper[entering] if rises else self.point.lower[entering]
         span = direction * (other_bound - self.point.value[entering])
-        stopper = fabs(reduced_cost) if self.point.infeasible else 0.0
-        limit = self.collect(column, direction, stopper, span)
+        limit = self.collect(column, direction, fabs(reduced_cost), span)
         can_flip = limit == span and span < INFINITY
         if self.point.infeasible:
             b = self.long_step(fabs(reduced_cost), limit, can_flip)
         else:
             b = -1 if can_flip else self.largest_rate(limit)
-        self.work = 50.0 + 3.0 * column.count + 8.0 * self.breakpoints.count
+        self.work = 100.0 + 6.0 * column.count + 16.0 * self.breakpoints.count
 
         if b < 0 and can_flip:
             return Change(entering, entering, -1, AT_UPPER if rises else AT_LOWER, direction * span, column)
@@ -65,8 +65,8 @@ class RatioTest:
             entering, self.point.basic[position], position, self.breakpoints.status[b], step, column
         )
 
-    def collect(self, column: Entries, direction: float, stopper: float, limit: float) -> float:
-        """Pass 1. Only a variable whose rate reaches `stopper` is sure to end the step."""
+    def collect(self, column: Entries, direction: float, slope: float, limit: float) -> float:
+        """Pass 1: list the breakpoints that may matter, and return the longest step that could be taken."""
         x, floor, ceiling = self.point.x, self.point.floor, self.point.ceiling
         self.breakpoints.count = 0
         for k in range(column.count):
@@ -77,11 +77,15 @@ class RatioTest:
                 (ceiling[i] - x[i] + self.slack) * velocity, (floor[i] - x[i] - self.slack) * velocity
             )
             if reach < (limit * rate + self.slack) * rate and rate > NEGLIGIBLE_RATE:
-                room = ceiling[i] - x[i] if velocity > 0.0 else x[i] - floor[i]
-                at_upper = (velocity > 0.0) == (self.point.side[i] == 0.0)
-                self.breakpoints.add(i, AT_UPPER if at_upper else AT_LOWER, room, rate)
-                if rate >= stopper:
-                    limit = min(limit, max(room + self.slack, 0.01 * self.slack) / rate)
+                rising, side = velocity > 0.0, self.point.side[i]
+                room = ceiling[i] - x[i] if rising else x[i] - floor[i]
+                if side != 0.0:
+                    self.breakpoints.add(i, AT_LOWER if rising else AT_UPPER, room, rate)
+                    if rate < slope:  # the step may pass this bound, and go on as far as the other
+                        room += self.point.upper[self.point.basic[i]] - self.point.lower[self.point.basic[i]]
+                if (side == 0.0 or rate < slope) and room < INFINITY:
+                    self.breakpoints.add(i, AT_UPPER if rising else AT_LOWER, room, rate)
+                limit = min(limit, max(room + self.slack, 0.01 * self.slack) / rate)
         return limit
 
     def largest_rate(self, limit: float) -> int:
@@ -95,7 +99,7 @@ class RatioTest:
     def long_step(self, slope: float, limit: float, can_flip: bool) -> int:
         """Pass breakpoints until the slope is used up, and then those that tie with the last."""
         room, rate, step, count = self.breakpoints.room, self.breakpoints.rate, self.breakpoints.step, 0
-        first_bounds, flat = self.breakpoints.count, 1e-9 * slope
+        flat = 1e-9 * slope
         self.breakpoints.queue_up_to(limit)
         while self.breakpoints.queued and step[self.breakpoints.heap[0]] <= limit:
             b = self.breakpoints.pop()
@@ -104,11 +108,6 @@ class RatioTest:
             slope -= rate[b]
             if slope <= flat:
                 limit = min(limit, max(room[b] + self.slack, 0.0) / rate[b])
-            i = self.breakpoints.position[b]
-            width = self.point.upper[self.point.basic[i]] - self.point.lower[self.point.basic[i]]
-            if b < first_bounds and self.point.side[i] != 0.0 and width < INFINITY:
-                far_status = AT_LOWER + AT_UPPER - self.breakpoints.status[b]
-                self.breakpoints.push(self.breakpoints.add(i, far_status, room[b] + width, rate[b]))
         if count == 0 or (slope > flat and can_flip):
             return -1
         return self.fair_pivot(count)

@@ -13,7 +13,7 @@ class Settings:
 
     steepest: bool = True  # else Dantzig's rule
     candidates: int = 10  # how many a Dantzig pricing result names
-    cost_weight: float = 0.0  # of the true costs, beside the sum of infeasibilities, in phase 1
+    cost_weight: float = 1e-4  # of the true costs, beside the sum of infeasibilities, in phase 1
     perturbation: float = tolerances.PERTURBATION
     primal_tolerance: float = tolerances.PRIMAL
     dual_tolerance: float = tolerances.DUAL

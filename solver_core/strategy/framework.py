@@ -2,10 +2,14 @@
 
 import numpy as np
 
+from asynplex.solver_core.arrays import StatusArray
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.program import LinearProgram
+from asynplex.solver_core.strategy.edges import edge_lengths
 from asynplex.solver_core.strategy.epoch import Ending, Reason
 from asynplex.solver_core.strategy.fresh import FreshBasis
+
+BUDGET = 100.0  # work to spend on true weights, for each entry of the matrix
 
 
 class Framework:
@@ -13,23 +17,26 @@ class Framework:
         self.program = program
         self.reference = np.ones(len(program.lower), np.int8)
         self.weight = np.ones(len(program.lower))
+        self.movable: StatusArray | None = None  # the columns whose weights were kept up to date
 
-    def carry_over(self, fresh: FreshBasis, ending: Ending | None) -> None:
+    def carry_over(self, fresh: FreshBasis, ending: Ending | None, movable: StatusArray) -> None:
         """Keep the last epoch's weights if they still hold. Otherwise begin a framework at this basis."""
-        program = self.program
-        if (
+        intact = (
             ending
-            and ending.weight is not None
             and ending.reason is not Reason.INACCURATE
             and not fresh.repaired
-        ):
+            and movable is self.movable
+        )
+        self.movable = movable
+        if ending and ending.weight is not None and intact:
             self.weight = ending.weight
             return
-        self.weight = np.ones(len(program.lower))
-        if (fresh.basic >= program.columns).all():
-            # At the logical basis the edges are the columns themselves, so their true lengths are free.
-            self.reference = np.ones(len(program.lower), np.int8)
-            column_of = np.repeat(np.arange(program.columns), np.diff(program.start))
-            self.weight[: program.columns] += np.bincount(column_of, program.value**2, program.columns)
+        matrix, nonbasic = self.program.matrix, fresh.status != BasisStatus.BASIC
+        columns = np.flatnonzero(nonbasic & (movable == 1)).astype(np.int32)
+        lengths = edge_lengths(matrix, fresh.inverse, columns, BUDGET * matrix.nonzeros)
+        self.weight = np.ones(matrix.variables)
+        if lengths is None:
+            self.reference = nonbasic.astype(np.int8)
         else:
-            self.reference = (fresh.status != BasisStatus.BASIC).astype(np.int8)
+            self.reference = np.ones(matrix.variables, np.int8)
+            self.weight[columns] = lengths

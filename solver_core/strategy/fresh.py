@@ -1,21 +1,38 @@
 """A basis factorised from scratch, with the primal and dual values that follow from it."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from asynplex.solver_core.arrays import FloatArray, IndexArray, StatusArray
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.factor.inverse import Inverse
 from asynplex.solver_core.factor.invert import Inverter
-from asynplex.solver_core.program import LinearProgram
+from asynplex.solver_core.program import LinearProgram, Vertex
+from asynplex.solver_core.strategy.crash import Crash
 
 BASIC, AT_LOWER, AT_UPPER, AT_ZERO = (np.int8(status) for status in BasisStatus)
 
 
-def logical_basis(program: LinearProgram) -> StatusArray:
+def logical_vertex(program: LinearProgram) -> Vertex:
     """Every row basic, and every column at its bound nearer to zero."""
-    status = np.where(np.abs(program.upper) < np.abs(program.lower), AT_UPPER, AT_LOWER)
-    status[program.columns :] = BASIC
-    return status
+    status, value = at_bounds(program, np.abs(program.upper) < np.abs(program.lower))
+    status[program.columns :], value[program.columns :] = BASIC, 0.0
+    value[program.columns :] = program.matrix.times(value)
+    return Vertex(status, value, np.concatenate([program.cost, np.zeros(program.rows)]))
+
+
+def crash_basis(program: LinearProgram) -> StatusArray:
+    """A cheap basis that is nearer to feasible than the logical one."""
+    logical = logical_vertex(program)
+    return Crash(program, logical.status, logical.value).statuses()
+
+
+def at_bounds(program: LinearProgram, prefers_upper: NDArray[np.bool_]) -> tuple[StatusArray, FloatArray]:
+    """The status and value of every variable, if each were nonbasic at a bound that it has."""
+    has_lower = np.isfinite(program.lower)
+    at_upper = np.isfinite(program.upper) & (prefers_upper | ~has_lower)
+    status = np.where(at_upper, AT_UPPER, np.where(has_lower, AT_LOWER, AT_ZERO))
+    return status, np.where(at_upper, program.upper, np.where(has_lower, program.lower, 0.0))
 
 
 def basic_variables(program: LinearProgram, status: StatusArray) -> IndexArray:
@@ -36,12 +53,8 @@ class FreshBasis:
         self.inverse = Inverse(self.factors)
         self.repaired = not (status[self.basic] == BASIC).all()
 
-        has_lower, has_upper = np.isfinite(program.lower), np.isfinite(program.upper)
-        at_upper = has_upper & ((status == AT_UPPER) | ~has_lower)
-        self.status: StatusArray = np.where(at_upper, AT_UPPER, np.where(has_lower, AT_LOWER, AT_ZERO))
-        self.status[self.basic] = BASIC
-        self.value: FloatArray = np.where(at_upper, program.upper, np.where(has_lower, program.lower, 0.0))
-        self.value[self.basic] = 0.0
+        self.status, self.value = at_bounds(program, status == AT_UPPER)
+        self.status[self.basic], self.value[self.basic] = BASIC, 0.0
         self.balance(self.value)
 
     def balance(self, values: FloatArray) -> None:

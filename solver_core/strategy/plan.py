@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 from asynplex.solver_core.arrays import StatusArray
+from asynplex.solver_core.checks import is_feasible
 from asynplex.solver_core.presolve import Abandon, presolve
-from asynplex.solver_core.program import LinearProgram
+from asynplex.solver_core.program import LinearProgram, Vertex
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
-from asynplex.solver_core.strategy.epoch import Plan
+from asynplex.solver_core.strategy.epoch import Outcome, Plan
+from asynplex.solver_core.strategy.fresh import logical_vertex
 from asynplex.solver_core.strategy.stage import Stage
 
 
@@ -24,11 +26,15 @@ def plan(
     presolve short. Every verdict comes from the last stage, which works on the original problem.
     """
     presolved = presolve(program, abandon) if use_presolve and basis is None else None
+    if abandon is not None and abandon.is_set():
+        return stopped(program, Status.INTERRUPTED, logical_vertex(program))
     if presolved is None:
         return (yield from Stage(program, settings).solve(basis))
 
     stage = Stage(presolved.reduced, settings)
     reduced = yield from stage.solve(None)
+    if reduced.status in (Status.INTERRUPTED, Status.ITERATION_LIMIT):
+        return stopped(program, reduced.status, presolved.postsolve(reduced.vertex))
     settings = replace(settings, iteration_limit=settings.iteration_limit - stage.iterations)
     if reduced.status is not Status.NUMERICAL_ERROR:
         # If the reduced problem is infeasible, the true costs would only lead away from the proof.
@@ -39,3 +45,8 @@ def plan(
             return outcome
         settings = replace(settings, iteration_limit=settings.iteration_limit - stage.iterations)
     return (yield from Stage(program, settings).solve(None))
+
+
+def stopped(program: LinearProgram, status: Status, vertex: Vertex) -> Outcome:
+    """No verdict is claimed, so the caller is not kept waiting for another factorisation."""
+    return Outcome(status, vertex, is_feasible(program, vertex.value[: program.columns]))

@@ -18,7 +18,8 @@ from asynplex.solver_core.simplex.start import Settings, Start
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.strategy.epoch import Ending, Epoch, Outcome, Plan, Reason
 from asynplex.solver_core.strategy.framework import Framework
-from asynplex.solver_core.strategy.fresh import FreshBasis, logical_basis
+from asynplex.solver_core.strategy.fresh import FreshBasis, crash_basis
+from asynplex.solver_core.strategy.sifting import Sifter
 from asynplex.solver_core.tolerances import FINEST
 
 PATIENCE = 30  # epochs that may pass without a better point before the stage gives up
@@ -34,7 +35,7 @@ class Stage:
         self.scaled = scale(program)
         self.twin = self.scaled.program
         self.cost = np.concatenate([self.twin.cost, np.zeros(program.rows)])
-        self.movable = (self.twin.lower < self.twin.upper).astype(np.int8)
+        self.sifter = Sifter(self.twin)
         self.inverter = Inverter(self.twin.matrix)
         self.framework = Framework(self.twin)
         self.best = (np.inf, np.inf)  # least infeasibility so far, and the least objective with it
@@ -42,24 +43,23 @@ class Stage:
 
     def solve(self, status: StatusArray | None) -> Plan:
         ending = None
-        fresh = FreshBasis(self.twin, self.inverter, logical_basis(self.twin) if status is None else status)
+        fresh = FreshBasis(self.twin, self.inverter, crash_basis(self.twin) if status is None else status)
         if checks.has_crossed_bounds(self.program):
             return self.outcome(Status.INFEASIBLE, fresh, np.zeros(self.program.rows))
         while True:
             step = self.review(fresh, ending)
             if isinstance(step, Outcome):
                 return step
-            if ending is not None and ending.reason is Reason.STOPPED:
-                return self.outcome(Status.INTERRUPTED, fresh)
             if self.iterations >= self.settings.iteration_limit:
                 return self.outcome(Status.ITERATION_LIMIT, fresh)
             if not self.is_getting_somewhere(fresh):
                 return self.outcome(Status.NUMERICAL_ERROR, fresh)
-            self.framework.carry_over(fresh, ending)
-            ending = yield self.epoch(fresh, step)
+            ending = yield self.epoch(fresh, step, ending)
             self.iterations += ending.iterations
             self.learn_from(ending)
             fresh = FreshBasis(self.twin, self.inverter, ending.status)
+            if ending.reason is Reason.STOPPED:
+                return self.outcome(Status.INTERRUPTED, fresh)
 
     def review(self, fresh: FreshBasis, ending: Ending | None) -> Outcome | FloatArray:
         """A verdict, or else the reduced costs with which to go on."""
@@ -80,14 +80,14 @@ class Stage:
                 proved = self.prove_unbounded(fresh, ending.column, reduced)
                 if proved is not None:
                     return proved
-            gain = (gains(fresh.status, reduced) * self.movable).max(initial=0.0)
+            gain = (gains(fresh.status, reduced) * self.sifter.not_fixed).max(initial=0.0)
             if gain > self.settings.dual_tolerance and not stuck:
                 return reduced
             stuck = False
             if feasible:
                 proved = self.prove_optimal(fresh, reduced)
-            elif weight > 0.0:
-                self.lower_cost_weight()
+            elif weight > 0.0:  # the costs keep phase 1 from a feasible point, or there is none
+                self.settings = replace(self.settings, cost_weight=0.0)
                 continue
             else:
                 proved = self.prove_infeasible(fresh, reduced - sides)
@@ -123,15 +123,10 @@ class Stage:
         self.settings = replace(self.settings, **{name: tolerance})
         return None
 
-    def lower_cost_weight(self) -> None:
-        """The costs have kept phase 1 from reaching a feasible point, or there is none."""
-        weight = self.settings.cost_weight / 100.0
-        self.settings = replace(self.settings, cost_weight=weight if weight > 1e-5 else 0.0)
-
     def learn_from(self, ending: Ending) -> None:
         settings = self.settings
         if ending.reason is Reason.RAY:
-            self.lower_cost_weight()
+            self.settings = replace(settings, cost_weight=0.0)
         elif ending.shelved and ending.iterations <= ending.shelved:
             self.settings = replace(settings, small_pivot=settings.small_pivot / 100.0)
         # Less perturbation leaves less to clean up, but it must stay above the tolerance to break ties.
@@ -145,7 +140,11 @@ class Stage:
         self.best = min(self.best, merit)
         return self.fruitless < PATIENCE
 
-    def epoch(self, fresh: FreshBasis, reduced: FloatArray) -> Epoch:
+    def epoch(self, fresh: FreshBasis, reduced: FloatArray, last: Ending | None) -> Epoch:
+        if self.fruitless:
+            self.sifter.widen()
+        movable = self.sifter.movable(fresh.status, reduced, self.settings.dual_tolerance)
+        self.framework.carry_over(fresh, last, movable)
         # An epoch far longer than any solve should be is cycling, and a new perturbation ends that.
         limit = min(self.settings.iteration_limit - self.iterations, 1000.0 + 20.0 * len(reduced))
         start = Start(
@@ -155,7 +154,7 @@ class Stage:
             fresh.factors,
             fresh.value,
             reduced,
-            self.movable,
+            movable,
             self.framework.reference,
             self.framework.weight,
         )

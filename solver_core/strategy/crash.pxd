@@ -1,0 +1,29 @@
+cimport cython
+
+from asynplex.solver_core.factor.lines cimport Lines
+from asynplex.solver_core.matrix cimport Matrix
+from asynplex.solver_core.memory cimport Arena
+from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
+
+cdef double PIVOT_THRESHOLD, PRIMAL
+cdef int BASIC, AT_LOWER, AT_UPPER
+
+
+@cython.final
+cdef class Crash:
+    cdef Arena arena
+    cdef Matrix matrix
+    cdef Nonbasics open_columns
+    cdef Lines queue
+    cdef int* status
+    cdef double* cost
+    cdef double* lower
+    cdef double* upper
+    cdef double* value
+    cdef int shortest
+
+    cdef void enqueue(self, int row) noexcept nogil
+    cdef void settle(self, int row) noexcept nogil
+    @cython.locals(penalty=double)
+    cdef int choose_slot(self, int row, double lack) noexcept nogil
+    cdef void move(self, int j, double step) noexcept nogil

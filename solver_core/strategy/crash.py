@@ -1,0 +1,105 @@
+"""A crash basis: columns take the place of logicals that would have had to leave anyway.
+
+Rows are settled shortest first. When a row takes a column, its other columns are closed and stay nonbasic.
+So the basis is triangular, and the column's value is known at once: the crash takes only one that stays
+within its bounds.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import cython
+import numpy as np
+from cython.cimports.libc.math import INFINITY, fabs
+
+from asynplex.solver_core.basis import BasisStatus
+from asynplex.solver_core.factor.lines import Lines
+from asynplex.solver_core.memory import Arena
+from asynplex.solver_core.simplex.nonbasics import Nonbasics
+from asynplex.solver_core.tolerances import PIVOT_THRESHOLD, PRIMAL
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.arrays import FloatArray, StatusArray
+    from asynplex.solver_core.program import LinearProgram
+
+BASIC, AT_LOWER, AT_UPPER = BasisStatus.BASIC, BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
+
+
+class Crash:
+    """Starts from the logical basis, given as its `status` and the `value` of every variable."""
+
+    def __init__(self, program: LinearProgram, status: StatusArray, value: FloatArray) -> None:
+        self.arena = Arena()
+        self.matrix = program.matrix
+        self.status = self.arena.load_ints(status, self.matrix.variables, 0, len(BasisStatus))
+        self.cost = self.arena.load_doubles(program.cost, self.matrix.columns)
+        self.lower = self.arena.load_doubles(program.lower, self.matrix.variables)
+        self.upper = self.arena.load_doubles(program.upper, self.matrix.variables)
+        self.value = self.arena.load_doubles(value, self.matrix.variables)
+        self.open_columns = Nonbasics(self.matrix, status, program.lower < program.upper)
+        self.queue = Lines(self.matrix.rows, False)  # unsettled rows, filed by their open columns
+        self.shortest = 0
+
+    def statuses(self) -> StatusArray:
+        with cython.nogil:
+            self.queue.reset(self.matrix.rows)
+            for row in range(self.matrix.rows - 1, -1, -1):
+                self.queue.previous[row] = -1
+                self.enqueue(row)
+            while self.shortest <= self.matrix.rows:
+                if self.queue.first[self.shortest] < 0:
+                    self.shortest += 1
+                else:
+                    self.settle(self.queue.first[self.shortest])
+        return self.arena.export_ints(self.status, self.matrix.variables).astype(np.int8)
+
+    def enqueue(self, row: int) -> None:
+        """Equations go first: they cannot keep their logicals."""
+        logical = self.matrix.columns + row
+        length = self.open_columns.row_end[row] - self.open_columns.row_start[row]
+        if self.lower[logical] < self.upper[logical]:
+            length = self.matrix.rows
+        self.queue.length[row] = min(length, self.matrix.rows)
+        self.queue.file(row)
+        self.shortest = min(self.shortest, self.queue.length[row])
+
+    def settle(self, row: int) -> None:
+        self.queue.unfile(row)
+        logical = self.matrix.columns + row
+        target = min(max(self.value[logical], self.lower[logical]), self.upper[logical])
+        lack = target - self.value[logical]
+        if fabs(lack) <= PRIMAL and self.lower[logical] < self.upper[logical]:
+            return
+        slot = self.choose_slot(row, lack)
+        if slot < 0:
+            return
+        self.status[logical] = AT_UPPER if lack < 0.0 else AT_LOWER
+        self.status[self.open_columns.variable[slot]] = BASIC
+        self.move(self.open_columns.variable[slot], lack / self.open_columns.value[slot])
+        while self.open_columns.row_end[row] > self.open_columns.row_start[row]:
+            j = self.open_columns.variable[self.open_columns.row_end[row] - 1]
+            self.open_columns.remove(j)
+            for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
+                if self.queue.previous[self.matrix.index[e]] != -1:
+                    self.enqueue(self.matrix.index[e])
+
+    def choose_slot(self, row: int, lack: float) -> int:
+        """The open column that best makes up what the row lacks, or -1: free, then short, then cheap."""
+        best, least = -1, INFINITY
+        for slot in range(self.open_columns.row_start[row], self.open_columns.row_end[row]):
+            j, entry = self.open_columns.variable[slot], self.open_columns.value[slot]
+            x = self.value[j] + lack / entry
+            if fabs(entry) < PIVOT_THRESHOLD or not self.lower[j] - PRIMAL <= x <= self.upper[j] + PRIMAL:
+                continue
+            price = self.cost[j] / fabs(entry) * (-1.0 if self.status[j] == AT_UPPER else 1.0)
+            penalty = price / (1.0 + fabs(price)) + 0.3 * (self.matrix.start[j + 1] - self.matrix.start[j])
+            penalty += 5.0 * (self.lower[j] > -INFINITY) + 0.5 * (self.upper[j] < INFINITY)
+            if penalty < least:
+                best, least = slot, penalty
+        return best
+
+    def move(self, j: int, step: float) -> None:
+        self.value[j] += step
+        for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
+            self.value[self.matrix.columns + self.matrix.index[e]] += step * self.matrix.value[e]
