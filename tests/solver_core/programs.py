@@ -1,0 +1,65 @@
+"""Seeded programs for the kernels' tests, and a way to step through their pivots without actors."""
+
+import numpy as np
+from scipy import sparse
+
+from asynplex.solver_core.problem import Problem, to_program
+from asynplex.solver_core.simplex.edge_pool import EdgePool
+from asynplex.solver_core.simplex.iterate import Iterate
+from asynplex.solver_core.simplex.record import BasisRecord
+from asynplex.solver_core.simplex.start import Settings
+from asynplex.solver_core.strategy.fresh import logical_vertex
+from asynplex.solver_core.strategy.stage import Stage
+
+
+def program_of(A, **fields):
+    fields.setdefault("c", np.zeros(A.shape[1]))
+    return to_program(Problem(A=A, **fields))
+
+
+def sparse_normal(rng, rows, columns, density):
+    return rng.normal(size=(rows, columns)) * (rng.random((rows, columns)) < density)
+
+
+def bounded_program(seed, rows=40, columns=70, density=0.15):
+    """Feasible and bounded, with ranged rows, equations and boxed columns. The origin is infeasible."""
+    rng = np.random.default_rng(seed)
+    A = sparse_normal(rng, rows, columns, density)
+    activity, width = A @ rng.uniform(0, 2, columns), rng.random(rows) * (rng.random(rows) < 0.7)
+    return program_of(
+        A, c=rng.normal(size=columns), row_lower=activity - width, row_upper=activity + width, col_upper=2.0
+    )
+
+
+def full_matrix(program):
+    A = sparse.csc_array((program.value, program.index, program.start), (program.rows, program.columns))
+    return np.hstack([A.toarray(), -np.eye(program.rows)])
+
+
+class Walk:
+    """The kernels of one iteration actor and the column manager, driven by hand."""
+
+    def __init__(self, program, crash=False, **settings):
+        basis = None if crash else logical_vertex(program).status
+        epoch = next(Stage(program, Settings(**settings)).solve(basis))
+        self.program, self.start = epoch.program, epoch.start
+        self.matrix = full_matrix(self.program)
+        self.iterate = Iterate(self.program, self.start)
+        self.pool, self.record = EdgePool(self.start), BasisRecord(self.start)
+
+    def __iter__(self):
+        """Each change once it is applied, with its prices before the pool has them."""
+        while (column := self.pool.take()) >= 0:
+            self.iterate.ftran(column)
+            assert self.iterate.is_attractive(self.pool.score)
+            change = self.iterate.chuzr()
+            self.iterate.apply(change)
+            self.record.apply(change.entering, change.leaving, change.position, change.leaving_status)
+            self.iterate.btran(change)
+            prices = self.iterate.price(change)
+            yield change, prices
+            self.pool.update(self.iterate.basis, prices)
+
+    @property
+    def basis_matrix(self):
+        return self.matrix[:, self.record.basic_variables()]
