@@ -9,6 +9,10 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+import asynplex
+from asynplex.actors.checkers import Invariants
 from asynplex.actors.runtime import Actor, Address, Message
 from asynplex.transport import LocalTransport, Transport
 from asynplex.transport.simulated import SimulatedTransport, explore, shrink, sweep
@@ -124,8 +128,39 @@ async def hunt_the_race() -> None:
     print(f"Mended: {'all' if proof.complete else 'the first'} {proof.runs} distinct orderings pass.")
 
 
+def assignment_problem(size: int = 8) -> asynplex.Problem:
+    """Match `size` people to as many jobs at least cost: a very degenerate LP."""
+    ones, identity = np.ones((1, size)), np.eye(size)
+    A = np.vstack([np.kron(identity, ones), np.kron(ones, identity)])
+    return asynplex.Problem(
+        np.random.default_rng(1).integers(1, 50, size * size), A, row_lower=1, row_upper=1
+    )
+
+
+async def sweep_the_solver() -> None:
+    problem, invariants = assignment_problem(), Invariants()
+
+    async def solves(transport: Transport) -> tuple[float, int]:
+        result = await asynplex.solve(
+            problem, workers=4, transport=transport, presolve=False, observer=invariants
+        )
+        assert result.status == "optimal"
+        return result.objective, result.stats.iterations
+
+    report = await sweep(solves, seeds=60)
+    report.check()
+    objectives, iterations = zip(*report.results, strict=True)
+    assert max(objectives) - min(objectives) < 1e-9
+    print(
+        f"\nAn LP under {report.runs} orderings: every invariant holds, and the optimum is always "
+        f"{objectives[0]:g}, after {min(iterations)} to {max(iterations)} iterations."
+    )
+    print(f"Rare paths reached: {', '.join(sorted(invariants.reached))}.")
+
+
 async def main() -> None:
     await hunt_the_race()
+    await sweep_the_solver()
 
 
 if __name__ == "__main__":

@@ -8,6 +8,8 @@ from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.trace import Trace
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from asynplex.actors.runtime.actor import Actor
     from asynplex.actors.runtime.address import Address
     from asynplex.actors.runtime.message import Message
@@ -18,26 +20,37 @@ class Observers(Observer):
 
     def __init__(self, *members: Observer) -> None:
         self.members = members
+        self.on_resumed = self.hooks("resumed")
+        self.on_sent = self.hooks("sent")
+        self.on_received = self.hooks("received")
+        self.on_worked = self.hooks("worked")
+
+    def hooks(self, name: str) -> list[Callable[..., None]]:
+        """The members' methods of this name, less those that do nothing."""
+        methods = [getattr(member, name) for member in self.members]
+        return [
+            method for method in methods if getattr(method, "__func__", None) is not getattr(Observer, name)
+        ]
 
     def spawned(self, actor: Actor[Any]) -> None:
         for member in self.members:
             member.spawned(actor)
 
     def resumed(self, address: Address[Any]) -> None:
-        for member in self.members:
-            member.resumed(address)
+        for hook in self.on_resumed:
+            hook(address)
 
     def sent(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
-        for member in self.members:
-            member.sent(sender, to, message)
+        for hook in self.on_sent:
+            hook(sender, to, message)
 
     def received(self, address: Address[Any], message: Message) -> None:
-        for member in self.members:
-            member.received(address, message)
+        for hook in self.on_received:
+            hook(address, message)
 
     def worked(self, address: Address[Any], step: str, work: float) -> None:
-        for member in self.members:
-            member.worked(address, step, work)
+        for hook in self.on_worked:
+            hook(address, step, work)
 
 
 def traces_in(observer: Observer | None) -> list[Trace]:

@@ -68,6 +68,7 @@ class Trace(Observer):
         self.clock: Callable[[], float] = time.monotonic
         self.simulated = False  # whether `clock` tells virtual time
         self.began: dict[int, float] = {}  # when each actor's present step began
+        self.midway: set[int] = set()  # actors whose present step began with a message
 
     def record(self, event: Sequence[Any]) -> None:
         if len(self.events) < self.limit:
@@ -79,12 +80,14 @@ class Trace(Observer):
         self.record((SPAWNED, self.clock(), actor.address.number, actor.address.name))
 
     def resumed(self, address: Address[Any]) -> None:
-        self.began[address.number] = self.clock()
+        if address.number not in self.midway:  # else it is back from an offloaded step, or will now receive
+            self.began[address.number] = self.clock()
 
     def worked(self, address: Address[Any], step: str, work: float) -> None:
         now = self.clock()
         began = self.began.get(address.number, now)
         self.began[address.number] = now
+        self.midway.discard(address.number)
         self.record((WORKED, began, address.number, address.name, step, now - began, float(work)))
 
     def sent(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
@@ -92,7 +95,9 @@ class Trace(Observer):
         self.record((SENT, self.clock(), sender.number, sender.name, to.number, to.name, label, text))
 
     def received(self, address: Address[Any], message: Message) -> None:
-        self.record((RECEIVED, self.clock(), address.number, address.name, describe(message)))
+        now = self.began[address.number] = self.clock()
+        self.midway.add(address.number)
+        self.record((RECEIVED, now, address.number, address.name, describe(message)))
 
     def drain(self) -> list[Sequence[Any]]:
         """Hand over the events so far, for another trace to `merge`."""

@@ -149,17 +149,23 @@ def draw_steps(
                 boxes.append([(left, top), (right, top), (right, bottom), (left, bottom)])
                 if right - left > letter * (len(step) + 0.5):
                     axes.text((left + right) / 2, row, step, ha="center", va="center", size=6.5, color=ink)
-        axes.add_collection(PolyCollection(boxes, facecolors=colour, linewidths=0, label=step))
+        # An edge parts one step from the next, and keeps the shortest from vanishing.
+        edge = tuple(0.75 * part for part in to_rgb(colour))
+        axes.add_collection(
+            PolyCollection(boxes, facecolors=colour, edgecolors=[edge], linewidths=0.4, label=step)
+        )
 
 
 def draw_messages(axes: Axes, transfers: list[Transfer], rows: dict[str, int], scale: float) -> None:
     labelled = len(transfers) <= LABELLED_ARROWS
     style = {"color": "#333333", "linewidth": 0.5, "alpha": 0.75 if labelled else 0.4}
-    for sender, receiver, label, _, sent, received in transfers:
+    named: set[tuple[str, str]] = set()  # a broadcast is labelled once
+    for sender, receiver, label, text, sent, received in transfers:
         if sender != receiver and received is not None:
             edge = BAR / 2 if rows[receiver] > rows[sender] else -BAR / 2
             tail, head = (sent * scale, rows[sender] + edge), (received * scale, rows[receiver] - edge)
             arrow = {"arrowstyle": "-|>", "mutation_scale": 6, "shrinkA": 0, "shrinkB": 0, **style}
             axes.annotate("", head, tail, arrowprops=arrow)
-            if labelled:
+            if labelled and (sender, text) not in named:
+                named.add((sender, text))
                 axes.text(tail[0], tail[1] + edge * 0.6, f" {label}", size=6, va="center")

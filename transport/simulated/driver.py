@@ -84,7 +84,8 @@ class Driver:
             self.released.set()
 
     def livelock(self, patience: int) -> Stall:
-        repeats = Counter(self.simulation.history.steps[-patience:]).most_common()
+        recent = self.simulation.history.steps[-patience:]
+        repeats = Counter([step for step in recent if step.label] or recent).most_common()
         return self.stall(
             Livelock,
             f"{self.simulation.progress.lack()} in the last {patience} steps",

@@ -67,8 +67,14 @@ def field_names(kind: type) -> tuple[str, ...]:
 def size_of(value: object) -> int:
     """About how many bytes a value takes on a link."""
     kind: type = type(value)
-    if kind is int or kind is float:
-        return WORD
+    if hasattr(value, "unpack") and hasattr(value, "pack"):  # as the remote links send it
+        return len(value.pack())
+    if names := field_names(kind):
+        size = 0
+        for name in names:
+            part = getattr(value, name)
+            size += WORD if type(part) is int or type(part) is float else size_of(part)
+        return size
     if isinstance(value, np.ndarray | memoryview):
         return value.nbytes
     if isinstance(value, bytes | bytearray | str):
@@ -77,4 +83,4 @@ def size_of(value: object) -> int:
         return sum(map(size_of, value))
     if isinstance(value, dict):
         return sum(map(size_of, value.items()))
-    return sum([size_of(getattr(value, name)) for name in field_names(kind)]) or WORD
+    return WORD

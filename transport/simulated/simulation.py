@@ -32,6 +32,8 @@ from asynplex.transport.simulated.machine import SHARED_MEMORY, size_of
 from asynplex.transport.simulated.schedule import Crash, Setup
 from asynplex.transport.simulated.stalls import Progress
 
+SPARE_HOSTS = 3  # offered beyond those that a system can keep busy, so that its helpers need not share
+
 
 class Killed(BaseException):
     """Unwinds an actor that has reached the point at which it is to crash."""
@@ -52,8 +54,8 @@ class Simulation(Host):
     """Stands for every host of the system at once."""
 
     def __init__(self, setup: Setup, hosts: int, observer: Observer | None, history: History) -> None:
-        span = setup.hosts or hosts
-        super().__init__(0, span, tuple(range(span)), observer)
+        span = 1 + (setup.hosts or hosts + SPARE_HOSTS)
+        super().__init__(0, span, tuple(range(1, span)), observer)  # the root has host 0, as a caller does
         self.history = history
         self.machine = setup.machine or SHARED_MEMORY
         self.noise = Random(f"jitter {setup.seed}").random
@@ -135,7 +137,7 @@ class Simulation(Host):
             name = f"{name}#{self.namesakes[name]}"
         processor = Processor() if self.processors is None else self.processors[host]
         self.seats[address.number] = Seat(address, name, processor)
-        if host not in self.hosts:
+        if host and host not in self.hosts:
             self.ended.add(address.number)
         return address
 
@@ -287,7 +289,7 @@ class Simulation(Host):
         if seat.address == self.root:
             raise ValueError(f"{seat.name} is the root, which lives in the caller's process and cannot crash")
         host, victims = seat.address.host, [seat]
-        if host != self.root.host:
+        if host:
             self.hosts = tuple(other for other in self.hosts if other != host)
             victims += [
                 other

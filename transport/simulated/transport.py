@@ -28,8 +28,8 @@ class SimulatedTransport(Transport):
 
     policy: how the next step is chosen. `Timed()` if a machine is given, and otherwise `Uniform()`.
     machine: what computing and sending cost; `SHARED_MEMORY` if none is given.
-    hosts: how many processors there are. Actors placed on one host then share it, urgent ones first.
-        By default every actor has a processor to itself.
+    hosts: how many processors there are besides the root's. Actors placed on one host then share it,
+        urgent ones first. By default every actor has a processor to itself.
     crashes: actors to kill, and where.
     progress, patience: a run is in livelock after `patience` steps without a message labelled `progress`
         or, by default, without a message unlike all before it. `patience=None` waits for ever.

@@ -48,7 +48,7 @@ def test_spans_name_the_actor_the_step_and_its_work():
     first, second = trace.spans()
     assert trace.actors() == ["Boss", "Backwards"]
     assert (first.actor, first.step, first.work, second.work) == ("Backwards", "grind", 11, 10)
-    assert 0 < first.start < first.end == second.start < second.end < 100
+    assert 0 < first.start < first.end < second.start < second.end < 100
 
 
 def test_sends_are_paired_with_receipts_made_out_of_order():
@@ -85,3 +85,27 @@ def test_each_of_several_observers_sees_everything():
     asyncio.run(LocalTransport().run(Boss(), observer=both))
     assert traces_in(both) == [first, second]
     assert len(first.events) == len(second.events) == len(traced().events)
+
+
+def test_a_span_covers_an_offloaded_step_but_not_the_wait_before_it():
+    now = [0]
+
+    class Lifter(Actor[Job]):
+        async def run(self):
+            job = await self.mailbox.receive()
+            await self.offload(lambda: now.append(now[-1] + 7))
+            await self.worked("lift")
+            self.send(job.reply_to, Done(0))
+
+    class Dawdler(Actor[Done]):
+        async def run(self):
+            lifter = self.spawn(Lifter())
+            await asyncio.sleep(0.001)
+            now.append(100)
+            self.send(lifter, Job(0, self.address))
+            await self.mailbox.receive()
+
+    trace = Trace()
+    trace.clock = lambda: now[-1]
+    asyncio.run(LocalTransport().run(Dawdler(), observer=trace))
+    assert [span[1:4] for span in trace.spans()] == [("lift", 100, 107)]

@@ -33,7 +33,7 @@ class Writer(Actor[Note]):
 
 
 class Gather(Actor[Note]):
-    """Returns the notes in their order of arrival. Writer i asks for host i + 1."""
+    """Returns the notes in their order of arrival. The writers are dealt out among the hosts."""
 
     writers: int = 2
     notes: int = 2
@@ -41,7 +41,7 @@ class Gather(Actor[Note]):
 
     async def run(self):
         for index in range(self.writers):
-            address = self.reserve(Writer, f"writer {index}", self.hosts[(index + 1) % len(self.hosts)])
+            address = self.reserve(Writer, f"writer {index}", self.hosts[index % len(self.hosts)])
             self.spawn(Writer(index, self.notes, self.address, self.work), address)
         notes = [await self.mailbox.receive() for _ in range(self.writers * self.notes)]
         return tuple((note.author, note.number) for note in notes)

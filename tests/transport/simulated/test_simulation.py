@@ -1,5 +1,6 @@
 import asyncio
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -99,6 +100,7 @@ def test_size_counts_nested_arrays_and_not_what_is_shared():
 
     parcel = Parcel(Factors((np.zeros(100), np.zeros(10, np.int32))), Shared(np.zeros(9999)), "abc")
     assert size_of(parcel) == 800 + 40 + 8 + 3
+    assert size_of(SimpleNamespace(pack=lambda: bytes(77), unpack=None)) == 77
 
 
 @pytest.mark.parametrize("change", [{"latency": -1}, {"per_work": np.nan}, {"bandwidth": 0}, {"jitter": 2}])
@@ -133,8 +135,8 @@ async def test_a_stop_takes_time_only_between_hosts(host, heard):
 @in_loop
 async def test_a_crash_takes_the_host_and_is_the_actors_last_word(crash, numbers):
     async def scenario(transport):
-        heard, lost, hosts = await transport.run(Mourner(), hosts=3)
-        assert (heard, lost.host, hosts) == (numbers, 1, (0, 2))
+        heard, lost, hosts = await transport.run(Mourner())
+        assert (heard, lost.host, hosts) == (numbers, 1, (2, 3, 4))
         assert transport.crashed == ("writer 0", "neighbour")
 
     (await sweep(scenario, 30, crashes=[crash])).check()
@@ -144,7 +146,7 @@ async def test_a_crash_takes_the_host_and_is_the_actors_last_word(crash, numbers
 async def test_a_crash_on_the_roots_host_takes_only_the_actor():
     transport = SimulatedTransport(crashes=[Crash("writer 0", count=3)])
     _, lost, hosts = await transport.run(Mourner(host=0))
-    assert (lost.host, hosts, transport.crashed) == (0, (0,), ("writer 0",))
+    assert (lost.host, hosts, transport.crashed) == (0, (1, 2, 3, 4), ("writer 0",))
 
 
 @in_loop

@@ -1,0 +1,73 @@
+"""Which of the protocol's rare paths a run has reached. A sweep that misses one has not tested it."""
+
+from typing import Any, cast
+
+from asynplex.actors.checkers.checker import Scene
+from asynplex.actors.roles.column_manager import ColumnManager
+from asynplex.actors.roles.iteration import IterationActor
+from asynplex.actors.roles.messages import (
+    BasisChange,
+    BasisChanged,
+    Candidate,
+    EndEpoch,
+    NewFactors,
+    OfferRefused,
+    Priced,
+    Unattractive,
+)
+from asynplex.actors.roles.team import MAX_LAG
+from asynplex.actors.runtime import Address, Message
+from asynplex.actors.runtime.inbox import Inbox
+from asynplex.actors.runtime.observer import Observer
+from asynplex.solver_core.strategy.epoch import Reason
+
+RARE_PATHS = (
+    "refusal",  # R3
+    "unattractive",  # I4
+    "early V2",  # factors arrived before the change that leads to their basis
+    "out-of-order I7",
+    "C2 before C1",  # prices were taken before the change that leads to their basis
+    "empty pool",  # an actor was left idle while another was busy
+    "refilled pool",  # and was later woken
+    "grant without a pivot",  # a bound flip, a shelving, a ray or a limit
+    "recovery",  # an epoch followed a lost host, a singular basis or an inaccurate pivot
+)
+
+
+class RarePaths(Observer):
+    def __init__(self, scene: Scene, reached: set[str]) -> None:
+        self.scene = scene
+        self.reached = reached
+        self.left_idle: set[int] = set()
+
+    def resumed(self, address: Address[Any]) -> None:
+        actor = self.scene.actors[address.number]
+        if isinstance(actor, IterationActor) and len(actor.mailbox) and hasattr(actor, "iterate"):
+            heard_of = {actor.iterate.basis}
+            for message in cast(Inbox, actor.mailbox).messages:
+                if type(message) is BasisChange or type(message) is NewFactors:
+                    if message.basis > actor.iterate.basis and message.basis not in heard_of:
+                        self.reached.add("early V2" if type(message) is NewFactors else "out-of-order I7")
+                    if type(message) is BasisChange:
+                        heard_of.add(message.basis + 1)
+
+    def received(self, address: Address[Any], message: Message) -> None:
+        manager = self.scene.actors[address.number]
+        if isinstance(manager, ColumnManager):
+            if manager.idle and manager.newest - min(manager.busy_since.values()) <= MAX_LAG:
+                self.reached.add("empty pool")
+                self.left_idle.update(self.scene.team.workers[worker].number for worker in manager.idle)
+            if type(message) is Priced and message.basis > manager.record.basis:
+                self.reached.add("C2 before C1")
+
+    def sent(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
+        if type(message) is OfferRefused:
+            self.reached.add("refusal")
+        elif type(message) is Unattractive:
+            self.reached.add("unattractive")
+        elif type(message) is Candidate and to.number in self.left_idle:
+            self.reached.add("refilled pool")
+        elif (type(message) is BasisChanged and message.position < 0) or (
+            type(message) is EndEpoch and message.reason in (Reason.RAY, Reason.LIMIT)
+        ):
+            self.reached.add("grant without a pivot")

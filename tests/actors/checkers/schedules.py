@@ -1,0 +1,90 @@
+"""One seed, one checked solve: the seed picks the LP, the actors, the policy and any crash."""
+
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+from scipy.sparse import diags
+
+from asynplex import Basis, BasisStatus, Problem, solve
+from asynplex.actors.checkers import Invariants
+from asynplex.transport.simulated import LAN, SHARED_MEMORY, T3D, Crash, SimulatedTransport
+from asynplex.transport.simulated.policies import VARIED
+from tests.certificates import require, verify
+from tests.random_problems import KINDS, random_problem, reference
+
+CRASH_POINTS = [
+    ("iteration *", "I5"),  # it may be granted a turn that it will never use
+    ("iteration *", "CHUZR"),
+    ("iteration *", "I7"),  # only some of its peers hear of the change
+    ("iteration *", "I8"),
+    ("invert", "V2"),
+    ("column manager", "C3"),
+    ("column manager", "EpochEnded"),
+    ("basis manager", "R2"),
+]
+
+
+def long_problem(size=1500):
+    """Nearly every one of its columns must enter, which takes long enough for a backlog to build up."""
+    random = np.random.default_rng(0)
+    A = diags([random.uniform(2, 3, size), random.uniform(0.1, 0.5, size - 1)], [0, 1])
+    return Problem(-random.uniform(1, 2, size), A, row_upper=random.uniform(1, 2, size))
+
+
+async def checked_solve(problem, workers, transport, pricing="steepest", observer=None):
+    """Solve from a logical basis, which leaves the actors the most to do, and prove the verdict."""
+    rows, columns = problem.A.shape
+    logical = Basis([BasisStatus.AT_LOWER] * columns, [BasisStatus.BASIC] * rows)
+    result = await solve(
+        problem, workers, transport, pricing, False, logical, observer=observer or Invariants()
+    )
+    verify(problem, result)
+    return result
+
+
+@dataclass
+class Trial:
+    seed: int
+
+    def __post_init__(self):
+        random = Random(self.seed)
+        self.kind = random.choice([kind for kind in KINDS if kind != "empty"])
+        self.size = random.choice([12, 30, 60, 60])
+        self.workers = random.randint(2, 12)
+        self.pricing = random.choice(["steepest", "dantzig"])
+        self.start = random.choice(["logical"] * 4 + ["crash", "presolve"])
+        self.policy = random.choice(VARIED)
+        crashes = [Crash(*random.choice(CRASH_POINTS), random.randint(1, 6))] if random.random() < 0.2 else []
+        self.transport = SimulatedTransport(
+            self.seed,
+            policy=self.policy,
+            machine=random.choice([T3D, SHARED_MEMORY, LAN]),
+            hosts=random.choice([None, None, None, 2, 4]),
+            crashes=crashes,
+            progress="I8",
+        )
+        self.invariants = Invariants()
+
+    def __str__(self):
+        return (
+            f"seed {self.seed}: {self.kind} LP of size {self.size}, {self.workers} workers, {self.pricing}, "
+            f"{self.start} start, {self.transport!r}"
+        )
+
+    async def run(self):
+        """Raise unless every invariant holds, and the verdict is proved and is SciPy's too."""
+        problem = random_problem(self.kind, self.seed, self.size)
+        arguments = problem, self.workers, self.transport, self.pricing
+        if self.start == "logical":
+            result = await checked_solve(*arguments, observer=self.invariants)
+        else:
+            result = await solve(*arguments, presolve=self.start == "presolve", observer=self.invariants)
+            verify(problem, result)
+        self.result = result
+        status, objective = reference(problem)
+        require(result.status == status, f"{result.status}, not {status}")
+        if status == "optimal":
+            require(
+                abs(result.objective - objective) <= 1e-7 * (1 + abs(objective)), "the objective is wrong"
+            )

@@ -1,0 +1,177 @@
+"""The checkers can fail: each fault here is a small, plausible slip in a role, and the right one objects."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from asynplex.actors.checkers import Violation
+from asynplex.actors.roles import column_manager, iteration, supervisor
+from asynplex.actors.roles.basis_manager import BasisManager
+from asynplex.actors.roles.column_manager import ColumnManager
+from asynplex.actors.roles.invert import InvertActor
+from asynplex.actors.roles.iteration import IterationActor
+from asynplex.actors.roles.messages import BasisChange, Candidate, OfferAccepted, OfferRefused
+from asynplex.solver_core.simplex.iterate import Iterate
+from asynplex.solver_core.strategy.epoch import Reason
+from asynplex.transport.simulated import Deadlock, Livelock, SimulatedTransport, Starve, shrink, sweep
+from tests.actors.checkers.schedules import checked_solve, long_problem
+from tests.random_problems import random_problem
+from tests.transport.simulated.systems import in_loop
+
+
+class GrantsTwice(BasisManager):
+    async def run(self):
+        next_basis = 0
+        while True:
+            offer = await self.mailbox.receive()
+            reply = OfferAccepted if offer.basis >= next_basis - 1 else OfferRefused
+            next_basis = max(next_basis, offer.basis + 1)
+            self.send(self.team.workers[offer.worker], reply(offer.basis))
+
+
+class CountsFromOne(BasisManager):
+    """Figure 5 as printed."""
+
+    async def run(self):
+        while True:
+            offer = await self.mailbox.receive()
+            reply = OfferAccepted if offer.basis == 1 else OfferRefused
+            self.send(self.team.workers[offer.worker], reply(offer.basis))
+
+
+class AppliesInArrivalOrder(IterationActor):
+    def is_due(self, message):
+        return type(message) is BasisChange or super().is_due(message)
+
+
+class InvertsInArrivalOrder(InvertActor):
+    def is_next(self, changed):
+        return True
+
+
+class DropsNewerEtas(IterationActor):
+    def install(self, news):
+        super().install(replace(news, basis=self.iterate.basis))
+
+
+class KeepsFlipsToItself(IterationActor):
+    def send(self, to, message):
+        if type(message) is not BasisChange or message.change.position >= 0:
+            super().send(to, message)
+
+
+class EndsOnAnEmptyPool(ColumnManager):
+    def hand_out_candidates(self):
+        super().hand_out_candidates()
+        if self.idle:
+            self.end_epoch(Reason.EXHAUSTED)
+
+
+class ForgetsToMarkSelected(ColumnManager):
+    previous = None
+
+    def send(self, to, message):
+        if type(message) is Candidate:
+            if self.previous is not None and self.previous.basis == message.basis:
+                message = self.previous
+            self.previous = message
+        super().send(to, message)
+
+
+class Wrapped:
+    """The compiled `Iterate` cannot be extended."""
+
+    def __init__(self, *arguments):
+        self.inner = Iterate(*arguments)
+
+    def __getattr__(self, name):
+        return getattr(self.inner, name)
+
+
+class TrustsStalePrices(Wrapped):
+    """Judges a candidate after its FTRAN, and not again after a refusal."""
+
+    def ftran(self, entering):
+        self.verdict = None
+        return self.inner.ftran(entering)
+
+    def is_attractive(self, promised):
+        self.verdict = self.verdict or self.inner.is_attractive(promised)
+        return self.verdict
+
+
+class NeverSatisfied(Wrapped):
+    def is_attractive(self, promised):
+        self.inner.is_attractive(promised)
+        return False
+
+
+def plant(monkeypatch, fault):
+    if issubclass(fault, Wrapped):
+        monkeypatch.setattr(iteration, "Iterate", fault)
+    else:
+        monkeypatch.setattr(supervisor, fault.__base__.__name__, fault)
+
+
+async def scenario(transport):
+    for seed in range(3):
+        await checked_solve(random_problem("bounded", seed, 40), 5, transport)
+
+
+@in_loop
+async def test_the_scenario_passes_with_no_fault():
+    (await sweep(scenario, 12)).check()
+
+
+@pytest.mark.parametrize(
+    ("fault", "kind", "complaint"),
+    [
+        (GrantsTwice, Violation, "^one grant per basis"),
+        (AppliesInArrivalOrder, Violation, "^one path: .* iteration"),
+        (InvertsInArrivalOrder, Violation, "^one path: .* invert"),
+        (ForgetsToMarkSelected, Violation, "^no column is out twice"),
+        (TrustsStalePrices, Violation, "^only attractive columns enter"),
+        (DropsNewerEtas, Violation, "^swapped-in factors solve the current basis"),
+        (EndsOnAnEmptyPool, Violation, "^no ending while work is out"),
+        (CountsFromOne, Deadlock, r"iteration 0 waits for I7 \(BasisChange\)"),
+        (KeepsFlipsToItself, Deadlock, r"iteration \d waits for .*I7"),
+        (NeverSatisfied, Livelock, "repeating: .*(I4|C3/C5) from"),
+    ],
+)
+@in_loop
+async def test_a_planted_fault_is_caught(fault, kind, complaint, monkeypatch):
+    plant(monkeypatch, fault)
+    report = await sweep(scenario, 100, patience=2000)
+    with pytest.raises(kind, match=complaint):
+        report.check()
+
+
+@pytest.mark.parametrize("victim", ["iteration 0", "invert"])
+@in_loop
+async def test_without_its_limits_a_starved_actors_mailbox_overflows(victim, monkeypatch):
+    async def starve():
+        transport = SimulatedTransport(policy=Starve(victim, patience=10**9))
+        return await checked_solve(long_problem(), 3, transport, "dantzig")
+
+    class IgnoresMaxEtas(IterationActor):
+        async def run(self):
+            self.team = replace(self.team, max_etas=10**9)
+            await super().run()
+
+    assert (await starve()).status == "optimal"
+    monkeypatch.setattr(column_manager, "MAX_LAG", math.inf)
+    plant(monkeypatch, IgnoresMaxEtas)
+    with pytest.raises(Violation, match=f"^mailboxes stay bounded: .* waiting for {victim}"):
+        await starve()
+
+
+@in_loop
+async def test_a_race_in_the_solver_shrinks_to_a_few_delays_and_replays(monkeypatch):
+    plant(monkeypatch, AppliesInArrivalOrder)
+    (failure,) = (await sweep(scenario, 100)).failures
+    small = await shrink(scenario, failure, max_runs=150)
+    assert 1 <= small.origin.count("waits until") <= 3
+    with pytest.raises(Violation) as caught:
+        await scenario(SimulatedTransport.replay(small.schedule))
+    assert str(caught.value) == str(small.error)

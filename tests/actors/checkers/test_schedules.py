@@ -1,0 +1,137 @@
+"""The real roles under many orderings. `python -m benchmarks.schedules` runs 10,000 of the same."""
+
+import pytest
+
+from asynplex.actors.checkers import Invariants
+from asynplex.actors.checkers.rare_paths import RARE_PATHS
+from asynplex.actors.roles import invert
+from asynplex.actors.roles.team import MAX_LAG
+from asynplex.actors.runtime.observer import Observer
+from asynplex.solver_core.factor.invert import Inverter
+from asynplex.solver_core.formats import read
+from asynplex.solving import solve
+from asynplex.transport import LocalTransport, SubprocessTransport
+from asynplex.transport.simulated import T3D, SimulatedTransport, SlowLink, Starve, explore, sweep
+from tests.actors.checkers.schedules import Trial, checked_solve, long_problem
+from tests.random_problems import random_problem
+from tests.transport.simulated.systems import in_loop
+
+
+@in_loop
+async def test_hundreds_of_schedules_break_nothing_and_reach_every_rare_path():
+    reached, covered = set(), set()
+    for seed in range(300):
+        trial = Trial(seed)
+        try:
+            await trial.run()
+        except Exception as error:
+            error.add_note(f"{trial}\nagain: python -m benchmarks.schedules --first {seed} --count 1")
+            raise
+        reached |= trial.invariants.reached
+        covered |= {trial.workers, trial.pricing, trial.kind, trial.result.status}
+    assert reached == set(RARE_PATHS)
+    assert covered >= {
+        *range(2, 13),
+        "steepest",
+        "dantzig",
+        "degenerate",
+        "optimal",
+        "infeasible",
+        "unbounded",
+    }
+
+
+@in_loop
+async def test_a_lone_actor_is_credited_with_no_race():
+    invariants = Invariants()
+    for seed in range(10):
+        await checked_solve(random_problem("bounded", seed, 40), 1, LocalTransport(), observer=invariants)
+    assert invariants.reached <= {"grant without a pivot", "unattractive"}
+
+
+@pytest.mark.parametrize("hosts", [None, 1])
+@pytest.mark.parametrize("pricing", ["steepest", "dantzig"])
+@in_loop
+async def test_a_seed_fixes_a_solve_to_the_last_bit_watched_or_not(pricing, hosts):
+    async def run(seed, observer):
+        transport = SimulatedTransport(seed, machine=T3D, hosts=hosts)
+        result = await checked_solve(long_problem(200), 4, transport, pricing, observer)
+        return result.x.tobytes(), transport.schedule.steps, transport.seconds
+
+    assert await run(1, Observer()) == await run(1, Invariants()) != await run(2, Observer())
+
+
+@pytest.mark.parametrize(
+    "policy",
+    [
+        SlowLink("iteration 0", "iteration 1", patience=10**9),
+        SlowLink("iteration 0", "column manager", patience=10**9),
+        SlowLink("iteration 0", "invert", patience=10**9),
+        SlowLink("invert", "iteration 0", patience=10**9),
+        Starve("column manager", patience=10**9),
+    ],
+    ids=repr,
+)
+@in_loop
+async def test_backlogs_stay_bounded_however_long_one_party_lags(policy):
+    result = await checked_solve(long_problem(700), 3, SimulatedTransport(policy=policy))
+    assert result.stats.iterations > 4 * MAX_LAG
+
+
+@in_loop
+async def test_every_ordering_one_step_from_the_usual_solves_a_tiny_problem():
+    problem = long_problem(3)
+    report = await explore(lambda transport: checked_solve(problem, 2, transport), bound=1)
+    report.check()
+    assert report.complete and report.runs > 50
+
+
+@in_loop
+async def test_factors_that_overtake_their_change_wait_for_it():
+    problem, transport, invariants = long_problem(20), SimulatedTransport(), Invariants()
+    async with transport.script(checked_solve(problem, 2, transport, observer=invariants)) as race:
+        race.hold("I7")
+        race.pause("iteration 1")
+        await race.settle()
+        assert "NewFactors" in [type(message).__name__ for message in race.mailbox("iteration 1")]
+        race.resume("iteration 1")
+        await race.settle()
+        assert "early V2" in invariants.reached
+        assert (await race.finish()).status == "optimal"
+
+
+@in_loop
+async def test_a_basis_found_singular_late_is_recovered_from(monkeypatch):
+    class FailsOnce:
+        def __init__(self, matrix):
+            self.inner, self.work = Inverter(matrix), 1000.0
+
+        def factorise(self, basic):
+            return None if failures and failures.pop() else self.inner.factorise(basic)
+
+    async def scenario(transport):
+        failures[:] = [True, False]
+        problem, invariants = long_problem(200), Invariants()
+        await checked_solve(problem, 3, transport, observer=invariants)
+        return "recovery" in invariants.reached
+
+    failures = []
+    monkeypatch.setattr(invert, "Inverter", FailsOnce)
+    report = await sweep(scenario, 6)
+    report.check()
+    assert any(report.results)
+
+
+@pytest.mark.parametrize("name", ["netlib/afiro", "netlib/recipe", "netlib/boeing2", "infeasible/klein1"])
+@in_loop
+async def test_the_invariants_hold_on_real_models(name, lp_cases):
+    case = lp_cases[name]
+    for seed, pricing in enumerate(["steepest", "dantzig"]):
+        result = await solve(read(case.path), 4, SimulatedTransport(seed), pricing, observer=Invariants())
+        assert case.fault(result.status, result.objective) is None
+
+
+@in_loop
+async def test_remote_actors_are_not_passed_unseen():
+    with pytest.raises(RuntimeError, match="cannot see remote actors"):
+        await checked_solve(long_problem(5), 2, SubprocessTransport())
