@@ -150,7 +150,9 @@ class LpTokens(Scanner):
         return self.check_symbols() if foreign else 0
 
     def check_symbols(self) -> int:
-        word = self.text[self.start : self.stop]
-        if word[0] in b"\x96\x97" or SYMBOLS.search(word.decode(errors="replace")):  # Windows-1252's dashes
+        name = self.text[self.start : self.stop].decode("utf-8", "replace")
+        if name.endswith("\ufffd") and self.text[self.stop] == ord("\\"):  # as in Shift JIS
+            self.fail(b"the backslash after {} may be half of a character; name the encoding with --encoding")
+        if self.text[self.start] in (0x96, 0x97) or SYMBOLS.search(name):  # the bytes are legacy dashes
             self.fail(b"{} has a typographic symbol in it; write + - <= >= in plain ASCII")
         return 0

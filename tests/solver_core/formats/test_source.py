@@ -60,6 +60,8 @@ def test_legacy_code_pages():
     for encoding, name in {"shift_jis": "ソ表", "cp850": "pá", "koi8-r": "торт"}.items():
         assert parse(LP.replace("cake", name).encode(encoding), encoding=encoding).col_names[1] == name
     refused(text.encode("cp1252"), "cannot be decoded", encoding="utf-8")
+    refused(LP.replace("cake", "ソ").encode("shift_jis"), "may be half of a character")
+    refused(LP.replace("+ cake", "+ –cake").encode("cp1252"), "typographic symbol")
     refused(MPS, "not the name of a text encoding", encoding="hex")
 
 
