@@ -81,7 +81,7 @@ class Host:
         if number in self.ended:
             return
         inbox = Inbox(address, self.observer)
-        inbox.messages.extend(self.early.pop(number, ()))
+        inbox.queue.extend(self.early.pop(number, ()))
         actor.attach(self, address, inbox)
         task = self.tasks[number] = Task(actor, address, inbox)
         if self.observer is not None:

@@ -21,14 +21,19 @@ class Inbox:
         self.address = address
         self.observer = observer
         self.accepts = address.role.accepts
-        self.messages: list[Message] = []
+        self.queue: list[Message] = []
         self.wanted: tuple[type, ...] = ()
         self.where: Where = None
         self.waiting = False
-        self.found = 0  # where the message that ended the wait lies
+        self.in_hand: Message | None = None  # what ended the wait, until the actor resumes
 
     def __len__(self) -> int:
-        return len(self.messages)
+        return len(self.queue) + (self.in_hand is not None)
+
+    @property
+    def messages(self) -> list[Message]:
+        """All that have arrived and that the actor has not yet seen."""
+        return self.queue[:] if self.in_hand is None else [self.in_hand, *self.queue]
 
     def receive(self, *kinds: type, where: Where = None) -> Inbox:
         for kind in kinds:
@@ -39,28 +44,32 @@ class Inbox:
         return self
 
     def __await__(self) -> Generator[None, None, Message]:
-        message = self.take()
-        if message is not None:
-            return message
-        self.waiting = True
-        while self.waiting:
+        self.in_hand = self.take()
+        self.waiting = self.in_hand is None
+        while self.in_hand is None:
             yield
-        return self.remove(self.found)
+        message, self.in_hand = self.in_hand, None
+        if self.observer is not None:
+            self.observer.received(self.address, message)
+        return message
 
     def put(self, message: Message) -> bool:
         """Returns whether this ends the actor's wait."""
-        self.messages.append(message)
-        if not (self.waiting and self.wants(message)):
-            return False
-        self.waiting, self.found = False, len(self.messages) - 1
-        return True
+        if self.waiting and self.wants(message):
+            self.waiting, self.in_hand = False, message
+            return True
+        self.queue.append(message)
+        return False
 
     def poll(self, kind: type, where: Where = None) -> Message | None:
-        if not self.messages:
+        if not self.queue:
             return None
         self.wanted = (kind,)
         self.where = where
-        return self.take()
+        message = self.take()
+        if message is not None and self.observer is not None:
+            self.observer.received(self.address, message)
+        return message
 
     def wants(self, message: Message) -> bool:
         matches = not self.wanted
@@ -69,13 +78,7 @@ class Inbox:
         return matches and (self.where is None or bool(self.where(message)))
 
     def take(self) -> Message | None:
-        for i in range(len(self.messages)):
-            if self.wants(self.messages[i]):
-                return self.remove(i)
+        for i in range(len(self.queue)):
+            if self.wants(self.queue[i]):
+                return self.queue.pop(i)
         return None
-
-    def remove(self, i: int) -> Message:
-        message = self.messages.pop(i)
-        if self.observer is not None:
-            self.observer.received(self.address, message)
-        return message
