@@ -29,7 +29,7 @@ def is_feasible(program: LinearProgram, x: FloatArray) -> bool:
 def has_optimal_duals(program: LinearProgram, vertex: Vertex) -> bool:
     """Whether the row duals prove that no feasible point is better than this vertex."""
     x, duals = vertex.value[: program.columns], vertex.reduced_cost[program.columns :]
-    cost = np.concatenate([program.cost, np.zeros(program.rows)])
+    cost = program.cost_by_variable
     reduced = cost - program.matrix.transposed_times(duals)
     noise = ROUNDING * program.matrix.transposed_times(duals, absolute=True)
     negligible = np.abs(reduced) <= OPTIMAL * (1.0 + np.abs(cost)) + noise

@@ -37,6 +37,22 @@ cdef extern from * nogil:
         return (low[0] + low[1]) + (low[2] + low[3]) + rest;
     }
 
+    /* A sparse column's products with two interleaved vectors. Stores both, and returns the first. */
+    static inline double dot_pairs(double *both, const double *pairs, const int *row, const double *entry, long n) {
+        typedef double two __attribute__((vector_size(16), aligned(8)));
+        const two *pair = (const two *)pairs;
+        two even = entry[0] * pair[row[0]], odd = {0};
+        long e = 1;
+        for (; e + 1 < n; e += 2) {
+            odd += entry[e] * pair[row[e]];
+            even += entry[e + 1] * pair[row[e + 1]];
+        }
+        if (e < n) odd += entry[e] * pair[row[e]];
+        even += odd;
+        *(two *)both = even;
+        return even[0];
+    }
+
     /* The largest of 32 doubles, none negative. Such doubles order as their bit patterns do. */
     WIDE static double largest_of_32(const double *values) {
         typedef int64_t pattern __attribute__((may_alias));
@@ -54,4 +70,5 @@ cdef extern from * nogil:
     long highest_bit(uint64_t word)
     void subtract_multiple(double* to, double factor, const double* of, long n)
     double dot(const double* a, const double* b, long n)
+    double dot_pairs(double* both, const double* pairs, const int* row, const double* entry, long n)
     double largest_of_32(const double* values)

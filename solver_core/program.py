@@ -8,6 +8,8 @@ the dual of row i.
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from asynplex.solver_core.arrays import FloatArray, IndexArray, StatusArray
 from asynplex.solver_core.matrix import Matrix
 
@@ -31,6 +33,10 @@ class LinearProgram:
     @property
     def rows(self) -> int:
         return len(self.lower) - len(self.cost)
+
+    @cached_property
+    def cost_by_variable(self) -> FloatArray:
+        return np.concatenate([self.cost, np.zeros(self.rows)])
 
     @cached_property
     def matrix(self) -> Matrix:

@@ -20,8 +20,12 @@ cdef class Nonbasics:
     cdef int* group_end
     cdef int* member
     cdef int* place_of
+    cdef int* packed_start
+    cdef int* packed_row
+    cdef double* packed_value
 
     cdef void lay_out(self, const int* status) noexcept nogil
     cdef int group(self, int j) noexcept nogil
+    cdef void put(self, int j, int place) noexcept nogil
     cdef void add(self, int j) noexcept nogil
     cdef void remove(self, int j) noexcept nogil

@@ -3,8 +3,9 @@
 By rows: row i has `variable[row_start[i]:row_end[i]]` and `value[...]`. `slot_of` and `entry_at` link these
 slots with the matrix's entries, so that a column comes and goes in time proportional to its length.
 
-By length: group g is `member[group_start[g]:group_end[g]]`, columns of g entries each (the last group takes
-all longer ones). A loop over one group has a trip count that the processor predicts.
+By length: group g is `member[group_start[g]:group_end[g]]`, columns of g entries each, which lie one after
+another in `packed_row` and `packed_value` from `packed_start[g]` on. A pass over a group thus streams through
+memory, with a trip count that the processor predicts. The last group takes all longer columns, unpacked.
 """
 
 from __future__ import annotations
@@ -39,6 +40,9 @@ class Nonbasics:
         self.group_end = self.arena.ints(self.groups)
         self.member = self.arena.ints(self.matrix.variables)
         self.place_of = self.arena.ints(self.matrix.variables)  # -1 for a column that is not here
+        self.packed_start = self.arena.ints(self.groups)
+        self.packed_row = self.arena.ints(self.matrix.nonzeros)
+        self.packed_value = self.arena.doubles(self.matrix.nonzeros)
         scratch = Arena()
         statuses = scratch.load_ints(status, self.matrix.variables, 0, 4)
         with cython.nogil:
@@ -55,6 +59,8 @@ class Nonbasics:
         for i in range(self.matrix.rows):
             self.row_end[i] = self.row_start[i]
             self.row_start[i + 1] += self.row_start[i]
+        for g in range(self.groups - 1):
+            self.packed_start[g + 1] = self.packed_start[g] + g * self.group_start[g + 1]
         for g in range(self.groups):
             self.group_end[g] = self.group_start[g]
             self.group_start[g + 1] += self.group_start[g]
@@ -65,11 +71,20 @@ class Nonbasics:
     def group(self, j: int) -> int:
         return min(self.matrix.start[j + 1] - self.matrix.start[j], self.groups - 1)
 
+    def put(self, j: int, place: int) -> None:
+        self.member[place], self.place_of[j] = j, place
+        g = self.group(j)
+        if g < self.groups - 1:
+            first = self.packed_start[g] + g * (place - self.group_start[g])
+            for e in range(g):
+                self.packed_row[first + e] = self.matrix.index[self.matrix.start[j] + e]
+                self.packed_value[first + e] = self.matrix.value[self.matrix.start[j] + e]
+
     def add(self, j: int) -> None:
         if not self.movable[j] or self.place_of[j] >= 0:
             return
         g = self.group(j)
-        self.member[self.group_end[g]], self.place_of[j] = j, self.group_end[g]
+        self.put(j, self.group_end[g])
         self.group_end[g] += 1
         for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
             slot = self.row_end[self.matrix.index[e]]
@@ -84,8 +99,7 @@ class Nonbasics:
             return
         g = self.group(j)
         self.group_end[g] -= 1
-        moved = self.member[self.group_end[g]]
-        self.member[self.place_of[j]], self.place_of[moved] = moved, self.place_of[j]
+        self.put(self.member[self.group_end[g]], self.place_of[j])
         self.place_of[j] = -1
         for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
             self.row_end[self.matrix.index[e]] -= 1

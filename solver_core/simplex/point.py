@@ -13,7 +13,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
 from cython.cimports.libc.math import INFINITY, fabs
 
 from asynplex.solver_core.basis import BasisStatus
@@ -39,9 +38,7 @@ class Point:
         self.variables = program.rows + program.columns
         self.status = self.arena.load_ints(start.status, self.variables, 0, len(BasisStatus))
         self.basic = self.arena.load_ints(start.basic, self.rows, 0, self.variables)
-        self.cost = self.arena.load_doubles(
-            np.concatenate([program.cost, np.zeros(self.rows)]), self.variables
-        )
+        self.cost = self.arena.load_doubles(program.cost_by_variable, self.variables)
         self.lower = self.arena.load_doubles(program.lower, self.variables)
         self.upper = self.arena.load_doubles(program.upper, self.variables)
         self.value = self.arena.load_doubles(start.value, self.variables)

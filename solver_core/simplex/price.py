@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from cython.cimports.asynplex.solver_core.intrinsics import dot_pairs
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.entries import Entries
@@ -105,23 +106,20 @@ class Pricer:
 
     def by_columns(self, first: SparseVector, second: SparseVector, result: Entries) -> None:
         """Side by side in `pairs`, the two vectors cost little more than one."""
-        start, row, entry, pairs = self.matrix.start, self.matrix.index, self.matrix.value, self.pairs
-        member, index, value, kept, negligible = (
-            self.nonbasics.member,
-            result.index,
-            result.value,
-            0,
-            NEGLIGIBLE_RATIO,
-        )
+        pairs, member, index, value = self.pairs, self.nonbasics.member, result.index, result.value
+        kept, negligible, longest = 0, NEGLIGIBLE_RATIO, self.nonbasics.groups - 1
         for i in range(self.matrix.rows):
             pairs[2 * i], pairs[2 * i + 1] = first.value[i], second.value[i]
-        for g in range(1, self.nonbasics.groups):
+        for g in range(1, longest):
+            row = self.nonbasics.packed_row + self.nonbasics.packed_start[g]
+            entry = self.nonbasics.packed_value + self.nonbasics.packed_start[g]
             for k in range(self.nonbasics.group_start[g], self.nonbasics.group_end[g]):
-                j, one, two = member[k], 0.0, 0.0
-                for e in range(start[j], start[j + 1]):
-                    pair = pairs + 2 * row[e]
-                    one += entry[e] * pair[0]
-                    two += entry[e] * pair[1]
-                index[kept], value[2 * kept], value[2 * kept + 1] = j, one, two
-                kept += fabs(one) > negligible
+                index[kept] = member[k]
+                kept += fabs(dot_pairs(value + 2 * kept, pairs, row, entry, g)) > negligible
+                row, entry = row + g, entry + g
+        for k in range(self.nonbasics.group_start[longest], self.nonbasics.group_end[longest]):
+            index[kept] = member[k]
+            begin, end = self.matrix.start[member[k]], self.matrix.start[member[k] + 1]
+            row, entry = self.matrix.index + begin, self.matrix.value + begin
+            kept += fabs(dot_pairs(value + 2 * kept, pairs, row, entry, end - begin)) > negligible
         result.count = kept

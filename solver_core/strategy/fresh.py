@@ -18,7 +18,7 @@ def logical_vertex(program: LinearProgram) -> Vertex:
     status, value = at_bounds(program, np.abs(program.upper) < np.abs(program.lower))
     status[program.columns :], value[program.columns :] = BASIC, 0.0
     value[program.columns :] = program.matrix.times(value)
-    return Vertex(status, value, np.concatenate([program.cost, np.zeros(program.rows)]))
+    return Vertex(status, value, program.cost_by_variable.copy())
 
 
 def crash_basis(program: LinearProgram) -> StatusArray:

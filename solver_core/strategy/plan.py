@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from asynplex.solver_core.arrays import StatusArray
-from asynplex.solver_core.checks import is_feasible
+from asynplex.solver_core.checks import has_optimal_duals, is_feasible
+from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.presolve import Abandon, presolve
 from asynplex.solver_core.program import LinearProgram, Vertex
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.strategy.epoch import Outcome, Plan
-from asynplex.solver_core.strategy.fresh import logical_vertex
+from asynplex.solver_core.strategy.fresh import FreshBasis, logical_vertex
 from asynplex.solver_core.strategy.stage import Stage
 
 
@@ -23,7 +24,7 @@ def plan(
     """Yields each epoch for the actors to run, is sent how it ended, and returns the outcome.
 
     A given basis belongs to the original problem, so it turns presolve off. Setting `abandon` cuts
-    presolve short. Every verdict comes from the last stage, which works on the original problem.
+    presolve short. Every verdict is proved on the original problem.
     """
     presolved = presolve(program, abandon) if use_presolve and basis is None else None
     if abandon is not None and abandon.is_set():
@@ -37,14 +38,25 @@ def plan(
         return stopped(program, reduced.status, presolved.postsolve(reduced.vertex))
     settings = replace(settings, iteration_limit=settings.iteration_limit - stage.iterations)
     if reduced.status is not Status.NUMERICAL_ERROR:
+        recovered = presolved.postsolve(reduced.vertex).status
+        if reduced.status is Status.OPTIMAL and (optimum := confirmed(program, recovered)) is not None:
+            return optimum
         # If the reduced problem is infeasible, the true costs would only lead away from the proof.
         weight = 0.0 if reduced.status is Status.INFEASIBLE else settings.cost_weight
         stage = Stage(program, replace(settings, cost_weight=weight))
-        outcome = yield from stage.solve(presolved.postsolve(reduced.vertex).status)
+        outcome = yield from stage.solve(recovered)
         if outcome.status is not Status.NUMERICAL_ERROR:
             return outcome
         settings = replace(settings, iteration_limit=settings.iteration_limit - stage.iterations)
     return (yield from Stage(program, settings).solve(None))
+
+
+def confirmed(program: LinearProgram, status: StatusArray) -> Outcome | None:
+    """The usual case: freshly factorised, the recovered basis is optimal, and no stage need be set up."""
+    fresh = FreshBasis(program, Inverter(program.matrix), status)
+    vertex = Vertex(fresh.status, fresh.value, fresh.reduced_costs(program.cost_by_variable))
+    proved = is_feasible(program, vertex.value[: program.columns]) and has_optimal_duals(program, vertex)
+    return Outcome(Status.OPTIMAL, vertex, feasible=True) if proved else None
 
 
 def stopped(program: LinearProgram, status: Status, vertex: Vertex) -> Outcome:

@@ -34,7 +34,7 @@ class Stage:
         self.iterations = 0
         self.scaled = scale(program)
         self.twin = self.scaled.program
-        self.cost = np.concatenate([self.twin.cost, np.zeros(program.rows)])
+        self.cost = self.twin.cost_by_variable
         self.sifter = Sifter(self.twin)
         self.inverter = Inverter(self.twin.matrix)
         self.framework = Framework(self.twin)
