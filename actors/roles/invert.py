@@ -6,20 +6,19 @@ from asynplex.actors.roles.messages import BasisChanged, Checkpoint, EndEpoch, N
 from asynplex.actors.roles.team import Team, compute
 from asynplex.actors.runtime import Actor, Shared
 from asynplex.solver_core.factor.invert import Inverter
+from asynplex.solver_core.factor.pace import Pace
 from asynplex.solver_core.program import LinearProgram
 from asynplex.solver_core.simplex.record import BasisRecord
 from asynplex.solver_core.simplex.start import Start
 from asynplex.solver_core.strategy.epoch import Reason
 
-OVERHEAD = 20_000.0  # the work of an INVERT beyond its kernel: messages, allocation and installing
 CHECKPOINT_GROWTH = 1.05  # ever rarer, so few can pile up, and a lost host costs a small share of the pivots
 
 
 class InvertActor(Actor[BasisChanged]):
     """Factorises recent bases while the iterations go on.
 
-    With a processor to itself it does so without pause, as in the paper. When `paced`, it waits until the
-    etas have cost the iteration actors as much work as an INVERT does, which makes the sum of the two least.
+    With a processor to itself it does so without pause, as in the paper. Otherwise it is `paced`.
     """
 
     team: Team
@@ -31,23 +30,22 @@ class InvertActor(Actor[BasisChanged]):
         team, start = self.team, self.start.value
         self.record = record = BasisRecord(start)
         inverter = Inverter(self.program.value.matrix)
-        self.factored, self.eta_work = 0, 0.0
-        work = 50.0 * (start.factors.size + start.factors.count)  # a guess, until an INVERT is counted
+        self.pace = pace = Pace(start.factors, team.max_etas)
         is_next, saved = self.is_next, 0
         while True:
             self.follow(await self.mailbox.receive(BasisChanged, where=is_next))  # V1
             while changed := self.mailbox.poll(BasisChanged, is_next):
                 self.follow(changed)
-            can_wait = 2 * (record.basis - self.factored) < team.max_etas
-            if self.paced and can_wait and self.eta_work < work + OVERHEAD:
+            if self.paced and not pace.is_due(record.basis):
                 continue
 
-            factors = await compute(self, work, partial(inverter.factorise, record.basic_variables()))
+            invert = partial(inverter.factorise, record.basic_variables())
+            factors = await compute(self, pace.invert_work, invert)
             if factors is None:
                 self.send(team.column_manager, EndEpoch(record.basis, Reason.SINGULAR))
                 return
-            self.factored, self.eta_work, work = record.basis, 0.0, inverter.work
-            await self.worked("INVERT", work)
+            pace.restart(record.basis, inverter.work)
+            await self.worked("INVERT", inverter.work)
             news = NewFactors(record.basis, factors)
             for worker in team.workers:
                 self.send(worker, news)  # V2
@@ -61,5 +59,5 @@ class InvertActor(Actor[BasisChanged]):
 
     def follow(self, changed: BasisChanged) -> None:
         self.record.apply(changed.entering, changed.leaving, changed.position, changed.leaving_status)
-        if changed.factored == self.factored:  # else the cure is already on its way
-            self.eta_work += changed.eta_work
+        if changed.factored == self.pace.factored:  # else the cure is already on its way
+            self.pace.eta_work += changed.eta_work

@@ -13,6 +13,7 @@ from asynplex.actors.roles.messages import Checkpoint, EndEpoch, EpochEnded, Fro
 from asynplex.actors.roles.placement import place
 from asynplex.actors.roles.team import Team, compute
 from asynplex.actors.runtime import Actor, HostLost, Shared
+from asynplex.solver_core.factor.pace import most_etas
 from asynplex.solver_core.program import LinearProgram
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.strategy.epoch import Ending, Epoch, Outcome, Plan, Reason
@@ -91,7 +92,7 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
             self.reserve(ColumnManager, "column manager", hosts.managers[0]),
             self.reserve(BasisManager, "basis manager", hosts.managers[1]),
             self.address,
-            max_etas=400 + epoch.program.rows // 10,
+            most_etas(epoch.program.rows),
         )
         for i, address in enumerate(team.workers):
             self.spawn(IterationActor(team, program, start, i, i == 0 and self.progress is not None), address)

@@ -1,0 +1,89 @@
+"""What the actors and their messages add to an iteration, with one worker in one loop.
+
+Each problem is solved through the actors, and again by a bare loop that calls the same kernels in the same
+order and so makes the same pivots. The overhead is the difference in time, over the iterations. The last
+line needs no such loop: its kernels have next to nothing to do, so its whole iteration bounds the overhead.
+"""
+
+import argparse
+from time import perf_counter
+
+import numpy as np
+from scipy import sparse
+
+import asynplex
+from asynplex.actors.roles.supervisor import next_step
+from asynplex.solver_core.factor.invert import Inverter
+from asynplex.solver_core.factor.pace import Pace, most_etas
+from asynplex.solver_core.problem import to_program
+from asynplex.solver_core.simplex.edge_pool import EdgePool
+from asynplex.solver_core.simplex.iterate import Iterate
+from asynplex.solver_core.simplex.record import BasisRecord
+from asynplex.solver_core.simplex.start import Settings
+from asynplex.solver_core.strategy.epoch import Ending, Epoch, Reason
+from asynplex.solver_core.strategy.plan import plan
+from tests.collection import select
+
+
+def bare_epoch(epoch: Epoch) -> Ending:
+    program, start = epoch.program, epoch.start
+    iterate, pool, record = Iterate(program, start), EdgePool(start), BasisRecord(start)
+    inverter, pace = Inverter(program.matrix), Pace(start.factors, most_etas(program.rows))
+    while (column := pool.take()) >= 0:
+        iterate.ftran(column)
+        if not iterate.is_attractive(pool.score):
+            pool.reject(column, iterate.basis, iterate.reduced_cost, iterate.weight)
+            continue
+        change = iterate.chuzr()
+        record.apply(change.entering, change.leaving, change.position, change.leaving_status)
+        pace.eta_work += iterate.take_eta_work()
+        iterate.apply(change)
+        iterate.btran(change)
+        pool.update(iterate.basis, iterate.price(change))
+        if pace.is_due(record.basis):
+            iterate.install(inverter.factorise(record.basic_variables()), record.basis)
+            pace.restart(record.basis, inverter.work)
+    shelved = record.basis - record.iterations
+    return Ending(Reason.EXHAUSTED, record.statuses(), record.iterations, shelved, pool.weights())
+
+
+def bare(problem: asynplex.Problem) -> int:
+    steps, ending, iterations = plan(to_program(problem), Settings(), None, False), None, 0
+    while isinstance(epoch := next_step(steps, ending), Epoch):
+        ending = bare_epoch(epoch)
+        iterations += ending.iterations
+    return iterations
+
+
+def through_actors(problem: asynplex.Problem) -> int:
+    return asynplex.solve_sync(problem, presolve=False).stats.iterations
+
+
+def compare(name: str, problem: asynplex.Problem, repeats: int) -> None:
+    best, counts = {through_actors: np.inf, bare: np.inf}, set()
+    for _ in range(repeats):
+        for run in best:
+            began = perf_counter()
+            counts.add(run(problem))
+            best[run] = min(best[run], perf_counter() - began)
+    if len(counts) > 1:
+        raise SystemExit(f"{name}: the bare loop took another path ({counts} iterations)")
+    (iterations,) = counts
+    whole, kernels = (1e6 * seconds / iterations for seconds in best.values())
+    print(f"{name:<12}{iterations:>11,}{whole:>12.1f}{kernels:>12.1f}{whole - kernels:>12.1f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=["shell", "sctap3", "25fv47", "greenbeb"])
+    parser.add_argument("--repeats", type=int, default=9)
+    arguments = parser.parse_args()
+    print(f"{'problem':<12}{'iterations':>11}{'actors, µs':>12}{'bare, µs':>12}{'overhead':>12}")
+    for case in select(parser, ["netlib"], arguments.names):
+        compare(case.name, asynplex.read(case.path), arguments.repeats)
+    diagonal = asynplex.Problem(-np.ones(2000), sparse.identity(2000), row_upper=1.0)
+    compare("(diagonal)", diagonal, arguments.repeats)
+
+
+if __name__ == "__main__":
+    main()
