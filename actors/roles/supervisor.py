@@ -59,6 +59,7 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
             )
             self.tally.iterations += ending.iterations
             step = await self.advance(ending)
+        self.interrupt = self.interrupt or self.mailbox.poll(Interrupt)
         if step.status is Status.INTERRUPTED and self.interrupt is not None:
             return replace(step, status=self.interrupt.status)
         return step

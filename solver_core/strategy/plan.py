@@ -27,7 +27,7 @@ def plan(
     presolve short. Every verdict is proved on the original problem.
     """
     presolved = presolve(program, abandon) if use_presolve and basis is None else None
-    if abandon is not None and abandon.is_set():
+    if basis is None and abandon is not None and abandon.is_set():
         return stopped(program, Status.INTERRUPTED, logical_vertex(program))
     if presolved is None:
         return (yield from Stage(program, settings).solve(basis))
