@@ -12,8 +12,9 @@ def workers():
         assert all(process.poll() is None for process in processes)
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def client():
+    """A cluster opens descriptors as it pleases, so tests that count them must be in other modules."""
     pytest.importorskip("distributed")
     with dask_client(2) as client:
         yield client

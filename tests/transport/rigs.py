@@ -1,6 +1,7 @@
 """Workers and clusters for tests and benchmarks. All listen on loopback unless given a namespace."""
 
 import asyncio
+import gc
 import os
 import subprocess
 import sys
@@ -64,6 +65,8 @@ def eventually(condition, seconds=20):
 
 def holdings(pid=None):
     """How many descriptors, ring mappings and child processes a process has. Linux only."""
+    if pid is None:
+        gc.collect()  # or what earlier tests dropped might close between two counts
     process = psutil.Process(pid)
     rings = Path(f"/proc/{process.pid}/maps").read_text().count("asynplex-rings")
     return {"descriptors": process.num_fds(), "rings": rings, "children": len(process.children())}

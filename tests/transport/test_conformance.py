@@ -27,10 +27,13 @@ def chain(root):
 
 
 def test_the_result_is_what_the_root_returns(play):
-    async def life(root):
-        return {"hosts": len(root.hosts)}
+    result = object()  # the root is in our process, so this need not be able to cross
 
-    assert 1 <= play(life)["hosts"] <= 3
+    async def life(root):
+        assert root.hosts
+        return result
+
+    assert play(life) is result
 
 
 def test_every_kind_of_value_arrives_unchanged(play):

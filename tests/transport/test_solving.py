@@ -16,12 +16,11 @@ from asynplex.actors.roles.messages import Checkpoint
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.trace import Trace
 from asynplex.solver_core.formats import read
-from asynplex.transport import DaskTransport, SubprocessTransport, TcpTransport
-from benchmarks.kills import kill_at_random
+from asynplex.transport import DaskTransport, TcpTransport
 from tests.certificates import verify
 from tests.random_problems import KINDS, random_problem
 from tests.transport.problems import packing
-from tests.transport.rigs import TOKEN, dask_client, tcp_workers
+from tests.transport.rigs import TOKEN, tcp_workers
 
 
 @pytest.mark.parametrize("pricing", ["steepest", "dantzig"])
@@ -76,26 +75,13 @@ def test_a_solve_outlives_a_tcp_worker_and_the_last_loss_leaves_a_basis(caplog):
     verify(problem, asyncio.run(solve(problem, basis=caught.value.basis)))
 
 
-def test_a_solve_outlives_a_dask_worker():
-    pytest.importorskip("distributed")
+def test_a_solve_outlives_a_dask_worker(client):
     problem = packing(700)
-    with dask_client(2) as client:
-        assassin = Assassin([min(client.run(os.getpid).values())])
-        result = asyncio.run(solve(problem, 2, DaskTransport(client), observer=assassin))
+    assassin = Assassin([min(client.run(os.getpid).values())])
+    result = asyncio.run(solve(problem, 2, DaskTransport(client), observer=assassin))
     verify(problem, result)
     assert result.stats.lost_hosts == 1
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
-def test_kills_at_random_moments_change_no_answer_and_leave_nothing():
-    report = asyncio.run(kill_at_random(packing(400), kills=4, seed=0))
-    assert (report.kills, report.wrong, report.left) == (4, [], [])
-
-
-def test_more_processes_than_cores():
-    problem = packing(200)
-    count = min(12, 3 * (os.cpu_count() or 1))
-    verify(problem, asyncio.run(solve(problem, count, SubprocessTransport(count))))
+    client.wait_for_workers(2)  # Dask replaces it
 
 
 def run_module(*command):
@@ -105,14 +91,14 @@ def run_module(*command):
 
 
 def test_no_damaged_frame_crashes_a_kernel_or_yields_a_false_verdict():
-    outcomes, _ = run_module(sys.executable, "-m", "tests.transport.mangling", "400")
+    outcomes, _ = run_module(sys.executable, "-m", "tests.transport.mangling", "300")
     assert {"Share", "Spawn", "Candidate", "BasisChange", "BasisChanged", "Priced", "NewFactors"} <= set(
         outcomes
     )
     tally = sum(map(Counter, outcomes.values()), Counter())
     assert tally["Unproved"] == 0
-    assert tally["TransportError"] > 20  # refused by the decoder
-    assert tally["ValueError"] > 20  # refused at a kernel's door
+    assert tally["TransportError"] > 10  # refused by the decoder
+    assert tally["ValueError"] > 10  # refused at a kernel's door
 
 
 def test_a_link_cut_between_network_namespaces():

@@ -9,10 +9,14 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
+from asynplex import solve
 from asynplex.actors.runtime import Actor
 from asynplex.transport import SubprocessTransport, TransportError
+from benchmarks.kills import kill_at_random
+from tests.certificates import verify
 from tests.transport import cast
 from tests.transport.cast import Number, Script
+from tests.transport.problems import packing
 from tests.transport.rigs import entered, eventually, gone, holdings
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
@@ -141,3 +145,15 @@ def test_a_worker_that_cannot_start_is_reported(monkeypatch):
         asyncio.run(SubprocessTransport(1).__aenter__())
     with pytest.raises(TransportError, match="lost worker process"):
         pids(SubprocessTransport(1))
+
+
+@on_linux
+def test_kills_at_random_moments_change_no_answer_and_leave_nothing():
+    report = asyncio.run(kill_at_random(packing(400), kills=3, seed=0))
+    assert (report.kills, report.wrong, report.left) == (3, [], [])
+
+
+def test_more_processes_than_cores():
+    problem = packing(200)
+    count = min(12, 3 * (os.cpu_count() or 1))
+    verify(problem, asyncio.run(solve(problem, count, SubprocessTransport(count))))

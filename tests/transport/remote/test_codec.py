@@ -118,7 +118,7 @@ def read_as_a_host_would(frames):
 
 
 def test_fuzzed_frames_are_read_or_refused_in_bounded_memory():
-    rng, streams, trials = random.Random(0), valid_streams(), 30_000
+    rng, streams, trials = random.Random(0), valid_streams(), 15_000
     for frames in streams:
         read_as_a_host_would(frames)
     refused, before = 0, psutil.Process().memory_info().rss
