@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import math
+import sys
 import time
 from collections.abc import Callable
 from contextlib import AsyncExitStack
@@ -89,7 +90,7 @@ class Job:
         self.alarms.append(asyncio.get_running_loop().call_later(seconds, action))
 
     def set_deadline(self) -> None:
-        limit = math.inf if self.choices.time_limit is None else float(self.choices.time_limit)
+        limit = as_limit(self.choices.time_limit)
         if limit <= self.seconds():
             self.interrupt(Status.TIME_LIMIT)
         elif limit < math.inf:
@@ -118,7 +119,7 @@ class Job:
         settings = Settings(
             steepest=choices.pricing == "steepest",
             candidates=max(10, 2 * workers),
-            iteration_limit=math.inf if choices.iteration_limit is None else float(choices.iteration_limit),
+            iteration_limit=as_limit(choices.iteration_limit),
         )
 
         def progress(iterations: int, objective: float, infeasibility: float) -> None:
@@ -129,6 +130,10 @@ class Job:
         return Supervisor(
             steps, len(program.value) + len(program.lower), workers, progress if report else None
         )
+
+
+def as_limit(limit: float | None) -> float:
+    return math.inf if limit is None or limit > sys.maxsize else float(limit)
 
 
 def statuses(problem: Problem, basis: Basis) -> StatusArray:
