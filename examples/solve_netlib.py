@@ -76,7 +76,7 @@ async def solve_all(jobs: Iterator[Job], workers: int) -> bool:
             answer = f"{result.objective:.12g}" if optimal else "-", "-" if error is None else f"{error:.0e}"
             effort = stats.iterations, stats.unattractive, f"{stats.seconds:.3f}"
             print(LINE.format(name, *problem.A.shape, result.status, *answer, *effort), flush=True)
-    print(f"\n{sum(right)} of {len(right)} solved. Errors are relative, and must be within {TOLERANCE:.0e}.")
+    print(f"\n{sum(right)} of {len(right)} optimal, and within {TOLERANCE:.0e} of any published optimum")
     return all(right)
 
 

@@ -74,7 +74,7 @@ def test_a_wrong_objective_fails_the_run(tmp_path):
     asynplex.write(asynplex.Problem([1], [[1]], row_lower=1), tmp_path / "afiro.mps")
     done = run("--all", "--data", tmp_path)
     assert done.returncode == 1
-    assert "0 of 1 solved" in done.stdout
+    assert "0 of 1 optimal" in done.stdout
 
 
 def test_download_then_solve_on_two_workers(lp_data, mirror, cache):

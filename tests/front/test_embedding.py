@@ -121,6 +121,12 @@ def test_resuming_reaches_the_same_optimum():
     assert rest.stats.iterations < whole.stats.iterations / 2
 
 
+def test_a_solve_stopped_at_once_keeps_the_basis_that_it_was_given():
+    basis = asynplex.solve_sync(BRIEF, iteration_limit=50).basis
+    result = asynplex.solve_sync(BRIEF, basis=basis, time_limit=0)
+    assert (result.status, result.basis) == ("time_limit", basis)
+
+
 def test_a_stop_in_phase_one_says_that_its_point_is_infeasible():
     covering = asynplex.Problem(np.ones(150), BRIEF.A.T, row_lower=BRIEF.c)
     result = asynplex.solve_sync(covering, iteration_limit=1)
@@ -241,6 +247,7 @@ def test_solves_in_a_row_accumulate_nothing():
             await asynplex.solve(ONE_OF_EACH[number % len(KINDS)], presolve=number % 3 == 0, time_limit=3600)
         await asyncio.sleep(0)
         gc.collect()
+        getattr(sys, "_clear_internal_caches", sys._clear_type_cache)()  # they keep some thousands of names
         return sys.getallocatedblocks(), len(asyncio.all_tasks()), holdings()
 
     async def compare():
