@@ -83,7 +83,7 @@ class Result:
     @cached_property
     def rows(self) -> Mapping[str, Row]:
         """Each row's activity, dual and status, by name."""
-        activity = np.asarray(self.problem.A @ self.x)
+        activity: FloatArray = np.asarray(self.problem.A @ self.x)
         fields = activity.tolist(), self.row_duals.tolist(), map(BasisStatus, self.basis.row_status.tolist())
         return dict(zip(self.problem.row_names, map(Row, *fields), strict=True))
 

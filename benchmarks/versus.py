@@ -3,7 +3,7 @@
   netlib   one worker on netlib/, with a performance profile
   large    time and peak memory on large/, each solve in a fresh process, and how both grow with size
   cores    several workers on a warm pool against one worker, in wall time
-  warm     pivots to solve again from the last basis after a 1% change of costs or bounds
+  warm     pivots to solve again from the last basis after a 1% change of costs or bounds (equations stay)
 
 A wrong or unfinished answer of ours is charged the time limit, and makes the exit status 1.
 A peer's is flagged and keeps its measured time.
@@ -23,6 +23,7 @@ from importlib.metadata import version
 from pathlib import Path
 from statistics import geometric_mean, median
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 import uvloop
@@ -201,12 +202,12 @@ class Benchmark:
 
 
 def perturbations(problem: asynplex.Problem) -> dict[str, asynplex.Problem]:
-    """Every cost, or both bounds of every row and column, times its own factor between 0.99 and 1.01."""
+    """Every cost, or the bounds of every inequality and column, times a factor between 0.99 and 1.01."""
     random = np.random.default_rng(0)
     rows, columns = (random.uniform(0.99, 1.01, count) for count in problem.A.shape)
     # Equations stay: where they are dependent, changing them apart leaves nothing to solve.
-    rows[problem.row_lower == problem.row_upper] = columns_kept = 1
-    bounds = np.where(problem.col_lower == problem.col_upper, columns_kept, columns)
+    rows[problem.row_lower == problem.row_upper] = 1
+    bounds = np.where(problem.col_lower == problem.col_upper, 1, columns)
     return {
         "costs": problem.replace(c=problem.c * columns),
         "bounds": problem.replace(
@@ -218,7 +219,7 @@ def perturbations(problem: asynplex.Problem) -> dict[str, asynplex.Problem]:
     }
 
 
-def resolve_highs(highs, basis, problem: asynplex.Problem) -> Run:
+def resolve_highs(highs: Any, basis: Any, problem: asynplex.Problem) -> Run:
     rows, columns = (np.arange(count, dtype=np.int32) for count in problem.A.shape)
     highs.changeColsCost(len(columns), columns, problem.c)
     highs.changeColsBounds(len(columns), columns, problem.col_lower, problem.col_upper)

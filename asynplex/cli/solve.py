@@ -109,7 +109,8 @@ def check_outputs(arguments: argparse.Namespace) -> None:
             if real_path in taken:
                 raise InputError(f"{flag} {path} would overwrite {taken[real_path]}")
             taken[real_path] = f"the output of {flag}"
-            formats.check_target(path, "solution" if name == "write_solution" else "basis")
+            kind = "solution" if name == "write_solution" else "basis"  # the kind that takes any ending
+            formats.check_target(path, kind)
     if arguments.gantt:
         charts.check_gantt(arguments.gantt)
 

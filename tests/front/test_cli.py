@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 import asynplex
+from asynplex.cli import main
 from tests.installing import MODEL
 from tests.random_problems import packing_problem
 from tests.transport.rigs import TOKEN, eventually, gone, worker_processes
@@ -93,12 +94,11 @@ def test_integers_need_relax(folder):
         ("model.lp --trace absent/trace.json", "absent"),
     ],
 )
-def test_bad_input_gets_one_line_and_changes_nothing(arguments, cause, folder):
-    done = solve(*arguments.split())
-    assert (done.returncode, done.stdout) == (2, "")
-    assert done.stderr.startswith("error: ")
-    assert cause in done.stderr
-    assert "Traceback" not in done.stderr
+def test_bad_input_gets_one_line_and_changes_nothing(arguments, cause, folder, capsys):
+    assert main(["solve", *arguments.split()]) == 2
+    output, errors = capsys.readouterr()
+    assert (output, errors[:7], errors.count("\n")) == ("", "error: ", 1)
+    assert cause in errors
     assert os.listdir() == ["model.lp"]
     assert (folder / "model.lp").read_text() == MODEL
 
@@ -169,6 +169,14 @@ def test_live_progress_then_ctrl_c_saves_the_basis(slow_model, workers, number):
     eventually(lambda: all(gone(child.pid) for child in children))
     resumed = answer(slow_model, "--read-basis", "last.bas", "--iteration-limit", "0", status=1)
     assert resumed["objective"] == pytest.approx(found["objective"])
+
+
+def test_a_warning_is_one_line(folder):
+    (folder / "odd.mps").write_text(
+        "NAME\nROWS\n N cost\nCOLUMNS\n x cost 1\nBOUNDS\n LO first x 1\n LO second x 2\nENDATA\n"
+    )
+    done = solve("odd.mps")
+    assert (done.returncode, done.stderr[:9], done.stderr.count("\n")) == (0, "warning: ", 1)
 
 
 def test_a_closed_pipe_is_no_crash():

@@ -74,7 +74,7 @@ def test_integers_are_relaxed_only_when_asked():
 def test_special_ordered_sets_are_refused():
     model, (x, y, _) = workshop()
     if PULP_4:
-        model.add_sos_group(1, "choice", {x: 1, y: 2})
+        model.add_sos_group(pulp._rustcore.SosKind.Sos1, "choice", {x: 1, y: 2})
     else:
         model.sos1["choice"] = {x: 1, y: 2}
     with pytest.raises(pulp.PulpSolverError, match="ordered sets"):
