@@ -23,6 +23,7 @@ from tests.certificates import verify
 from tests.collection import Case, select
 from tests.random_problems import KINDS, random_problem
 
+PARTS = ("soak", "ticker", "stops")  # the soak goes first, before large solves leave free memory to hide in
 LOOPS = {"asyncio": asyncio.run, "uvloop": uvloop.run}
 TICK = 0.001
 WORST_TICK_MS, USUAL_TICK_MS, STOP_MS = 50, 5, 100
@@ -115,16 +116,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument(
-        "--parts", nargs="+", choices=["ticker", "stops", "soak"], default=["ticker", "stops", "soak"]
-    )
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--names", nargs="+", default=["dfl001", "ken-18"], metavar="NAME")
     parser.add_argument("--workers", type=int, default=1, metavar="P", help="more than 1 starts a cold pool")
     parser.add_argument("--time-limit", type=float, default=30.0, metavar="S", help="for the ticker's solves")
     arguments = parser.parse_args()
     Problem([1], [[1]])  # the first one imports SciPy, which an application does once
     met = True
-    for part in arguments.parts:
+    for part in sorted(arguments.parts, key=PARTS.index):
         print(f"\n== {part} ==")
         if part == "soak":
             met &= uvloop.run(soak())
