@@ -185,6 +185,16 @@ def plot(results: dict[str, dict[str, Table]], machine: str, path: Path) -> None
     figure.savefig(path, dpi=100)
 
 
+def figure_seven(path: Path, machine: Machine, title: str, target: Path) -> None:
+    """A dozen iterations of four actors, around the end of an INVERT three quarters of the way through."""
+    trace = Trace()
+    iterations, _, seconds = simulate(path, "dantzig", machine, 4, 0, trace)
+    ends = [span.end for span in trace.spans() if span.step == "INVERT"]
+    middle, reach = ends[3 * len(ends) // 4], 6 * seconds / iterations
+    title += ". Arrows carry basis changes (I7) and new factors (V2)."
+    write_gantt(trace, target, window=(middle - reach, middle + reach), messages=["I7", "V2"], title=title)
+
+
 def find(folder: Path, name: str) -> Path:
     for ending in (".mps", ".mps.gz"):
         for path in (folder / f"{name}{ending}", folder / "netlib" / f"{name}{ending}"):
@@ -212,12 +222,9 @@ def main() -> None:
     paths = {name: find(arguments.data, name) for name in arguments.problems}
 
     if arguments.gantt:
-        name, trace = arguments.problems[-1], Trace(limit=1_000_000)
-        simulate(paths[name], "dantzig", machine, 4, 0, trace)
-        title = (
-            f"{name.upper()} on a simulated {arguments.machine.upper()}. I7: basis change. V2: new factors."
-        )
-        return write_gantt(trace, arguments.gantt, messages=["I7", "V2"], title=title)
+        name = arguments.problems[-1]
+        title = f"{name.upper()} on a simulated {arguments.machine.upper()}"
+        return figure_seven(paths[name], machine, title, arguments.gantt)
 
     results: dict[str, dict[str, Table]] = {name: {} for name in paths}
     with ProcessPoolExecutor(arguments.jobs) as pool:

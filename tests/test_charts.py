@@ -36,7 +36,9 @@ def test_perfetto_has_a_thread_an_actor_and_an_arrow_a_message(simulated, tmp_pa
     if simulated:
         assert [(step["name"], step["dur"]) for step in steps] == [("write", 10_000), ("send", 1000)] * 2
 
-    starts, ends = ({event["id"]: event for event in events if event["ph"] == phase} for phase in "sf")
+    starts, ends = (
+        {event["bind_id"]: event for event in events if event.get(way)} for way in ("flow_out", "flow_in")
+    )
     assert len(starts) == 4 and starts.keys() == ends.keys()
     for number, end in ends.items():
         assert threads[end["tid"]] == "Gather" and end["ts"] > starts[number]["ts"]

@@ -22,13 +22,13 @@ def events_of(trace: Trace) -> Iterator[dict[str, Any]]:
     for actor, number in threads.items():
         yield event("M", "thread_name", actor, 0, args={"name": actor})
         yield event("M", "thread_sort_index", actor, 0, args={"sort_index": number})
-    for number, (sender, receiver, label, text, sent, received) in enumerate(trace.transfers()):
-        yield event("X", label, sender, sent, cat="send", dur=0, args={"message": text, "to": receiver})
-        if received is not None:
-            yield event("s", label, sender, sent, cat="message", id=number)
-            about = {"message": text, "from": sender}
-            yield event("X", label, receiver, received, cat="receive", dur=0, args=about)
-            yield event("f", label, receiver, received, cat="message", id=number, bp="e")
+    for number, (sender, receiver, label, text, sent, received) in enumerate(trace.transfers(), 1):
+        mark = {"cat": "message", "dur": 0, "args": {"message": text, "from": sender, "to": receiver}}
+        if received is None:
+            yield event("X", label, sender, sent, **mark)
+        else:
+            yield event("X", label, sender, sent, **mark, bind_id=number, flow_out=True)
+            yield event("X", label, receiver, received, **mark, bind_id=number, flow_in=True)
     for actor, step, start, end, work in trace.spans():
         duration = round(tick(end) - tick(start), 3)
         yield event("X", step, actor, start, cat="step", dur=duration, args={"work": work})

@@ -13,7 +13,7 @@ from random import Random
 from typing import Any, TypeVar
 
 from asynplex.transport.simulated.events import Event, Step
-from asynplex.transport.simulated.policies import Chooser, Policy
+from asynplex.transport.simulated.policies import Chooser, Policy, require_positive
 from asynplex.transport.simulated.schedule import Diverged
 from asynplex.transport.simulated.simulation import History
 from asynplex.transport.simulated.sweeping import Report, Scenario
@@ -117,6 +117,7 @@ async def explore(
     With `bound`, run every ordering in which at most that many steps jump the queue. The report is
     `complete` unless `max_runs` or `max_failures` cut it short. Other options go to `SimulatedTransport`.
     """
+    require_positive(max_runs=max_runs, max_failures=max_failures)
     if bound is not None and bound < 0:
         raise ValueError(f"bound must not be negative, but is {bound}")
     report: Report[R] = Report(complete=False)

@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeAlias, TypeVar
 
-from asynplex.transport.simulated.policies import VARIED, Policy
+from asynplex.transport.simulated.policies import VARIED, Policy, require_positive
 from asynplex.transport.simulated.schedule import Schedule
 from asynplex.transport.simulated.transport import SimulatedTransport
 
@@ -53,6 +53,9 @@ class Report(Generic[R]):
             self.results.append(await scenario(transport))
         except Exception as error:
             self.failures.append(Failure(error, transport.schedule, origin))
+        except BaseException as error:  # an interrupt of a run that hangs, or pytest.fail
+            error.add_note(f"in {origin or transport}")
+            raise
         else:
             if not transport.schedule.steps:
                 raise ValueError("the scenario ran no actors on the transport that it was given")
@@ -70,6 +73,7 @@ async def sweep(
 
     Seed s uses `policies[s % len(policies)]`. Other options go to `SimulatedTransport`.
     """
+    require_positive(max_failures=max_failures)
     if not policies:
         raise ValueError("a sweep needs at least one policy")
     report: Report[R] = Report()

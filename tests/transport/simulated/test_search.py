@@ -30,6 +30,23 @@ async def test_a_scenario_that_ignores_its_transport_is_refused():
         await sweep(lambda transport: SimulatedTransport().run(Gather()))
 
 
+@pytest.mark.parametrize("search", [sweep, explore])
+@in_loop
+async def test_a_search_that_would_run_nothing_is_refused(search):
+    with pytest.raises(ValueError, match="max_failures"):
+        await search(banking(), max_failures=0)
+
+
+@in_loop
+async def test_what_a_sweep_does_not_catch_still_names_its_seed():
+    async def scenario(transport):
+        pytest.fail("no")
+
+    with pytest.raises(pytest.fail.Exception) as caught:
+        await sweep(scenario, [6])
+    assert caught.value.__notes__ == ["in SimulatedTransport(seed=6, policy=Uniform())"]
+
+
 @pytest.mark.parametrize("hosts", [None, 3])
 @in_loop
 async def test_failures_shrink_to_the_delays_that_matter(hosts):
