@@ -10,6 +10,9 @@ NOT_ZERO = 1e-100  # added to a listed entry, so that cancellation cannot get it
 PIVOT_THRESHOLD = 0.1  # least size of a pivot, as a fraction of the largest entry in its column
 SINGULAR = 1e-10  # a column with no entry above this depends on the others
 
+# FTRAN
+RESIDUAL = 1e-12  # a pivotal column that misses its equations by this, relative to its size, is refined
+
 # CHUZR
 PRIMAL = 1e-7  # a basic variable this far past a bound is infeasible
 HARRIS_SHARE = 0.5  # the part of PRIMAL that a step may use up for the sake of a larger pivot

@@ -10,6 +10,7 @@ from asynplex.solver_core.simplex.point cimport Point
 from asynplex.solver_core.simplex.price cimport Pricer
 from asynplex.solver_core.simplex.prices cimport Prices
 from asynplex.solver_core.simplex.ratio_test cimport RatioTest
+from asynplex.solver_core.simplex.refinement cimport Refiner
 from asynplex.solver_core.simplex.rule cimport PricingRule
 from asynplex.solver_core.vector cimport SparseVector
 
@@ -24,6 +25,7 @@ cdef class Iterate:
     cdef readonly Inverse inverse
     cdef Nonbasics nonbasics
     cdef RatioTest ratio_test
+    cdef Refiner refiner
     cdef PricingRule rule
     cdef SparseVector column
     cdef double dual_tolerance

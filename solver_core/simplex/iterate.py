@@ -19,6 +19,7 @@ from asynplex.solver_core.simplex.nonbasics import Nonbasics
 from asynplex.solver_core.simplex.point import Point
 from asynplex.solver_core.simplex.price import Pricer
 from asynplex.solver_core.simplex.ratio_test import RatioTest
+from asynplex.solver_core.simplex.refinement import Refiner
 from asynplex.solver_core.simplex.steepest import SteepestEdge
 from asynplex.solver_core.tolerances import CANCELLATION, PIVOT_DRIFT, PIVOT_MISMATCH
 from asynplex.solver_core.vector import SparseVector
@@ -44,13 +45,12 @@ class Iterate:
         self.inverse = Inverse(start.factors)
         self.nonbasics = Nonbasics(self.matrix, start.status, start.movable)
         self.ratio_test = RatioTest(self.point, start.settings.small_pivot)
+        self.refiner = Refiner(self.matrix, self.point, self.inverse)
         rule = SteepestEdge if start.settings.steepest else Dantzig
         self.rule: PricingRule = rule(self.point, self.inverse, Pricer(self.nonbasics), start)
         self.dual_tolerance = start.settings.dual_tolerance
         self.basis = self.factored = self.iterations = 0
-        self.inaccurate = (
-            False  # the latest pivot differed by row and by column: the etas are not to be trusted
-        )
+        self.inaccurate = False  # whether the latest pivot differed by row and by column
         self.work = 0.0
 
         # The candidate.
@@ -65,6 +65,7 @@ class Iterate:
                 f"the factors of basis {basis} do not fit beneath the etas of basis {self.basis}"
             )
         self.inverse.install(factors, basis)
+        self.refiner.note_install()
         self.factored = basis
 
     def apply(self, change: Change) -> float:
@@ -91,9 +92,9 @@ class Iterate:
         for e in range(self.matrix.start[entering], self.matrix.start[entering + 1]):
             self.column.append(self.matrix.index[e], self.matrix.value[e])
         self.etas_applied = self.inverse.etas.count
-        return (
-            self.inverse.ftran(self.column) + 3.0 * self.column.count
-        )  # with `is_attractive`, which follows
+        work = self.inverse.ftran(self.column)
+        work += self.refiner.refine(entering, self.column)
+        return work + 3.0 * self.column.count  # with `is_attractive`, which follows
 
     def ftran_step(self) -> float:
         """Bring the pivotal column up to date with the changes applied since its FTRAN."""
@@ -111,9 +112,9 @@ class Iterate:
         self.reduced_cost = cost = cost if fabs(cost) > CANCELLATION * size else 0.0
         self.weight = self.rule.weigh(self.entering, self.column)
         blocked = self.point.status[self.entering] == (AT_LOWER if cost > 0.0 else AT_UPPER)
-        return (
-            not blocked and fabs(cost) > self.dual_tolerance and cost * cost >= GUARD * promised * self.weight
-        )
+        if blocked or fabs(cost) <= self.dual_tolerance:
+            return False
+        return cost * cost >= GUARD * promised * self.weight
 
     def chuzr(self) -> Change | None:
         """The change that the candidate brings about, or None if it leads along a ray."""

@@ -21,14 +21,9 @@ class Framework:
 
     def carry_over(self, fresh: FreshBasis, ending: Ending | None, movable: StatusArray) -> None:
         """Keep the last epoch's weights if they still hold. Otherwise begin a framework at this basis."""
-        intact = (
-            ending
-            and ending.reason is not Reason.INACCURATE
-            and not fresh.repaired
-            and movable is self.movable
-        )
-        self.movable = movable
-        if ending and ending.weight is not None and intact:
+        same_columns, self.movable = movable is self.movable, movable
+        spoilt = fresh.repaired or not ending or ending.reason in (Reason.INACCURATE, Reason.SINGULAR)
+        if ending and ending.weight is not None and same_columns and not spoilt:
             self.weight = ending.weight
             return
         matrix, nonbasic = self.program.matrix, fresh.status != BasisStatus.BASIC

@@ -43,3 +43,17 @@ def test_factors_of_a_basis_not_yet_reached_are_refused():
     walk = Walk(bounded_program(0))
     with pytest.raises(ValueError, match="do not fit"):
         walk.iterate.install(walk.start.factors, 1)
+
+
+def test_error_does_not_compound_through_etas_that_always_outlive_their_factors():
+    walk, rng, errors = Walk(bounded_program(0, 250, 600, 0.04)), np.random.default_rng(0), []
+    inverter, iterate, factors = Inverter(walk.program.matrix), walk.iterate, walk.start.factors
+    for _ in walk:
+        if iterate.basis % 10 == 0:
+            iterate.install(factors, iterate.basis - 10)
+            factors = inverter.factorise(walk.record.basic_variables())
+            b = rng.normal(size=250)
+            x = iterate.inverse.solve(b)
+            errors.append(abs(walk.basis_matrix @ x - b).max() / abs(x).max())
+    assert len(errors) > 60
+    assert max(errors) < 1e-9
