@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,13 @@ ROOT = Path(__file__).parent.parent
 def pytest_configure():
     # Child processes must test this checkout too, wherever they start and whatever else is installed.
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def fresh_highs():
+    """HiGHS keeps one pool of threads for the process, and refuses to run with any other size of pool."""
+    if highspy := sys.modules.get("highspy"):
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 @pytest.fixture(scope="session")
