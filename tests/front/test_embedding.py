@@ -41,7 +41,7 @@ def run(request):
     return request.param
 
 
-@pytest.fixture(scope="module", params=["local", "simulated", "subprocess", "tcp", "dask"])
+@pytest.fixture(scope="class", params=["local", "simulated", "subprocess", "tcp", "dask"])
 def transport(request):
     if request.param == "tcp":
         with tcp_workers(2) as workers:
@@ -74,42 +74,46 @@ async def only_task_left():
             await asyncio.sleep(0.001)
 
 
-def test_every_way_of_ending_early_leaves_nothing_behind(transport):
-    options = {"workers": 2, "transport": transport}
+class TestOnEveryTransport:
+    """A class, so that no cluster's threads are still at work while later tests count what is held."""
 
-    async def end_early():
-        async with asynplex.start(ENDLESS, **options) as solve:
-            await under_way(solve)
-        for seconds in (0, 0.003, 0.1):
-            with pytest.raises(TimeoutError):
-                async with asyncio.timeout(seconds):
-                    await asynplex.solve(ENDLESS, **options)
-            result = await asynplex.solve(ENDLESS, time_limit=seconds, **options)
-            assert result.status == "time_limit"
-        await only_task_left()
+    def test_every_way_of_ending_early_leaves_nothing_behind(self, transport):
+        options = {"workers": 2, "transport": transport}
 
-    # The first solve also makes whatever a transport keeps for good, such as Dask's own connections.
-    verify(BRIEF, asynplex.solve_sync(BRIEF, **options))
-    descriptors, children = holdings()
-    asyncio.run(end_early())
-    if not isinstance(transport, DaskTransport):  # its client keeps a pool of connections that may grow
-        eventually(lambda: holdings()[0] <= descriptors)
-    eventually(lambda: holdings()[1] <= children)
-    verify(BRIEF, asynplex.solve_sync(BRIEF, **options))
+        async def end_early():
+            async with asynplex.start(ENDLESS, **options) as solve:
+                await under_way(solve)
+            for seconds in (0, 0.003, 0.1):
+                with pytest.raises(TimeoutError):
+                    async with asyncio.timeout(seconds):
+                        await asynplex.solve(ENDLESS, **options)
+                result = await asynplex.solve(ENDLESS, time_limit=seconds, **options)
+                assert result.status == "time_limit"
+            await only_task_left()
 
+        # The first solve also makes whatever a transport keeps for good, such as Dask's own connections.
+        verify(BRIEF, asynplex.solve_sync(BRIEF, **options))
+        descriptors, children = holdings()
+        asyncio.run(end_early())
+        if not isinstance(transport, DaskTransport):  # its client keeps a pool of connections that may grow
+            eventually(lambda: holdings()[0] <= descriptors)
+        eventually(lambda: holdings()[1] <= children)
+        verify(BRIEF, asynplex.solve_sync(BRIEF, **options))
 
-def test_a_gentle_stop_gives_a_feasible_point_and_its_basis(transport):
-    async def stop():
-        async with asynplex.start(ENDLESS, workers=2, transport=transport) as solve:
-            await under_way(solve)
-            solve.stop()
-            return await solve.result()
+    def test_a_gentle_stop_gives_a_feasible_point_and_its_basis(self, transport):
+        async def stop():
+            async with asynplex.start(ENDLESS, workers=2, transport=transport) as solve:
+                await under_way(solve)
+                solve.stop()
+                return await solve.result()
 
-    result = asyncio.run(stop())
-    assert (result.status, result.feasible) == ("interrupted", True)
-    assert result.objective > 0
-    verify_point(ENDLESS, result.x)
-    assert asynplex.solve_sync(ENDLESS, basis=result.basis, iteration_limit=0).x == pytest.approx(result.x)
+        result = asyncio.run(stop())
+        assert (result.status, result.feasible) == ("interrupted", True)
+        assert result.objective > 0
+        verify_point(ENDLESS, result.x)
+        assert asynplex.solve_sync(ENDLESS, basis=result.basis, iteration_limit=0).x == pytest.approx(
+            result.x
+        )
 
 
 def test_resuming_reaches_the_same_optimum():
