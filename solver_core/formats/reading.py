@@ -72,12 +72,11 @@ def read_source(source: Source, format: str | None, relax: bool) -> Reading:
     head = head_of(source)
     if format != "lp" and packed.HEADER.search(head[:4096]):
         blocks = packed.unpack(source.name, source.blocks())
-        return parse(
-            MpsParser(MpsFields(f"{source.name} (unpacked)", blocks, source.max_line_bytes), relax, True)
-        )
+        fields = MpsFields(f"{source.name} (unpacked)", blocks, source.max_line_bytes)
+        return parse(source, MpsParser(fields, relax, True))
     format = format or format_of(source.name, head)
     if format == "lp":
-        return parse(LpParser(LpTokens(source.name, source.blocks(), source.max_line_bytes), relax))
+        return parse(source, LpParser(LpTokens(source.name, source.blocks(), source.max_line_bytes), relax))
     return read_mps(source, format, relax)
 
 
@@ -107,7 +106,8 @@ def read_mps(source: Source, format: str, relax: bool) -> Reading:
     """Free format if that makes sense of every line, and otherwise fixed."""
 
     def attempt(fixed: bool) -> Reading:
-        return parse(MpsParser(MpsFields(source.name, source.blocks(), source.max_line_bytes), relax, fixed))
+        fields = MpsFields(source.name, source.blocks(), source.max_line_bytes)
+        return parse(source, MpsParser(fields, relax, fixed))
 
     if format in ("fixed", "free"):
         return attempt(format == "fixed")
@@ -128,12 +128,12 @@ def read_mps(source: Source, format: str, relax: bool) -> Reading:
     return readings[0]
 
 
-def parse(parser: MpsParser | LpParser) -> Reading:
+def parse(source: Source, parser: MpsParser | LpParser) -> Reading:
     parser.parse()
     messages = parser.scanner.warnings()
     is_mps = isinstance(parser, MpsParser)
     try:
-        problem = apply_remarks(assemble(parser, messages), parser, is_mps, messages)
+        problem = apply_remarks(assemble(parser, messages), parser, source, is_mps, messages)
     except InputError as error:  # a fault of no one line, such as finite parts with an infinite sum
         raise malformed(parser.scanner.file, 0, str(error)) from None
     fields = parser.scanner

@@ -23,10 +23,12 @@ from asynplex.solver_core.problem import Problem
 
 if TYPE_CHECKING:
     from asynplex.solver_core.formats.draft import Draft
+    from asynplex.solver_core.formats.source import Source
 
 VERSION = 1
 NOTE = re.compile(r"asynplex (\d+) (\[.*)")
 PULP_SENSE = re.compile(r"sense\s*:\s*max(imi[sz]e)?\s*", re.IGNORECASE)
+PULP_NUMBER = re.compile(rb" -?\d\.\d{12}e(?:(\+\d|-0)|-?\d\s|\d)")  # from version 4, no + and no padding
 GLPK_CONSTANT = re.compile(r"constant\s+term\s*=\s*([-+]?\d+\.?\d*(?:e[-+]?\d+)?)\s*\*\\\s*", re.IGNORECASE)
 GLPK_HEADER = re.compile(r"Non-zeros:\s+\d+\s*")
 
@@ -35,7 +37,15 @@ def note(kind: str, name: str, value: str | float) -> str:
     return f"asynplex {VERSION} {json.dumps([kind, name, value])}"
 
 
-def apply_remarks(problem: Problem, draft: Draft, is_mps: bool, warnings: list[str]) -> Problem:
+def negates_costs(source: Source) -> bool:
+    """PuLP 4 negates the costs of a maximisation, and PuLP 3 does not. Only their exponents tell them apart."""
+    number = next(filter(None, map(PULP_NUMBER.search, source.blocks())), None)
+    return number is not None and number[1] is None
+
+
+def apply_remarks(
+    problem: Problem, draft: Draft, source: Source, is_mps: bool, warnings: list[str]
+) -> Problem:
     file = draft.scanner.file
     notes: dict[str, dict[str, Any]] = defaultdict(dict)
     for remark in draft.scanner.remarks.text.take(np.uint8).tobytes().decode(errors="replace").split("\n"):
@@ -50,6 +60,9 @@ def apply_remarks(problem: Problem, draft: Draft, is_mps: bool, warnings: list[s
         elif is_mps and PULP_SENSE.fullmatch(remark) and not draft.sense_given:
             warnings.append(f"{file}: maximising, as PuLP's comment {quote('*' + remark.strip())} says")
             problem = problem.replace(maximize=True)
+            if negates_costs(source):
+                warnings[-1] += ", and undoing the negation of the costs that PuLP 4 writes with it"
+                problem = problem.replace(c=0.0 - problem.c)
         elif is_mps and GLPK_HEADER.fullmatch(remark) and problem.offset:
             warnings.append(
                 f"{file}: the objective's constant is {problem.offset:g}, minus its RHS; "

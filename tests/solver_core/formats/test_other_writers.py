@@ -51,6 +51,25 @@ def test_pulp(format, options, tmp_path):
     assert optimum(path) == OPTIMUM
 
 
+@pytest.mark.parametrize(
+    ("cost", "limit", "meant"),
+    [
+        ("3.000000000000e+00", "1.000000000000e+00", 3),
+        ("-3.000000000000e-01", "1.000000000000e+00", -0.3),
+        ("-3.000000000000e0", "1.000000000000e0", 3),
+        ("3.000000000000e-1", "1.000000000000e0", -0.3),
+        ("-3.000000000000e12", "1.000000000000e0", 3e12),
+        ("-3.000000000000e-12", "1.000000000000e0", 3e-12),
+        ("-3.000000000000e-12", "1.000000000000e+00", -3e-12),
+    ],
+)
+def test_pulp_4_negates_costs_under_the_same_comment_as_pulp_3(cost, limit, meant, tmp_path):
+    lines = f"ROWS\n N OBJ\nCOLUMNS\n x OBJ {cost}\nBOUNDS\n UP BND x {limit}\nENDATA\n"
+    (path := tmp_path / "model.mps").write_text("*SENSE:Maximize\nNAME m\n" + lines)
+    problem, _ = with_warnings(read, path)
+    assert (problem.maximize, problem.c.tolist()) == (True, [meant])
+
+
 @FORMATS
 @pytest.mark.parametrize("labels", [False, True])
 def test_pyomo(format, labels, tmp_path):
