@@ -7,7 +7,6 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import AsyncExitStack
-from dataclasses import asdict
 
 import numpy as np
 
@@ -62,7 +61,7 @@ class Job:
             for alarm in self.alarms:
                 alarm.cancel()
             self.alarms.clear()
-        result = to_result(self.problem, outcome, Stats(**asdict(supervisor.tally), seconds=self.seconds()))
+        result = to_result(self.problem, outcome, Stats(**vars(supervisor.tally), seconds=self.seconds()))
         if supervisor.stranded and result.status is Status.INTERRUPTED:
             raise HostsLostError(supervisor.stranded, result.basis)
         log.info("%r: %r", self.problem, result)

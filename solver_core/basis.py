@@ -65,7 +65,7 @@ def as_statuses(label: str, values: ArrayLike) -> StatusArray:
         raise InputError(f"{label} must have one dimension, but has shape {numbers.shape}")
     if numbers.size and np.asarray(values).dtype == bool:
         raise InputError(f"{label} must hold BasisStatus values, not True and False")
-    known = np.isin(numbers, list(BasisStatus))
+    known = numbers == np.minimum(np.abs(np.rint(numbers)), len(BasisStatus) - 1)
     if not known.all():
         i = known.argmin()
         choices = ", ".join(f"{status.value} ({status.name})" for status in BasisStatus)

@@ -192,12 +192,12 @@ class Checked:
 
 def to_program(problem: Problem) -> LinearProgram:
     """The same problem as a minimisation: costs and offset change sign if it maximises."""
-    sense = -1.0 if problem.maximize else 1.0
+    sense, A = -1.0 if problem.maximize else 1.0, problem.A
     return LinearProgram(
         cost=sense * problem.c,
-        start=problem.A.indptr.astype(np.int32),
-        index=problem.A.indices.astype(np.int32),
-        value=problem.A.data,
+        start=A.indptr.astype(np.int32),
+        index=A.indices.astype(np.int32),
+        value=A.data,
         lower=np.concatenate([problem.col_lower, problem.row_lower]),
         upper=np.concatenate([problem.col_upper, problem.row_upper]),
         offset=sense * problem.offset,
