@@ -35,7 +35,7 @@ async def main(seeds: range) -> int:
 
     print(f"{len(seeds):,} schedules, {steps:,} steps, {iterations:,} iterations, {failures:,} failures\n")
     for name, tally in tallies.items():
-        print(f"{name}: {', '.join(f'{mark} {count:,}' for mark, count in tally.most_common())}")
+        print(f"- {name}: {', '.join(f'{mark} {count:,}' for mark, count in tally.most_common())}")
     print("\n| Rare path | Schedules that reached it |\n|---|---:|")
     for path in RARE_PATHS:
         print(f"| {path} | {reached[path]:,} |")

@@ -83,9 +83,11 @@ class Ledger(Observer):
 
     def __init__(self) -> None:
         self.work: dict[str, float] = defaultdict(float)
+        self.inverts = 0
 
     def worked(self, address: object, step: str, work: float) -> None:
         self.work[step] += work
+        self.inverts += step == "INVERT"
 
 
 def simulate(
@@ -119,10 +121,11 @@ def tabulate(runs: dict[int, list[Future[tuple[int, int, float]]]]) -> Table:
 
 
 def shares(path: Path) -> list[str]:
-    """Each step's share of the work of the serial Dantzig method."""
+    """Each step's share of the work of the serial Dantzig method, and the time of an INVERT on the T3D."""
     ledger = Ledger()
     simulate(path, "dantzig", T3D, 0, 0, ledger)
-    return [f"{ledger.work[step] / sum(ledger.work.values()):.1%}" for step in STEPS]
+    cells = [f"{ledger.work[step] / sum(ledger.work.values()):.1%}" for step in STEPS]
+    return [*cells, f"{T3D.per_work * ledger.work['INVERT'] / ledger.inverts:.2g}"]
 
 
 def print_table(title: str, headings: list[str], rows: list[list[str]]) -> None:
@@ -241,7 +244,7 @@ def main() -> None:
         rows = [
             [name.upper(), *row] for name, row in zip(paths, pool.map(shares, paths.values()), strict=True)
         ]
-    print_table("Shares of the counted work: serial Dantzig", ["Problem", *STEPS], rows)
+    print_table("Shares of the counted work: serial Dantzig", ["Problem", *STEPS, "Seconds an INVERT"], rows)
     print_summary(results)
     if find_spec("matplotlib") is None:
         print("For the speed-up plot: pip install 'asynplex[charts]'")

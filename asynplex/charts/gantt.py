@@ -93,6 +93,7 @@ def draw(
     if not start < end:
         raise InputError(f"a chart's window must start before it ends, but is {window}")
     wanted = {messages} if isinstance(messages, str) else messages
+    computing = {span.actor for span in spans if span.step != "send"}  # an empty row shows that one was idle
     spans = [span for span in spans if span.end > start and span.start < end]
     transfers = [
         transfer
@@ -101,7 +102,7 @@ def draw(
         if wanted is None or any(label in wanted for label in (transfer.label, *transfer.label.split("/")))
     ]
     seen = {span.actor for span in spans} | {name for t in transfers for name in (t.sender, t.receiver)}
-    rows = {name: row for row, name in enumerate(name for name in trace.actors() if name in seen)}
+    rows = {name: row for row, name in enumerate(name for name in trace.actors() if name in seen | computing)}
     unit, scale = next(
         pair
         for pair in (("s", 1), ("ms", 1e3), ("µs", 1e6))

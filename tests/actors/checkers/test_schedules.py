@@ -132,6 +132,14 @@ async def test_the_invariants_hold_on_real_models(name, lp_cases):
 
 
 @in_loop
+async def test_error_does_not_compound_through_etas_that_outlive_each_invert(lp_cases):
+    invariants = Invariants()
+    problem = read(lp_cases["netlib/25fv47"].path)
+    await checked_solve(problem, 1, SimulatedTransport(machine=T3D), observer=invariants)
+    assert "recovery" not in invariants.reached
+
+
+@in_loop
 async def test_remote_actors_are_not_passed_unseen():
     with pytest.raises(RuntimeError, match="cannot see remote actors"):
         await checked_solve(long_problem(5), 2, SubprocessTransport())
