@@ -38,7 +38,7 @@ def note(kind: str, name: str, value: str | float) -> str:
 
 
 def negates_costs(source: Source) -> bool:
-    """PuLP 4 negates the costs of a maximisation, and PuLP 3 does not. Only their exponents tell them apart."""
+    """PuLP 4 negates a maximisation's costs, and PuLP 3 does not. Only their exponents tell them apart."""
     number = next(filter(None, map(PULP_NUMBER.search, source.blocks())), None)
     return number is not None and number[1] is None
 
