@@ -36,7 +36,8 @@ class ColumnManager(Actor[ToColumnManager]):
         self.pool = pool = EdgePool(start) if start.settings.steepest else CandidatePool(start)
         self.idle = list(range(len(self.team.workers)))  # longest idle first
         self.busy_since: dict[int, int] = {}  # the basis at which each other one got its column, oldest first
-        self.newest = self.unattractive = self.refusals = 0  # the latest basis that any actor has reported
+        self.newest = 0  # the latest basis that any actor has reported
+        self.unattractive = self.refusals = 0
         self.factored = {0}  # the bases whose factors have been used
         is_due = self.is_due
 
@@ -47,6 +48,8 @@ class ColumnManager(Actor[ToColumnManager]):
                 record.apply(message.entering, message.leaving, message.position, message.leaving_status)
                 pool.note_leaving(message.leaving)
                 self.factored.add(message.factored)
+                if message.basis >= self.newest:
+                    self.newest = message.basis + 1
                 continue
             if type(message) is Priced:  # C2
                 pool.update(message.basis, message.prices)
@@ -67,7 +70,8 @@ class ColumnManager(Actor[ToColumnManager]):
 
     def is_due(self, message: ToColumnManager) -> bool:
         """Changes are followed in order. Prices and rejections may overtake them: the pool allows for it."""
-        return message.basis <= self.record.basis or type(message) is Priced or type(message) is Unattractive
+        kind = type(message)
+        return kind is Priced or kind is Unattractive or message.basis <= self.record.basis
 
     def hand_out_candidates(self) -> None:
         pool, busy_since = self.pool, self.busy_since
@@ -76,8 +80,7 @@ class ColumnManager(Actor[ToColumnManager]):
         while self.idle and (column := pool.take()) >= 0:
             worker = self.idle.pop(0)
             busy_since[worker] = self.newest
-            basis = max(pool.basis, self.record.basis)
-            self.send(self.team.workers[worker], Candidate(basis, column, pool.score))
+            self.send(self.team.workers[worker], Candidate(self.newest, column, pool.score))
 
     def end_epoch(self, reason: Reason, column: int = -1) -> None:
         record = self.record

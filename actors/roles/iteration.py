@@ -103,11 +103,11 @@ class IterationActor(Actor[ToIteration]):
         iterate, candidate = self.iterate, None
         while candidate is None or iterate.basis - iterate.factored >= self.team.max_etas:
             message = await self.mailbox.receive(Candidate, BasisChange, NewFactors, where=self.is_due)
-            if isinstance(message, Candidate):
+            if type(message) is Candidate:
                 candidate = message
-            elif isinstance(message, BasisChange):
+            elif type(message) is BasisChange:
                 await self.worked("UPDATE_BASIS", iterate.apply(message.change))
-            else:
+            elif type(message) is NewFactors:
                 self.install(message)
         return candidate
 

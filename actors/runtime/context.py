@@ -26,6 +26,8 @@ class Context:
         self._host = host
         self.address = address
         self.mailbox = mailbox
+        # CPython 3.11 cannot speed up attribute access through the key-sharing dict that it made for us.
+        self.__dict__ = dict(vars(self).items())
 
     def running_host(self) -> Host:
         return self.started()

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from cython.cimports.asynplex.actors.runtime.lists import pop_keeping_room
 from cython.cimports.cpython.time import monotonic
 
 from asynplex.actors.runtime.address import Address
@@ -149,7 +150,7 @@ class Host:
         """Resume queued actors, urgent ones first, until time is up. Returns whether any are left."""
         deadline = monotonic() + seconds
         while self.urgent or self.runnable:
-            self.resume(self.urgent.pop(0) if self.urgent else self.runnable.pop(0))
+            self.resume(pop_keeping_room(self.urgent if self.urgent else self.runnable, 0))
             if monotonic() >= deadline:
                 break
         return bool(self.urgent or self.runnable)

@@ -6,10 +6,12 @@ cdef class Inbox:
     cdef readonly object address, observer, where
     cdef readonly frozenset accepts
     cdef list queue
-    cdef readonly tuple wanted
+    cdef object kind
+    cdef tuple other_kinds
     cdef readonly bint waiting
     cdef object in_hand
 
+    cdef int check(self, object kind) except -1
     cdef bint put(self, object message) except -1
     @cython.locals(matches=bint)
     cdef bint wants(self, object message) except -1

@@ -5,6 +5,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from cython.cimports.asynplex.actors.runtime.lists import pop_keeping_room
+
 if TYPE_CHECKING:
     from collections.abc import Generator
 
@@ -22,7 +24,8 @@ class Inbox:
         self.observer = observer
         self.accepts = address.role.accepts
         self.queue: list[Message] = []
-        self.wanted: tuple[type, ...] = ()
+        self.kind: type | None = None
+        self.other_kinds: tuple[type, ...] = ()
         self.where: Where = None
         self.waiting = False
         self.in_hand: Message | None = None  # what ended the wait, until the actor resumes
@@ -35,13 +38,21 @@ class Inbox:
         """All that have arrived and that the actor has not yet seen."""
         return self.queue[:] if self.in_hand is None else [self.in_hand, *self.queue]
 
-    def receive(self, *kinds: type, where: Where = None) -> Inbox:
-        for kind in kinds:
-            if kind not in self.accepts:
-                raise TypeError(f"{self.address.name} waits for {kind.__name__}, which it does not accept")
-        self.wanted = kinds
-        self.where = where
+    @property
+    def wanted(self) -> tuple[type, ...]:
+        return () if self.kind is None else (self.kind, *self.other_kinds)
+
+    def receive(self, kind: type | None = None, /, *others: type, where: Where = None) -> Inbox:
+        self.check(kind)
+        for other in others:
+            self.check(other)
+        self.kind, self.other_kinds, self.where = kind, others, where
         return self
+
+    def check(self, kind: type | None) -> int:
+        if kind is not None and kind not in self.accepts:
+            raise TypeError(f"{self.address.name} waits for {kind.__name__}, which it does not accept")
+        return 0
 
     def __await__(self) -> Generator[None, None, Message]:
         self.in_hand = self.take()
@@ -64,21 +75,21 @@ class Inbox:
     def poll(self, kind: type, where: Where = None) -> Message | None:
         if not self.queue:
             return None
-        self.wanted = (kind,)
-        self.where = where
+        self.kind, self.other_kinds, self.where = kind, (), where
         message = self.take()
         if message is not None and self.observer is not None:
             self.observer.received(self.address, message)
         return message
 
     def wants(self, message: Message) -> bool:
-        matches = not self.wanted
-        for kind in self.wanted:
+        matches = self.kind is None or type(message) is self.kind
+        for kind in self.other_kinds:
             matches |= type(message) is kind
         return matches and (self.where is None or bool(self.where(message)))
 
     def take(self) -> Message | None:
         for i in range(len(self.queue)):
             if self.wants(self.queue[i]):
-                return self.queue.pop(i)
+                message: Message = pop_keeping_room(self.queue, i)
+                return message
         return None

@@ -6,6 +6,7 @@ import asyncio
 from typing import TYPE_CHECKING, Any
 
 import cython
+from cython.cimports.asynplex.actors.runtime.lists import pop_keeping_room
 from cython.cimports.asynplex.transport.remote.system import sched_yield
 from cython.cimports.cpython.time import monotonic
 
@@ -153,7 +154,7 @@ class LinkedHost(LoopHost):
         while True:
             moved = self.poll()
             if (self.urgent or self.runnable) and not self.congested:
-                self.resume(self.urgent.pop(0) if self.urgent else self.runnable.pop(0))
+                self.resume(pop_keeping_room(self.urgent if self.urgent else self.runnable, 0))
                 moved = True
             now = monotonic()
             if moved:
