@@ -32,7 +32,7 @@ def plan(
     if presolved is None:
         return (yield from Stage(program, settings).solve(basis))
 
-    stage = Stage(presolved.reduced, settings)
+    stage = Stage(presolved.reduced, settings, final=False)
     reduced = yield from stage.solve(None)
     if reduced.status in (Status.INTERRUPTED, Status.ITERATION_LIMIT):
         return stopped(program, reduced.status, presolved.postsolve(reduced.vertex))

@@ -28,7 +28,8 @@ PATIENCE = 30  # epochs that may pass without a better point before the stage gi
 class Stage:
     """`iterations` counts those made so far, and `settings.iteration_limit` is the stage's allowance."""
 
-    def __init__(self, program: LinearProgram, settings: Settings) -> None:
+    def __init__(self, program: LinearProgram, settings: Settings, final: bool = True) -> None:
+        self.final = final  # else a later stage will prove the optimum, so this one need not
         self.program = program
         self.settings = settings
         self.iterations = 0
@@ -96,9 +97,9 @@ class Stage:
 
     def prove_optimal(self, fresh: FreshBasis, reduced: FloatArray) -> Outcome | None:
         vertex = self.scaled.unscale(Vertex(fresh.status, fresh.value, reduced))
-        if not checks.is_feasible(self.program, vertex.value[: self.program.columns]):
+        if self.final and not checks.is_feasible(self.program, vertex.value[: self.program.columns]):
             return self.tighten("primal_tolerance", fresh)
-        if not checks.has_optimal_duals(self.program, vertex):
+        if self.final and not checks.has_optimal_duals(self.program, vertex):
             return self.tighten("dual_tolerance", fresh)
         return Outcome(Status.OPTIMAL, vertex, feasible=True)
 
