@@ -1,6 +1,13 @@
+from asynplex.solver_core.packing cimport Packer, Unpacker
+
+
 cdef class Entries:
     cdef readonly int size, count, width
     cdef int* index
     cdef double* value
 
     cdef int expect(self, int size, int width) except -1
+    cdef Py_ssize_t packed_size(self) noexcept
+    cdef int write(self, Packer packer) except -1
+    @staticmethod
+    cdef Entries read(Unpacker unpacker)

@@ -6,17 +6,14 @@ The kernel that makes it fills it in and may lower `count`. Once it is sent, not
 
 from __future__ import annotations
 
-import struct
 from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.libc.stdlib import free, malloc
-from cython.cimports.libc.string import memcpy
 
 if TYPE_CHECKING:
     from asynplex.solver_core.arrays import Doubles, Ints
-
-HEADER = struct.Struct("=iii")
+    from asynplex.solver_core.packing import Packer, Unpacker
 
 
 class Entries:
@@ -43,23 +40,21 @@ class Entries:
         """Each index with its first value."""
         return [(self.index[k], self.value[k * self.width]) for k in range(self.count)]
 
-    def pack(self) -> bytes:
-        index = cython.cast(cython.p_char, self.index)[: 4 * self.count]
-        value = cython.cast(cython.p_char, self.value)[: 8 * self.count * self.width]
-        return b"".join((HEADER.pack(self.size, self.count, self.width), index, value))
+    def packed_size(self) -> int:
+        count: int = cython.cast(cython.Py_ssize_t, self.count)
+        return 12 + count * (4 + 8 * self.width)
+
+    def write(self, packer: Packer) -> int:
+        packer.put_int(self.size)
+        packer.put_int(self.count)
+        packer.put_int(self.width)
+        packer.put(self.index, 4 * cython.cast(cython.Py_ssize_t, self.count))
+        return packer.put(self.value, 8 * self.width * cython.cast(cython.Py_ssize_t, self.count))
 
     @staticmethod
-    def unpack(data: bytes) -> Entries:
-        if len(data) < HEADER.size:
-            raise ValueError("a packed vector is cut short")
-        size, count, width = HEADER.unpack_from(data)
-        if len(data) != HEADER.size + count * (4 + 8 * width):
-            raise ValueError("a packed vector's length does not match its header")
+    def read(unpacker: Unpacker) -> Entries:
+        size, count, width = unpacker.take_int(), unpacker.take_count(12), unpacker.take_int()
         entries = Entries(size, count, width)
-        body = cython.cast(cython.p_char, data) + cython.cast(cython.int, HEADER.size)
-        memcpy(entries.index, body, 4 * entries.count)
-        memcpy(entries.value, body + 4 * entries.count, 8 * entries.count * entries.width)
-        for k in range(entries.count):
-            if not 0 <= entries.index[k] < entries.size:
-                raise ValueError(f"a packed vector of {size} items has index {entries.index[k]}")
+        unpacker.take_ints(entries.index, count, size)
+        unpacker.take(entries.value, 8 * count * width)
         return entries

@@ -14,7 +14,7 @@ cdef class SparseVector:
 
     cdef void clear(self) noexcept nogil
     cdef void append(self, int i, double value) noexcept nogil
-    @cython.locals(kept=long, keep=bint)
+    @cython.locals(kept=long)
     cdef void prune(self) noexcept nogil
     @cython.locals(kept=long)
     cdef void reindex(self) noexcept nogil

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from cython.cimports.asynplex.solver_core.intrinsics import zero_unless_above
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memcpy, memset
 
@@ -47,20 +48,18 @@ class SparseVector:
         index, value, drop, kept = self.index, self.value, DROP, 0
         for k in range(self.count):
             i = index[k]
-            keep = fabs(value[i]) > drop
-            value[i] = value[i] if keep else 0.0
             index[kept] = i
-            kept += keep
+            kept += fabs(value[i]) > drop
+            value[i] = zero_unless_above(value[i], drop)
         self.count = kept
 
     def reindex(self) -> None:
         """List the nonzeros afresh, after an operation that did not track them."""
         index, value, drop, kept = self.index, self.value, DROP, 0
         for i in range(self.size):
-            value[i] = value[i] if fabs(value[i]) > drop else 0.0
-        for i in range(self.size):
             index[kept] = i
-            kept += fabs(value[i]) > 0.0
+            kept += fabs(value[i]) > drop
+            value[i] = zero_unless_above(value[i], drop)
         self.count = kept
 
     def note_density(self) -> None:

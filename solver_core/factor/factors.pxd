@@ -3,6 +3,7 @@ cimport cython
 from asynplex.solver_core.factor.elimination cimport Elimination
 from asynplex.solver_core.factor.sweeps cimport Sweeps
 from asynplex.solver_core.memory cimport Arena
+from asynplex.solver_core.packing cimport Packer, Unpacker
 
 
 @cython.final
@@ -17,4 +18,4 @@ cdef class Factors:
     cdef Sweeps by_column, by_row
 
     cdef int assemble(self, Elimination done) except -1
-    cdef void sort_entries(self, const int* row, const int* column, const double* value) noexcept nogil
+    cdef void invert_permutations(self) noexcept nogil

@@ -9,20 +9,16 @@ Factors never change, so actors on one host share them.
 
 from __future__ import annotations
 
-import struct
 from typing import TYPE_CHECKING
 
 import cython
-import numpy as np
 
 from asynplex.solver_core.factor.sweeps import Sweeps
 from asynplex.solver_core.memory import Arena
+from asynplex.solver_core.packing import Packer, Unpacker
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.arrays import Doubles, Ints
     from asynplex.solver_core.factor.elimination import Elimination
-
-HEADER = struct.Struct("=ii")
 
 
 class Factors:
@@ -49,44 +45,47 @@ class Factors:
                 done.row[e] = self.step_of_row[done.row[e]]
                 done.position[e] = self.step_of_position[done.position[e]]
                 done.value[e] *= self.reciprocal[done.position[e]]
-            self.sort_entries(done.row, done.position, done.value)
+            self.invert_permutations()
+            self.by_column.fill(done.position, done.row, done.value)
+            self.by_row.fill(done.row, done.position, done.value)
         done.work += 12.0 * self.count + 15.0 * self.size
         return 0
 
-    def sort_entries(self, row: Ints, column: Ints, value: Doubles) -> None:
+    def invert_permutations(self) -> None:
         for i in range(self.size):
             self.row_at[self.step_of_row[i]] = i
             self.position_at[self.step_of_position[i]] = i
-        self.by_column.fill(column, row, value)
-        self.by_row.fill(row, column, value)
 
     def pack(self) -> bytes:
-        parts = (
-            self.arena.export_doubles(self.reciprocal, self.size),
-            self.arena.export_doubles(self.by_column.value, self.count),
-            self.arena.export_ints(self.step_of_row, self.size),
-            self.arena.export_ints(self.step_of_position, self.size),
-            self.arena.export_ints(self.by_column.target, self.count),
-            self.arena.export_ints(self.by_column.source, self.count),
-        )
-        return b"".join([HEADER.pack(self.size, self.count), *(part.data for part in parts)])
+        """Both sweeps travel ready sorted, so that the iteration actors need only check and copy them."""
+        size = cython.cast(cython.Py_ssize_t, self.size)
+        packer = Packer(8 + 16 * size + 32 * cython.cast(cython.Py_ssize_t, self.count))
+        packer.put_int(self.size)
+        packer.put_int(self.count)
+        packer.put(self.step_of_row, 4 * size)
+        packer.put(self.step_of_position, 4 * size)
+        packer.put(self.reciprocal, 8 * size)
+        self.by_column.write(packer)
+        self.by_row.write(packer)
+        return packer.finish()
 
     @staticmethod
     def unpack(data: bytes) -> Factors:
-        size, count = HEADER.unpack_from(data) if len(data) >= HEADER.size else (-1, -1)
-        if size < 0 or count < 0 or len(data) != HEADER.size + 16 * (size + count):
-            raise ValueError("packed factors' length does not match their header")
-        doubles = np.frombuffer(data, np.float64, size + count, HEADER.size)
-        ints = np.frombuffer(data, np.int32, offset=HEADER.size + doubles.nbytes)
-        factors, scratch = Factors(size, count), Arena()
-        steps = scratch.load_ints(ints, len(ints), 0, factors.size)
-        values = scratch.load_doubles(doubles, len(doubles))
-        for i in range(factors.size):
-            factors.step_of_row[i], factors.step_of_position[i] = steps[i], steps[factors.size + i]
-            factors.reciprocal[i] = values[i]
-        rows = steps + 2 * factors.size
-        factors.sort_entries(rows, rows + factors.count, values + factors.size)
-        for i in range(factors.size):
-            if factors.row_at[steps[i]] != i or factors.position_at[steps[factors.size + i]] != i:
+        source = Unpacker(data)
+        size, count = source.take_count(16), source.take_count(32)
+        factors = Factors(size, count)
+        source.take_ints(factors.step_of_row, size, size)
+        source.take_ints(factors.step_of_position, size, size)
+        source.take(factors.reciprocal, 8 * size)
+        factors.by_column.read(source)
+        factors.by_row.read(source)
+        source.finish()
+        factors.invert_permutations()
+        for i in range(size):
+            row, position = (
+                factors.row_at[factors.step_of_row[i]],
+                factors.position_at[factors.step_of_position[i]],
+            )
+            if row != i or position != i:
                 raise ValueError("packed factors pivot twice on one row or column")
         return factors

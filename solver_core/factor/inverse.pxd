@@ -28,3 +28,14 @@ cdef class Inverse:
         self, Sweeps sweeps, SparseVector vector, const int* step_of, const double* before,
         const int* item_at, const double* after
     ) noexcept nogil
+    cdef double btran_both(self, SparseVector first, SparseVector second) noexcept nogil
+    cdef double btran_etas(self, SparseVector vector) noexcept nogil
+    cdef double btran_factors(self, SparseVector vector) noexcept nogil
+    cdef bint is_sparse(self, SparseVector vector) noexcept nogil
+    cdef void load(
+        self, SparseVector vector, double* by_step, long stride, const int* step_of, const double* scale
+    ) noexcept nogil
+    @cython.locals(count=long)
+    cdef double unload(
+        self, SparseVector vector, double* by_step, long stride, const int* item_at, const double* scale
+    ) noexcept nogil

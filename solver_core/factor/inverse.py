@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.asynplex.solver_core.intrinsics import bit, lowest_bit
+from cython.cimports.asynplex.solver_core.intrinsics import bit, lowest_bit, zero_unless_above
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.factor.etas import EtaFile
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.factor.factors import Factors
     from asynplex.solver_core.factor.sweeps import Sweeps
 
-SPARSE = 0.1  # results expected to be less full than this have their nonzeros tracked
+SPARSE = 0.2  # results expected to be less full than this have their nonzeros tracked
 
 
 class Inverse:
@@ -29,7 +29,7 @@ class Inverse:
         self.factors = factors
         self.size = self.factors.size
         self.etas = EtaFile(self.size)
-        self.by_step = self.arena.doubles(self.size)  # zero between solves, as are the marks
+        self.by_step = self.arena.doubles(2 * self.size)  # zero between solves, as are the marks
         self.marks = self.arena.words((self.size + 63) // 64)
         self.ones = self.arena.doubles(self.size)
         for i in range(self.size):
@@ -60,9 +60,28 @@ class Inverse:
 
     def btran(self, vector: SparseVector) -> float:
         """From a row by position, to it times B⁻¹ by row."""
-        eta_work = self.etas.btran(vector)
-        self.eta_work += eta_work
-        return eta_work + self.solve_with(
+        work = self.btran_etas(vector)
+        return work + self.btran_factors(vector)
+
+    def btran_both(self, first: SparseVector, second: SparseVector) -> float:
+        """Unless one is sparse, the two share a pass over the factors."""
+        work = self.btran_etas(first) + self.btran_etas(second)
+        if self.is_sparse(first) or self.is_sparse(second):
+            return work + self.btran_factors(first) + self.btran_factors(second)
+        pairs, step_of, row_at = self.by_step, self.factors.step_of_position, self.factors.row_at
+        self.load(first, pairs, 2, step_of, self.factors.reciprocal)
+        self.load(second, pairs + 1, 2, step_of, self.factors.reciprocal)
+        work += self.factors.by_row.solve_pairs(pairs, max(first.density, second.density))
+        work += self.unload(first, pairs, 2, row_at, self.ones)
+        return work + self.unload(second, pairs + 1, 2, row_at, self.ones)
+
+    def btran_etas(self, vector: SparseVector) -> float:
+        work = self.etas.btran(vector)
+        self.eta_work += work
+        return work
+
+    def btran_factors(self, vector: SparseVector) -> float:
+        return self.solve_with(
             self.factors.by_row,
             vector,
             self.factors.step_of_position,
@@ -82,38 +101,53 @@ class Inverse:
     ) -> float:
         """Permute and scale into elimination order, sweep, then scale and permute out of it."""
         x, listed, by_step, marks, drop, count = vector.value, vector.index, self.by_step, self.marks, DROP, 0
-        if vector.density < SPARSE and vector.count < SPARSE * self.size:
-            for k in range(vector.count):
-                step = step_of[listed[k]]
-                by_step[step] = x[listed[k]] * before[step]
-                x[listed[k]] = 0.0
-                marks[step >> 6] |= bit(step)
-            work = sweeps.solve_marked(by_step, marks)
-            for w in range(sweeps.words):
-                pending, marks[w] = marks[w], 0
-                while pending:
-                    step = 64 * w + lowest_bit(pending)
-                    pending &= pending - 1
-                    result, by_step[step] = by_step[step] * after[step], 0.0
-                    if fabs(result) > drop:
-                        x[item_at[step]], listed[count] = result, item_at[step]
-                        count += 1
-            work += 3.0 * (vector.count + count) + 0.5 * sweeps.words
-            vector.count = count
-        else:
-            for k in range(vector.count):
-                step = step_of[listed[k]]
-                by_step[step] = x[listed[k]] * before[step]
-            if vector.density * (sweeps.count + 8.0 * sweeps.busy) + 3.0 * sweeps.busy > sweeps.count:
-                work = sweeps.solve_full(by_step)
-            else:
-                work = sweeps.solve_skipping(by_step)
-            for step in range(self.size):
-                x[item_at[step]], by_step[step] = by_step[step] * after[step], 0.0
-            vector.reindex()
-            work += 2.0 * self.size
+        if not self.is_sparse(vector):
+            self.load(vector, by_step, 1, step_of, before)
+            work = sweeps.solve(by_step, vector.density)
+            return work + self.unload(vector, by_step, 1, item_at, after)
+        for k in range(vector.count):
+            step = step_of[listed[k]]
+            by_step[step] = x[listed[k]] * before[step]
+            x[listed[k]] = 0.0
+            marks[step >> 6] |= bit(step)
+        work = sweeps.solve_marked(by_step, marks)
+        for w in range(sweeps.words):
+            pending, marks[w] = marks[w], 0
+            while pending:
+                step = 64 * w + lowest_bit(pending)
+                pending &= pending - 1
+                result, by_step[step] = by_step[step] * after[step], 0.0
+                if fabs(result) > drop:
+                    x[item_at[step]], listed[count] = result, item_at[step]
+                    count += 1
+        work += 3.0 * (vector.count + count) + 0.5 * sweeps.words
+        vector.count = count
         vector.note_density()
         return work
+
+    def is_sparse(self, vector: SparseVector) -> bool:
+        return vector.density < SPARSE and vector.count < SPARSE * self.size
+
+    def load(
+        self, vector: SparseVector, by_step: Doubles, stride: int, step_of: Ints, scale: Doubles
+    ) -> None:
+        x, listed = vector.value, vector.index
+        for k in range(vector.count):
+            step = step_of[listed[k]]
+            by_step[stride * step] = x[listed[k]] * scale[step]
+
+    def unload(
+        self, vector: SparseVector, by_step: Doubles, stride: int, item_at: Ints, scale: Doubles
+    ) -> float:
+        """Overwrite the whole vector with the result."""
+        x, listed, drop, count = vector.value, vector.index, DROP, 0
+        for step in range(self.size):
+            result, by_step[stride * step] = by_step[stride * step] * scale[step], 0.0
+            x[item_at[step]], listed[count] = zero_unless_above(result, drop), item_at[step]
+            count += fabs(result) > drop
+        vector.count = count
+        vector.note_density()
+        return 1.5 * self.size
 
     def solve(self, by_row: FloatArray) -> FloatArray:
         """B⁻¹ b, by position."""

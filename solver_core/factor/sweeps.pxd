@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 
 from asynplex.solver_core.memory cimport Arena
+from asynplex.solver_core.packing cimport Packer, Unpacker
 
 cdef double DROP
 
@@ -18,9 +19,14 @@ cdef class Sweeps:
     cdef uint64_t* rises
     cdef uint64_t* falls
 
-    @cython.locals(busy=long, segment=long)
+    @cython.locals(segment=long)
     cdef void fill(self, const int* source, const int* target, const double* value) noexcept nogil
+    cdef int write(self, Packer packer) except -1
+    cdef int read(self, Unpacker unpacker) except -1
+    @cython.locals(busy=long)
+    cdef void note_busy_segments(self) noexcept nogil
     cdef double solve_marked(self, double* work, uint64_t* marks) noexcept nogil
     cdef long spread(self, long segment, double x, double* work, uint64_t* marks) noexcept nogil
-    cdef double solve_skipping(self, double* work) noexcept nogil
-    cdef double solve_full(self, double* work) noexcept nogil
+    cdef bint suits_one_loop(self, double density) noexcept nogil
+    cdef double solve(self, double* work, double density) noexcept nogil
+    cdef double solve_pairs(self, double* pairs, double density) noexcept nogil

@@ -13,12 +13,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import cython
 from cython.cimports.asynplex.solver_core.intrinsics import (
     bit,
     bits_above,
     bits_below,
     highest_bit,
     lowest_bit,
+    subtract_pair,
 )
 from cython.cimports.libc.math import fabs
 
@@ -27,6 +29,7 @@ from asynplex.solver_core.tolerances import DROP
 
 if TYPE_CHECKING:
     from asynplex.solver_core.arrays import Doubles, Ints, Words
+    from asynplex.solver_core.packing import Packer, Unpacker
 
 
 class Sweeps:
@@ -46,18 +49,47 @@ class Sweeps:
 
     def fill(self, source: Ints, target: Ints, value: Doubles) -> None:
         """Sort `count` entries into their segments."""
-        start, last, busy = self.start, 2 * self.size - 1, 0
+        start, last = self.start, 2 * self.size - 1
         for e in range(self.count):
             start[(source[e] if target[e] > source[e] else last - source[e]) + 2] += 1
         for segment in range(last + 1):
-            self.busy_segments[busy] = segment
-            busy += start[segment + 2] > 0
             start[segment + 2] += start[segment + 1]
         for e in range(self.count):
             segment = source[e] if target[e] > source[e] else last - source[e]
             slot = start[segment + 1]
             start[segment + 1] += 1
             self.source[slot], self.target[slot], self.value[slot] = source[e], target[e], value[e]
+        self.note_busy_segments()
+
+    def write(self, packer: Packer) -> int:
+        count = cython.cast(cython.Py_ssize_t, self.count)
+        packer.put(self.source, 4 * count)
+        packer.put(self.target, 4 * count)
+        return packer.put(self.value, 8 * count)
+
+    def read(self, unpacker: Unpacker) -> int:
+        """Entries that are already sorted. If they are not, solves are wrong but stay in bounds."""
+        count, source, target, last = (
+            cython.cast(cython.Py_ssize_t, self.count),
+            self.source,
+            self.target,
+            2 * self.size - 1,
+        )
+        unpacker.take_ints(source, count, self.size)
+        unpacker.take_ints(target, count, self.size)
+        unpacker.take(self.value, 8 * count)
+        for e in range(count):
+            self.start[(source[e] if target[e] > source[e] else last - source[e]) + 1] = e + 1
+        for segment in range(last + 1):
+            self.start[segment + 1] = max(self.start[segment + 1], self.start[segment])
+        self.note_busy_segments()
+        return 0
+
+    def note_busy_segments(self) -> None:
+        last, busy = 2 * self.size - 1, 0
+        for segment in range(last + 1):
+            self.busy_segments[busy] = segment
+            busy += self.start[segment + 1] > self.start[segment]
         self.busy = busy
         for b in range(busy):
             segment = self.busy_segments[b]
@@ -93,21 +125,38 @@ class Sweeps:
             marks[i >> 6] |= bit(i)
         return 6 + end - first
 
-    def solve_skipping(self, work: Doubles) -> float:
-        """For long segments: visit each, and skip those whose source is zero."""
-        start, target, value, drop, done = self.start, self.target, self.value, DROP, 0
+    def suits_one_loop(self, density: float) -> bool:
+        """With short segments and full results, skipping zeros costs more in branches than it saves."""
+        return density * (self.count + 8.0 * self.busy) + 3.0 * self.busy > self.count
+
+    def solve(self, work: Doubles, density: float) -> float:
+        """For results expected to be of this density, too high for marking to pay."""
+        start, source, target, value, drop, done = self.start, self.source, self.target, self.value, DROP, 0
+        if self.suits_one_loop(density):
+            for e in range(self.count):
+                work[target[e]] -= work[source[e]] * value[e]
+            return 0.9 * self.count
         for b in range(self.busy):
             first, end = start[self.busy_segments[b]], start[self.busy_segments[b] + 1]
-            x = work[self.source[first]]
+            x = work[source[first]]
             if fabs(x) > drop:
                 for e in range(first, end):
                     work[target[e]] -= x * value[e]
                 done += 6 + end - first
         return 0.7 * done + 2.0 * self.busy
 
-    def solve_full(self, work: Doubles) -> float:
-        """For short segments and full results: one loop, with no branch to mispredict."""
-        source, target, value = self.source, self.target, self.value
-        for e in range(self.count):
-            work[target[e]] -= work[source[e]] * value[e]
-        return 0.9 * self.count
+    def solve_pairs(self, pairs: Doubles, density: float) -> float:
+        """The same for two interleaved vectors, at little more than the cost of one."""
+        start, source, target, value, drop, done = self.start, self.source, self.target, self.value, DROP, 0
+        if self.suits_one_loop(density):
+            for e in range(self.count):
+                subtract_pair(pairs + 2 * target[e], value[e], pairs[2 * source[e]], pairs[2 * source[e] + 1])
+            return 1.0 * self.count
+        for b in range(self.busy):
+            first, end = start[self.busy_segments[b]], start[self.busy_segments[b] + 1]
+            x, y = pairs[2 * source[first]], pairs[2 * source[first] + 1]
+            if fabs(x) + fabs(y) > drop:
+                for e in range(first, end):
+                    subtract_pair(pairs + 2 * target[e], value[e], x, y)
+                done += 6 + end - first
+        return 0.8 * done + 2.0 * self.busy

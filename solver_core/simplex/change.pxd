@@ -1,6 +1,7 @@
 cimport cython
 
 from asynplex.solver_core.entries cimport Entries
+from asynplex.solver_core.packing cimport Packer, Unpacker
 
 
 @cython.final

@@ -10,11 +10,8 @@
 
 from __future__ import annotations
 
-import struct
-
 from asynplex.solver_core.entries import Entries
-
-HEADER = struct.Struct("=iiiid")
+from asynplex.solver_core.packing import Packer, Unpacker
 
 
 class Change:
@@ -34,12 +31,22 @@ class Change:
         return f"Change(entering={self.entering}, leaving={self.leaving}, step={self.step:g})"
 
     def pack(self) -> bytes:
-        header = HEADER.pack(self.entering, self.leaving, self.position, self.leaving_status, self.step)
-        return header + self.column.pack()
+        packer = Packer(24 + self.column.packed_size())
+        for number in (self.entering, self.leaving, self.position, self.leaving_status):
+            packer.put_int(number)
+        packer.put_double(self.step)
+        self.column.write(packer)
+        return packer.finish()
 
     @staticmethod
     def unpack(data: bytes) -> Change:
-        if len(data) < HEADER.size:
-            raise ValueError("a packed change is cut short")
-        entering, leaving, position, status, step = HEADER.unpack_from(data)
-        return Change(entering, leaving, position, status, step, Entries.unpack(data[HEADER.size :]))
+        source = Unpacker(data)
+        entering, leaving, position, status = (
+            source.take_int(),
+            source.take_int(),
+            source.take_int(),
+            source.take_int(),
+        )
+        step, column = source.take_double(), Entries.read(source)
+        source.finish()
+        return Change(entering, leaving, position, status, step, column)

@@ -116,7 +116,7 @@ class EdgePool:
             reduced_cost[j] -= entering_cost * ratio
             # Cancellation can ruin a weight, but two of its terms are known.
             known = reference[j] + entering_reference * ratio * ratio + least
-            weight[j] = max(weight[j] + row.value[2 * k + 1], known)
+            weight[j] = max(weight[j] - 2.0 * ratio * row.value[2 * k + 1], known)
 
     def release(self, j: int) -> None:
         free_to_move = self.movable[j] and self.status[j] != BASIC

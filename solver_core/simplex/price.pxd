@@ -27,5 +27,7 @@ cdef class Pricer:
     cdef long scatter_rows(self, SparseVector vector) noexcept nogil
     @cython.locals(kept=long)
     cdef void gather_totals(self, long count, Entries result) noexcept nogil
-    @cython.locals(kept=long)
     cdef void by_columns(self, SparseVector first, SparseVector second, Entries result) noexcept nogil
+    cdef void add_products(
+        self, Entries result, long length, long count, const int* name, const int* row, const double* entry
+    ) noexcept nogil

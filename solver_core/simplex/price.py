@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cython.cimports.asynplex.solver_core.intrinsics import dot_pairs
+from cython.cimports.asynplex.solver_core.intrinsics import packed_products
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.entries import Entries
@@ -12,11 +12,11 @@ from asynplex.solver_core.memory import Arena
 from asynplex.solver_core.tolerances import NEGLIGIBLE_RATIO, NOT_ZERO
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.arrays import Doubles
+    from asynplex.solver_core.arrays import Doubles, Ints
     from asynplex.solver_core.simplex.nonbasics import Nonbasics
     from asynplex.solver_core.vector import SparseVector
 
-ROW_WISE = 0.15  # go by rows if that visits less than this share of the entries
+ROW_WISE = 0.07  # go by rows if that visits less than this share of the entries
 
 
 class Pricer:
@@ -106,20 +106,28 @@ class Pricer:
 
     def by_columns(self, first: SparseVector, second: SparseVector, result: Entries) -> None:
         """Side by side in `pairs`, the two vectors cost little more than one."""
-        pairs, member, index, value = self.pairs, self.nonbasics.member, result.index, result.value
-        kept, negligible, longest = 0, NEGLIGIBLE_RATIO, self.nonbasics.groups - 1
         for i in range(self.matrix.rows):
-            pairs[2 * i], pairs[2 * i + 1] = first.value[i], second.value[i]
+            self.pairs[2 * i], self.pairs[2 * i + 1] = first.value[i], second.value[i]
+        result.count = 0
+        member, longest = self.nonbasics.member, self.nonbasics.groups - 1
         for g in range(1, longest):
-            row = self.nonbasics.packed_row + self.nonbasics.packed_start[g]
-            entry = self.nonbasics.packed_value + self.nonbasics.packed_start[g]
-            for k in range(self.nonbasics.group_start[g], self.nonbasics.group_end[g]):
-                index[kept] = member[k]
-                kept += fabs(dot_pairs(value + 2 * kept, pairs, row, entry, g)) > negligible
-                row, entry = row + g, entry + g
+            begin, end, e = (
+                self.nonbasics.group_start[g],
+                self.nonbasics.group_end[g],
+                self.nonbasics.packed_start[g],
+            )
+            row, entry = self.nonbasics.packed_row + e, self.nonbasics.packed_value + e
+            self.add_products(result, g, end - begin, member + begin, row, entry)
         for k in range(self.nonbasics.group_start[longest], self.nonbasics.group_end[longest]):
-            index[kept] = member[k]
             begin, end = self.matrix.start[member[k]], self.matrix.start[member[k] + 1]
-            row, entry = self.matrix.index + begin, self.matrix.value + begin
-            kept += fabs(dot_pairs(value + 2 * kept, pairs, row, entry, end - begin)) > negligible
-        result.count = kept
+            self.add_products(
+                result, end - begin, 1, member + k, self.matrix.index + begin, self.matrix.value + begin
+            )
+
+    def add_products(
+        self, result: Entries, length: int, count: int, name: Ints, row: Ints, entry: Doubles
+    ) -> None:
+        index, value = result.index + result.count, result.value + 2 * result.count
+        result.count += packed_products(
+            length, count, name, row, entry, self.pairs, NEGLIGIBLE_RATIO, index, value
+        )

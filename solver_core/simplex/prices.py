@@ -3,17 +3,14 @@
 Under Dantzig's rule, `costs` holds the reduced costs of the best few candidates, best first.
 
 Under steepest edge it is an update, to be applied in basis order. `row` is the pivot row over the pivot,
-each ratio with the change in that column's weight. `costs` holds what phase 1's changes of cost add to the
-reduced costs or, if `fresh`, every reduced cost anew. Either may be absent.
+each ratio r_j with the product uᵀ B⁻¹ a_j that `steepest.py` defines. `costs` holds what phase 1's changes of
+cost add to the reduced costs or, if `fresh`, every reduced cost anew. Either may be absent.
 """
 
 from __future__ import annotations
 
-import struct
-
 from asynplex.solver_core.entries import Entries
-
-HEADER = struct.Struct("=iidddd?q")
+from asynplex.solver_core.packing import Packer, Unpacker
 
 
 class Prices:
@@ -29,38 +26,27 @@ class Prices:
         self.costs: Entries | None = None
 
     def pack(self) -> bytes:
-        row = b"" if self.row is None else self.row.pack()
-        costs = b"" if self.costs is None else self.costs.pack()
-        header = HEADER.pack(
-            self.leaving,
-            self.leaving_status,
-            self.entering_cost,
-            self.entering_reference,
-            self.leaving_cost,
-            self.leaving_weight,
-            self.fresh,
-            len(row),
-        )
-        return b"".join((header, row, costs))
+        row, costs = self.row, self.costs
+        size = 52 + (0 if row is None else row.packed_size()) + (0 if costs is None else costs.packed_size())
+        packer = Packer(size)
+        for whole in (self.leaving, self.leaving_status, self.fresh, row is not None, costs is not None):
+            packer.put_int(whole)
+        for real in (self.entering_cost, self.entering_reference, self.leaving_cost, self.leaving_weight):
+            packer.put_double(real)
+        if row is not None:
+            row.write(packer)
+        if costs is not None:
+            costs.write(packer)
+        return packer.finish()
 
     @staticmethod
     def unpack(data: bytes) -> Prices:
-        if len(data) < HEADER.size:
-            raise ValueError("a packed pricing result is cut short")
-        prices = Prices()
-        (
-            prices.leaving,
-            prices.leaving_status,
-            prices.entering_cost,
-            prices.entering_reference,
-            prices.leaving_cost,
-            prices.leaving_weight,
-            prices.fresh,
-            length,
-        ) = HEADER.unpack_from(data)
-        if not 0 <= length <= len(data) - HEADER.size:
-            raise ValueError("a packed pricing result's length does not match its header")
-        row, costs = data[HEADER.size : HEADER.size + length], data[HEADER.size + length :]
-        prices.row = Entries.unpack(row) if row else None
-        prices.costs = Entries.unpack(costs) if costs else None
+        source, prices = Unpacker(data), Prices()
+        prices.leaving, prices.leaving_status = source.take_int(), source.take_int()
+        prices.fresh, has_row, has_costs = source.take_int() != 0, source.take_int(), source.take_int()
+        prices.entering_cost, prices.entering_reference = source.take_double(), source.take_double()
+        prices.leaving_cost, prices.leaving_weight = source.take_double(), source.take_double()
+        prices.row = Entries.read(source) if has_row else None
+        prices.costs = Entries.read(source) if has_costs else None
+        source.finish()
         return prices

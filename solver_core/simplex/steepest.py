@@ -57,9 +57,8 @@ class SteepestEdge(PricingRule):
     def btran(self, change: Change, weight: float) -> float:
         work = self.btran_pivot(change, weight) if change.position >= 0 else 0.0
         self.staleness += work
-        self.refreshing = (
-            self.point.all_costs_changed or self.staleness > REFRESH * self.pricer.matrix.nonzeros
-        )
+        stale = self.staleness / self.pricer.matrix.nonzeros
+        self.refreshing = self.point.all_costs_changed or stale > REFRESH
         if self.refreshing:
             self.staleness = 0.0
             work += self.btran_costs()
@@ -87,7 +86,7 @@ class SteepestEdge(PricingRule):
                 count += counted != 0.0
         self.edge.count = count
         self.edge.append(position, 0.5 * weight - self.reference[change.entering])
-        return 2.0 * change.column.count + self.inverse.btran(self.row) + self.inverse.btran(self.edge)
+        return 2.0 * change.column.count + self.inverse.btran_both(self.row, self.edge)
 
     def price(self, change: Change, reduced_cost: float, weight: float) -> Prices:
         prices = Prices()
@@ -95,10 +94,7 @@ class SteepestEdge(PricingRule):
         prices.leaving_cost, prices.leaving_weight = reduced_cost, weight
         self.mismatch = 0.0
         if change.position >= 0:
-            row = self.pricer.products(self.row, self.edge)
-            for k in range(row.count):
-                row.value[2 * k + 1] *= -2.0 * row.value[2 * k]
-            prices.row = row
+            prices.row = self.pricer.products(self.row, self.edge)
             prices.entering_cost, prices.entering_reference = reduced_cost, self.reference[change.entering]
             prices.leaving_cost = self.point.leaving_cost_change
             prices.leaving_weight = weight / (self.pivot * self.pivot)

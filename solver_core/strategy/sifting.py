@@ -7,7 +7,7 @@ from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.program import LinearProgram
 from asynplex.solver_core.simplex.attraction import gains
 
-WIDE = 10  # sifting costs pivots, so it pays only if it leaves this many times fewer columns
+WIDE = 2.5  # sifting costs pivots, so it pays only if it leaves this many times fewer columns
 
 
 class Sifter:
