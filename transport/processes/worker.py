@@ -15,7 +15,7 @@ from asynplex.transport.remote.control import Open
 from asynplex.transport.remote.worker import WorkerHost
 from asynplex.transport.wire.registry import ImportingRegistry
 
-SPIN_SECONDS = 0.001  # a dozen times what it costs to sleep and be woken
+SPIN_SECONDS = 0.02  # longer than most steps of a peer: on a virtual machine, waking can take milliseconds
 SLICE_SECONDS = 0.002
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 from cython.cimports.asynplex.actors.runtime.lists import pop_keeping_room
-from cython.cimports.asynplex.transport.remote.system import sched_yield
+from cython.cimports.asynplex.transport.remote.system import preemptions, sched_yield
 from cython.cimports.cpython.time import monotonic
 
 from asynplex.actors.runtime.host import CARRY_ON, GIVE_WAY, Host
@@ -172,10 +172,11 @@ class LinkedHost(LoopHost):
         if idle >= self.spin_seconds or now < self.crowded_until:
             return False
         if idle > SELFISH_SECONDS:
+            before = preemptions()
             with cython.nogil:
                 sched_yield()
             after = monotonic()
-            if after - now > CROWDED_SECONDS:
+            if after - now > CROWDED_SECONDS and preemptions() > before:  # else a hypervisor took the time
                 again = now - self.crowded_until < 10 * CROWDED_SECONDS
                 self.respite = min(2 * self.respite, LONGEST_RESPITE) if again else CROWDED_SECONDS
                 self.crowded_until = after + self.respite
