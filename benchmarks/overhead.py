@@ -28,7 +28,7 @@ from tests.collection import select
 def bare_epoch(epoch: Epoch) -> Ending:
     program, start = epoch.program, epoch.start
     iterate, pool, record = Iterate(program, start), EdgePool(start), BasisRecord(start)
-    inverter, pace = Inverter(program.matrix), Pace(start.factors, most_etas(program.rows))
+    inverter, pace = Inverter(program.matrix), Pace(start.factors, most_etas(program.rows), shared=True)
     while (column := pool.take()) >= 0:
         iterate.ftran(column)
         if not iterate.is_attractive(pool.score):
@@ -41,8 +41,9 @@ def bare_epoch(epoch: Epoch) -> Ending:
         iterate.btran(change)
         pool.update(iterate.basis, iterate.price(change))
         if pace.is_due(record.basis):
-            iterate.install(inverter.factorise(record.basic_variables()), record.basis)
-            pace.restart(record.basis, inverter.work)
+            factors = inverter.factorise(record.basic_variables())
+            iterate.install(factors, record.basis)
+            pace.restart(record.basis, factors, inverter.work)
     shelved = record.basis - record.iterations
     return Ending(Reason.EXHAUSTED, record.statuses(), record.iterations, shelved, pool.weights())
 

@@ -16,27 +16,24 @@ CHECKPOINT_GROWTH = 1.05  # ever rarer, so few can pile up, and a lost host cost
 
 
 class InvertActor(Actor[BasisChanged]):
-    """Factorises recent bases while the iterations go on.
-
-    With a processor to itself it does so without pause, as in the paper. Otherwise it is `paced`.
-    """
+    """Factorises recent bases while the iterations go on. The figure never pauses; here `Pace` decides."""
 
     team: Team
     program: Shared[LinearProgram]
     start: Shared[Start]
-    paced: bool
+    shares_a_host: bool  # with an iteration actor
 
     async def run(self) -> None:
         team, start = self.team, self.start.value
         self.record = record = BasisRecord(start)
         inverter = Inverter(self.program.value.matrix)
-        self.pace = pace = Pace(start.factors, team.max_etas)
+        self.pace = pace = Pace(start.factors, team.max_etas, self.shares_a_host)
         is_next, saved = self.is_next, 0
         while True:
             self.follow(await self.mailbox.receive(BasisChanged, where=is_next))  # V1
             while changed := self.mailbox.poll(BasisChanged, is_next):
                 self.follow(changed)
-            if self.paced and not pace.is_due(record.basis):
+            if not pace.is_due(record.basis):
                 continue
 
             invert = partial(inverter.factorise, record.basic_variables())
@@ -44,7 +41,7 @@ class InvertActor(Actor[BasisChanged]):
             if factors is None:
                 self.send(team.column_manager, EndEpoch(record.basis, Reason.SINGULAR))
                 return
-            pace.restart(record.basis, inverter.work)
+            pace.restart(record.basis, factors, inverter.work)
             await self.worked("INVERT", inverter.work)
             news = NewFactors(record.basis, factors)
             for worker in team.workers:

@@ -98,7 +98,7 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
         for i, address in enumerate(team.workers):
             self.spawn(IterationActor(team, program, start, i, i == 0 and self.progress is not None), address)
         shares_a_host = any(worker.host == team.invert.host for worker in team.workers)
-        self.spawn(InvertActor(team, program, start, paced=shares_a_host), team.invert)
+        self.spawn(InvertActor(team, program, start, shares_a_host), team.invert)
         self.spawn(ColumnManager(team, start), team.column_manager)
         self.spawn(BasisManager(team), team.basis_manager)
         return team

@@ -1,24 +1,32 @@
-"""When to INVERT, on a processor that has other work to do."""
+"""When to INVERT."""
 
 from asynplex.solver_core.factor.factors import Factors
 
 OVERHEAD = 20_000.0  # the work of an INVERT beyond its kernel: messages, allocation and installing
+DELIVERY = 20.0  # the work for each entry of factors that come from another host
+SMALL = 15_000  # entries
 
 
 class Pace:
-    """An INVERT is due once the etas have cost as much work as it will, which makes their sum least."""
+    """An INVERT is due once the etas have cost the iteration actors as much as it will.
 
-    def __init__(self, factors: Factors, max_etas: int) -> None:
+    That makes the sum of the two least. On a processor that they share, it costs them all of its work.
+    Otherwise it costs only the delivery, which for all but large factors is too little to wait for.
+    """
+
+    def __init__(self, factors: Factors, max_etas: int, shared: bool) -> None:
+        self.shared = shared
         self.interval = max_etas // 2  # early enough that new factors come before anyone must wait for them
-        self.restart(0, 50.0 * (factors.size + factors.count))  # a guess, until an INVERT has been counted
+        self.restart(0, factors, 50.0 * (factors.size + factors.count))  # a guess, until one is counted
 
-    def restart(self, factored: int, invert_work: float) -> None:
+    def restart(self, factored: int, factors: Factors, invert_work: float) -> None:
         self.factored = factored
         self.invert_work = invert_work
+        self.cost = invert_work + OVERHEAD if self.shared else DELIVERY * (factors.count - SMALL)
         self.eta_work = 0.0
 
     def is_due(self, basis: int) -> bool:
-        return self.eta_work >= self.invert_work + OVERHEAD or basis - self.factored >= self.interval
+        return self.eta_work >= self.cost or basis - self.factored >= self.interval
 
 
 def most_etas(rows: int) -> int:
