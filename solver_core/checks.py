@@ -26,17 +26,28 @@ def is_feasible(program: LinearProgram, x: FloatArray) -> bool:
     return bool((np.abs(values - nearest) <= FEASIBLE * (1.0 + np.abs(nearest)) + ROUNDING * sizes).all())
 
 
+def feasible_vertex(program: LinearProgram, vertex: Vertex) -> Vertex | None:
+    """The vertex if it is feasible, with its columns moved inside their bounds if the rows allow that."""
+    inside = np.minimum(np.maximum(vertex.value, program.lower), program.upper)
+    for value in (inside, vertex.value):
+        if is_feasible(program, value[: program.columns]):
+            return Vertex(vertex.status, value, vertex.reduced_cost)
+    return None
+
+
 def has_optimal_duals(program: LinearProgram, vertex: Vertex) -> bool:
     """Whether the row duals prove that no feasible point is better than this vertex."""
     x, duals = vertex.value[: program.columns], vertex.reduced_cost[program.columns :]
     cost = program.cost_by_variable
     reduced = cost - program.matrix.transposed_times(duals)
-    noise = ROUNDING * program.matrix.transposed_times(duals, absolute=True)
-    negligible = np.abs(reduced) <= OPTIMAL * (1.0 + np.abs(cost)) + noise
+    size = np.abs(reduced)
+    noise = ROUNDING * (1.0 + program.matrix.transposed_times(duals, absolute=True))
+    negligible = size <= OPTIMAL * (1.0 + np.abs(cost)) + noise
 
-    # Each reduced cost is a promise about the bound that it points away from.
+    # Each reduced cost is a promise about the bound that it points away from. Mere rounding promises nothing,
+    # however far away that bound is.
     bound = np.where(reduced > 0.0, program.lower, program.upper)
-    binding = np.isfinite(bound) & (vertex.status != BasisStatus.BASIC)
+    binding = np.isfinite(bound) & (vertex.status != BasisStatus.BASIC) & (size > noise)
     gap = reduced[binding] @ (vertex.value[binding] - bound[binding])
     return bool((binding | negligible).all() and abs(gap) <= GAP * (1.0 + abs(program.cost @ x)))
 
@@ -49,9 +60,10 @@ def farkas_vector(program: LinearProgram, y: FloatArray) -> FloatArray | None:
         return None
     y = y / np.abs(y).max()
     weight = program.matrix.transposed_times(y)
-    negligible = np.abs(weight) <= CERTIFICATE * (1.0 + program.matrix.transposed_times(y, absolute=True))
+    size = np.abs(weight) / (1.0 + program.matrix.transposed_times(y, absolute=True))
+    negligible = size <= CERTIFICATE
     bound = np.where(weight > 0.0, program.upper, program.lower)
-    finite = np.isfinite(bound)
+    finite = np.isfinite(bound) & (size > ROUNDING)
     terms = weight[finite] * bound[finite]
     return y if (finite | negligible).all() and terms.sum() < -ROUNDING * np.abs(terms).sum() else None
 

@@ -8,6 +8,8 @@ from asynplex.solver_core.arrays import FloatArray
 from asynplex.solver_core.program import LinearProgram, Vertex
 from asynplex.solver_core.scaling import Scaler
 
+SPREAD = 8  # binary orders of magnitude
+
 
 @dataclass(frozen=True, eq=False)
 class Scaled:
@@ -16,17 +18,28 @@ class Scaled:
     cost_unit: float  # the true objective over the scaled one
 
     def unscale(self, vertex: Vertex) -> Vertex:
-        return Vertex(
-            vertex.status, vertex.value * self.unit, vertex.reduced_cost * (self.cost_unit / self.unit)
-        )
+        reduced_cost = vertex.reduced_cost * (self.cost_unit / self.unit)
+        return Vertex(vertex.status, vertex.value * self.unit, reduced_cost)
 
 
 def scale(program: LinearProgram) -> Scaled:
+    """Entries and costs come near 1. Bounds are scaled only if so large that rounding would matter."""
     unit, entries = Scaler(program.matrix).scale()
+    bounds = np.concatenate([program.lower / unit, program.upper / unit])
+    value_unit = max(typical_size(bounds[np.isfinite(bounds)]) / 2**SPREAD, 1.0)
     cost = program.cost * unit[: program.columns]
-    sizes = np.abs(cost[cost != 0.0])
-    cost_unit = float(np.exp2(np.round(np.log2(sizes).mean()))) if len(sizes) else 1.0
-    twin = LinearProgram(
-        cost / cost_unit, program.start, program.index, entries, program.lower / unit, program.upper / unit
-    )
-    return Scaled(twin, unit, cost_unit)
+    cost_unit = typical_size(cost)
+    lower, upper = (bounds / value_unit).reshape(2, -1)
+    twin = LinearProgram(cost / cost_unit, program.start, program.index, entries, lower, upper)
+    return Scaled(twin, unit * value_unit, cost_unit * value_unit)
+
+
+def typical_size(values: FloatArray) -> float:
+    """A power of two near the geometric mean, but not so large that smaller values vanish beside it.
+
+    Models are full of huge numbers that only stand for "never" or "no limit".
+    """
+    sizes = np.log2(np.abs(values[values != 0.0]))
+    if len(sizes) == 0:
+        return 1.0
+    return float(2.0 ** round(min(sizes.sum() / len(sizes), max(sizes.min(), 0.0) + SPREAD)))

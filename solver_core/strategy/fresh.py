@@ -62,6 +62,10 @@ class FreshBasis:
         for _ in range(2):
             values[self.basic] -= self.inverse.solve(self.program.matrix.times(values))
 
+    def excess(self) -> FloatArray:
+        """How far each variable is past a bound; negative if it is within them."""
+        return np.maximum(self.program.lower - self.value, self.value - self.program.upper)
+
     def sides(self, tolerance: float) -> FloatArray:
         """The gradient of the sum of infeasibilities, by variable."""
         above, below = (

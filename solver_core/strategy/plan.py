@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from asynplex.solver_core.arrays import StatusArray
-from asynplex.solver_core.checks import has_optimal_duals, is_feasible
+from asynplex.solver_core.checks import feasible_vertex, has_optimal_duals, is_feasible
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.presolve import Abandon, presolve
 from asynplex.solver_core.program import LinearProgram, Vertex
@@ -54,9 +54,11 @@ def plan(
 def confirmed(program: LinearProgram, status: StatusArray) -> Outcome | None:
     """The usual case: freshly factorised, the recovered basis is optimal, and no stage need be set up."""
     fresh = FreshBasis(program, Inverter(program.matrix), status)
-    vertex = Vertex(fresh.status, fresh.value, fresh.reduced_costs(program.cost_by_variable))
-    proved = is_feasible(program, vertex.value[: program.columns]) and has_optimal_duals(program, vertex)
-    return Outcome(Status.OPTIMAL, vertex, feasible=True) if proved else None
+    reduced_cost = fresh.reduced_costs(program.cost_by_variable)
+    vertex = feasible_vertex(program, Vertex(fresh.status, fresh.value, reduced_cost))
+    if vertex is None or not has_optimal_duals(program, vertex):
+        return None
+    return Outcome(Status.OPTIMAL, vertex, feasible=True)
 
 
 def stopped(program: LinearProgram, status: Status, vertex: Vertex) -> Outcome:

@@ -41,6 +41,7 @@ class Stage:
         self.framework = Framework(self.twin)
         self.best = (np.inf, np.inf)  # least infeasibility so far, and the least objective with it
         self.fruitless = 0
+        self.false_rays: list[int] = []
 
     def solve(self, status: StatusArray | None) -> Plan:
         ending = None
@@ -57,10 +58,10 @@ class Stage:
                 return self.outcome(Status.NUMERICAL_ERROR, fresh)
             ending = yield self.epoch(fresh, step, ending)
             self.iterations += ending.iterations
-            self.learn_from(ending)
             fresh = FreshBasis(self.twin, self.inverter, ending.status)
             if ending.reason is Reason.STOPPED:
                 return self.outcome(Status.INTERRUPTED, fresh)
+            self.learn_from(ending, fresh)
 
     def review(self, fresh: FreshBasis, ending: Ending | None) -> Outcome | FloatArray:
         """A verdict, or else the reduced costs with which to go on."""
@@ -97,11 +98,14 @@ class Stage:
 
     def prove_optimal(self, fresh: FreshBasis, reduced: FloatArray) -> Outcome | None:
         vertex = self.scaled.unscale(Vertex(fresh.status, fresh.value, reduced))
-        if self.final and not checks.is_feasible(self.program, vertex.value[: self.program.columns]):
+        if not self.final:
+            return Outcome(Status.OPTIMAL, vertex, feasible=True)
+        feasible = checks.feasible_vertex(self.program, vertex)
+        if feasible is None:
             return self.tighten("primal_tolerance", fresh)
-        if self.final and not checks.has_optimal_duals(self.program, vertex):
+        if not checks.has_optimal_duals(self.program, feasible):
             return self.tighten("dual_tolerance", fresh)
-        return Outcome(Status.OPTIMAL, vertex, feasible=True)
+        return Outcome(Status.OPTIMAL, feasible, feasible=True)
 
     def prove_infeasible(self, fresh: FreshBasis, negated_products: FloatArray) -> Outcome | None:
         rows = slice(self.program.columns, None)
@@ -124,18 +128,26 @@ class Stage:
         self.settings = replace(self.settings, **{name: tolerance})
         return None
 
-    def learn_from(self, ending: Ending) -> None:
+    def learn_from(self, ending: Ending, fresh: FreshBasis) -> None:
         settings = self.settings
         if ending.reason is Reason.RAY:
-            self.settings = replace(settings, cost_weight=0.0)
-        elif ending.shelved and ending.iterations <= ending.shelved:
-            self.settings = replace(settings, small_pivot=settings.small_pivot / 100.0)
+            settings = replace(settings, cost_weight=0.0)
+        if ending.shelved and ending.iterations <= ending.shelved:
+            settings = replace(settings, small_pivot=settings.small_pivot / 100.0)
+        excess = fresh.excess().max(initial=0.0)
+        if (
+            self.fruitless
+            and excess > settings.primal_tolerance
+            and self.outcome(Status.OPTIMAL, fresh).feasible
+        ):
+            # The actors are chasing rounding error: in true units this point is already feasible.
+            settings = replace(settings, primal_tolerance=2.0 * excess)
         # Less perturbation leaves less to clean up, but it must stay above the tolerance to break ties.
         perturbation = max(settings.perturbation / 4.0, 4.0 * settings.primal_tolerance)
-        self.settings = replace(self.settings, perturbation=perturbation, seed=settings.seed + 1)
+        self.settings = replace(settings, perturbation=perturbation, seed=settings.seed + 1)
 
     def is_getting_somewhere(self, fresh: FreshBasis) -> bool:
-        excess = np.maximum(self.twin.lower - fresh.value, fresh.value - self.twin.upper)
+        excess = fresh.excess()
         merit = (float(excess[excess > self.settings.primal_tolerance].sum()), float(self.cost @ fresh.value))
         self.fruitless = 0 if merit < self.best else self.fruitless + 1
         self.best = min(self.best, merit)
@@ -145,6 +157,13 @@ class Stage:
         if self.fruitless:
             self.sifter.widen()
         movable = self.sifter.movable(fresh.status, reduced, self.settings.dual_tolerance)
+        # A ray that proved nothing would only be found again, so the other columns get their turn.
+        self.false_rays = (
+            [*self.false_rays, last.column] if last and last.column >= 0 and self.fruitless else []
+        )
+        if self.false_rays:
+            movable = movable.copy()
+            movable[self.false_rays] = 0
         self.framework.carry_over(fresh, last, movable)
         # An epoch far longer than any solve should be is cycling, and a new perturbation ends that.
         limit = min(self.settings.iteration_limit - self.iterations, 1000.0 + 20.0 * len(reduced))
@@ -163,7 +182,5 @@ class Stage:
 
     def outcome(self, status: Status, fresh: FreshBasis, ray: FloatArray | None = None) -> Outcome:
         vertex = self.scaled.unscale(Vertex(fresh.status, fresh.value, fresh.reduced_costs(self.cost)))
-        feasible = status is not Status.INFEASIBLE and checks.is_feasible(
-            self.program, vertex.value[: self.program.columns]
-        )
-        return Outcome(status, vertex, feasible, ray)
+        feasible = None if status is Status.INFEASIBLE else checks.feasible_vertex(self.program, vertex)
+        return Outcome(status, feasible or vertex, feasible is not None, ray)
