@@ -8,7 +8,7 @@ from asynplex.actors.runtime import Actor, Address, Message
 from asynplex.actors.runtime.host import Host, Task
 from asynplex.actors.runtime.observer import Observer
 
-SLICE_SECONDS = 0.001  # how long actors run before the loop's other work gets a turn
+SLICE_SECONDS = 0.0004  # how long actors run before the loop's other work gets a turn
 
 
 class LoopHost(Host):
