@@ -8,7 +8,9 @@ from asynplex.actors.runtime import Actor, Address, Message
 from asynplex.actors.runtime.host import Host, Task
 from asynplex.actors.runtime.observer import Observer
 
-SLICE_SECONDS = 0.0004  # how long actors run before the loop's other work gets a turn
+SLICE_SECONDS = 0.0015  # how long actors run before the loop's other work gets a turn
+BLOCKING_SECONDS = 0.02  # the same, in a loop that has nothing else to do
+PASSES = 2  # of the loop between slices: a timer or a socket takes that many to wake its task
 
 
 class LoopHost(Host):
@@ -45,11 +47,20 @@ class LoopHost(Host):
 
     def run_slice(self) -> None:
         self.next_slice = None
+        seconds = BLOCKING_SECONDS if self.inline_steps else SLICE_SECONDS
         try:
-            if not self.outcome.done() and self.run_for(SLICE_SECONDS):
-                self.wake()
+            if not self.outcome.done() and self.run_for(seconds):
+                self.rest(PASSES)
         except Exception as error:
             self.fail(error)
+
+    def rest(self, passes: int) -> None:
+        if self.outcome.done():
+            self.next_slice = None
+        elif passes:
+            self.next_slice = self.loop.call_soon(self.rest, passes - 1)
+        else:
+            self.next_slice = self.loop.call_soon(self.run_slice)
 
     def fail(self, error: BaseException) -> None:
         if not self.outcome.done():

@@ -47,10 +47,13 @@ def basic_variables(program: LinearProgram, status: StatusArray) -> IndexArray:
 class FreshBasis:
     """Any `status` will do. A singular basis is repaired, and a variable sits only at a bound that it has."""
 
-    def __init__(self, program: LinearProgram, inverter: Inverter, status: StatusArray) -> None:
+    def __init__(
+        self, program: LinearProgram, inverter: Inverter, status: StatusArray, rough: bool = False
+    ) -> None:
         self.program = program
         self.factors, self.basic = inverter.factorise_or_repair(basic_variables(program, status))
         self.inverse = Inverse(self.factors)
+        self.passes = 1 if rough else 2  # of each solve: the second mends the first's rounding
         self.repaired = not (status[self.basic] == BASIC).all()
 
         self.status, self.value = at_bounds(program, status == AT_UPPER)
@@ -58,8 +61,8 @@ class FreshBasis:
         self.balance(self.value)
 
     def balance(self, values: FloatArray) -> None:
-        """Adjust the basic values so that the rows hold. The second pass mends the first's rounding."""
-        for _ in range(2):
+        """Adjust the basic values so that the rows hold."""
+        for _ in range(self.passes):
             values[self.basic] -= self.inverse.solve(self.program.matrix.times(values))
 
     def excess(self) -> FloatArray:
@@ -77,7 +80,7 @@ class FreshBasis:
     def reduced_costs(self, cost: FloatArray) -> FloatArray:
         """For these costs by variable. Those of the rows are the duals, less the rows' own costs."""
         reduced = cost
-        for _ in range(2):
+        for _ in range(self.passes):
             duals = self.inverse.solve_transposed(reduced[self.basic])
             reduced = reduced - self.program.matrix.transposed_times(duals)
         reduced[self.basic] = 0.0

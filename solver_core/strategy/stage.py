@@ -45,7 +45,12 @@ class Stage:
 
     def solve(self, status: StatusArray | None) -> Plan:
         ending = None
-        fresh = FreshBasis(self.twin, self.inverter, crash_basis(self.twin) if status is None else status)
+        fresh = FreshBasis(
+            self.twin,
+            self.inverter,
+            crash_basis(self.twin) if status is None else status,
+            rough=status is None,
+        )
         if checks.has_crossed_bounds(self.program):
             return self.outcome(Status.INFEASIBLE, fresh, np.zeros(self.program.rows))
         while True:
