@@ -60,30 +60,39 @@ def through_actors(problem: asynplex.Problem) -> int:
     return asynplex.solve_sync(problem, presolve=False).stats.iterations
 
 
-def compare(name: str, problem: asynplex.Problem, repeats: int) -> None:
+def race(problem: asynplex.Problem, repeats: int) -> tuple[int, float, float]:
+    """The iterations, and the best microseconds through the actors and bare. They take turns."""
     best, counts = {through_actors: np.inf, bare: np.inf}, set()
     for _ in range(repeats):
         for run in best:
             began = perf_counter()
             counts.add(run(problem))
-            best[run] = min(best[run], perf_counter() - began)
+            best[run] = min(best[run], 1e6 * (perf_counter() - began))
     if len(counts) > 1:
-        raise SystemExit(f"{name}: the bare loop took another path ({counts} iterations)")
-    (iterations,) = counts
-    whole, kernels = (1e6 * seconds / iterations for seconds in best.values())
-    print(f"{name:<12}{iterations:>11,}{whole:>12.1f}{kernels:>12.1f}{whole - kernels:>12.1f}")
+        raise SystemExit(f"the bare loop took another path ({counts} iterations)")
+    return counts.pop(), best[through_actors], best[bare]
+
+
+def diagonal(size: int) -> asynplex.Problem:
+    return asynplex.Problem(-np.ones(size), sparse.identity(size), row_upper=1.0)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=["shell", "sctap3", "25fv47", "greenbeb"])
-    parser.add_argument("--repeats", type=int, default=9)
+    parser.add_argument("--repeats", type=int, default=15)
     arguments = parser.parse_args()
-    print(f"{'problem':<12}{'iterations':>11}{'actors, µs':>12}{'bare, µs':>12}{'overhead':>12}")
-    for case in select(parser, ["netlib"], arguments.names):
-        compare(case.name, asynplex.read(case.path), arguments.repeats)
-    diagonal = asynplex.Problem(-np.ones(2000), sparse.identity(2000), row_upper=1.0)
-    compare("(diagonal)", diagonal, arguments.repeats)
+    problems = {case.name: asynplex.read(case.path) for case in select(parser, ["netlib"], arguments.names)}
+    _, whole, kernels = race(diagonal(1), 10 * arguments.repeats)
+    start_up = whole - kernels
+    print(f"Starting and ending the loop and the actors: {start_up:.0f} µs a solve, left out below.\n")
+    print("| Problem | Iterations | Through actors, µs | Bare, µs | Overhead, µs |\n|---|---|---|---|---|")
+    for name, problem in {**problems, "diagonal": diagonal(2000)}.items():
+        iterations, whole, kernels = race(problem, arguments.repeats)
+        whole, kernels = (whole - start_up) / iterations, kernels / iterations
+        print(
+            f"| {name} | {iterations:,} | {whole:.1f} | {kernels:.1f} | {whole - kernels:.1f} |", flush=True
+        )
 
 
 if __name__ == "__main__":

@@ -67,17 +67,18 @@ class IterationActor(Actor[ToIteration]):
     async def change_basis(self, refusals: int) -> None:
         """Use the turn. Whatever CHUZR finds, either the turn passes on or the epoch ends."""
         team, iterate, basis = self.team, self.iterate, self.iterate.basis
+        send, worked = self.send, self.worked
         if iterate.iterations >= self.iteration_limit:
-            return self.send(team.column_manager, EndEpoch(basis, Reason.LIMIT))
+            return send(team.column_manager, EndEpoch(basis, Reason.LIMIT))
         change = iterate.chuzr()
-        await self.worked("CHUZR", iterate.work)
+        await worked("CHUZR", iterate.work)
         if change is None:
-            return self.send(team.column_manager, EndEpoch(basis, Reason.RAY, iterate.entering))
+            return send(team.column_manager, EndEpoch(basis, Reason.RAY, iterate.entering))
 
         if self.peers:
             news = BasisChange(basis, change)
             for peer in self.peers:
-                self.send(peer, news)  # I7
+                send(peer, news)  # I7
         changed = BasisChanged(
             basis,
             change.entering,
@@ -87,16 +88,16 @@ class IterationActor(Actor[ToIteration]):
             iterate.factored,
             iterate.take_eta_work(),
         )
-        self.send(team.invert, changed)  # I8
-        self.send(team.column_manager, changed)
-        await self.worked("UPDATE_BASIS", iterate.apply(change))
+        send(team.invert, changed)  # I8
+        send(team.column_manager, changed)
+        await worked("UPDATE_BASIS", iterate.apply(change))
 
-        await self.worked("BTRAN", iterate.btran(change))
+        await worked("BTRAN", iterate.btran(change))
         prices = iterate.price(change)
-        await self.worked("PRICE", iterate.work)
+        await worked("PRICE", iterate.work)
         if iterate.inaccurate:
-            return self.send(team.column_manager, EndEpoch(iterate.basis, Reason.INACCURATE))
-        self.send(team.column_manager, Priced(self.worker, iterate.basis, prices, refusals))  # I9
+            return send(team.column_manager, EndEpoch(iterate.basis, Reason.INACCURATE))
+        send(team.column_manager, Priced(self.worker, iterate.basis, prices, refusals))  # I9
 
     async def wait_for_candidate(self) -> Candidate:
         """Keep up with the others meanwhile. With too many etas, wait for new factors as well."""
