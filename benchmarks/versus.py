@@ -2,7 +2,7 @@
 
   netlib   one worker on netlib/, with a performance profile
   large    time and peak memory on large/, each solve in a fresh process, and how both grow with size
-  cores    several workers on a warm pool against one worker, in wall time
+  cores    two cores on a warm pool against one, in wall time: INVERT on the second, or several workers
   warm     pivots to solve again from the last basis after a 1% change of costs or bounds (equations stay)
 
 A wrong or unfinished answer of ours is charged the time limit, and makes the exit status 1.
@@ -17,6 +17,7 @@ import platform
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import AsyncExitStack
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
@@ -141,34 +142,36 @@ class Benchmark:
                 )
 
     def cores(self) -> None:
-        counts = [1, *self.arguments.workers]
-        print(f"{'workers':<12}" + "".join(f"{count:>25}" for count in counts))
-        print(f"{'problem':<12}" + f"{'seconds':>9}{'pivots':>8}{'gain':>8}" * len(counts))
-        gains = []
-        loop = uvloop.new_event_loop()
-        pool = loop.run_until_complete(SubprocessTransport().__aenter__())
+        pool, apart = SubprocessTransport(), SubprocessTransport(placement={"invert": 2})
+        setups = {"1 worker": (1, None), "1 worker, INVERT apart": (1, apart)}
+        setups |= {f"{count} workers": (count, pool) for count in self.arguments.workers}
+        print(f"{'':<12}" + "".join(f"{name:>25}" for name in setups))
+        print(f"{'problem':<12}" + f"{'seconds':>9}{'pivots':>8}{'gain':>8}" * len(setups))
+        gains, loop, stack = [], uvloop.new_event_loop(), AsyncExitStack()
 
-        def timed(problem: asynplex.Problem, workers: int, limit: float = self.limit) -> Run:
-            start, transport = perf_counter(), pool if workers > 1 else None
-            solving = asynplex.solve(problem, workers=workers, transport=transport, time_limit=limit)
+        def timed(problem: asynplex.Problem, workers: int, transport: SubprocessTransport | None) -> Run:
+            start = perf_counter()
+            solving = asynplex.solve(problem, workers=workers, transport=transport, time_limit=self.limit)
             return our_run(problem, loop.run_until_complete(solving), perf_counter() - start)
 
         try:
-            timed(asynplex.Problem([-1, -2], [[1, 1], [1, 3]], row_upper=[4, 6]), max(counts), 60)  # warms it
+            for transport in (pool, apart):
+                loop.run_until_complete(stack.enter_async_context(transport))
+            for setup in setups.values():  # warms the pools
+                timed(asynplex.Problem([-1, -2], [[1, 1], [1, 3]], row_upper=[4, 6]), *setup)
             for case in self.chosen(lambda case: case.name in HARD):
                 problem = asynplex.read(case.path, relax=True)
-                runs = self.race(case, {f"{US} x{count}": partial(timed, problem, count) for count in counts})
-                gains.append([runs[f"{US} x1"].seconds / run.seconds for run in runs.values()])
+                runners = {f"{US}, {name}": partial(timed, problem, *setup) for name, setup in setups.items()}
+                runs = self.race(case, runners)
+                gains.append([runs[f"{US}, 1 worker"].seconds / run.seconds for run in runs.values()])
                 pairs = zip(runs.values(), gains[-1], strict=True)
                 cells = "".join(f"{run.seconds:>9.3f}{run.iterations:>8}{gain:>8.2f}" for run, gain in pairs)
                 print(f"{case.name[:11]:<12}{cells}{notes(runs)}", flush=True)
         finally:
-            loop.run_until_complete(pool.__aexit__(None, None, None))
+            loop.run_until_complete(stack.aclose())
             loop.close()
-        print(
-            f"{'mean gain':<12}"
-            + "".join(f"{geometric_mean(row):>25.2f}" for row in zip(*gains, strict=True))
-        )
+        means = (geometric_mean(column) for column in zip(*gains, strict=True))
+        print(f"{'mean gain':<12}" + "".join(f"{mean:>25.2f}" for mean in means))
 
     def warm(self) -> None:
         print(
