@@ -11,7 +11,7 @@ import numpy as np
 from asynplex.solver_core.arrays import FloatArray
 from asynplex.solver_core.basis import Basis, BasisStatus
 from asynplex.solver_core.errors import InputError
-from asynplex.solver_core.formats import write_solution
+from asynplex.solver_core.formats.solution_file import write_solution
 from asynplex.solver_core.formats.source import File
 from asynplex.solver_core.problem import Problem, to_program
 from asynplex.solver_core.ranging import Ranging

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import pytest
 
-from asynplex.charts import Trace, check_gantt, write_gantt, write_perfetto
-from asynplex.charts.gantt import STEPS_SHOWN, draw
+from asynplex.charts import Trace, write_gantt, write_perfetto
+from asynplex.charts.gantt import STEPS_SHOWN, check_gantt, draw
 from asynplex.solver_core.errors import InputError
 from asynplex.transport import LocalTransport
 from asynplex.transport.simulated import Machine, SimulatedTransport

@@ -24,7 +24,7 @@ __all__ = [
 ]
 
 # Imported on first use, so that a worker starts without the transports that it does not need.
-HOMES = {
+_HOMES = {
     "DaskTransport": "cluster.transport",
     "SimulatedTransport": "simulated",
     "SubprocessTransport": "processes.transport",
@@ -34,9 +34,9 @@ HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name):
-        if name not in HOMES:
+        if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{HOMES[name]}"), name)
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
     def __dir__():
         return __all__

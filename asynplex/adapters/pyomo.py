@@ -101,9 +101,8 @@ def translate(form: Any) -> Problem:
                 f"asynplex takes no discrete variables like {variable.name}; {advice}"
             )
     kinds = np.array([kind for _, kind in form.rows], int)
-    bounds = np.array([variable.bounds for variable in form.columns], float).reshape(
-        -1, 2
-    )  # None becomes NaN
+    # A missing bound is None, which becomes NaN.
+    bounds = np.array([variable.bounds for variable in form.columns], float).reshape(-1, 2)
     col_lower, col_upper = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds).T
     return Problem(
         form.c.toarray().sum(axis=0),

@@ -1,7 +1,6 @@
 """Pictures of a run: pass a `Trace` as the observer, then write it as a Gantt chart or for Perfetto."""
 
 from asynplex.actors.runtime.trace import Trace
-from asynplex.charts.gantt import check_gantt as check_gantt
 from asynplex.charts.gantt import write_gantt
 from asynplex.charts.perfetto import write_perfetto
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import uvloop
 
-from asynplex import charts
-from asynplex.charts import Trace
+from asynplex.charts import Trace, write_gantt, write_perfetto
+from asynplex.charts.gantt import check_gantt
 from asynplex.cli.display import as_json, progress_display, summary
 from asynplex.cli.reporting import FAILURE, SUCCESS, report
 from asynplex.cli.transports import add_transport_arguments, choose_transport
@@ -19,6 +19,9 @@ from asynplex.options import PRICING_RULES, Choices, Options
 from asynplex.result import Result
 from asynplex.solver_core import formats
 from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.formats.reading import READ_FORMATS
+from asynplex.solver_core.formats.source import MAX_BYTES, MAX_LINE_BYTES
+from asynplex.solver_core.formats.target import check_target
 from asynplex.solver_core.problem import Problem
 from asynplex.solver_core.status import Status
 
@@ -30,10 +33,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("reading").add_argument
     add("--relax", action="store_true", help="treat integer columns as continuous")
-    add("--format", choices=formats.READ_FORMATS, help="default: told from the content")
+    add("--format", choices=READ_FORMATS, help="default: told from the content")
     add("--encoding", metavar="NAME", help="default: told from the content")
-    add("--max-bytes", type=int, default=formats.MAX_BYTES, metavar="N", help="limit on decompressed size")
-    add("--max-line-bytes", type=int, default=formats.MAX_LINE_BYTES, metavar="N", help="limit on one line")
+    add("--max-bytes", type=int, default=MAX_BYTES, metavar="N", help="limit on decompressed size")
+    add("--max-line-bytes", type=int, default=MAX_LINE_BYTES, metavar="N", help="limit on one line")
     add("--read-basis", metavar="FILE", help="start from this MPS basis file")
 
     add = parser.add_argument_group("solving").add_argument
@@ -110,9 +113,9 @@ def check_outputs(arguments: argparse.Namespace) -> None:
                 raise InputError(f"{flag} {path} would overwrite {taken[real_path]}")
             taken[real_path] = f"the output of {flag}"
             kind = "solution" if name == "write_solution" else "basis"  # the kind that takes any ending
-            formats.check_target(path, kind)
+            check_target(path, kind)
     if arguments.gantt:
-        charts.check_gantt(arguments.gantt)
+        check_gantt(arguments.gantt)
 
 
 def save_outputs(arguments: argparse.Namespace, result: Result, trace: Trace | None) -> bool:
@@ -122,8 +125,8 @@ def save_outputs(arguments: argparse.Namespace, result: Result, trace: Trace | N
         (arguments.write_solution, result.write),
     ]
     if trace is not None:
-        writers.append((arguments.trace, lambda path: charts.write_perfetto(trace, path)))
-        writers.append((arguments.gantt, lambda path: charts.write_gantt(trace, path)))
+        writers.append((arguments.trace, lambda path: write_perfetto(trace, path)))
+        writers.append((arguments.gantt, lambda path: write_gantt(trace, path)))
     saved = True
     for path, write in writers:
         try:

@@ -6,21 +6,7 @@ fills a `draft`, to `assembly`. All three middle steps are compiled.
 
 from asynplex.solver_core.formats.basis_file import read_basis, write_basis
 from asynplex.solver_core.formats.messages import FormatWarning
-from asynplex.solver_core.formats.reading import READ_FORMATS, read
-from asynplex.solver_core.formats.solution_file import write_solution
-from asynplex.solver_core.formats.source import MAX_BYTES, MAX_LINE_BYTES
-from asynplex.solver_core.formats.target import check_target
+from asynplex.solver_core.formats.reading import read
 from asynplex.solver_core.formats.writing import write
 
-__all__ = [
-    "MAX_BYTES",
-    "MAX_LINE_BYTES",
-    "READ_FORMATS",
-    "FormatWarning",
-    "check_target",
-    "read",
-    "read_basis",
-    "write",
-    "write_basis",
-    "write_solution",
-]
+__all__ = ["FormatWarning", "read", "read_basis", "write", "write_basis"]

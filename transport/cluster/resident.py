@@ -63,9 +63,8 @@ class Resident:
             RESIDENTS.pop(self.key, None)
 
 
-RESIDENTS: dict[
-    tuple[str, str], Resident
-] = {}  # by transport and Dask worker, as workers may share a process
+# By transport and Dask worker, as workers may share a process.
+RESIDENTS: dict[tuple[str, str], Resident] = {}
 
 
 def cluster_tls(worker: Any) -> tuple[Any, Any]:

@@ -3,7 +3,7 @@
 from asynplex.transport.simulated.exploration import explore
 from asynplex.transport.simulated.machine import LAN, SHARED_MEMORY, T3D, Machine
 from asynplex.transport.simulated.policies import Fifo, Pct, SlowLink, Starve, Timed, Uniform
-from asynplex.transport.simulated.schedule import Crash, Diverged, Schedule
+from asynplex.transport.simulated.schedule import Crash, Diverged
 from asynplex.transport.simulated.shrinking import shrink
 from asynplex.transport.simulated.stalls import Deadlock, Livelock
 from asynplex.transport.simulated.sweeping import sweep
@@ -20,7 +20,6 @@ __all__ = [
     "Livelock",
     "Machine",
     "Pct",
-    "Schedule",
     "SimulatedTransport",
     "SlowLink",
     "Starve",

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from asynplex.solver_core.errors import InputError
-from asynplex.solver_core.formats import check_target, read, write
-from asynplex.solver_core.formats.target import write_text
+from asynplex.solver_core.formats import read, write
+from asynplex.solver_core.formats.target import check_target, write_text
 from tests.solver_core.formats.kit import BAKERY
 
 

@@ -1,8 +1,9 @@
 import pytest
 
 from asynplex.actors.runtime.trace import Trace
-from asynplex.transport.simulated import T3D, Crash, Diverged, Schedule, SimulatedTransport
+from asynplex.transport.simulated import T3D, Crash, Diverged, SimulatedTransport
 from asynplex.transport.simulated.policies import VARIED
+from asynplex.transport.simulated.schedule import Schedule
 from tests.transport.simulated.systems import Gather, Mourner, in_loop
 
 
