@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from asynplex.solver_core import checks
 from asynplex.solver_core.arrays import StatusArray
-from asynplex.solver_core.checks import feasible_vertex, has_optimal_duals, is_feasible
 from asynplex.solver_core.factor.invert import Inverter
-from asynplex.solver_core.presolve import Abandon, presolve
+from asynplex.solver_core.presolve import Abandon, Presolved, presolve
 from asynplex.solver_core.program import LinearProgram, Vertex
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
@@ -34,33 +34,41 @@ def plan(
 
     stage = Stage(presolved.reduced, settings, final=False)
     reduced = yield from stage.solve(None)
-    if reduced.status in (Status.INTERRUPTED, Status.ITERATION_LIMIT):
-        return stopped(program, reduced.status, presolved.postsolve(reduced.vertex))
     settings = replace(settings, iteration_limit=settings.iteration_limit - stage.iterations)
     if reduced.status is not Status.NUMERICAL_ERROR:
-        recovered = presolved.postsolve(reduced.vertex).status
-        if reduced.status is Status.OPTIMAL and (optimum := confirmed(program, recovered)) is not None:
-            return optimum
+        recovered = presolved.postsolve(reduced.vertex)
+        if (outcome := carried_back(presolved, reduced, recovered)) is not None:
+            return outcome
         # If the reduced problem is infeasible, the true costs would only lead away from the proof.
         weight = 0.0 if reduced.status is Status.INFEASIBLE else settings.cost_weight
         stage = Stage(program, replace(settings, cost_weight=weight))
-        outcome = yield from stage.solve(recovered)
+        outcome = yield from stage.solve(recovered.status)
         if outcome.status is not Status.NUMERICAL_ERROR:
             return outcome
         settings = replace(settings, iteration_limit=settings.iteration_limit - stage.iterations)
     return (yield from Stage(program, settings).solve(None))
 
 
-def confirmed(program: LinearProgram, status: StatusArray) -> Outcome | None:
-    """The usual case: freshly factorised, the recovered basis is optimal, and no stage need be set up."""
-    fresh = FreshBasis(program, Inverter(program.matrix), status)
-    reduced_cost = fresh.reduced_costs(program.cost_by_variable)
-    vertex = feasible_vertex(program, Vertex(fresh.status, fresh.value, reduced_cost))
-    if vertex is None or not has_optimal_duals(program, vertex):
-        return None
-    return Outcome(Status.OPTIMAL, vertex, feasible=True)
+def carried_back(presolved: Presolved, reduced: Outcome, recovered: Vertex) -> Outcome | None:
+    """The usual case: the reduced problem's outcome holds for the original, with no more pivots."""
+    program = presolved.original
+    if reduced.status is Status.OPTIMAL:
+        fresh = FreshBasis(program, Inverter(program.matrix), recovered.status)
+        reduced_cost = fresh.reduced_costs(program.cost_by_variable)
+        vertex = checks.feasible_vertex(program, Vertex(fresh.status, fresh.value, reduced_cost))
+        if vertex is None or not checks.has_optimal_duals(program, vertex):
+            return None
+        return Outcome(reduced.status, vertex, True)
+    if reduced.ray is None:
+        return stopped(program, reduced.status, recovered)
+    if reduced.status is Status.INFEASIBLE:
+        ray = checks.farkas_vector(program, presolved.postsolve_farkas(reduced.ray))
+        return None if ray is None else Outcome(reduced.status, recovered, False, ray)
+    vertex = checks.feasible_vertex(program, recovered)
+    ray = checks.improving_ray(program, presolved.postsolve_ray(reduced.ray))
+    return None if vertex is None or ray is None else Outcome(reduced.status, vertex, True, ray)
 
 
 def stopped(program: LinearProgram, status: Status, vertex: Vertex) -> Outcome:
     """No verdict is claimed, so the caller is not kept waiting for another factorisation."""
-    return Outcome(status, vertex, is_feasible(program, vertex.value[: program.columns]))
+    return Outcome(status, vertex, checks.is_feasible(program, vertex.value[: program.columns]))
