@@ -8,7 +8,9 @@ from unittest.mock import patch
 
 import asynplex
 from asynplex import job
-from asynplex.actors.roles import InvertActor, IterationActor, supervisor
+from asynplex.actors.roles import supervisor
+from asynplex.actors.roles.invert import InvertActor
+from asynplex.actors.roles.iteration import IterationActor
 from asynplex.transport.simulated import SHARED_MEMORY, SimulatedTransport
 from tests.collection import select
 

@@ -1,6 +1,5 @@
 cimport cython
 
-from asynplex.solver_core.entries cimport Entries
 from asynplex.solver_core.memory cimport Arena
 from asynplex.solver_core.simplex.change cimport Change
 from asynplex.solver_core.simplex.prices cimport Prices
