@@ -1,11 +1,13 @@
 """Proofs of the three verdicts, from a program's own data. They trust no factorisation and no scaling."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from asynplex.solver_core.arrays import FloatArray
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.program import LinearProgram, Vertex
-from asynplex.solver_core.tolerances import CERTIFICATE, FEASIBLE, GAP, OPTIMAL, ROUNDING
+from asynplex.solver_core.tolerances import CANCELLED, FEASIBLE, GAP, NOISE, OPTIMAL, ROUNDING
 
 
 def has_crossed_bounds(program: LinearProgram) -> bool:
@@ -23,7 +25,8 @@ def with_activities(program: LinearProgram, x: FloatArray) -> tuple[FloatArray, 
 def is_feasible(program: LinearProgram, x: FloatArray) -> bool:
     values, sizes = with_activities(program, x)
     nearest = np.minimum(np.maximum(values, program.lower), program.upper)
-    return bool((np.abs(values - nearest) <= FEASIBLE * (1.0 + np.abs(nearest)) + ROUNDING * sizes).all())
+    excess = np.maximum(program.lower - values, values - program.upper)
+    return bool((excess <= FEASIBLE * (1.0 + np.abs(nearest)) + ROUNDING * sizes).all())
 
 
 def feasible_vertex(program: LinearProgram, vertex: Vertex) -> Vertex | None:
@@ -52,32 +55,36 @@ def has_optimal_duals(program: LinearProgram, vertex: Vertex) -> bool:
     return bool((binding | negligible).all() and abs(gap) <= GAP * (1.0 + abs(program.cost @ x)))
 
 
+def tidied(vector: FloatArray) -> Iterator[FloatArray]:
+    """The vector over its largest entry, with ever more of its smallest entries taken for rounding error."""
+    if vector.any():
+        vector = vector / np.abs(vector).max()
+        for noise in NOISE:
+            yield np.where(np.abs(vector) > noise, vector, 0.0)
+
+
 def farkas_vector(program: LinearProgram, y: FloatArray) -> FloatArray | None:
     """`y` tidied, if it proves infeasibility: within the bounds, `y @ (A x - r)` is always negative."""
     rows = slice(program.columns, None)
-    y = np.where(np.isfinite(np.where(y > 0.0, program.lower[rows], program.upper[rows])), y, 0.0)
-    if not y.any():
-        return None
-    y = y / np.abs(y).max()
-    weight = program.matrix.transposed_times(y)
-    size = np.abs(weight) / (1.0 + program.matrix.transposed_times(y, absolute=True))
-    negligible = size <= CERTIFICATE
-    bound = np.where(weight > 0.0, program.upper, program.lower)
-    finite = np.isfinite(bound) & (size > ROUNDING)
-    terms = weight[finite] * bound[finite]
-    return y if (finite | negligible).all() and terms.sum() < -ROUNDING * np.abs(terms).sum() else None
+    usable = np.isfinite(np.where(y > 0.0, program.lower[rows], program.upper[rows]))
+    for tidy in tidied(np.where(usable, y, 0.0)):
+        weight, sizes = (program.matrix.transposed_times(tidy, absolute) for absolute in (False, True))
+        bound = np.where(weight > 0.0, program.upper, program.lower)
+        cancelled = np.abs(weight) <= np.where(np.isfinite(bound), ROUNDING, CANCELLED) * sizes
+        terms = weight[~cancelled] * bound[~cancelled]
+        if terms.sum() < -ROUNDING * np.abs(terms).sum():
+            return tidy
+    return None
 
 
 def improving_ray(program: LinearProgram, direction: FloatArray) -> FloatArray | None:
     """`direction` tidied, if the objective falls along it and no bound is ever met."""
     columns = slice(program.columns)
     ahead = np.where(direction > 0.0, program.upper[columns], program.lower[columns])
-    direction = np.where(np.isinf(ahead), direction, 0.0)
-    if not direction.any():
-        return None
-    direction = direction / np.abs(direction).max()
-    rates, sizes = with_activities(program, direction)
-    open_ended = np.isinf(np.where(rates > 0.0, program.upper, program.lower))
-    unblocked = (open_ended | (np.abs(rates) <= CERTIFICATE * (1.0 + sizes))).all()
-    improves = program.cost @ direction < -ROUNDING * (np.abs(program.cost) @ np.abs(direction))
-    return direction if unblocked and improves else None
+    for tidy in tidied(np.where(np.isinf(ahead), direction, 0.0)):
+        rates, sizes = with_activities(program, tidy)
+        open_ended = np.isinf(np.where(rates > 0.0, program.upper, program.lower))
+        unblocked = (open_ended | (np.abs(rates) <= CANCELLED * sizes)).all()
+        if unblocked and program.cost @ tidy < -ROUNDING * (np.abs(program.cost) @ np.abs(tidy)):
+            return tidy
+    return None

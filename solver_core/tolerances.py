@@ -16,8 +16,8 @@ RESIDUAL = 1e-12  # a pivotal column that misses its equations by this, relative
 # CHUZR
 PRIMAL = 1e-7  # a basic variable this far past a bound is infeasible
 HARRIS_SHARE = 0.5  # the part of PRIMAL that a step may use up for the sake of a larger pivot
-NEGLIGIBLE_RATE = 1e-9  # a basic variable that moves slower than this blocks no step
 SMALL_PIVOT = 1e-5  # a column that offers no larger pivot waits until nothing else is left
+NEGLIGIBLE_RATE = 1e-4  # times SMALL_PIVOT: a basic variable that moves slower than this blocks no step
 PERTURBATION = 1e-5  # how far bounds widen against stalling, give or take a factor of 2
 
 # CHUZC
@@ -37,4 +37,5 @@ FEASIBLE = 1e-7  # violation of a bound, relative to 1 + |bound|
 OPTIMAL = 1e-7  # wrong-signed reduced cost, relative to 1 + |cost|
 GAP = 1e-8  # between the primal and dual objectives, relative to 1 + |objective|
 ROUNDING = 1e-12  # allowed on top of those, relative to the sizes of the terms that were summed
-CERTIFICATE = 1e-9  # what counts as zero in a Farkas vector or ray whose largest entry is 1
+NOISE = (1e-30, 1e-15, 1e-13, 1e-11)  # tried in turn as zero, in a certificate whose largest entry is 1
+CANCELLED = 1e-11  # a sum over such a vector that is this small beside its terms leans on no infinite bound

@@ -76,7 +76,7 @@ class RatioTest:
             reach = max(
                 (ceiling[i] - x[i] + self.slack) * velocity, (floor[i] - x[i] - self.slack) * velocity
             )
-            if reach < (limit * rate + self.slack) * rate and rate > NEGLIGIBLE_RATE:
+            if reach < (limit * rate + self.slack) * rate and rate > NEGLIGIBLE_RATE * self.small_pivot:
                 rising, side = velocity > 0.0, self.point.side[i]
                 room = ceiling[i] - x[i] if rising else x[i] - floor[i]
                 if side != 0.0:

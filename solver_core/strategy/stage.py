@@ -137,7 +137,8 @@ class Stage:
         settings = self.settings
         if ending.reason is Reason.RAY:
             settings = replace(settings, cost_weight=0.0)
-        if ending.shelved and ending.iterations <= ending.shelved:
+        false_ray = ending.reason is Reason.RAY and self.fruitless > 0
+        if false_ray or (ending.shelved and ending.iterations <= ending.shelved):
             settings = replace(settings, small_pivot=settings.small_pivot / 100.0)
         excess = fresh.excess().max(initial=0.0)
         if (

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import asynplex
 from asynplex.solver_core import checks
 from asynplex.solver_core.program import Vertex
 from asynplex.solver_core.scaled import scale
@@ -70,3 +71,25 @@ def test_scaling_undoes_bad_units_and_loses_no_digit():
     )
     assert np.array_equal(scaled.program.upper * scaled.unit, program.upper)
     assert np.array_equal(scaled.program.cost * scaled.cost_unit / scaled.unit[:40], program.cost)
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"A": [[1e-15, 1], [1, 1]], "row_lower": [2, 0], "col_upper": [1e19, 1]},
+        {"A": [[1e-19, 1], [1, 1]], "row_lower": [2, 0], "col_upper": [np.inf, 1]},
+        {"A": [[1, -1], [-1, 1 + 1e-9]], "row_lower": [1, 0]},
+        {"c": [-1, 0], "A": [[1e-19, 1], [1, 1]], "row_lower": [-np.inf, 0], "row_upper": [1, np.inf]},
+        {"c": [-1, 0], "A": [[1, -1], [-1 + 1e-9, 1]], "row_upper": [0, 1]},
+    ],
+)
+def test_a_small_term_that_nothing_cancels_is_not_taken_for_zero(fields, presolve):
+    """Each has an optimum, far away. Giving up would be honest; a certificate would be false."""
+    result = asynplex.solve_sync(asynplex.Problem(**{"c": [0, 0], **fields}), presolve=presolve)
+    assert result.status in ("optimal", "numerical_error")
+
+
+def test_no_point_lies_within_crossed_bounds():
+    program = program_of(np.ones((1, 1)), col_lower=5, col_upper=3)
+    assert not any(checks.is_feasible(program, np.array([x])) for x in (3.0, 4.0, 5.0))
