@@ -2,7 +2,7 @@ cimport cython
 
 from asynplex.solver_core.memory cimport Arena
 
-cdef double DROP
+cdef double DROP, NOT_ZERO
 
 
 cdef class SparseVector:

@@ -12,7 +12,7 @@ from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memcpy, memset
 
 from asynplex.solver_core.memory import Arena
-from asynplex.solver_core.tolerances import DROP
+from asynplex.solver_core.tolerances import DROP, NOT_ZERO
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -39,7 +39,7 @@ class SparseVector:
 
     def append(self, i: int, value: float) -> None:
         """Set an item that is now zero."""
-        self.value[i] = value
+        self.value[i] = value if value != 0.0 else NOT_ZERO  # a zero would be taken for not listed
         self.index[self.count] = i
         self.count += 1
 

@@ -7,7 +7,7 @@ from asynplex.solver_core.simplex.attraction import gains
 from asynplex.solver_core.simplex.edge_pool import EdgePool
 from asynplex.solver_core.simplex.iterate import Iterate
 from asynplex.solver_core.strategy import framework
-from tests.solver_core.programs import Walk, bounded_program
+from tests.solver_core.programs import Walk, bounded_program, program_of, sparse_normal
 
 
 def true_prices(walk):
@@ -68,3 +68,17 @@ def test_dantzig_names_the_largest_gains_in_order():
         named = [abs(cost) for _, cost in follower.price(change).costs.items()]
         gain = np.sort(true_prices(walk)[0])[::-1][:10]
         assert named == pytest.approx(gain[gain > 1e-8].tolist(), abs=1e-9)
+
+
+def test_weights_stay_exact_on_a_matrix_of_ones(monkeypatch):
+    """There a weight is often exactly 2, and the vector that updates the others then has a zero."""
+    monkeypatch.setattr(framework, "BUDGET", 0.0)
+    rng, weights = np.random.default_rng(0), []
+    A = np.sign(sparse_normal(rng, 200, 400, 0.008))
+    activity = A @ rng.integers(2, size=400)
+    program = program_of(A, c=rng.normal(size=400), row_lower=activity, row_upper=activity, col_upper=1.0)
+    walk = Walk(program, crash=True)
+    for _ in walk:
+        weights.append(walk.iterate.weight)
+        assert walk.pool.score == pytest.approx(walk.iterate.reduced_cost**2 / weights[-1], rel=1e-3)
+    assert 2.0 in weights
