@@ -1,6 +1,7 @@
 """The constraint matrix `[A  -I]`, by columns, checked once so that kernels can trust it.
 
 Variable j has entries `index[start[j]:start[j + 1]]` and `value[...]`, with rows in rising order.
+Variable -1 is an empty column, which stands for a gap in a basis.
 """
 
 from __future__ import annotations
@@ -27,8 +28,8 @@ class Matrix:
         self.variables = rows + len(start) - 1
         self.nonzeros = rows + len(index)
         logicals = np.arange(rows, dtype=np.int32)
-        starts = np.concatenate([start, len(index) + 1 + logicals])
-        self.start = self.arena.load_ints(starts, self.variables + 1, 0, self.nonzeros + 1)
+        starts = np.concatenate([start[:1], start, len(index) + 1 + logicals])
+        self.start = self.arena.load_ints(starts, self.variables + 2, 0, self.nonzeros + 1) + 1
         self.index = self.arena.load_ints(np.concatenate([index, logicals]), self.nonzeros, 0, self.rows)
         self.value = self.arena.load_doubles(np.concatenate([value, np.full(rows, -1.0)]), self.nonzeros)
         for j in range(self.columns):

@@ -44,6 +44,6 @@ class Context:
     def worked(self, step: str, work: float = 0) -> Awaitable[None]:
         """Mark the end of a step of computing, of `work` counted operations.
 
-        Traces show the step, simulated time advances by it, and urgent actors on this host get their turn.
+        Traces show the step, simulated time advances by it, and a host with peers serves urgent actors.
         """
         return self.started().worked(self.address, step, work)

@@ -33,12 +33,12 @@ class Inverter:
     def factorise(self, basic: IndexArray) -> Factors | None:
         """Factorise the basis that has these variables in its positions. None if it is singular."""
         scratch = Arena()
-        variables = scratch.load_ints(basic, self.matrix.rows, 0, self.matrix.variables)
-        seen = scratch.ints(self.matrix.variables)
+        variables = scratch.load_ints(basic, self.matrix.rows, -1, self.matrix.variables)
+        seen = scratch.ints(self.matrix.variables + 1) + 1
         for position in range(self.matrix.rows):
             if seen[variables[position]]:
                 raise ValueError(f"variable {variables[position]} is in the basis twice")
-            seen[variables[position]] = 1
+            seen[variables[position]] = variables[position] >= 0
         with cython.nogil:
             self.done.reset()
             self.singletons.eliminate(variables)
@@ -52,7 +52,7 @@ class Inverter:
         return factors
 
     def factorise_or_repair(self, basic: IndexArray) -> tuple[Factors, IndexArray]:
-        """The factors and their basis, in which logicals replace any columns that depend on the rest."""
+        """The factors and their basis, in which logicals fill any gaps and replace dependent columns."""
         basic = np.array(basic, np.int32)
         factors = self.factorise(basic)
         while factors is None:

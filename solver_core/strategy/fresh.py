@@ -36,12 +36,11 @@ def at_bounds(program: LinearProgram, prefers_upper: NDArray[np.bool_]) -> tuple
 
 
 def basic_variables(program: LinearProgram, status: StatusArray) -> IndexArray:
-    """Exactly one for each row: any surplus is dropped, and logicals make up a lack."""
-    basic = np.flatnonzero(status == BASIC)
-    if len(basic) < program.rows:
-        spare = program.columns + np.flatnonzero(status[program.columns :] != BASIC)
-        basic = np.concatenate([basic, spare])
-    return basic[: program.rows].astype(np.int32)
+    """Exactly one for each row. Any surplus is dropped, and a lack is left as gaps for INVERT to fill."""
+    basic = np.full(program.rows, -1, np.int32)
+    marked = np.flatnonzero(status == BASIC)[: program.rows]
+    basic[: len(marked)] = marked
+    return basic
 
 
 class FreshBasis:

@@ -67,6 +67,15 @@ def test_a_singular_basis_is_repaired_with_the_fewest_logicals(seed, density):
     assert_solves(factors, full_matrix(program)[:, basic], rng)
 
 
+def test_gaps_in_a_basis_are_filled_without_losing_a_column():
+    rng = np.random.default_rng(0)
+    program = program_of(shuffled(rng, np.tril(sparse_normal(rng, 40, 40, 0.05), -1) + np.eye(40)))
+    given = np.r_[np.arange(30), np.full(10, -1)]
+    factors, basic = Inverter(program.matrix).factorise_or_repair(given)
+    assert np.array_equal(basic[:30], given[:30])
+    assert_solves(factors, full_matrix(program)[:, basic], rng)
+
+
 def test_packed_factors_solve_alike():
     rng = np.random.default_rng(1)
     A = sparse_normal(rng, 50, 50, 0.1) + np.eye(50)
@@ -77,7 +86,7 @@ def test_packed_factors_solve_alike():
 
 
 @pytest.mark.parametrize(
-    ("basic", "complaint"), [([0, 0], "twice"), ([0, 4], "outside"), ([-1, 0], "outside"), ([0], "2 items")]
+    ("basic", "complaint"), [([0, 0], "twice"), ([0, 4], "outside"), ([-2, 0], "outside"), ([0], "2 items")]
 )
 def test_a_list_that_is_no_basis_is_refused(basic, complaint):
     with pytest.raises(ValueError, match=complaint):
