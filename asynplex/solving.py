@@ -57,10 +57,15 @@ def solve_sync(
     observer: Observer | None = None,
 ) -> Result:
     """`solve` in a loop of its own: from a script, any thread or a notebook. Ctrl-C cancels it."""
-    if transport is None and workers == 1 and time_limit is None:
+    if transport is None and workers == 1 and (time_limit is None or has_short_steps(problem)):
         transport = BlockingTransport()  # nothing else waits on this loop, so threads would only cost time
     choices = Choices(workers, transport, pricing, presolve, basis, time_limit, iteration_limit, observer)
     return run_in_own_loop(Job(problem, choices).run())
+
+
+def has_short_steps(problem: Problem) -> bool:
+    """Whether a time limit can wait for presolve, or any other one step, to end by itself."""
+    return isinstance(problem, Problem) and problem.A.nnz + len(problem.c) + len(problem.row_lower) < 50_000
 
 
 async def read_async(source: File, relax: bool = False, **options: Any) -> Problem:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from asynplex.solver_core.arrays import StatusArray
+from asynplex.solver_core.arrays import FloatArray, StatusArray
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.validation import as_floats
 
@@ -60,6 +61,19 @@ class Basis:
 
 
 def as_statuses(label: str, values: ArrayLike) -> StatusArray:
+    statuses = (values if is_valid(values) else checked(label, values)).astype(np.int8)
+    statuses.flags.writeable = False
+    return statuses
+
+
+def is_valid(values: ArrayLike) -> TypeGuard[StatusArray]:
+    """A quick test, which the solver's own arrays pass."""
+    if type(values) is not np.ndarray or values.dtype != np.int8 or values.ndim != 1:
+        return False
+    return not np.count_nonzero(values >> 2)
+
+
+def checked(label: str, values: ArrayLike) -> FloatArray:
     numbers = as_floats(label, values)
     if numbers.ndim != 1:
         raise InputError(f"{label} must have one dimension, but has shape {numbers.shape}")
@@ -70,6 +84,4 @@ def as_statuses(label: str, values: ArrayLike) -> StatusArray:
         i = known.argmin()
         choices = ", ".join(f"{status.value} ({status.name})" for status in BasisStatus)
         raise InputError(f"{label}[{i}] is {numbers[i]:g}, but a BasisStatus is one of {choices}")
-    statuses = numbers.astype(np.int8)
-    statuses.flags.writeable = False
-    return statuses
+    return numbers

@@ -15,18 +15,20 @@ def has_crossed_bounds(program: LinearProgram) -> bool:
     return bool((program.lower - program.upper > FEASIBLE * (1.0 + np.abs(program.upper))).any())
 
 
-def with_activities(program: LinearProgram, x: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The columns' values followed by the rows' activities, and the size of the terms in each."""
-    padded = np.concatenate([x, np.zeros(program.rows)])
-    values = np.concatenate([x, program.matrix.times(padded)])
-    return values, np.concatenate([np.abs(x), program.matrix.times(padded, absolute=True)])
+def with_activities(program: LinearProgram, x: FloatArray, absolute: bool = False) -> FloatArray:
+    """The columns' values followed by the rows' activities, or the size of the terms in each."""
+    activities = program.matrix.times(np.concatenate([x, np.zeros(program.rows)]), absolute)
+    return np.concatenate([np.abs(x) if absolute else x, activities])
 
 
 def is_feasible(program: LinearProgram, x: FloatArray) -> bool:
-    values, sizes = with_activities(program, x)
-    nearest = np.minimum(np.maximum(values, program.lower), program.upper)
+    values = with_activities(program, x)
     excess = np.maximum(program.lower - values, values - program.upper)
-    return bool((excess <= FEASIBLE * (1.0 + np.abs(nearest)) + ROUNDING * sizes).all())
+    if excess.max(initial=0.0) <= FEASIBLE:  # as it nearly always is
+        return True
+    nearest = np.minimum(np.maximum(values, program.lower), program.upper)
+    allowed = FEASIBLE * (1.0 + np.abs(nearest)) + ROUNDING * with_activities(program, x, absolute=True)
+    return bool((excess <= allowed).all())
 
 
 def feasible_vertex(program: LinearProgram, vertex: Vertex) -> Vertex | None:
@@ -82,7 +84,7 @@ def improving_ray(program: LinearProgram, direction: FloatArray) -> FloatArray |
     columns = slice(program.columns)
     ahead = np.where(direction > 0.0, program.upper[columns], program.lower[columns])
     for tidy in tidied(np.where(np.isinf(ahead), direction, 0.0)):
-        rates, sizes = with_activities(program, tidy)
+        rates, sizes = (with_activities(program, tidy, absolute) for absolute in (False, True))
         open_ended = np.isinf(np.where(rates > 0.0, program.upper, program.lower))
         unblocked = (open_ended | (np.abs(rates) <= CANCELLED * sizes)).all()
         if unblocked and program.cost @ tidy < -ROUNDING * (np.abs(program.cost) @ np.abs(tidy)):
