@@ -122,8 +122,10 @@ class Stage:
     def prove_unbounded(self, fresh: FreshBasis, column: int, reduced: FloatArray) -> Outcome | None:
         direction = -np.sign(reduced[column]) * fresh.edge(column) * self.scaled.unit
         ray = checks.improving_ray(self.program, direction[: self.program.columns])
+        if ray is None:
+            return None
         outcome = self.outcome(Status.UNBOUNDED, fresh, ray)
-        return outcome if ray is not None and outcome.feasible else None
+        return outcome if outcome.feasible else None
 
     def tighten(self, name: str, fresh: FreshBasis) -> Outcome | None:
         """What passed in scaled units failed in true ones. Ask more of the actors, while that is possible."""
@@ -141,16 +143,17 @@ class Stage:
         if false_ray or (ending.shelved and ending.iterations <= ending.shelved):
             settings = replace(settings, small_pivot=settings.small_pivot / 100.0)
         excess = fresh.excess().max(initial=0.0)
-        if (
-            self.fruitless
-            and excess > settings.primal_tolerance
-            and self.outcome(Status.OPTIMAL, fresh).feasible
-        ):
-            # The actors are chasing rounding error: in true units this point is already feasible.
+        if self.fruitless and excess > settings.primal_tolerance and self.is_truly_feasible(fresh):
+            # The actors are chasing rounding error.
             settings = replace(settings, primal_tolerance=2.0 * excess)
         # Less perturbation leaves less to clean up, but it must stay above the tolerance to break ties.
         perturbation = max(settings.perturbation / 4.0, 4.0 * settings.primal_tolerance)
         self.settings = replace(settings, perturbation=perturbation, seed=settings.seed + 1)
+
+    def is_truly_feasible(self, fresh: FreshBasis) -> bool:
+        """In the program's own units. That needs no duals."""
+        vertex = Vertex(fresh.status, fresh.value * self.scaled.unit, np.zeros_like(fresh.value))
+        return checks.feasible_vertex(self.program, vertex) is not None
 
     def is_getting_somewhere(self, fresh: FreshBasis) -> bool:
         excess = fresh.excess()
