@@ -11,7 +11,6 @@ cdef class Pause:
 
 cdef class Task:
     cdef readonly object actor, address, coroutine
-    cdef object advance
     cdef readonly Inbox inbox
     cdef readonly bint urgent, ended
 

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from cython.cimports.asynplex.actors.runtime.lists import pop_keeping_room
+import cython
+from cython.cimports.asynplex.actors.runtime.shortcuts import advance, is_among, pop_keeping_room
 from cython.cimports.cpython.time import monotonic
 
 from asynplex.actors.runtime.address import Address
@@ -47,7 +48,6 @@ class Task:
         self.inbox = inbox
         self.urgent = actor.urgent
         self.coroutine = actor.run()
-        self.advance = self.coroutine.send
         self.ended = False
 
 
@@ -104,7 +104,7 @@ class Host:
         location = to
         if location is None:
             raise TypeError(f"{sender.name} sent {type(message).__name__} to None")
-        if type(message) not in location.accepts:
+        if not is_among(type(message), location.accepts):
             raise TypeError(
                 f"{sender.name} sent {type(message).__name__} to {to.name}, which does not accept it"
             )
@@ -161,20 +161,20 @@ class Host:
             return
         if self.observer is not None:
             self.observer.resumed(task.address)
+        returned = cython.declare(cython.bint, False)
         try:
-            awaited = task.advance(None)
-        except StopIteration as end:
-            self.stop(task.address)
-            self.finished(task, end.value)
+            result = advance(task.coroutine, cython.address(returned))
         except BaseException as error:
             error.add_note(f"in actor {task.address.name}")
             self.stop(task.address)
             raise
-        else:
-            if awaited is not None:
-                self.blocked(task, awaited)
-            elif not task.inbox.waiting:
-                self.gave_way(task)
+        if returned:
+            self.stop(task.address)
+            self.finished(task, result)
+        elif result is not None:
+            self.blocked(task, result)
+        elif not task.inbox.waiting:
+            self.gave_way(task)
 
     def gave_way(self, task: Task) -> None:
         """The actor paused between steps. It goes on as soon as the urgent ones are served."""

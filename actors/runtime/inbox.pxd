@@ -4,7 +4,7 @@ cimport cython
 @cython.final
 cdef class Inbox:
     cdef readonly object address, observer, where
-    cdef readonly frozenset accepts
+    cdef readonly tuple accepts
     cdef list queue
     cdef object kind
     cdef tuple other_kinds

@@ -5,11 +5,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from cython.cimports.asynplex.actors.runtime.lists import pop_keeping_room
+from cython.cimports.asynplex.actors.runtime.shortcuts import await_by_next, is_among, pop_keeping_room
 
 if TYPE_CHECKING:
-    from collections.abc import Generator
-
     from asynplex.actors.runtime.address import Address
     from asynplex.actors.runtime.mailbox import Where
     from asynplex.actors.runtime.message import Message
@@ -22,7 +20,7 @@ class Inbox:
     def __init__(self, address: Address[Any], observer: Observer | None) -> None:
         self.address = address
         self.observer = observer
-        self.accepts = address.role.accepts
+        self.accepts = tuple(address.role.accepts)
         self.queue: list[Message] = []
         self.kind: type | None = None
         self.other_kinds: tuple[type, ...] = ()
@@ -50,17 +48,19 @@ class Inbox:
         return self
 
     def check(self, kind: type | None) -> int:
-        if kind is not None and kind not in self.accepts:
+        if kind is not None and not is_among(kind, self.accepts):
             raise TypeError(f"{self.address.name} waits for {kind.__name__}, which it does not accept")
         return 0
 
-    def __await__(self) -> Generator[None, None, Message]:
+    def __await__(self) -> Inbox:
         self.in_hand = self.take()
         self.waiting = self.in_hand is None
-        while self.in_hand is None:
-            yield
+        return self
+
+    def __next__(self) -> Message | None:
+        """What the `await` gives, or None while it must go on."""
         message, self.in_hand = self.in_hand, None
-        if self.observer is not None:
+        if message is not None and self.observer is not None:
             self.observer.received(self.address, message)
         return message
 
@@ -82,9 +82,7 @@ class Inbox:
         return message
 
     def wants(self, message: Message) -> bool:
-        matches = self.kind is None or type(message) is self.kind
-        for kind in self.other_kinds:
-            matches |= type(message) is kind
+        matches = self.kind is None or type(message) is self.kind or is_among(type(message), self.other_kinds)
         return matches and (self.where is None or bool(self.where(message)))
 
     def take(self) -> Message | None:
@@ -93,3 +91,6 @@ class Inbox:
                 message: Message = pop_keeping_room(self.queue, i)
                 return message
         return None
+
+
+await_by_next(Inbox)

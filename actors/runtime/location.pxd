@@ -1,4 +1,4 @@
 cdef class Location:
     cdef readonly int host
     cdef readonly object number, name, role
-    cdef frozenset accepts
+    cdef tuple accepts

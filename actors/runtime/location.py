@@ -14,7 +14,7 @@ class Location:
         self.number = number  # unique within one run of an actor system
         self.name = name  # for people: traces, errors and scripted races
         self.role = role
-        self.accepts = role.accepts
+        self.accepts = tuple(role.accepts)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Location) and self.__reduce__() == other.__reduce__()

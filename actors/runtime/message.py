@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from inspect import Parameter, Signature
 from typing import Any, Generic, TypeVar, dataclass_transform
 
-from asynplex.actors.runtime.frozen import Frozen
+from asynplex.actors.runtime.frozen import make_constructible
 
 T_co = TypeVar("T_co", covariant=True)
 
@@ -40,6 +40,7 @@ class MessageType(type):
         kind.sent_at, kind.received_at = tuple(sent_at.split()), tuple(received_at.split())
         kind.label = "/".join(kind.sent_at) or name
         dataclass(init=False, frozen=True)(kind)  # type: ignore[arg-type]
+        make_constructible(kind)
         return kind
 
     def bind(cls, *values: object, **named: object) -> tuple[object, ...]:
@@ -52,7 +53,7 @@ class MessageType(type):
         return bound.args
 
 
-class Message(Frozen, metaclass=MessageType):
+class Message(metaclass=MessageType):
     """Subclass this and annotate the fields. Labels name the steps that send and receive the message:
 
         class Offer(Message, sent_at="I5", received_at="R1"):

@@ -6,7 +6,7 @@ import asyncio
 from typing import TYPE_CHECKING, Any
 
 import cython
-from cython.cimports.asynplex.actors.runtime.lists import pop_keeping_room
+from cython.cimports.asynplex.actors.runtime.shortcuts import is_among, pop_keeping_room
 from cython.cimports.asynplex.transport.remote.system import preemptions, sched_yield
 from cython.cimports.cpython.time import monotonic
 
@@ -219,7 +219,7 @@ class LinkedHost(LoopHost):
     def arrived(self, number: int, message: Message) -> int:
         task = self.tasks.get(number)
         if task is not None:
-            if type(message) not in task.inbox.accepts:
+            if not is_among(type(message), task.inbox.accepts):
                 raise WireError(f"{task.address.name} does not accept {type(message).__name__}")
         elif self.halted:
             return 0
