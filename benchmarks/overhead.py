@@ -29,6 +29,7 @@ def bare_epoch(epoch: Epoch) -> Ending:
     program, start = epoch.program, epoch.start
     iterate, pool, record = Iterate(program, start), EdgePool(start), BasisRecord(start)
     inverter, pace = Inverter(program.matrix), Pace(start.factors, most_etas(program.rows), shared=True)
+    look_at = pace.patience(0)
     while (column := pool.take()) >= 0:
         iterate.ftran(column)
         if not iterate.is_attractive(pool.score):
@@ -40,10 +41,13 @@ def bare_epoch(epoch: Epoch) -> Ending:
         iterate.apply(change)
         iterate.btran(change)
         pool.update(iterate.basis, iterate.price(change))
+        if record.basis < look_at:
+            continue
         if pace.is_due(record.basis):
             factors = inverter.factorise(record.basic_variables())
             iterate.install(factors, record.basis)
             pace.restart(record.basis, factors, inverter.work)
+        look_at = record.basis + pace.patience(record.basis)
     shelved = record.basis - record.iterations
     return Ending(Reason.EXHAUSTED, record.statuses(), record.iterations, shelved, pool.weights())
 

@@ -17,15 +17,25 @@ if TYPE_CHECKING:
 
 
 class Entries:
-    def __init__(self, size: int, count: int, width: int) -> None:
-        self.size, self.count, self.width = size, count, width
-        if not (0 <= self.count <= self.size and 1 <= self.width <= 2):
+    size: int
+    count: int
+    width: int
+    index: Ints
+    value: Doubles
+
+    @staticmethod
+    def new(size: int, count: int, width: int) -> Entries:
+        """Stands in for `__init__`, whose call through Python would cost more than most payloads do."""
+        if not (0 <= count <= size and 1 <= width <= 2):
             raise ValueError(f"no vector of {size} items has {count} entries of width {width}")
-        room = cython.cast(cython.long, self.count) + 1  # one spare, for loops that write before they decide
-        self.value: Doubles = cython.cast(cython.p_double, malloc(room * (8 * self.width + 4)))
-        if self.value == cython.NULL:
+        entries = Entries.__new__(Entries)
+        room = cython.cast(cython.long, count) + 1  # one spare, for loops that write before they decide
+        entries.value = cython.cast(cython.p_double, malloc(room * (8 * width + 4)))
+        if entries.value == cython.NULL:
             raise MemoryError
-        self.index: Ints = cython.cast(cython.p_int, self.value + room * self.width)
+        entries.index = cython.cast(cython.p_int, entries.value + room * width)
+        entries.size, entries.count, entries.width = size, count, width
+        return entries
 
     def __dealloc__(self) -> None:
         free(self.value)
@@ -54,7 +64,7 @@ class Entries:
     @staticmethod
     def read(unpacker: Unpacker) -> Entries:
         size, count, width = unpacker.take_int(), unpacker.take_count(12), unpacker.take_int()
-        entries = Entries(size, count, width)
+        entries = Entries.new(size, count, width)
         unpacker.take_ints(entries.index, count, size)
         unpacker.take(entries.value, 8 * count * width)
         return entries

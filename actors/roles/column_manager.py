@@ -39,11 +39,11 @@ class ColumnManager(Actor[ToColumnManager]):
         self.newest = 0  # the latest basis that any actor has reported
         self.unattractive = self.refusals = 0
         self.factored = {0}  # the bases whose factors have been used
-        is_due = self.is_due
+        receive, worked, is_due = self.mailbox.receive, self.worked, self.is_due
 
         self.hand_out_candidates()
         while self.busy_since:
-            message = await self.mailbox.receive(where=is_due)
+            message = await receive(where=is_due)
             if type(message) is BasisChanged:  # C1
                 record.apply(message.entering, message.leaving, message.position, message.leaving_status)
                 pool.note_leaving(message.leaving)
@@ -53,7 +53,7 @@ class ColumnManager(Actor[ToColumnManager]):
                 continue
             if type(message) is Priced:  # C2
                 pool.update(message.basis, message.prices)
-                await self.worked("CHUZC", pool.work)
+                await worked("CHUZC", pool.work)
             elif type(message) is Unattractive:  # C4
                 pool.reject(message.column, message.basis, message.reduced_cost, message.weight)
                 self.unattractive += 1

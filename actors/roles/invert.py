@@ -28,9 +28,11 @@ class InvertActor(Actor[BasisChanged]):
         self.record = record = BasisRecord(start)
         inverter = Inverter(self.program.value.matrix)
         self.pace = pace = Pace(start.factors, team.max_etas, self.shares_a_host)
-        is_next, saved = self.is_next, 0
+        is_next = self.is_next if len(team.workers) > 1 else None
+        saved = 0
         while True:
-            self.follow(await self.mailbox.receive(BasisChanged, where=is_next))  # V1
+            batch = pace.patience(record.basis)
+            self.follow(await self.mailbox.receive(BasisChanged, where=is_next, batch=batch))  # V1
             while changed := self.mailbox.poll(BasisChanged, is_next):
                 self.follow(changed)
             if not pace.is_due(record.basis):

@@ -34,40 +34,47 @@ class IterationActor(Actor[ToIteration]):
     reports_progress: bool
 
     async def run(self) -> None:
-        team, mailbox, program, is_due = self.team, self.mailbox, self.program.value, self.is_due
+        team, program = self.team, self.program.value
         iterate = await compute(self, 30.0 * len(program.value), partial(Iterate, program, self.start.value))
         self.iterate = iterate
         self.peers = team.workers[: self.worker] + team.workers[self.worker + 1 :]
         self.iteration_limit = self.start.value.settings.iteration_limit
+        send, worked, receive, poll = self.send, self.worked, self.mailbox.receive, self.mailbox.poll
+        is_due = self.is_due if self.peers else None  # alone, it knows every basis first
         while True:
-            candidate = await self.wait_for_candidate()  # I11
-            while factors := mailbox.poll(NewFactors, is_due):  # I1
+            candidate = await receive(Candidate, BasisChange, NewFactors, where=is_due)  # I11
+            if not isinstance(candidate, Candidate):
+                await self.keep_up(candidate)
+                continue
+            while iterate.etas >= team.max_etas:
+                await self.keep_up(await receive(BasisChange, NewFactors, where=is_due))
+            while factors := poll(NewFactors, is_due):  # I1
                 self.install(factors)
-            while news := mailbox.poll(BasisChange, is_due):  # I2
-                await self.worked("UPDATE_BASIS", iterate.apply(news.change))
-            await self.worked("FTRAN", iterate.ftran(candidate.column))
+            while news := poll(BasisChange, is_due):  # I2
+                await worked("UPDATE_BASIS", iterate.apply(news.change))
+            await worked("FTRAN", iterate.ftran(candidate.column))
 
             refusals = 0
             while True:
-                while news := mailbox.poll(BasisChange, is_due):  # I3
-                    await self.worked("UPDATE_BASIS", iterate.apply(news.change) + iterate.ftran_step())
+                while news := poll(BasisChange, is_due):  # I3
+                    await worked("UPDATE_BASIS", iterate.apply(news.change) + iterate.ftran_step())
+                basis = iterate.basis
                 if not iterate.is_attractive(candidate.score):
                     price = iterate.reduced_cost, iterate.weight
-                    rejection = Unattractive(self.worker, iterate.basis, candidate.column, *price, refusals)
-                    self.send(team.column_manager, rejection)  # I4
+                    rejection = Unattractive(self.worker, basis, candidate.column, *price, refusals)
+                    send(team.column_manager, rejection)  # I4
                     break
-                self.send(team.basis_manager, ChuzrOffer(self.worker, iterate.basis))  # I5
-                if type(await mailbox.receive(OfferAccepted, OfferRefused)) is OfferAccepted:  # I6
-                    await self.change_basis(refusals)
+                send(team.basis_manager, ChuzrOffer(self.worker, basis))  # I5
+                if type(await receive(OfferAccepted, OfferRefused)) is OfferAccepted:  # I6
+                    await self.change_basis(basis, refusals)
                     break
                 refusals += 1
-                news = await mailbox.receive(BasisChange, where=is_due)  # I10
-                await self.worked("UPDATE_BASIS", iterate.apply(news.change) + iterate.ftran_step())
+                news = await receive(BasisChange, where=is_due)  # I10
+                await worked("UPDATE_BASIS", iterate.apply(news.change) + iterate.ftran_step())
 
-    async def change_basis(self, refusals: int) -> None:
+    async def change_basis(self, basis: int, refusals: int) -> None:
         """Use the turn. Whatever CHUZR finds, either the turn passes on or the epoch ends."""
-        team, iterate, basis = self.team, self.iterate, self.iterate.basis
-        send, worked = self.send, self.worked
+        team, iterate, send, worked = self.team, self.iterate, self.send, self.worked
         if iterate.iterations >= self.iteration_limit:
             return send(team.column_manager, EndEpoch(basis, Reason.LIMIT))
         change = iterate.chuzr()
@@ -96,24 +103,18 @@ class IterationActor(Actor[ToIteration]):
         prices = iterate.price(change)
         await worked("PRICE", iterate.work)
         if iterate.inaccurate:
-            return send(team.column_manager, EndEpoch(iterate.basis, Reason.INACCURATE))
-        send(team.column_manager, Priced(self.worker, iterate.basis, prices, refusals))  # I9
+            return send(team.column_manager, EndEpoch(basis + 1, Reason.INACCURATE))
+        send(team.column_manager, Priced(self.worker, basis + 1, prices, refusals))  # I9
 
-    async def wait_for_candidate(self) -> Candidate:
-        """Keep up with the others meanwhile. With too many etas, wait for new factors as well."""
-        iterate, candidate = self.iterate, None
-        while candidate is None or iterate.basis - iterate.factored >= self.team.max_etas:
-            message = await self.mailbox.receive(Candidate, BasisChange, NewFactors, where=self.is_due)
-            if type(message) is Candidate:
-                candidate = message
-            elif type(message) is BasisChange:
-                await self.worked("UPDATE_BASIS", iterate.apply(message.change))
-            elif type(message) is NewFactors:
-                self.install(message)
-        return candidate
+    async def keep_up(self, news: BasisChange | NewFactors) -> None:
+        """While waiting for a candidate or, with too many etas, for new factors."""
+        if isinstance(news, BasisChange):
+            await self.worked("UPDATE_BASIS", self.iterate.apply(news.change))
+        else:
+            self.install(news)
 
     def is_due(self, message: Candidate | BasisChange | NewFactors) -> bool:
-        """Any of these can overtake the changes that lead to its basis. It then waits in the mailbox."""
+        """Any of these can overtake a peer's changes that lead to its basis. It then waits in the mailbox."""
         return message.basis <= self.iterate.basis
 
     def install(self, news: NewFactors) -> None:

@@ -10,8 +10,10 @@ cdef class Inbox:
     cdef tuple other_kinds
     cdef readonly bint waiting
     cdef object in_hand
+    cdef Py_ssize_t batch
 
     cdef int check(self, object kind) except -1
+    cdef bint look(self) except -1
     cdef bint put(self, object message) except -1
     @cython.locals(matches=bint)
     cdef bint wants(self, object message) except -1

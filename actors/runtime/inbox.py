@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Inbox:
-    """`wanted` and `where` describe the latest receive. While `waiting`, no message here satisfies it."""
+    """`wanted`, `where` and `batch` describe the latest receive, which is `waiting` until satisfied."""
 
     def __init__(self, address: Address[Any], observer: Observer | None) -> None:
         self.address = address
@@ -25,6 +25,7 @@ class Inbox:
         self.kind: type | None = None
         self.other_kinds: tuple[type, ...] = ()
         self.where: Where = None
+        self.batch = 1
         self.waiting = False
         self.in_hand: Message | None = None  # what ended the wait, until the actor resumes
 
@@ -40,11 +41,13 @@ class Inbox:
     def wanted(self) -> tuple[type, ...]:
         return () if self.kind is None else (self.kind, *self.other_kinds)
 
-    def receive(self, kind: type | None = None, /, *others: type, where: Where = None) -> Inbox:
+    def receive(
+        self, kind: type | None = None, /, *others: type, where: Where = None, batch: int = 1
+    ) -> Inbox:
         self.check(kind)
         for other in others:
             self.check(other)
-        self.kind, self.other_kinds, self.where = kind, others, where
+        self.kind, self.other_kinds, self.where, self.batch = kind, others, where, batch
         return self
 
     def check(self, kind: type | None) -> int:
@@ -53,8 +56,16 @@ class Inbox:
         return 0
 
     def __await__(self) -> Inbox:
-        self.in_hand = self.take()
+        self.look()
+        return self
+
+    def look(self) -> bool:
+        """Returns whether the receive is satisfied."""
+        self.in_hand = self.take() if len(self.queue) >= self.batch else None
         self.waiting = self.in_hand is None
+        return not self.waiting
+
+    def __iter__(self) -> Inbox:
         return self
 
     def __next__(self) -> Message | None:
@@ -66,11 +77,11 @@ class Inbox:
 
     def put(self, message: Message) -> bool:
         """Returns whether this ends the actor's wait."""
-        if self.waiting and self.wants(message):
+        if self.waiting and self.batch <= 1 and self.wants(message):
             self.waiting, self.in_hand = False, message
             return True
         self.queue.append(message)
-        return False
+        return self.waiting and self.batch > 1 and self.look()
 
     def poll(self, kind: type, where: Where = None) -> Message | None:
         if not self.queue:

@@ -5,6 +5,7 @@ from asynplex.solver_core.factor.factors import Factors
 OVERHEAD = 20_000.0  # the work of an INVERT beyond its kernel: messages, allocation and installing
 DELIVERY = 20.0  # the work for each entry of factors that come from another host
 SMALL = 15_000  # entries
+LONGEST_WAIT = 16  # changes
 
 
 class Pace:
@@ -27,6 +28,14 @@ class Pace:
 
     def is_due(self, basis: int) -> bool:
         return self.eta_work >= self.cost or basis - self.factored >= self.interval
+
+    def patience(self, basis: int) -> int:
+        """How many changes may pass before `is_due` need be asked again. The etas' work grows as a square."""
+        made = basis - self.factored
+        if self.eta_work >= self.cost:
+            return 1
+        due_in = made * ((self.cost / self.eta_work) ** 0.5 - 1.0) if self.eta_work else LONGEST_WAIT
+        return int(max(min(due_in, self.interval - made, LONGEST_WAIT), 1))
 
 
 def most_etas(rows: int) -> int:

@@ -5,7 +5,12 @@ from asynplex.solver_core.packing cimport Packer, Unpacker
 
 
 @cython.final
+@cython.no_gc
 cdef class Change:
     cdef readonly int entering, leaving, position, leaving_status
     cdef readonly double step
     cdef readonly Entries column
+
+    @staticmethod
+    @cython.locals(change=Change)
+    cdef Change new(int entering, int leaving, int position, int status, double step, Entries column)

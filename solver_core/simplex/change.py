@@ -15,17 +15,19 @@ from asynplex.solver_core.packing import Packer, Unpacker
 
 
 class Change:
-    def __init__(
-        self, entering: int, leaving: int, position: int, leaving_status: int, step: float, column: Entries
-    ) -> None:
-        if column is None:
-            raise TypeError("a change needs its column")
-        self.entering = entering
-        self.leaving = leaving
-        self.position = position
-        self.leaving_status = leaving_status
-        self.step = step
-        self.column = column
+    entering: int
+    leaving: int
+    position: int
+    leaving_status: int
+    step: float
+    column: Entries
+
+    @staticmethod
+    def new(entering: int, leaving: int, position: int, status: int, step: float, column: Entries) -> Change:
+        change = Change.__new__(Change)
+        change.entering, change.leaving, change.position = entering, leaving, position
+        change.leaving_status, change.step, change.column = status, step, column
+        return change
 
     def __repr__(self) -> str:
         return f"Change(entering={self.entering}, leaving={self.leaving}, step={self.step:g})"
@@ -49,4 +51,4 @@ class Change:
         )
         step, column = source.take_double(), Entries.read(source)
         source.finish()
-        return Change(entering, leaving, position, status, step, column)
+        return Change.new(entering, leaving, position, status, step, column)

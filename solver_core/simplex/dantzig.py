@@ -28,7 +28,7 @@ class Dantzig(PricingRule):
         self.tolerance = start.settings.dual_tolerance
 
     def price(self, change: Change, reduced_cost: float, weight: float) -> Prices:
-        every, best = self.reduced_costs(), Entries(self.point.variables, self.candidates, 2)
+        every, best = self.reduced_costs(), Entries.new(self.point.variables, self.candidates, 2)
         count, bar = 0, self.tolerance
         for k in range(every.count):
             j, cost = every.index[k], every.value[2 * k]

@@ -58,6 +58,10 @@ class Iterate:
         self.column = SparseVector(self.matrix.rows)
         self.reduced_cost, self.weight = 0.0, 1.0
 
+    @property
+    def etas(self) -> int:
+        return self.basis - self.factored
+
     def install(self, factors: Factors, basis: int) -> None:
         """Swap in the factors of a basis already reached. The candidate must then be FTRANed anew."""
         if not self.factored <= basis <= self.basis:
@@ -70,7 +74,7 @@ class Iterate:
 
     def apply(self, change: Change) -> float:
         """UPDATE_BASIS, whichever actor made the change."""
-        if change is None:
+        if change is None or change.column is None:
             raise TypeError("expected a change")
         self.point.check(change)
         work = self.point.apply(change)
@@ -118,7 +122,7 @@ class Iterate:
 
     def chuzr(self) -> Change | None:
         """The change that the candidate brings about, or None if it leads along a ray."""
-        packed = Entries(self.matrix.rows, self.column.count, 1)
+        packed = Entries.new(self.matrix.rows, self.column.count, 1)
         for k in range(self.column.count):
             packed.index[k], packed.value[k] = self.column.index[k], self.column.value[self.column.index[k]]
         change = self.ratio_test.choose(self.entering, self.reduced_cost, packed)
@@ -135,7 +139,7 @@ class Iterate:
         self.work = self.rule.pricer.work
         self.inaccurate = not self.rule.mismatch < PIVOT_MISMATCH
         if self.rule.mismatch > PIVOT_DRIFT:
-            self.inverse.eta_work += 1e18  # ask for an INVERT now
+            self.inverse.eta_work += 1e18  # ask for an INVERT
         return prices
 
     def take_eta_work(self) -> float:

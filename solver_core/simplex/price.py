@@ -41,12 +41,12 @@ class Pricer:
         """Each column's products with both vectors, for the columns whose first product is not zero."""
         visits = self.row_entries(first)
         if visits > ROW_WISE * (self.nonbasics.entries + 3 * self.nonbasics.count):
-            result = Entries(self.matrix.variables, self.nonbasics.count, 2)
+            result = Entries.new(self.matrix.variables, self.nonbasics.count, 2)
             self.by_columns(first, second, result)
             self.work += 0.8 * self.nonbasics.entries + 2.5 * self.nonbasics.count + self.matrix.rows
             return result
         count = self.scatter_rows(first)
-        result = Entries(self.matrix.variables, min(count, self.matrix.variables), 2)
+        result = Entries.new(self.matrix.variables, min(count, self.matrix.variables), 2)
         self.gather_totals(count, result)
         if second.count > 0:
             for k in range(result.count):
@@ -57,7 +57,7 @@ class Pricer:
 
     def all_products(self, vector: SparseVector) -> Entries:
         """Every column's product with the vector, zero or not."""
-        result, count = Entries(self.matrix.variables, self.nonbasics.count, 2), 0
+        result, count = Entries.new(self.matrix.variables, self.nonbasics.count, 2), 0
         for g in range(self.nonbasics.groups):
             for k in range(self.nonbasics.group_start[g], self.nonbasics.group_end[g]):
                 j = self.nonbasics.member[k]

@@ -5,6 +5,7 @@ from asynplex.solver_core.packing cimport Packer, Unpacker
 
 
 @cython.final
+@cython.no_gc
 cdef class Prices:
     cdef readonly int leaving, leaving_status
     cdef readonly double entering_cost, entering_reference, leaving_cost, leaving_weight

@@ -54,14 +54,16 @@ class RatioTest:
         self.work = 100.0 + 6.0 * column.count + 16.0 * self.breakpoints.count
 
         if b < 0 and can_flip:
-            return Change(entering, entering, -1, AT_UPPER if rises else AT_LOWER, direction * span, column)
+            return Change.new(
+                entering, entering, -1, AT_UPPER if rises else AT_LOWER, direction * span, column
+            )
         if b < 0:
             return None
         if self.breakpoints.rate[b] < self.small_pivot:
-            return Change(entering, -1, -1, AT_LOWER, 0.0, Entries(self.point.rows, 0, 1))
+            return Change.new(entering, -1, -1, AT_LOWER, 0.0, Entries.new(self.point.rows, 0, 1))
         position = self.breakpoints.position[b]
         step = direction * max(self.breakpoints.room[b], 0.0) / self.breakpoints.rate[b]
-        return Change(
+        return Change.new(
             entering, self.point.basic[position], position, self.breakpoints.status[b], step, column
         )
 

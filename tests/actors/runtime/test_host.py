@@ -86,6 +86,35 @@ def test_an_unwanted_message_does_not_wake_an_actor(host):
     assert len(host.runnable) == 1
 
 
+def test_a_batch_lets_messages_pile_up_before_it_wakes_an_actor(host):
+    async def life(actor):
+        return [await actor.mailbox.receive(Word, batch=3), len(actor.mailbox)]
+
+    early, late = host.start(life), host.start(life)
+    host.tell(early, Word("a"), Word("b"))
+    host.tell(late, Number(1), Number(2), Number(3))
+    assert host.results == []
+    host.tell(early, Number(1))
+    host.tell(late, Word("c"))
+    assert host.results == [[Word("a"), 2], [Word("c"), 3]]
+
+
+def test_a_receive_can_be_driven_as_an_iterator(host):
+    """As it is under a debugger, and by Python 3.12 and later."""
+
+    async def life(actor):
+        steps = actor.mailbox.receive().__await__()
+        assert next(iter(steps)) is None
+        actor.send(actor.address, Word("a"))
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
+
+    host.tell(host.start(life))
+    assert host.results[0] == Word("a")
+
+
 def test_types_are_checked_at_both_ends(host):
     with pytest.raises(TypeError, match="sent Other to doer, which does not accept it"):
         host.tell(host.start(take_one), Other())
