@@ -1,6 +1,7 @@
 """The front door: read a problem and hand it to the actors, from asynchronous code or any other."""
 
 import asyncio
+import selectors
 from collections.abc import Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -13,7 +14,7 @@ from asynplex.result import Result
 from asynplex.solver_core import formats
 from asynplex.solver_core.basis import Basis
 from asynplex.solver_core.formats.source import File
-from asynplex.solver_core.problem import Problem
+from asynplex.solver_core.problem import Problem, size_of
 from asynplex.transport import Transport
 from asynplex.transport.local import BlockingTransport
 
@@ -65,7 +66,7 @@ def solve_sync(
 
 def has_short_steps(problem: Problem) -> bool:
     """Whether a time limit can wait for presolve, or any other one step, to end by itself."""
-    return isinstance(problem, Problem) and problem.A.nnz + len(problem.c) + len(problem.row_lower) < 50_000
+    return isinstance(problem, Problem) and size_of(problem) < 50_000
 
 
 async def read_async(source: File, relax: bool = False, **options: Any) -> Problem:
@@ -75,7 +76,7 @@ async def read_async(source: File, relax: bool = False, **options: Any) -> Probl
 
 def run_in_own_loop(coroutine: Coroutine[Any, Any, T]) -> T:
     """Unlike `asyncio.run`, this sets no signal handler or current loop, and works inside a running loop."""
-    with closing(asyncio.new_event_loop()) as loop:
+    with closing(asyncio.SelectorEventLoop(selectors.PollSelector())) as loop:
         task = loop.create_task(coroutine)
         if not loop_is_running():
             return finish(loop, task)

@@ -23,6 +23,9 @@ class BasisStatus(IntEnum):
     AT_ZERO = 3  # free and nonbasic
 
 
+STATUSES = len(BasisStatus)
+
+
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Basis:
     """The `BasisStatus` of every column and row, in read-only arrays.
@@ -79,7 +82,7 @@ def checked(label: str, values: ArrayLike) -> FloatArray:
         raise InputError(f"{label} must have one dimension, but has shape {numbers.shape}")
     if numbers.size and np.asarray(values).dtype == bool:
         raise InputError(f"{label} must hold BasisStatus values, not True and False")
-    known = numbers == np.minimum(np.abs(np.rint(numbers)), len(BasisStatus) - 1)
+    known = numbers == np.minimum(np.abs(np.rint(numbers)), STATUSES - 1)
     if not known.all():
         i = known.argmin()
         choices = ", ".join(f"{status.value} ({status.name})" for status in BasisStatus)

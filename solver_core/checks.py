@@ -52,7 +52,7 @@ def has_optimal_duals(program: LinearProgram, vertex: Vertex) -> bool:
     # Each reduced cost is a promise about the bound that it points away from. Mere rounding promises nothing,
     # however far away that bound is.
     bound = np.where(reduced > 0.0, program.lower, program.upper)
-    binding = np.isfinite(bound) & (vertex.status != BasisStatus.BASIC) & (size > noise)
+    binding = np.isfinite(bound) & (vertex.status != int(BasisStatus.BASIC)) & (size > noise)
     gap = reduced[binding] @ (vertex.value[binding] - bound[binding])
     return bool((binding | negligible).all() and abs(gap) <= GAP * (1.0 + abs(program.cost @ x)))
 

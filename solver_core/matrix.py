@@ -9,13 +9,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-import numpy as np
 from cython.cimports.libc.math import fabs
+from cython.cimports.libc.string import memcpy
 
 from asynplex.solver_core.memory import Arena
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.arrays import FloatArray, IndexArray
+    from asynplex.solver_core.arrays import Doubles, FloatArray, IndexArray
 
 
 class Matrix:
@@ -27,11 +27,15 @@ class Matrix:
         self.columns = len(start) - 1
         self.variables = rows + len(start) - 1
         self.nonzeros = rows + len(index)
-        logicals = np.arange(rows, dtype=np.int32)
-        starts = np.concatenate([start[:1], start, len(index) + 1 + logicals])
-        self.start = self.arena.load_ints(starts, self.variables + 2, 0, self.nonzeros + 1) + 1
-        self.index = self.arena.load_ints(np.concatenate([index, logicals]), self.nonzeros, 0, self.rows)
-        self.value = self.arena.load_doubles(np.concatenate([value, np.full(rows, -1.0)]), self.nonzeros)
+        entries = self.nonzeros - self.rows
+        starts = self.arena.load_ints(start, self.columns + 1, 0, entries + 1)
+        self.start = self.arena.ints(self.variables + 2) + 1
+        memcpy(self.start, starts, 4 * (self.columns + 1))
+        self.index = self.arena.resize_ints(self.arena.load_ints(index, entries, 0, self.rows), self.nonzeros)
+        self.value = self.arena.resize_doubles(self.arena.load_doubles(value, entries), self.nonzeros)
+        for i in range(self.rows):
+            self.start[self.columns + i + 1] = entries + i + 1
+            self.index[entries + i], self.value[entries + i] = i, -1.0
         for j in range(self.columns):
             if self.start[j] > self.start[j + 1]:
                 raise ValueError(f"column {j} ends before it starts")
@@ -45,12 +49,15 @@ class Matrix:
         given, product = scratch.load_doubles(by_variable, self.variables), scratch.doubles(self.rows)
         sizes = cython.cast(cython.bint, absolute)
         with cython.nogil:
-            for j in range(self.variables):
-                if given[j] != 0.0:
-                    for e in range(self.start[j], self.start[j + 1]):
-                        term = self.value[e] * given[j]
-                        product[self.index[e]] += fabs(term) if sizes else term
+            self.add_times(given, product, sizes)
         return scratch.export_doubles(product, self.rows)
+
+    def add_times(self, by_variable: Doubles, product: Doubles, absolute: bool) -> None:
+        for j in range(self.variables):
+            if by_variable[j] != 0.0:
+                for e in range(self.start[j], self.start[j + 1]):
+                    term = self.value[e] * by_variable[j]
+                    product[self.index[e]] += fabs(term) if absolute else term
 
     def transposed_times(self, by_row: FloatArray, absolute: bool = False) -> FloatArray:
         """`y @ [A  -I]`, or with `absolute` the sum of each column's terms' sizes."""

@@ -19,3 +19,4 @@ cdef class Arena:
     cdef object export(self, const void* block, object dtype, Py_ssize_t length)
     cdef object export_doubles(self, const double* block, Py_ssize_t length)
     cdef object export_ints(self, const int* block, Py_ssize_t length)
+    cdef object export_statuses(self, const int* block, Py_ssize_t length)

@@ -17,7 +17,7 @@ from cython.cimports.libc.string import memcpy
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, DTypeLike
 
-    from asynplex.solver_core.arrays import Doubles, FloatArray, IndexArray, Ints, Words
+    from asynplex.solver_core.arrays import Doubles, FloatArray, IndexArray, Ints, StatusArray, Words
 
 
 class Arena:
@@ -107,3 +107,6 @@ class Arena:
 
     def export_ints(self, block: Ints, length: int) -> IndexArray:
         return self.export(block, np.int32, length)
+
+    def export_statuses(self, block: Ints, length: int) -> StatusArray:
+        return self.export(block, np.int32, length).astype(np.int8)

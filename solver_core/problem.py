@@ -190,13 +190,18 @@ class Checked:
         self.matrix = matrix
 
 
+def size_of(problem: Problem) -> int:
+    """Its entries, rows and columns, added up."""
+    return len(problem._matrix.data) + len(problem.c) + len(problem.row_lower)
+
+
 def to_program(problem: Problem) -> LinearProgram:
     """The same problem as a minimisation: costs and offset change sign if it maximises."""
-    sense, A = -1.0 if problem.maximize else 1.0, problem.A
+    sense, A = -1.0 if problem.maximize else 1.0, problem._matrix
     return LinearProgram(
         cost=sense * problem.c,
-        start=A.indptr.astype(np.int32),
-        index=A.indices.astype(np.int32),
+        start=A.indptr.astype(np.int32, copy=False),
+        index=A.indices.astype(np.int32, copy=False),
         value=A.data,
         lower=np.concatenate([problem.col_lower, problem.row_lower]),
         upper=np.concatenate([problem.col_upper, problem.row_upper]),

@@ -7,11 +7,14 @@ signs. A right-hand side moves the values along an edge, and they must keep with
 import numpy as np
 
 from asynplex.solver_core.arrays import FloatArray, StatusArray
+from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.program import LinearProgram
 from asynplex.solver_core.scaled import scale
-from asynplex.solver_core.strategy.fresh import AT_LOWER, AT_UPPER, BASIC, FreshBasis
+from asynplex.solver_core.strategy.fresh import FreshBasis
 from asynplex.solver_core.tolerances import NEGLIGIBLE_RATE
+
+BASIC, AT_LOWER, AT_UPPER = BasisStatus.BASIC, BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
 
 Interval = tuple[float, float]
 

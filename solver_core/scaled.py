@@ -6,7 +6,7 @@ import numpy as np
 
 from asynplex.solver_core.arrays import FloatArray
 from asynplex.solver_core.program import LinearProgram, Vertex
-from asynplex.solver_core.scaling import Scaler
+from asynplex.solver_core.scaling import Scaler, typical_size
 
 SPREAD = 8  # binary orders of magnitude
 
@@ -26,20 +26,9 @@ def scale(program: LinearProgram) -> Scaled:
     """Entries and costs come near 1. Bounds are scaled only if so large that rounding would matter."""
     unit, entries = Scaler(program.matrix).scale()
     bounds = np.concatenate([program.lower / unit, program.upper / unit])
-    value_unit = max(typical_size(bounds[np.isfinite(bounds)]) / 2**SPREAD, 1.0)
+    value_unit = max(typical_size(bounds, SPREAD) / 2**SPREAD, 1.0)
     cost = program.cost * unit[: program.columns]
-    cost_unit = typical_size(cost)
+    cost_unit = typical_size(cost, SPREAD)
     lower, upper = (bounds / value_unit).reshape(2, -1)
     twin = LinearProgram(cost / cost_unit, program.start, program.index, entries, lower, upper)
     return Scaled(twin, unit * value_unit, cost_unit * value_unit)
-
-
-def typical_size(values: FloatArray) -> float:
-    """A power of two near the geometric mean, but not so large that smaller values vanish beside it.
-
-    Models are full of huge numbers that only stand for "never" or "no limit".
-    """
-    sizes = np.log2(np.abs(values[values != 0.0]))
-    if len(sizes) == 0:
-        return 1.0
-    return float(2.0 ** round(min(sizes.sum() / len(sizes), max(sizes.min(), 0.0) + SPREAD)))

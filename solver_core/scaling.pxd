@@ -5,6 +5,9 @@ from asynplex.solver_core.memory cimport Arena
 
 cdef int PASSES
 
+@cython.locals(least=double, count=long)
+cpdef double typical_size(values, int spread) except -1
+
 
 @cython.final
 cdef class Scaler:

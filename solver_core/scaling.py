@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import INFINITY, fabs, frexp, ldexp, sqrt
+from cython.cimports.libc.math import INFINITY, fabs, frexp, ldexp, log2, lrint, sqrt
 
 from asynplex.solver_core.memory import Arena
 
@@ -84,3 +84,21 @@ class Scaler:
         frexp(min(max(x, 1e-30), 1e30) * sqrt(0.5), cython.address(exponent))
         power: float = ldexp(1.0, exponent)
         return power
+
+
+def typical_size(values: FloatArray, spread: int) -> float:
+    """A power of two near the geometric mean of the finite nonzeros.
+
+    Models are full of huge numbers that only stand for "never" or "no limit". So that smaller values do not
+    vanish beside those, it is at most `2 ** spread` times the least value, or times 1 if that is more.
+    """
+    scratch, length = Arena(), len(values)
+    items = scratch.load_doubles(values, length)
+    total, least, last, order, count = 0.0, INFINITY, 1.0, 0.0, 0
+    for k in range(length):
+        size = fabs(items[k])
+        if 0.0 < size < INFINITY:
+            if size != last:  # runs of one value are common
+                last, order = size, log2(size)
+            total, least, count = total + order, min(least, order), count + 1
+    return ldexp(1.0, lrint(min(total / count, max(least, 0.0) + spread))) if count else 1.0

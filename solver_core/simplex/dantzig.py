@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from cython.cimports.asynplex.solver_core.matrix import column_product
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.basis import BasisStatus
@@ -50,7 +51,7 @@ class Dantzig(PricingRule):
         self.pricer.work += 3.0 * every.count
         if change.position >= 0:  # a basic column's product with the duals is its cost
             cost = self.point.basic_cost[change.position]
-            error = cost - self.pricer.column_product(change.entering, self.duals.value)
+            error = cost - column_product(self.pricer.matrix, change.entering, self.duals.value)
             self.mismatch = fabs(error) / (1.0 + fabs(cost) + fabs(reduced_cost))
         prices = Prices()
         prices.costs = best

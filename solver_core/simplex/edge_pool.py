@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from asynplex.solver_core.basis import BasisStatus
+from asynplex.solver_core.basis import STATUSES, BasisStatus
 from asynplex.solver_core.memory import Arena
 from asynplex.solver_core.simplex.tournament import Tournament
 from asynplex.solver_core.tolerances import LEAST_WEIGHT
@@ -27,7 +27,7 @@ class EdgePool:
     def __init__(self, start: Start) -> None:
         self.arena = Arena()
         self.variables = len(start.status)
-        self.status = self.arena.load_ints(start.status, self.variables, 0, len(BasisStatus))
+        self.status = self.arena.load_ints(start.status, self.variables, 0, STATUSES)
         self.movable = self.arena.load_ints(start.movable, self.variables, 0, 2)
         self.reduced_cost = self.arena.load_doubles(start.reduced_cost, self.variables)
         self.weight = self.arena.load_doubles(start.weight, self.variables)

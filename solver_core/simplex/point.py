@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 from cython.cimports.libc.math import INFINITY, fabs
 
-from asynplex.solver_core.basis import BasisStatus
+from asynplex.solver_core.basis import STATUSES, BasisStatus
 from asynplex.solver_core.memory import Arena
 from asynplex.solver_core.vector import SparseVector
 
@@ -36,7 +36,7 @@ class Point:
         self.arena = Arena()
         self.rows = program.rows
         self.variables = program.rows + program.columns
-        self.status = self.arena.load_ints(start.status, self.variables, 0, len(BasisStatus))
+        self.status = self.arena.load_ints(start.status, self.variables, 0, STATUSES)
         self.basic = self.arena.load_ints(start.basic, self.rows, 0, self.variables)
         self.cost = self.arena.load_doubles(program.cost_by_variable, self.variables)
         self.lower = self.arena.load_doubles(program.lower, self.variables)

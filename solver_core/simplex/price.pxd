@@ -19,7 +19,6 @@ cdef class Pricer:
     cdef double* pairs
     cdef double work
 
-    cdef double column_product(self, int j, const double* by_row) noexcept nogil
     cdef Entries products(self, SparseVector first, SparseVector second)
     cdef Entries all_products(self, SparseVector vector)
     cdef long row_entries(self, SparseVector vector) noexcept nogil

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from cython.cimports.asynplex.solver_core.intrinsics import packed_products
+from cython.cimports.asynplex.solver_core.matrix import column_product
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.entries import Entries
@@ -31,12 +32,6 @@ class Pricer:
         self.pairs = self.arena.doubles(2 * self.matrix.rows)
         self.work = 0.0
 
-    def column_product(self, j: int, by_row: Doubles) -> float:
-        total = 0.0
-        for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
-            total += self.matrix.value[e] * by_row[self.matrix.index[e]]
-        return total
-
     def products(self, first: SparseVector, second: SparseVector) -> Entries:
         """Each column's products with both vectors, for the columns whose first product is not zero."""
         visits = self.row_entries(first)
@@ -50,7 +45,7 @@ class Pricer:
         self.gather_totals(count, result)
         if second.count > 0:
             for k in range(result.count):
-                result.value[2 * k + 1] = self.column_product(result.index[k], second.value)
+                result.value[2 * k + 1] = column_product(self.matrix, result.index[k], second.value)
         mean_length = self.nonbasics.entries / (self.nonbasics.count + 1.0)
         self.work += 6.0 * first.count + 1.5 * visits + (8.0 + mean_length) * count
         return result
@@ -63,7 +58,7 @@ class Pricer:
                 j = self.nonbasics.member[k]
                 result.index[count] = j
                 result.value[2 * count], result.value[2 * count + 1] = (
-                    self.column_product(j, vector.value),
+                    column_product(self.matrix, j, vector.value),
                     0.0,
                 )
                 count += 1

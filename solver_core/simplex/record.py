@@ -5,9 +5,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from asynplex.solver_core.basis import BasisStatus
+from asynplex.solver_core.basis import STATUSES, BasisStatus
 from asynplex.solver_core.memory import Arena
 
 if TYPE_CHECKING:
@@ -23,7 +21,7 @@ class BasisRecord:
     def __init__(self, start: Start) -> None:
         self.arena = Arena()
         self.rows, self.variables = len(start.basic), len(start.status)
-        self.status = self.arena.load_ints(start.status, self.variables, 0, len(BasisStatus))
+        self.status = self.arena.load_ints(start.status, self.variables, 0, STATUSES)
         self.basic = self.arena.load_ints(start.basic, self.rows, 0, self.variables)
         self.basis = self.iterations = 0
 
@@ -40,7 +38,7 @@ class BasisRecord:
             self.basic[position] = entering
 
     def statuses(self) -> StatusArray:
-        return self.arena.export_ints(self.status, self.variables).astype(np.int8)
+        return self.arena.export_statuses(self.status, self.variables)
 
     def basic_variables(self) -> IndexArray:
         return self.arena.export_ints(self.basic, self.rows)

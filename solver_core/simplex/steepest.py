@@ -16,6 +16,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from cython.cimports.asynplex.solver_core.matrix import column_product
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.memory import Arena
@@ -98,7 +99,7 @@ class SteepestEdge(PricingRule):
             prices.entering_cost, prices.entering_reference = reduced_cost, self.reference[change.entering]
             prices.leaving_cost = self.point.leaving_cost_change
             prices.leaving_weight = weight / (self.pivot * self.pivot)
-            self.mismatch = fabs(self.pricer.column_product(change.entering, self.row.value) - 1.0)
+            self.mismatch = fabs(column_product(self.pricer.matrix, change.entering, self.row.value) - 1.0)
         if self.refreshing:
             prices.costs, prices.fresh = self.reduced_costs(), True
         elif self.point.cost_changes.count > 0:

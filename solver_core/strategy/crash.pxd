@@ -6,7 +6,7 @@ from asynplex.solver_core.memory cimport Arena
 from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
 
 cdef double PIVOT_THRESHOLD, PRIMAL
-cdef int BASIC, AT_LOWER, AT_UPPER
+cdef int BASIC, AT_LOWER, AT_UPPER, AT_ZERO
 
 
 @cython.final
@@ -20,6 +20,7 @@ cdef class Crash:
     cdef double* lower
     cdef double* upper
     cdef double* value
+    cdef object movable
     cdef int shortest
 
     cdef void enqueue(self, int row) noexcept nogil

@@ -10,12 +10,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-import numpy as np
 from cython.cimports.libc.math import INFINITY, fabs
 
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.factor.lines import Lines
 from asynplex.solver_core.memory import Arena
+from asynplex.solver_core.program import Vertex
 from asynplex.solver_core.simplex.nonbasics import Nonbasics
 from asynplex.solver_core.tolerances import PIVOT_THRESHOLD, PRIMAL
 
@@ -23,25 +23,53 @@ if TYPE_CHECKING:
     from asynplex.solver_core.arrays import FloatArray, StatusArray
     from asynplex.solver_core.program import LinearProgram
 
-BASIC, AT_LOWER, AT_UPPER = BasisStatus.BASIC, BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
+BASIC, AT_LOWER, AT_UPPER, AT_ZERO = BasisStatus
+
+
+def logical_vertex(program: LinearProgram) -> Vertex:
+    """Every row basic, and every column at its bound nearer to zero."""
+    return Vertex(*Crash(program).logical_basis(), program.cost_by_variable.copy())
+
+
+def crash_basis(program: LinearProgram) -> StatusArray:
+    """A cheap basis that is nearer to feasible than the logical one."""
+    return Crash(program).statuses()
 
 
 class Crash:
-    """Starts from the logical basis, given as its `status` and the `value` of every variable."""
+    """Stands at the logical basis until `statuses` is called."""
 
-    def __init__(self, program: LinearProgram, status: StatusArray, value: FloatArray) -> None:
+    def __init__(self, program: LinearProgram) -> None:
         self.arena = Arena()
         self.matrix = program.matrix
-        self.status = self.arena.load_ints(status, self.matrix.variables, 0, len(BasisStatus))
+        self.status = self.arena.ints(self.matrix.variables)
         self.cost = self.arena.load_doubles(program.cost, self.matrix.columns)
         self.lower = self.arena.load_doubles(program.lower, self.matrix.variables)
         self.upper = self.arena.load_doubles(program.upper, self.matrix.variables)
-        self.value = self.arena.load_doubles(value, self.matrix.variables)
-        self.open_columns = Nonbasics(self.matrix, status, program.lower < program.upper)
-        self.queue = Lines(self.matrix.rows, False)  # unsettled rows, filed by their open columns
-        self.shortest = 0
+        self.value = self.arena.doubles(self.matrix.variables)
+        self.movable = program.lower < program.upper
+        for j in range(self.matrix.columns):
+            if fabs(self.upper[j]) < fabs(self.lower[j]):
+                self.status[j] = AT_UPPER
+                self.move(j, self.upper[j])
+            elif self.lower[j] > -INFINITY:
+                self.status[j] = AT_LOWER
+                self.move(j, self.lower[j])
+            else:
+                self.status[j] = AT_ZERO
+
+    def logical_basis(self) -> tuple[StatusArray, FloatArray]:
+        """The status and value of every variable."""
+        variables = self.matrix.variables
+        return self.arena.export_statuses(self.status, variables), self.arena.export_doubles(
+            self.value, variables
+        )
 
     def statuses(self) -> StatusArray:
+        logical = self.arena.export_statuses(self.status, self.matrix.variables)
+        self.open_columns = Nonbasics(self.matrix, logical, self.movable)
+        self.queue = Lines(self.matrix.rows, False)  # unsettled rows, filed by their open columns
+        self.shortest = 0
         with cython.nogil:
             self.queue.reset(self.matrix.rows)
             for row in range(self.matrix.rows - 1, -1, -1):
@@ -52,7 +80,7 @@ class Crash:
                     self.shortest += 1
                 else:
                     self.settle(self.queue.first[self.shortest])
-        return self.arena.export_ints(self.status, self.matrix.variables).astype(np.int8)
+        return self.arena.export_statuses(self.status, self.matrix.variables)
 
     def enqueue(self, row: int) -> None:
         """Equations go first: they cannot keep their logicals."""
@@ -101,5 +129,5 @@ class Crash:
 
     def move(self, j: int, step: float) -> None:
         self.value[j] += step
-        for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
+        for e in range(self.matrix.start[j], self.matrix.start[j + 1] if step != 0.0 else 0):
             self.value[self.matrix.columns + self.matrix.index[e]] += step * self.matrix.value[e]

@@ -26,8 +26,8 @@ class Framework:
         if ending and ending.weight is not None and same_columns and not spoilt:
             self.weight = ending.weight
             return
-        matrix, nonbasic = self.program.matrix, fresh.status != BasisStatus.BASIC
-        columns = np.flatnonzero(nonbasic & (movable == 1)).astype(np.int32)
+        matrix, nonbasic = self.program.matrix, fresh.status != int(BasisStatus.BASIC)
+        columns = (nonbasic & movable).nonzero()[0]
         lengths = edge_lengths(matrix, fresh.inverse, columns, BUDGET * matrix.nonzeros)
         self.weight = np.ones(matrix.variables)
         if lengths is None:

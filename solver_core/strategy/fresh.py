@@ -1,46 +1,29 @@
-"""A basis factorised from scratch, with the primal and dual values that follow from it."""
+"""A basis factorised from scratch, with the primal and dual values that follow from it.
 
-import numpy as np
-from numpy.typing import NDArray
+`basic` gives the variable in each position, and `status` and `value` are by variable. They are NumPy copies
+of `variable_at`, `state` and `x`.
+"""
 
-from asynplex.solver_core.arrays import FloatArray, IndexArray, StatusArray
-from asynplex.solver_core.basis import BasisStatus
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import cython
+from cython.cimports.asynplex.solver_core.matrix import column_product
+from cython.cimports.libc.math import INFINITY, isfinite
+from cython.cimports.libc.string import memset
+
+from asynplex.solver_core.basis import STATUSES, BasisStatus
 from asynplex.solver_core.factor.inverse import Inverse
-from asynplex.solver_core.factor.invert import Inverter
-from asynplex.solver_core.program import LinearProgram, Vertex
-from asynplex.solver_core.strategy.crash import Crash
+from asynplex.solver_core.memory import Arena
+from asynplex.solver_core.vector import SparseVector
 
-BASIC, AT_LOWER, AT_UPPER, AT_ZERO = (np.int8(status) for status in BasisStatus)
+if TYPE_CHECKING:
+    from asynplex.solver_core.arrays import Doubles, FloatArray, IndexArray, StatusArray
+    from asynplex.solver_core.factor.invert import Inverter
+    from asynplex.solver_core.program import LinearProgram
 
-
-def logical_vertex(program: LinearProgram) -> Vertex:
-    """Every row basic, and every column at its bound nearer to zero."""
-    status, value = at_bounds(program, np.abs(program.upper) < np.abs(program.lower))
-    status[program.columns :], value[program.columns :] = BASIC, 0.0
-    value[program.columns :] = program.matrix.times(value)
-    return Vertex(status, value, program.cost_by_variable.copy())
-
-
-def crash_basis(program: LinearProgram) -> StatusArray:
-    """A cheap basis that is nearer to feasible than the logical one."""
-    logical = logical_vertex(program)
-    return Crash(program, logical.status, logical.value).statuses()
-
-
-def at_bounds(program: LinearProgram, prefers_upper: NDArray[np.bool_]) -> tuple[StatusArray, FloatArray]:
-    """The status and value of every variable, if each were nonbasic at a bound that it has."""
-    has_lower = np.isfinite(program.lower)
-    at_upper = np.isfinite(program.upper) & (prefers_upper | ~has_lower)
-    status = np.where(at_upper, AT_UPPER, np.where(has_lower, AT_LOWER, AT_ZERO))
-    return status, np.where(at_upper, program.upper, np.where(has_lower, program.lower, 0.0))
-
-
-def basic_variables(program: LinearProgram, status: StatusArray) -> IndexArray:
-    """Exactly one for each row. Any surplus is dropped, and a lack is left as gaps for INVERT to fill."""
-    basic = np.full(program.rows, -1, np.int32)
-    marked = np.flatnonzero(status == BASIC)[: program.rows]
-    basic[: len(marked)] = marked
-    return basic
+BASIC, AT_LOWER, AT_UPPER, AT_ZERO = BasisStatus
 
 
 class FreshBasis:
@@ -49,45 +32,120 @@ class FreshBasis:
     def __init__(
         self, program: LinearProgram, inverter: Inverter, status: StatusArray, rough: bool = False
     ) -> None:
-        self.program = program
-        self.factors, self.basic = inverter.factorise_or_repair(basic_variables(program, status))
+        self.arena = Arena()
+        self.matrix = program.matrix
+        rows, variables = self.matrix.rows, self.matrix.variables
+        self.lower = self.arena.load_doubles(program.lower, variables)
+        self.upper = self.arena.load_doubles(program.upper, variables)
+        self.state = self.arena.load_ints(status, variables, 0, STATUSES)
+        self.factors, self.basic = inverter.factorise_or_repair(self.marked_basic())
+        self.variable_at = self.arena.load_ints(self.basic, rows, 0, variables)
         self.inverse = Inverse(self.factors)
+        self.vector = SparseVector(rows)
         self.passes = 1 if rough else 2  # of each solve: the second mends the first's rounding
-        self.repaired = not (status[self.basic] == BASIC).all()
+        self.repaired = False
+        self.x = self.arena.doubles(variables)
+        with cython.nogil:
+            self.place_variables()
+            self.balance(self.x)
+        self.status = self.arena.export_statuses(self.state, variables)
+        self.value = self.arena.export_doubles(self.x, variables)
 
-        self.status, self.value = at_bounds(program, status == AT_UPPER)
-        self.status[self.basic], self.value[self.basic] = BASIC, 0.0
-        self.balance(self.value)
+    def marked_basic(self) -> IndexArray:
+        """Exactly one for each row. Any surplus is dropped, and a lack is left as gaps for INVERT to fill."""
+        marked, count = self.arena.ints(self.matrix.rows), 0
+        for j in range(self.matrix.variables):
+            marked[count] = j
+            count += (self.state[j] == BASIC) & (count < self.matrix.rows)
+        for position in range(count, self.matrix.rows):
+            marked[position] = -1
+        return self.arena.export_ints(marked, self.matrix.rows)
 
-    def balance(self, values: FloatArray) -> None:
+    def place_variables(self) -> None:
+        for position in range(self.matrix.rows):
+            self.repaired |= self.state[self.variable_at[position]] != BASIC
+        for j in range(self.matrix.variables):
+            if self.upper[j] < INFINITY and (self.state[j] == AT_UPPER or self.lower[j] == -INFINITY):
+                self.state[j], self.x[j] = AT_UPPER, self.upper[j]
+            elif self.lower[j] > -INFINITY:
+                self.state[j], self.x[j] = AT_LOWER, self.lower[j]
+            else:
+                self.state[j] = AT_ZERO
+        for position in range(self.matrix.rows):
+            self.state[self.variable_at[position]], self.x[self.variable_at[position]] = BASIC, 0.0
+
+    def balance(self, values: Doubles) -> None:
         """Adjust the basic values so that the rows hold."""
         for _ in range(self.passes):
-            values[self.basic] -= self.inverse.solve(self.program.matrix.times(values))
-
-    def excess(self) -> FloatArray:
-        """How far each variable is past a bound; negative if it is within them."""
-        return np.maximum(self.program.lower - self.value, self.value - self.program.upper)
-
-    def sides(self, tolerance: float) -> FloatArray:
-        """The gradient of the sum of infeasibilities, by variable."""
-        above, below = (
-            self.value > self.program.upper + tolerance,
-            self.value < self.program.lower - tolerance,
-        )
-        return above.astype(np.float64) - below
-
-    def reduced_costs(self, cost: FloatArray) -> FloatArray:
-        """For these costs by variable. Those of the rows are the duals, less the rows' own costs."""
-        reduced = cost
-        for _ in range(self.passes):
-            duals = self.inverse.solve_transposed(reduced[self.basic])
-            reduced = reduced - self.program.matrix.transposed_times(duals)
-        reduced[self.basic] = 0.0
-        return reduced
+            memset(self.vector.value, 0, 8 * self.matrix.rows)
+            self.matrix.add_times(values, self.vector.value, False)
+            self.vector.reindex()
+            self.inverse.ftran(self.vector)
+            for position in range(self.matrix.rows):
+                values[self.variable_at[position]] -= self.vector.value[position]
 
     def edge(self, entering: int) -> FloatArray:
         """How every variable moves as this one rises by 1."""
-        direction = np.zeros(len(self.value))
+        if not 0 <= entering < self.matrix.variables:
+            raise ValueError(f"there is no variable {entering}")
+        scratch = Arena()
+        direction = scratch.doubles(self.matrix.variables)
         direction[entering] = 1.0
         self.balance(direction)
-        return direction
+        return scratch.export_doubles(direction, self.matrix.variables)
+
+    def excess(self, j: int) -> float:
+        """How far a variable is past a bound; negative if it is within them."""
+        return max(self.lower[j] - self.x[j], self.x[j] - self.upper[j])
+
+    def largest_excess(self) -> float:
+        largest = 0.0
+        for j in range(self.matrix.variables):
+            largest = max(largest, self.excess(j))
+        return largest
+
+    def infeasibility(self, tolerance: float) -> float:
+        """The sum of the excesses that pass the tolerance."""
+        total = 0.0
+        for j in range(self.matrix.variables):
+            total += self.excess(j) if self.side(j, tolerance) else 0.0
+        return total
+
+    def side(self, j: int, tolerance: float) -> int:
+        return (self.x[j] > self.upper[j] + tolerance) - (self.x[j] < self.lower[j] - tolerance)
+
+    def sides(self, tolerance: float) -> FloatArray:
+        """The gradient of the sum of infeasibilities, by variable."""
+        scratch = Arena()
+        gradient = scratch.doubles(self.matrix.variables)
+        for j in range(self.matrix.variables):
+            gradient[j] = self.side(j, tolerance)
+        return scratch.export_doubles(gradient, self.matrix.variables)
+
+    def reduced_costs(self, cost: FloatArray) -> FloatArray:
+        """For these costs by variable. Those of the rows are the duals, less the rows' own costs."""
+        scratch = Arena()
+        reduced = scratch.load_doubles(cost, self.matrix.variables)
+        with cython.nogil:
+            for _ in range(self.passes):
+                for position in range(self.matrix.rows):
+                    self.vector.value[position] = reduced[self.variable_at[position]]
+                self.vector.reindex()
+                self.inverse.btran(self.vector)
+                for j in range(self.matrix.variables):
+                    reduced[j] -= column_product(self.matrix, j, self.vector.value)
+            for position in range(self.matrix.rows):
+                reduced[self.variable_at[position]] = 0.0
+        return scratch.export_doubles(reduced, self.matrix.variables)
+
+    def largest_gain(self, reduced_cost: FloatArray) -> float:
+        """How fast any variable can make the objective fall. NaN if some value or price is not finite."""
+        scratch = Arena()
+        reduced, largest = scratch.load_doubles(reduced_cost, self.matrix.variables), 0.0
+        for j in range(self.matrix.variables):
+            if not (isfinite(reduced[j]) and isfinite(self.x[j])):
+                return float("nan")
+            blocked = self.state[j] == (AT_LOWER if reduced[j] > 0.0 else AT_UPPER)
+            if not blocked and self.state[j] != BASIC and self.lower[j] < self.upper[j]:
+                largest = max(largest, reduced[j], -reduced[j])
+        return largest

@@ -9,8 +9,9 @@ from asynplex.solver_core.presolve import Abandon, Presolved, presolve
 from asynplex.solver_core.program import LinearProgram, Vertex
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
+from asynplex.solver_core.strategy.crash import logical_vertex
 from asynplex.solver_core.strategy.epoch import Outcome, Plan
-from asynplex.solver_core.strategy.fresh import FreshBasis, logical_vertex
+from asynplex.solver_core.strategy.fresh import FreshBasis
 from asynplex.solver_core.strategy.stage import Stage
 
 

@@ -4,6 +4,7 @@ Most need one epoch. Whatever ends it, the next step is the same: factorise its 
 perturbation, and see what that basis proves. If nothing, adjust the settings and go again from there.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +14,12 @@ from asynplex.solver_core.arrays import FloatArray, StatusArray
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.program import LinearProgram, Vertex
 from asynplex.solver_core.scaled import scale
-from asynplex.solver_core.simplex.attraction import gains
 from asynplex.solver_core.simplex.start import Settings, Start
 from asynplex.solver_core.status import Status
+from asynplex.solver_core.strategy.crash import crash_basis
 from asynplex.solver_core.strategy.epoch import Ending, Epoch, Outcome, Plan, Reason
 from asynplex.solver_core.strategy.framework import Framework
-from asynplex.solver_core.strategy.fresh import FreshBasis, crash_basis
+from asynplex.solver_core.strategy.fresh import FreshBasis
 from asynplex.solver_core.strategy.sifting import Sifter
 from asynplex.solver_core.tolerances import FINEST
 
@@ -77,17 +78,18 @@ class Stage:
             and ending.iterations + ending.shelved == 0
         )
         while True:
-            sides = fresh.sides(self.settings.primal_tolerance)
-            feasible = not sides.any()
-            weight = 1.0 if feasible else self.settings.cost_weight
-            reduced = fresh.reduced_costs(weight * self.cost + sides)
-            if not np.isfinite(reduced).all() or not np.isfinite(fresh.value).all():
+            tolerance, weight = self.settings.primal_tolerance, self.settings.cost_weight
+            feasible = fresh.infeasibility(tolerance) == 0.0
+            reduced = fresh.reduced_costs(
+                self.cost if feasible else weight * self.cost + fresh.sides(tolerance)
+            )
+            gain = fresh.largest_gain(reduced)
+            if math.isnan(gain):
                 return self.outcome(Status.NUMERICAL_ERROR, fresh)
             if feasible and ending is not None and ending.reason is Reason.RAY:
                 proved = self.prove_unbounded(fresh, ending.column, reduced)
                 if proved is not None:
                     return proved
-            gain = (gains(fresh.status, reduced) * self.sifter.not_fixed).max(initial=0.0)
             if gain > self.settings.dual_tolerance and not stuck:
                 return reduced
             stuck = False
@@ -97,7 +99,7 @@ class Stage:
                 self.settings = replace(self.settings, cost_weight=0.0)
                 continue
             else:
-                proved = self.prove_infeasible(fresh, reduced - sides)
+                proved = self.prove_infeasible(fresh, reduced - fresh.sides(tolerance))
             if proved is not None:
                 return proved
 
@@ -142,7 +144,7 @@ class Stage:
         false_ray = ending.reason is Reason.RAY and self.fruitless > 0
         if false_ray or (ending.shelved and ending.iterations <= ending.shelved):
             settings = replace(settings, small_pivot=settings.small_pivot / 100.0)
-        excess = fresh.excess().max(initial=0.0)
+        excess = fresh.largest_excess()
         if self.fruitless and excess > settings.primal_tolerance and self.is_truly_feasible(fresh):
             # The actors are chasing rounding error.
             settings = replace(settings, primal_tolerance=2.0 * excess)
@@ -156,8 +158,7 @@ class Stage:
         return checks.feasible_vertex(self.program, vertex) is not None
 
     def is_getting_somewhere(self, fresh: FreshBasis) -> bool:
-        excess = fresh.excess()
-        merit = (float(excess[excess > self.settings.primal_tolerance].sum()), float(self.cost @ fresh.value))
+        merit = (fresh.infeasibility(self.settings.primal_tolerance), float(self.cost @ fresh.value))
         self.fruitless = 0 if merit < self.best else self.fruitless + 1
         self.best = min(self.best, merit)
         return self.fruitless < PATIENCE

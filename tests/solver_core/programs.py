@@ -8,7 +8,7 @@ from asynplex.solver_core.simplex.edge_pool import EdgePool
 from asynplex.solver_core.simplex.iterate import Iterate
 from asynplex.solver_core.simplex.record import BasisRecord
 from asynplex.solver_core.simplex.start import Settings
-from asynplex.solver_core.strategy.fresh import logical_vertex
+from asynplex.solver_core.strategy.crash import logical_vertex
 from asynplex.solver_core.strategy.stage import Stage
 
 

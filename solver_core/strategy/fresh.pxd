@@ -1,0 +1,37 @@
+cimport cython
+
+from asynplex.solver_core.factor.inverse cimport Inverse
+from asynplex.solver_core.matrix cimport Matrix
+from asynplex.solver_core.memory cimport Arena
+from asynplex.solver_core.vector cimport SparseVector
+
+cdef int BASIC, AT_LOWER, AT_UPPER, AT_ZERO
+
+
+@cython.final
+cdef class FreshBasis:
+    cdef Arena arena
+    cdef Matrix matrix
+    cdef SparseVector vector
+    cdef double* lower
+    cdef double* upper
+    cdef double* x
+    cdef int* state
+    cdef int* variable_at
+    cdef int passes
+    cdef readonly Inverse inverse
+    cdef readonly object factors, basic, status, value
+    cdef readonly bint repaired
+
+    @cython.locals(count=long)
+    cdef object marked_basic(self)
+    cdef void place_variables(self) noexcept nogil
+    cdef void balance(self, double* values) noexcept nogil
+    cpdef object edge(self, long entering)
+    cdef double excess(self, long j) noexcept nogil
+    cpdef double largest_excess(self)
+    cpdef double infeasibility(self, double tolerance)
+    cdef int side(self, long j, double tolerance) noexcept nogil
+    cpdef object sides(self, double tolerance)
+    @cython.locals(blocked=bint)
+    cpdef double largest_gain(self, reduced_cost)
