@@ -16,6 +16,5 @@ cdef class SparseVector:
     cdef void append(self, int i, double value) noexcept nogil
     @cython.locals(kept=long)
     cdef void prune(self) noexcept nogil
-    @cython.locals(kept=long)
     cdef void reindex(self) noexcept nogil
     cdef void note_density(self) noexcept nogil

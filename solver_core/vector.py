@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from cython.cimports.asynplex.solver_core.dense_loops import list_nonzeros
 from cython.cimports.asynplex.solver_core.intrinsics import zero_unless_above
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memcpy, memset
@@ -55,12 +56,7 @@ class SparseVector:
 
     def reindex(self) -> None:
         """List the nonzeros afresh, after an operation that did not track them."""
-        index, value, drop, kept = self.index, self.value, DROP, 0
-        for i in range(self.size):
-            index[kept] = i
-            kept += fabs(value[i]) > drop
-            value[i] = zero_unless_above(value[i], drop)
-        self.count = kept
+        self.count = list_nonzeros(self.value, self.size, DROP, self.index)
 
     def note_density(self) -> None:
         self.density += 0.2 * (self.count / (self.size + 1.0) - self.density)

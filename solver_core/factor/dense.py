@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cython.cimports.asynplex.solver_core.intrinsics import subtract_multiple
+from cython.cimports.asynplex.solver_core.dense_loops import subtract_multiple
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memset
 

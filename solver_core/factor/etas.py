@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cython.cimports.asynplex.solver_core.intrinsics import dot, subtract_multiple
+from cython.cimports.asynplex.solver_core.dense_loops import dot, subtract_multiple
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memmove, memset
 

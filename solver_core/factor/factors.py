@@ -44,7 +44,7 @@ class Factors:
             for e in range(self.count):
                 done.row[e] = self.step_of_row[done.row[e]]
                 done.position[e] = self.step_of_position[done.position[e]]
-                done.value[e] *= self.reciprocal[done.position[e]]
+                done.value[e] *= -self.reciprocal[done.position[e]]
             self.invert_permutations()
             self.by_column.fill(done.position, done.row, done.value)
             self.by_row.fill(done.row, done.position, done.value)

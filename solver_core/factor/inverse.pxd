@@ -7,7 +7,7 @@ from asynplex.solver_core.factor.sweeps cimport Sweeps
 from asynplex.solver_core.memory cimport Arena
 from asynplex.solver_core.vector cimport SparseVector
 
-cdef double DROP, SPARSE
+cdef double DROP, SPARSE, LONG
 
 
 @cython.final
@@ -35,7 +35,4 @@ cdef class Inverse:
     cdef void load(
         self, SparseVector vector, double* by_step, long stride, const int* step_of, const double* scale
     ) noexcept nogil
-    @cython.locals(count=long)
-    cdef double unload(
-        self, SparseVector vector, double* by_step, long stride, const int* item_at, const double* scale
-    ) noexcept nogil
+    cdef double settle(self, SparseVector vector) noexcept nogil

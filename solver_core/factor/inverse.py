@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.asynplex.solver_core.intrinsics import bit, lowest_bit, zero_unless_above
+from cython.cimports.asynplex.solver_core.factor.sweep_loops import permute, permute_pairs
+from cython.cimports.asynplex.solver_core.intrinsics import bit, lowest_bit
 from cython.cimports.libc.math import fabs
+from cython.cimports.libc.string import memset
 
 from asynplex.solver_core.factor.etas import EtaFile
 from asynplex.solver_core.memory import Arena
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.factor.sweeps import Sweeps
 
 SPARSE = 0.2  # results expected to be less full than this have their nonzeros tracked
+LONG = 6  # with columns this long, BTRAN does best to read the same entries as FTRAN, which share the cache
 
 
 class Inverse:
@@ -71,9 +74,13 @@ class Inverse:
         pairs, step_of, row_at = self.by_step, self.factors.step_of_position, self.factors.row_at
         self.load(first, pairs, 2, step_of, self.factors.reciprocal)
         self.load(second, pairs + 1, 2, step_of, self.factors.reciprocal)
-        work += self.factors.by_row.solve_pairs(pairs, max(first.density, second.density))
-        work += self.unload(first, pairs, 2, row_at, self.ones)
-        return work + self.unload(second, pairs + 1, 2, row_at, self.ones)
+        if self.factors.count > LONG * self.factors.by_column.busy:
+            work += self.factors.by_column.solve_pairs_transposed(pairs)
+        else:
+            work += self.factors.by_row.solve_pairs(pairs, max(first.density, second.density))
+        permute_pairs(first.value, second.value, pairs, row_at, self.size)
+        memset(pairs, 0, 16 * self.size)
+        return work + self.settle(first) + self.settle(second)
 
     def btran_etas(self, vector: SparseVector) -> float:
         work = self.etas.btran(vector)
@@ -104,7 +111,9 @@ class Inverse:
         if not self.is_sparse(vector):
             self.load(vector, by_step, 1, step_of, before)
             work = sweeps.solve(by_step, vector.density)
-            return work + self.unload(vector, by_step, 1, item_at, after)
+            permute(x, by_step, after, item_at, self.size)
+            memset(by_step, 0, 8 * self.size)
+            return work + self.settle(vector)
         for k in range(vector.count):
             step = step_of[listed[k]]
             by_step[step] = x[listed[k]] * before[step]
@@ -136,18 +145,11 @@ class Inverse:
             step = step_of[listed[k]]
             by_step[stride * step] = x[listed[k]] * scale[step]
 
-    def unload(
-        self, vector: SparseVector, by_step: Doubles, stride: int, item_at: Ints, scale: Doubles
-    ) -> float:
-        """Overwrite the whole vector with the result."""
-        x, listed, drop, count = vector.value, vector.index, DROP, 0
-        for step in range(self.size):
-            result, by_step[stride * step] = by_step[stride * step] * scale[step], 0.0
-            x[item_at[step]], listed[count] = zero_unless_above(result, drop), item_at[step]
-            count += fabs(result) > drop
-        vector.count = count
+    def settle(self, vector: SparseVector) -> float:
+        """After the whole vector has been overwritten with a result."""
+        vector.reindex()
         vector.note_density()
-        return 1.5 * self.size
+        return 1.0 * self.size
 
     def solve(self, by_row: FloatArray) -> FloatArray:
         """B⁻¹ b, by position."""

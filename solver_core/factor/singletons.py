@@ -2,6 +2,9 @@
 
 Logical columns go first, then columns with one entry left, then rows with one entry left. What remains
 is the nucleus. `row_count` and `column_count` count entries in rows and columns not yet pivoted on.
+
+Singletons are taken oldest first. Neighbouring steps then seldom depend on each other, so the processor can
+overlap them in every later solve.
 """
 
 from __future__ import annotations
@@ -28,7 +31,7 @@ class Singletons:
         self.column_count = self.arena.ints(self.matrix.rows)
         self.row_start = self.arena.ints(self.matrix.rows + 1)
         self.row_positions = self.arena.ints(self.matrix.nonzeros)
-        self.stack = self.arena.ints(self.matrix.rows)
+        self.queue = self.arena.ints(self.matrix.rows)
 
     def eliminate(self, basic: Ints) -> int:
         """Record these pivots and every entry outside the nucleus. `basic` lists distinct variables."""
@@ -78,14 +81,14 @@ class Singletons:
                     self.row_positions[row_start[index[e]]] = position
 
     def pivot_on_columns(self, basic: Ints) -> None:
-        index, value, stack, count = self.matrix.index, self.matrix.value, self.stack, self.column_count
-        top = 0
+        index, value, queue, count = self.matrix.index, self.matrix.value, self.queue, self.column_count
+        head = tail = 0
         for position in range(self.matrix.rows):
-            stack[top] = position
-            top += count[position] == 1
-        while top > 0:
-            top -= 1
-            position = stack[top]
+            queue[tail] = position
+            tail += count[position] == 1
+        while head < tail:
+            position = queue[head]
+            head += 1
             if count[position] != 1:
                 continue
             e = self.matrix.start[basic[position]]
@@ -96,18 +99,18 @@ class Singletons:
                 for k in range(self.row_start[index[e]], self.row_start[index[e] + 1]):
                     other = self.row_positions[k]
                     count[other] -= 1
-                    stack[top] = other
-                    top += count[other] == 1
+                    queue[tail] = other
+                    tail += count[other] == 1
 
     def pivot_on_rows(self, basic: Ints) -> None:
-        start, index, stack, count = self.matrix.start, self.matrix.index, self.stack, self.row_count
-        step_of_row, top = self.done.step_of_row, 0
+        start, index, queue, count = self.matrix.start, self.matrix.index, self.queue, self.row_count
+        step_of_row, head, tail = self.done.step_of_row, 0, 0
         for row in range(self.matrix.rows):
-            stack[top] = row
-            top += (count[row] == 1) & (step_of_row[row] < 0)
-        while top > 0:
-            top -= 1
-            row = stack[top]
+            queue[tail] = row
+            tail += (count[row] == 1) & (step_of_row[row] < 0)
+        while head < tail:
+            row = queue[head]
+            head += 1
             if count[row] != 1:
                 continue
             k = self.row_start[row]
@@ -123,8 +126,8 @@ class Singletons:
                 for e in range(start[j], start[j + 1]):
                     other = index[e]
                     count[other] -= 1
-                    stack[top] = other
-                    top += (count[other] == 1) & (step_of_row[other] < 0)
+                    queue[tail] = other
+                    tail += (count[other] == 1) & (step_of_row[other] < 0)
 
     def record_entries(self, basic: Ints) -> None:
         start, index, step_of_row = self.matrix.start, self.matrix.index, self.done.step_of_row

@@ -30,3 +30,4 @@ cdef class Sweeps:
     cdef bint suits_one_loop(self, double density) noexcept nogil
     cdef double solve(self, double* work, double density) noexcept nogil
     cdef double solve_pairs(self, double* pairs, double density) noexcept nogil
+    cdef double solve_pairs_transposed(self, double* pairs) noexcept nogil

@@ -1,6 +1,6 @@
 """Two unit triangular solves in a row: one up through the elimination steps, then one down.
 
-An entry says `work[target] -= value * work[source]`. With the factors' columns as sources that solves with
+An entry says `work[target] += value * work[source]`. With the factors' columns as sources that solves with
 L and then U; with their rows as sources, with Uᵀ and then Lᵀ. Entries are stored in the order of use:
 segment k holds those of source k that point up, and segment `2 * size - 1 - k` those that point down.
 The bit sets `rises` and `falls` mark the sources that have any.
@@ -14,13 +14,18 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
+from cython.cimports.asynplex.solver_core.factor.sweep_loops import (
+    add_each,
+    add_each_pair,
+    add_to_pair,
+    gather_pairs,
+)
 from cython.cimports.asynplex.solver_core.intrinsics import (
     bit,
     bits_above,
     bits_below,
     highest_bit,
     lowest_bit,
-    subtract_pair,
 )
 from cython.cimports.libc.math import fabs
 
@@ -121,7 +126,7 @@ class Sweeps:
         target, value, first, end = self.target, self.value, self.start[segment], self.start[segment + 1]
         for e in range(first, end):
             i = target[e]
-            work[i] -= x * value[e]
+            work[i] += x * value[e]
             marks[i >> 6] |= bit(i)
         return 6 + end - first
 
@@ -133,15 +138,14 @@ class Sweeps:
         """For results expected to be of this density, too high for marking to pay."""
         start, source, target, value, drop, done = self.start, self.source, self.target, self.value, DROP, 0
         if self.suits_one_loop(density):
-            for e in range(self.count):
-                work[target[e]] -= work[source[e]] * value[e]
+            add_each(work, source, target, value, self.count)
             return 0.9 * self.count
         for b in range(self.busy):
             first, end = start[self.busy_segments[b]], start[self.busy_segments[b] + 1]
             x = work[source[first]]
             if fabs(x) > drop:
                 for e in range(first, end):
-                    work[target[e]] -= x * value[e]
+                    work[target[e]] += x * value[e]
                 done += 6 + end - first
         return 0.7 * done + 2.0 * self.busy
 
@@ -149,14 +153,18 @@ class Sweeps:
         """The same for two interleaved vectors, at little more than the cost of one."""
         start, source, target, value, drop, done = self.start, self.source, self.target, self.value, DROP, 0
         if self.suits_one_loop(density):
-            for e in range(self.count):
-                subtract_pair(pairs + 2 * target[e], value[e], pairs[2 * source[e]], pairs[2 * source[e] + 1])
+            add_each_pair(pairs, source, target, value, self.count)
             return 1.0 * self.count
         for b in range(self.busy):
             first, end = start[self.busy_segments[b]], start[self.busy_segments[b] + 1]
             x, y = pairs[2 * source[first]], pairs[2 * source[first] + 1]
             if fabs(x) + fabs(y) > drop:
                 for e in range(first, end):
-                    subtract_pair(pairs + 2 * target[e], value[e], x, y)
+                    add_to_pair(pairs + 2 * target[e], value[e], x, y)
                 done += 6 + end - first
         return 0.8 * done + 2.0 * self.busy
+
+    def solve_pairs_transposed(self, pairs: Doubles) -> float:
+        """What the other direction's `solve_pairs` does, from these entries. It skips no zeros."""
+        gather_pairs(pairs, self.source, self.target, self.value, self.start, self.busy_segments, self.busy)
+        return 0.5 * self.count + 6.0 * self.busy

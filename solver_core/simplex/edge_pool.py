@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from cython.cimports.asynplex.solver_core.simplex.price_loops import edge_score, edge_scores
+
 from asynplex.solver_core.basis import STATUSES, BasisStatus
 from asynplex.solver_core.memory import Arena
 from asynplex.solver_core.simplex.tournament import Tournament
@@ -93,7 +95,7 @@ class EdgePool:
                 j = costs.index[k]
                 self.reduced_cost[j] = costs.value[2 * k] + (0.0 if prices.fresh else self.reduced_cost[j])
         changed = (0 if row is None else row.count) + (0 if costs is None else costs.count)
-        if 4 * changed > self.variables:
+        if 7 * changed > self.variables:
             self.rescore_all()
         else:
             self.rescore_entries(row)
@@ -125,9 +127,10 @@ class EdgePool:
         self.rescore(j)
 
     def score_of(self, j: int) -> float:
-        gain = max(-self.reduced_cost[j] * self.may_rise[j], self.reduced_cost[j] * self.may_fall[j])
-        score = gain * gain / self.weight[j]
-        return score if (gain > self.tolerance) & (score > 0.0) else 0.0
+        score: float = edge_score(
+            self.reduced_cost[j], self.may_rise[j], self.may_fall[j], self.weight[j], self.tolerance
+        )
+        return score
 
     def rescore(self, j: int) -> None:
         score = self.scores.score[j] = self.score_of(j)
@@ -135,11 +138,26 @@ class EdgePool:
         self.scores.league_best[j >> 10] = max(self.scores.league_best[j >> 10], score)
 
     def rescore_entries(self, changed: Entries | None) -> None:
-        if changed is not None:
+        if changed is not None and changed.count <= 4 * self.scores.leagues:
             for k in range(changed.count):
                 self.rescore(changed.index[k])
+        elif changed is not None:  # in separate passes, since each step of one would wait for the last
+            score, group_best = self.scores.score, self.scores.group_best
+            for k in range(changed.count):
+                score[changed.index[k]] = self.score_of(changed.index[k])
+            for k in range(changed.count):
+                j = changed.index[k]
+                group_best[j >> 5] = max(group_best[j >> 5], score[j])
+            self.scores.settle_leagues()
 
     def rescore_all(self) -> None:
-        for j in range(self.variables):
-            self.scores.score[j] = self.score_of(j)
+        edge_scores(
+            self.scores.score,
+            self.reduced_cost,
+            self.may_rise,
+            self.may_fall,
+            self.weight,
+            self.tolerance,
+            self.variables,
+        )
         self.scores.settle()

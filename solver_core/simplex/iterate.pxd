@@ -28,6 +28,7 @@ cdef class Iterate:
     cdef Refiner refiner
     cdef PricingRule rule
     cdef SparseVector column
+    cdef Entries packed
     cdef double dual_tolerance
     cdef int etas_applied
     cdef readonly int basis, factored, iterations, entering
@@ -38,7 +39,7 @@ cdef class Iterate:
     cpdef double apply(self, Change change) except -1
     cpdef double ftran(self, int entering) except -1
     cpdef double ftran_step(self) except -1
-    @cython.locals(blocked=bint)
+    @cython.locals(blocked=bint, packed=Entries, i=int, rate=double)
     cpdef bint is_attractive(self, double promised) except -1
     cpdef Change chuzr(self)
     cpdef double btran(self, Change change) except -1

@@ -56,6 +56,7 @@ class Iterate:
         # The candidate.
         self.entering = self.etas_applied = 0
         self.column = SparseVector(self.matrix.rows)
+        self.packed: Entries | None = None  # the column as it was last judged
         self.reduced_cost, self.weight = 0.0, 1.0
 
     @property
@@ -108,13 +109,17 @@ class Iterate:
     def is_attractive(self, promised: float) -> bool:
         """Find the candidate's true `reduced_cost` and `weight`, and judge it against its promised score."""
         cost = self.point.cost_weight * self.point.cost[self.entering]
-        size = fabs(cost)
-        for k in range(self.column.count):
-            term = self.point.basic_cost[self.column.index[k]] * self.column.value[self.column.index[k]]
-            cost -= term
-            size += fabs(term)
+        size, length = fabs(cost), self.point.reference[self.entering]
+        self.packed = packed = Entries.new(self.matrix.rows, self.column.count, 1)
+        basic_cost, counted = self.point.basic_cost, self.point.basic_reference
+        for k in range(packed.count):
+            i = packed.index[k] = self.column.index[k]
+            rate = packed.value[k] = self.column.value[i]
+            cost -= basic_cost[i] * rate
+            size += fabs(basic_cost[i] * rate)
+            length += counted[i] * rate * rate
         self.reduced_cost = cost = cost if fabs(cost) > CANCELLATION * size else 0.0
-        self.weight = self.rule.weigh(self.entering, self.column)
+        self.weight = self.rule.weigh(length)
         blocked = self.point.status[self.entering] == (AT_LOWER if cost > 0.0 else AT_UPPER)
         if blocked or fabs(cost) <= self.dual_tolerance:
             return False
@@ -122,10 +127,9 @@ class Iterate:
 
     def chuzr(self) -> Change | None:
         """The change that the candidate brings about, or None if it leads along a ray."""
-        packed = Entries.new(self.matrix.rows, self.column.count, 1)
-        for k in range(self.column.count):
-            packed.index[k], packed.value[k] = self.column.index[k], self.column.value[self.column.index[k]]
-        change = self.ratio_test.choose(self.entering, self.reduced_cost, packed)
+        if self.packed is None:
+            raise ValueError("no candidate has been judged")
+        change = self.ratio_test.choose(self.entering, self.reduced_cost, self.packed)
         self.work = self.ratio_test.work
         return change
 

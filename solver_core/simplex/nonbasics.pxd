@@ -21,11 +21,13 @@ cdef class Nonbasics:
     cdef int* member
     cdef int* place_of
     cdef int* packed_start
-    cdef int* packed_row
+    cdef int* long_start
+    cdef int* packed_offset
     cdef double* packed_value
 
     cdef void lay_out(self, const int* status) noexcept nogil
     cdef int group(self, int j) noexcept nogil
+    cdef long pack(self, long j, long at) noexcept nogil
     cdef void put(self, int j, int place) noexcept nogil
     cdef void add(self, int j) noexcept nogil
     cdef void remove(self, int j) noexcept nogil

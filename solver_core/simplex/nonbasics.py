@@ -4,8 +4,9 @@ By rows: row i has `variable[row_start[i]:row_end[i]]` and `value[...]`. `slot_o
 slots with the matrix's entries, so that a column comes and goes in time proportional to its length.
 
 By length: group g is `member[group_start[g]:group_end[g]]`, columns of g entries each, which lie one after
-another in `packed_row` and `packed_value` from `packed_start[g]` on. A pass over a group thus streams through
-memory, with a trip count that the processor predicts. The last group takes all longer columns, unpacked.
+another in `packed_offset` and `packed_value` from `packed_start[g]` on. A pass over a group thus streams through
+memory, with a trip count that the processor predicts. An offset is twice a row, as PRICE interleaves two
+vectors. The last group takes all longer columns, each of which stays at its own `long_start`.
 """
 
 from __future__ import annotations
@@ -40,8 +41,9 @@ class Nonbasics:
         self.group_end = self.arena.ints(self.groups)
         self.member = self.arena.ints(self.matrix.variables)
         self.place_of = self.arena.ints(self.matrix.variables)  # -1 for a column that is not here
+        self.long_start = self.arena.ints(self.matrix.variables)
         self.packed_start = self.arena.ints(self.groups)
-        self.packed_row = self.arena.ints(self.matrix.nonzeros)
+        self.packed_offset = self.arena.ints(self.matrix.nonzeros)
         self.packed_value = self.arena.doubles(self.matrix.nonzeros)
         scratch = Arena()
         statuses = scratch.load_ints(status, self.matrix.variables, 0, 4)
@@ -64,7 +66,11 @@ class Nonbasics:
         for g in range(self.groups):
             self.group_end[g] = self.group_start[g]
             self.group_start[g + 1] += self.group_start[g]
+        end = self.packed_start[self.groups - 1]
         for j in range(self.matrix.variables):
+            if self.movable[j] and self.group(j) == self.groups - 1:
+                self.long_start[j] = end
+                end = self.pack(j, end)
             if status[j]:
                 self.add(j)
 
@@ -75,10 +81,14 @@ class Nonbasics:
         self.member[place], self.place_of[j] = j, place
         g = self.group(j)
         if g < self.groups - 1:
-            first = self.packed_start[g] + g * (place - self.group_start[g])
-            for e in range(g):
-                self.packed_row[first + e] = self.matrix.index[self.matrix.start[j] + e]
-                self.packed_value[first + e] = self.matrix.value[self.matrix.start[j] + e]
+            self.pack(j, self.packed_start[g] + g * (place - self.group_start[g]))
+
+    def pack(self, j: int, at: int) -> int:
+        """Copy a column's entries. Returns where they end."""
+        for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
+            self.packed_offset[at], self.packed_value[at] = 2 * self.matrix.index[e], self.matrix.value[e]
+            at += 1
+        return at
 
     def add(self, j: int) -> None:
         if not self.movable[j] or self.place_of[j] >= 0:

@@ -22,6 +22,8 @@ cdef class Point:
     cdef double* ceiling
     cdef double* side
     cdef double* basic_cost
+    cdef double* reference
+    cdef double* basic_reference
     cdef double cost_weight, tolerance, perturbation
     cdef readonly int infeasible
     cdef int stalled, seed

@@ -2,6 +2,7 @@
 
 By variable: `status`, `cost`, `lower`, `upper`, and the `value` of a nonbasic one.
 By position: the `basic` variable, its value `x`, and its `side`: -1 below its bounds, 1 above, else 0.
+`reference` and `basic_reference` are 1 for the variables whose movement steepest edge counts.
 
 The objective is piecewise linear: `cost_weight` times the true one, plus the sum of infeasibilities. So
 `basic_cost` is the weighted cost plus the side, and holds while `x` stays between `floor` and `ceiling`.
@@ -42,11 +43,16 @@ class Point:
         self.lower = self.arena.load_doubles(program.lower, self.variables)
         self.upper = self.arena.load_doubles(program.upper, self.variables)
         self.value = self.arena.load_doubles(start.value, self.variables)
-        self.x = self.arena.load_doubles(start.value[start.basic], self.rows)
         self.floor = self.arena.doubles(self.rows)
         self.ceiling = self.arena.doubles(self.rows)
         self.side = self.arena.doubles(self.rows)
         self.basic_cost = self.arena.doubles(self.rows)
+        self.reference = self.arena.load_doubles(start.reference, self.variables)
+        self.basic_reference = self.arena.doubles(self.rows)
+        self.x = self.arena.doubles(self.rows)
+        for position in range(self.rows):
+            self.basic_reference[position] = self.reference[self.basic[position]]
+            self.x[position] = self.value[self.basic[position]]
         self.cost_weight = start.settings.cost_weight
         self.tolerance = start.settings.primal_tolerance
         self.perturbation = start.settings.perturbation  # zero once it is in place
@@ -144,6 +150,7 @@ class Point:
         self.x[position] = self.value[j]
         self.floor[position], self.ceiling[position] = self.lower[j], self.upper[j]
         self.basic_cost[position] = self.cost_weight * self.cost[j]
+        self.basic_reference[position] = self.reference[j]
 
     def perturb(self) -> None:
         """Widen every range by a small amount of its own, which ends ties. The next epoch starts without."""

@@ -28,5 +28,5 @@ cdef class Pricer:
     cdef void gather_totals(self, long count, Entries result) noexcept nogil
     cdef void by_columns(self, SparseVector first, SparseVector second, Entries result) noexcept nogil
     cdef void add_products(
-        self, Entries result, long length, long count, const int* name, const int* row, const double* entry
+        self, Entries result, long length, long count, const int* name, long first
     ) noexcept nogil

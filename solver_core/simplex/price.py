@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cython.cimports.asynplex.solver_core.intrinsics import packed_products
 from cython.cimports.asynplex.solver_core.matrix import column_product
+from cython.cimports.asynplex.solver_core.simplex.price_loops import packed_products
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.entries import Entries
@@ -13,7 +13,7 @@ from asynplex.solver_core.memory import Arena
 from asynplex.solver_core.tolerances import NEGLIGIBLE_RATIO, NOT_ZERO
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.arrays import Doubles, Ints
+    from asynplex.solver_core.arrays import Ints
     from asynplex.solver_core.simplex.nonbasics import Nonbasics
     from asynplex.solver_core.vector import SparseVector
 
@@ -106,23 +106,16 @@ class Pricer:
         result.count = 0
         member, longest = self.nonbasics.member, self.nonbasics.groups - 1
         for g in range(1, longest):
-            begin, end, e = (
-                self.nonbasics.group_start[g],
-                self.nonbasics.group_end[g],
-                self.nonbasics.packed_start[g],
-            )
-            row, entry = self.nonbasics.packed_row + e, self.nonbasics.packed_value + e
-            self.add_products(result, g, end - begin, member + begin, row, entry)
+            begin, end = self.nonbasics.group_start[g], self.nonbasics.group_end[g]
+            if begin < end:
+                self.add_products(result, g, end - begin, member + begin, self.nonbasics.packed_start[g])
         for k in range(self.nonbasics.group_start[longest], self.nonbasics.group_end[longest]):
-            begin, end = self.matrix.start[member[k]], self.matrix.start[member[k] + 1]
-            self.add_products(
-                result, end - begin, 1, member + k, self.matrix.index + begin, self.matrix.value + begin
-            )
+            length = self.matrix.start[member[k] + 1] - self.matrix.start[member[k]]
+            self.add_products(result, length, 1, member + k, self.nonbasics.long_start[member[k]])
 
-    def add_products(
-        self, result: Entries, length: int, count: int, name: Ints, row: Ints, entry: Doubles
-    ) -> None:
+    def add_products(self, result: Entries, length: int, count: int, name: Ints, first: int) -> None:
+        offset, entry = self.nonbasics.packed_offset + first, self.nonbasics.packed_value + first
         index, value = result.index + result.count, result.value + 2 * result.count
         result.count += packed_products(
-            length, count, name, row, entry, self.pairs, NEGLIGIBLE_RATIO, index, value
+            length, count, name, offset, entry, self.pairs, NEGLIGIBLE_RATIO, index, value
         )

@@ -14,7 +14,7 @@ cdef class PricingRule:
     cdef SparseVector duals
     cdef double mismatch
 
-    cdef double weigh(self, int entering, SparseVector column) noexcept
+    cdef double weigh(self, double squared_length) noexcept
     cdef double btran(self, Change change, double weight) noexcept
     cdef Prices price(self, Change change, double reduced_cost, double weight)
     cdef double btran_costs(self) noexcept

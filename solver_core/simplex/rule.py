@@ -30,8 +30,8 @@ class PricingRule:
         self.duals = SparseVector(self.point.rows)
         self.mismatch = 0.0
 
-    def weigh(self, entering: int, column: SparseVector) -> float:
-        """A candidate's exact weight, from its pivotal column. Its score is its reduced cost² over this."""
+    def weigh(self, squared_length: float) -> float:
+        """A candidate's weight, from the length of its edge. Its score is its reduced cost² over this."""
         return 1.0
 
     def btran(self, change: Change, weight: float) -> float:

@@ -1,6 +1,5 @@
 cimport cython
 
-from asynplex.solver_core.memory cimport Arena
 from asynplex.solver_core.simplex.change cimport Change
 from asynplex.solver_core.simplex.prices cimport Prices
 from asynplex.solver_core.simplex.rule cimport PricingRule
@@ -10,13 +9,11 @@ cdef double REFRESH, LEAST_WEIGHT
 
 
 cdef class SteepestEdge(PricingRule):
-    cdef Arena arena
-    cdef double* reference
     cdef SparseVector row, edge, shift, nothing
     cdef double pivot, staleness
     cdef bint refreshing
 
-    cdef double weigh(self, int entering, SparseVector column) noexcept
+    cdef double weigh(self, double squared_length) noexcept
     cdef double btran(self, Change change, double weight) noexcept
     @cython.locals(count=long)
     cdef double btran_pivot(self, Change change, double weight) noexcept

@@ -19,7 +19,6 @@ from typing import TYPE_CHECKING
 from cython.cimports.asynplex.solver_core.matrix import column_product
 from cython.cimports.libc.math import fabs
 
-from asynplex.solver_core.memory import Arena
 from asynplex.solver_core.simplex.prices import Prices
 from asynplex.solver_core.simplex.rule import PricingRule
 from asynplex.solver_core.tolerances import LEAST_WEIGHT
@@ -38,8 +37,6 @@ REFRESH = 1000.0  # updated reduced costs drift: recompute them after this much 
 class SteepestEdge(PricingRule):
     def __init__(self, point: Point, inverse: Inverse, pricer: Pricer, start: Start) -> None:
         super().__init__(point, inverse, pricer)
-        self.arena = Arena()
-        self.reference = self.arena.load_doubles(start.reference, self.point.variables)
         self.row = SparseVector(self.point.rows)  # e_p
         self.edge = SparseVector(self.point.rows)  # u
         self.shift = SparseVector(self.point.rows)  # minus the changes in the basic costs
@@ -48,12 +45,8 @@ class SteepestEdge(PricingRule):
         self.staleness = 0.0
         self.refreshing = False
 
-    def weigh(self, entering: int, column: SparseVector) -> float:
-        weight = self.reference[entering]
-        for k in range(column.count):
-            i = column.index[k]
-            weight += self.reference[self.point.basic[i]] * column.value[i] * column.value[i]
-        return max(weight, LEAST_WEIGHT)
+    def weigh(self, squared_length: float) -> float:
+        return max(squared_length, LEAST_WEIGHT)
 
     def btran(self, change: Change, weight: float) -> float:
         work = self.btran_pivot(change, weight) if change.position >= 0 else 0.0
@@ -82,11 +75,11 @@ class SteepestEdge(PricingRule):
             if i == position:
                 self.pivot = value[k]
             else:
-                counted = self.reference[self.point.basic[i]]
+                counted = self.point.basic_reference[i]
                 edge[i], listed[count] = counted * value[k], i
                 count += counted != 0.0
         self.edge.count = count
-        self.edge.append(position, 0.5 * weight - self.reference[change.entering])
+        self.edge.append(position, 0.5 * weight - self.point.reference[change.entering])
         return 2.0 * change.column.count + self.inverse.btran_both(self.row, self.edge)
 
     def price(self, change: Change, reduced_cost: float, weight: float) -> Prices:
@@ -96,7 +89,10 @@ class SteepestEdge(PricingRule):
         self.mismatch = 0.0
         if change.position >= 0:
             prices.row = self.pricer.products(self.row, self.edge)
-            prices.entering_cost, prices.entering_reference = reduced_cost, self.reference[change.entering]
+            prices.entering_cost, prices.entering_reference = (
+                reduced_cost,
+                self.point.reference[change.entering],
+            )
             prices.leaving_cost = self.point.leaving_cost_change
             prices.leaving_weight = weight / (self.pivot * self.pivot)
             self.mismatch = fabs(column_product(self.pricer.matrix, change.entering, self.row.value) - 1.0)

@@ -13,4 +13,5 @@ cdef class Tournament:
     cdef double work
 
     cdef void settle(self) noexcept nogil
+    cdef void settle_leagues(self) noexcept nogil
     cdef long winner(self) noexcept nogil

@@ -6,7 +6,7 @@ whoever raises a score raises them too, but a fall leaves them until a search fi
 
 from __future__ import annotations
 
-from cython.cimports.asynplex.solver_core.intrinsics import largest_of_32
+from cython.cimports.asynplex.solver_core.simplex.price_loops import largest_of_32
 
 from asynplex.solver_core.memory import Arena
 
@@ -27,9 +27,12 @@ class Tournament:
         """Make every bound exact. Cheaper than raising them when many scores have changed."""
         for group in range(self.groups):
             self.group_best[group] = largest_of_32(self.score + 32 * group)
+        self.settle_leagues()
+        self.work += 8.0 * self.groups
+
+    def settle_leagues(self) -> None:
         for league in range(self.leagues):
             self.league_best[league] = largest_of_32(self.group_best + 32 * league)
-        self.work += 8.0 * self.groups
 
     def winner(self) -> int:
         """The first item with the largest score, or -1 if all are zero."""
