@@ -5,8 +5,8 @@ slots with the matrix's entries, so that a column comes and goes in time proport
 
 By length: group g is `member[group_start[g]:group_end[g]]`, columns of g entries each, which lie one after
 another in `packed_offset` and `packed_value` from `packed_start[g]` on. A pass over a group thus streams through
-memory, with a trip count that the processor predicts. An offset is twice a row, as PRICE interleaves two
-vectors. The last group takes all longer columns, each of which stays at its own `long_start`.
+memory, with a trip count that the processor predicts. An offset is twice a row, as PRICE interleaves
+two vectors. The last group takes all longer columns, each of which stays at its own `long_start`.
 """
 
 from __future__ import annotations
