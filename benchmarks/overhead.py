@@ -37,7 +37,7 @@ def bare_epoch(epoch: Epoch) -> Ending:
             continue
         change = iterate.chuzr()
         record.apply(change.entering, change.leaving, change.position, change.leaving_status)
-        pace.eta_work += iterate.take_eta_work()
+        pace.add(iterate.factored, iterate.take_eta_work())
         iterate.apply(change)
         iterate.btran(change)
         pool.update(iterate.basis, iterate.price(change))

@@ -7,6 +7,7 @@ from asynplex.solver_core.packing cimport Packer, Unpacker
 @cython.freelist(8)
 cdef class Entries:
     cdef readonly int size, count, width
+    cdef long bytes
     cdef int* index
     cdef double* value
 

@@ -15,11 +15,17 @@ if TYPE_CHECKING:
     from asynplex.solver_core.arrays import Doubles, Ints
     from asynplex.solver_core.packing import Packer, Unpacker
 
+# By width: the memory of a payload that is gone, for the next. With one actor, no iteration then allocates.
+spare = cython.declare(cython.p_double[3])
+spare_bytes = cython.declare(cython.long[3], [0, 0, 0])
+LARGEST_SPARE = cython.declare(cython.long, 1 << 18)
+
 
 class Entries:
     size: int
     count: int
     width: int
+    bytes: int
     index: Ints
     value: Doubles
 
@@ -30,7 +36,11 @@ class Entries:
             raise ValueError(f"no vector of {size} items has {count} entries of width {width}")
         entries = Entries.__new__(Entries)
         room = cython.cast(cython.long, count) + 1  # one spare, for loops that write before they decide
-        entries.value = cython.cast(cython.p_double, malloc(room * (8 * width + 4)))
+        entries.bytes = room * (8 * width + 4)
+        if spare_bytes[width] >= entries.bytes:
+            entries.value, entries.bytes, spare_bytes[width] = spare[width], spare_bytes[width], 0
+        else:
+            entries.value = cython.cast(cython.p_double, malloc(entries.bytes))
         if entries.value == cython.NULL:
             raise MemoryError
         entries.index = cython.cast(cython.p_int, entries.value + room * width)
@@ -38,7 +48,12 @@ class Entries:
         return entries
 
     def __dealloc__(self) -> None:
-        free(self.value)
+        if self.width and spare_bytes[self.width] < self.bytes <= LARGEST_SPARE:
+            if spare_bytes[self.width]:
+                free(spare[self.width])
+            spare[self.width], spare_bytes[self.width] = self.value, self.bytes
+        else:
+            free(self.value)
 
     def expect(self, size: int, width: int) -> int:
         """Refuse a payload made for another problem, whose indices a kernel could not trust."""

@@ -58,5 +58,4 @@ class InvertActor(Actor[BasisChanged]):
 
     def follow(self, changed: BasisChanged) -> None:
         self.record.apply(changed.entering, changed.leaving, changed.position, changed.leaving_status)
-        if changed.factored == self.pace.factored:  # else the cure is already on its way
-            self.pace.eta_work += changed.eta_work
+        self.pace.add(changed.factored, changed.eta_work)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.entries import Entries
     from asynplex.solver_core.vector import SparseVector
 
-DENSE = 0.2  # an eta this full is stored whole
+DENSE = 0.15  # an eta this full is stored whole
 
 
 class EtaFile:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.factor.factors import Factors
     from asynplex.solver_core.factor.sweeps import Sweeps
 
-SPARSE = 0.2  # results expected to be less full than this have their nonzeros tracked
+SPARSE = 0.12  # results expected to be less full than this have their nonzeros tracked
 LONG = 6  # with columns this long, BTRAN does best to read the same entries as FTRAN, which share the cache
 
 

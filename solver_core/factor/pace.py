@@ -1,8 +1,16 @@
+# cython: binding=False
 """When to INVERT."""
 
-from asynplex.solver_core.factor.factors import Factors
+from __future__ import annotations
 
-OVERHEAD = 20_000.0  # the work of an INVERT beyond its kernel: messages, allocation and installing
+from typing import TYPE_CHECKING
+
+from cython.cimports.libc.math import sqrt
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.factor.factors import Factors
+
+OVERHEAD = 35_000.0  # the work of an INVERT beyond its kernel: messages, allocation and installing
 DELIVERY = 20.0  # the work for each entry of factors that come from another host
 SMALL = 15_000  # entries
 LONGEST_WAIT = 16  # changes
@@ -26,6 +34,11 @@ class Pace:
         self.cost = invert_work + OVERHEAD if self.shared else DELIVERY * (factors.count - SMALL)
         self.eta_work = 0.0
 
+    def add(self, factored: int, eta_work: float) -> None:
+        """Count what the etas on top of basis `factored` have cost, unless the cure is already on its way."""
+        if factored == self.factored:
+            self.eta_work += eta_work
+
     def is_due(self, basis: int) -> bool:
         return self.eta_work >= self.cost or basis - self.factored >= self.interval
 
@@ -34,7 +47,7 @@ class Pace:
         made = basis - self.factored
         if self.eta_work >= self.cost:
             return 1
-        due_in = made * ((self.cost / self.eta_work) ** 0.5 - 1.0) if self.eta_work else LONGEST_WAIT
+        due_in = made * (sqrt(self.cost / self.eta_work) - 1.0) if self.eta_work else LONGEST_WAIT
         return int(max(min(due_in, self.interval - made, LONGEST_WAIT), 1))
 
 

@@ -52,7 +52,7 @@ if not cython.compiled:
     from asynplex.solver_core.presolve.rules.substitution import undo_substitution
 
 MOST_ROUNDS = 20
-WORTHWHILE = 0.01  # the share of the lines that a round must remove to earn another
+WORTHWHILE = 0.03  # the share of the lines that a round must remove to earn another
 SLOWING = 0.05  # the share below which slack columns have waited long enough
 
 

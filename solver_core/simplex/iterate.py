@@ -110,6 +110,7 @@ class Iterate:
         """Find the candidate's true `reduced_cost` and `weight`, and judge it against its promised score."""
         cost = self.point.cost_weight * self.point.cost[self.entering]
         size, length = fabs(cost), self.point.reference[self.entering]
+        self.packed = None  # frees its memory for the next
         self.packed = packed = Entries.new(self.matrix.rows, self.column.count, 1)
         basic_cost, counted = self.point.basic_cost, self.point.basic_reference
         for k in range(packed.count):

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.simplex.nonbasics import Nonbasics
     from asynplex.solver_core.vector import SparseVector
 
-ROW_WISE = 0.07  # go by rows if that visits less than this share of the entries
+ROW_WISE = 0.05  # go by rows if that visits less than this share of the entries
 
 
 class Pricer:

@@ -1,7 +1,11 @@
-from asynplex.solver_core.factor.inverse cimport Inverse
-from asynplex.solver_core.matrix cimport Matrix
+cimport cython
+
 from asynplex.solver_core.memory cimport Arena
-from asynplex.solver_core.vector cimport SparseVector
+from asynplex.solver_core.strategy.fresh cimport FreshBasis
+
+cdef double LEAST_WEIGHT
+cdef int BASIC
 
 
-cpdef object edge_lengths(Matrix matrix, Inverse inverse, object columns, double budget)
+@cython.locals(count=long, affordable=bint)
+cpdef object edge_weights(FreshBasis fresh, object movable, object reference, double budget)

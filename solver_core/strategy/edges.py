@@ -6,28 +6,46 @@ from typing import TYPE_CHECKING
 
 import cython
 
+from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.memory import Arena
-from asynplex.solver_core.vector import SparseVector
+from asynplex.solver_core.tolerances import LEAST_WEIGHT
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.arrays import FloatArray, IndexArray
-    from asynplex.solver_core.factor.inverse import Inverse
-    from asynplex.solver_core.matrix import Matrix
+    from asynplex.solver_core.arrays import FloatArray, StatusArray
+    from asynplex.solver_core.strategy.fresh import FreshBasis
+
+BASIC = BasisStatus.BASIC
 
 
-def edge_lengths(matrix: Matrix, inverse: Inverse, columns: IndexArray, budget: float) -> FloatArray | None:
-    """1 + ‖B⁻¹a‖² for each column. Gives up, with None, once the work looks set to pass the budget."""
-    arena, edge, count, work = Arena(), SparseVector(matrix.rows), len(columns), 0.0
-    variables, lengths = arena.load_ints(columns, count, 0, matrix.variables), arena.doubles(count)
+def edge_weights(
+    fresh: FreshBasis, movable: StatusArray, reference: StatusArray, budget: float
+) -> FloatArray | None:
+    """The squared length of each movable nonbasic variable's edge, counting those in `reference`.
+
+    Gives up, with None, once the work looks set to pass the budget.
+    """
+    arena, matrix, edge, count, work = Arena(), fresh.matrix, fresh.vector, 0, 0.0
+    wanted = arena.load_ints(movable, matrix.variables, 0, 2)
+    counted, weight = arena.load_doubles(reference, matrix.variables), arena.doubles(matrix.variables)
+    for j in range(matrix.variables):
+        weight[j], is_wanted = 1.0, wanted[j]
+        wanted[count] = j
+        count += is_wanted & (fresh.state[j] != BASIC)
+    affordable = True
     with cython.nogil:
+        edge.density = 0.0
         for k in range(count):
+            j = wanted[k]
             edge.clear()
-            for e in range(matrix.start[variables[k]], matrix.start[variables[k] + 1]):
+            for e in range(matrix.start[j], matrix.start[j + 1]):
                 edge.append(matrix.index[e], matrix.value[e])
-            work += inverse.ftran(edge)
+            work += fresh.inverse.ftran(edge)
             if work > budget * (0.05 + 0.95 * (k + 1) / count):
+                affordable = False
                 break
-            lengths[k] = 1.0
+            length = counted[j]
             for e in range(edge.count):
-                lengths[k] += edge.value[edge.index[e]] * edge.value[edge.index[e]]
-    return arena.export_doubles(lengths, count) if count == 0 or lengths[count - 1] else None
+                i = edge.index[e]
+                length += counted[fresh.variable_at[i]] * edge.value[i] * edge.value[i]
+            weight[j] = max(length, LEAST_WEIGHT)
+    return arena.export_doubles(weight, matrix.variables) if affordable else None

@@ -5,9 +5,10 @@ import numpy as np
 from asynplex.solver_core.arrays import StatusArray
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.program import LinearProgram
-from asynplex.solver_core.strategy.edges import edge_lengths
+from asynplex.solver_core.strategy.edges import edge_weights
 from asynplex.solver_core.strategy.epoch import Ending, Reason
 from asynplex.solver_core.strategy.fresh import FreshBasis
+from asynplex.solver_core.tolerances import LEAST_WEIGHT
 
 BUDGET = 100.0  # work to spend on true weights, for each entry of the matrix
 
@@ -15,8 +16,8 @@ BUDGET = 100.0  # work to spend on true weights, for each entry of the matrix
 class Framework:
     def __init__(self, program: LinearProgram) -> None:
         self.program = program
-        self.reference = np.ones(len(program.lower), np.int8)
-        self.weight = np.ones(len(program.lower))
+        # A free variable blocks no step, so its movement should not make an edge look long.
+        self.bounded = (np.isfinite(program.lower) | np.isfinite(program.upper)).view(np.int8)
         self.movable: StatusArray | None = None  # the columns whose weights were kept up to date
 
     def carry_over(self, fresh: FreshBasis, ending: Ending | None, movable: StatusArray) -> None:
@@ -26,12 +27,10 @@ class Framework:
         if ending and ending.weight is not None and same_columns and not spoilt:
             self.weight = ending.weight
             return
-        matrix, nonbasic = self.program.matrix, fresh.status != int(BasisStatus.BASIC)
-        columns = (nonbasic & movable).nonzero()[0]
-        lengths = edge_lengths(matrix, fresh.inverse, columns, BUDGET * matrix.nonzeros)
-        self.weight = np.ones(matrix.variables)
-        if lengths is None:
-            self.reference = nonbasic.astype(np.int8)
-        else:
-            self.reference = np.ones(matrix.variables, np.int8)
-            self.weight[columns] = lengths
+        budget = BUDGET * self.program.matrix.nonzeros
+        self.reference = self.bounded
+        weight = edge_weights(fresh, movable, self.reference, budget)
+        if weight is None:
+            self.reference = self.bounded & (fresh.status != int(BasisStatus.BASIC))
+            weight = np.maximum(self.reference, LEAST_WEIGHT, dtype=np.float64)
+        self.weight = weight

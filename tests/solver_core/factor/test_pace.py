@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from asynplex.solver_core.factor.pace import LONGEST_WAIT, Pace
+from asynplex.solver_core.factor.pace import Pace
 
 FACTORS = SimpleNamespace(size=300, count=2000)
 
@@ -13,14 +13,14 @@ def changes_until_due(growth, looks_every_time):
     while not pace.is_due(basis):
         for _ in range(1 if looks_every_time else pace.patience(basis)):
             basis += 1
-            pace.eta_work += growth * basis
+            pace.add(0, growth * basis)
     return basis
 
 
 @pytest.mark.parametrize("growth", [0.0, 1.0, 30.0, 1000.0, 1e9])
 def test_patience_hardly_delays_an_invert(growth):
     prompt = changes_until_due(growth, True)
-    assert prompt <= changes_until_due(growth, False) <= max(prompt + 1, LONGEST_WAIT)
+    assert prompt <= changes_until_due(growth, False) <= max(prompt + 1, 16)
 
 
 def test_small_factors_on_a_host_of_their_own_are_made_at_every_change():
