@@ -5,11 +5,13 @@ cdef class Arena:
     cdef void** blocks
     cdef int count, capacity
 
-    cdef void* allocate(self, Py_ssize_t size) except NULL nogil
+    cdef void* allocate(self, Py_ssize_t size, bint zeroed) except NULL nogil
     cdef void* resize(self, void* block, Py_ssize_t size) except NULL nogil
     cdef double* doubles(self, Py_ssize_t length) except NULL nogil
     cdef int* ints(self, Py_ssize_t length) except NULL nogil
     cdef uint64_t* words(self, Py_ssize_t length) except NULL nogil
+    cdef double* blank_doubles(self, Py_ssize_t length) except NULL nogil
+    cdef int* blank_ints(self, Py_ssize_t length) except NULL nogil
     cdef double* resize_doubles(self, double* block, Py_ssize_t length) except NULL nogil
     cdef int* resize_ints(self, int* block, Py_ssize_t length) except NULL nogil
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import cython
 import numpy as np
 from cython.cimports.cpython.buffer import PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from cython.cimports.libc.stdlib import calloc, free, realloc
+from cython.cimports.libc.stdlib import calloc, free, malloc, realloc
 from cython.cimports.libc.string import memcpy
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Arena:
-    """Zeroed blocks of memory that are freed together, when the arena's owner is."""
+    """Blocks of memory that are freed together, when the arena's owner is."""
 
     blocks: Any
     count: int
@@ -32,14 +32,15 @@ class Arena:
             free(self.blocks[i])
         free(self.blocks)
 
-    def allocate(self, size: int) -> Any:
+    def allocate(self, size: int, zeroed: bool) -> Any:
         if self.count == self.capacity:
             blocks = realloc(self.blocks, (self.capacity + 32) * cython.sizeof(cython.p_void))
             if blocks == cython.NULL:
                 raise MemoryError
             self.blocks = cython.cast(cython.pp_void, blocks)
             self.capacity += 32
-        block = calloc(size + 8, 1)  # the spare item lets a loop write one past what it keeps
+        size += 8  # a spare item lets a loop write one past what it keeps
+        block = calloc(size, 1) if zeroed else malloc(size)
         if block == cython.NULL:
             raise MemoryError
         self.blocks[self.count] = block
@@ -58,13 +59,20 @@ class Arena:
         return moved
 
     def doubles(self, length: int) -> Doubles:
-        return cython.cast(cython.p_double, self.allocate(8 * length))
+        return cython.cast(cython.p_double, self.allocate(8 * length, True))
 
     def ints(self, length: int) -> Ints:
-        return cython.cast(cython.p_int, self.allocate(4 * length))
+        return cython.cast(cython.p_int, self.allocate(4 * length, True))
 
     def words(self, length: int) -> Words:
-        return cython.cast("uint64_t*", self.allocate(8 * length))
+        return cython.cast("uint64_t*", self.allocate(8 * length, True))
+
+    def blank_doubles(self, length: int) -> Doubles:
+        """Not zeroed: for a large array that is written before it is read."""
+        return cython.cast(cython.p_double, self.allocate(8 * length, False))
+
+    def blank_ints(self, length: int) -> Ints:
+        return cython.cast(cython.p_int, self.allocate(4 * length, False))
 
     def resize_doubles(self, block: Doubles, length: int) -> Doubles:
         return cython.cast(cython.p_double, self.resize(block, 8 * length))
@@ -76,7 +84,7 @@ class Arena:
         source = np.ascontiguousarray(array, dtype)
         if source.shape != (length,):
             raise ValueError(f"expected an array of {length} items, got one of shape {source.shape}")
-        block = self.allocate(source.nbytes)
+        block = self.allocate(source.nbytes, False)
         view = cython.declare(cython.Py_buffer)
         PyObject_GetBuffer(source, cython.address(view), PyBUF_SIMPLE)
         memcpy(block, view.buf, view.len)

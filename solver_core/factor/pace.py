@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from asynplex.solver_core.factor.factors import Factors
 
 OVERHEAD = 35_000.0  # the work of an INVERT beyond its kernel: messages, allocation and installing
-DELIVERY = 20.0  # the work for each entry of factors that come from another host
-SMALL = 15_000  # entries
+DELIVERY = 25.0  # the work for each entry and row of factors that come from another host
+SMALL = 2000  # entries and rows
 LONGEST_WAIT = 16  # changes
 
 
@@ -20,7 +20,7 @@ class Pace:
     """An INVERT is due once the etas have cost the iteration actors as much as it will.
 
     That makes the sum of the two least. On a processor that they share, it costs them all of its work.
-    Otherwise it costs only the delivery, which for all but large factors is too little to wait for.
+    Otherwise it costs only the delivery, which for small factors is too little to wait for.
     """
 
     def __init__(self, factors: Factors, max_etas: int, shared: bool) -> None:
@@ -31,7 +31,9 @@ class Pace:
     def restart(self, factored: int, factors: Factors, invert_work: float) -> None:
         self.factored = factored
         self.invert_work = invert_work
-        self.cost = invert_work + OVERHEAD if self.shared else DELIVERY * (factors.count - SMALL)
+        self.cost = (
+            invert_work + OVERHEAD if self.shared else DELIVERY * (factors.count + factors.size - SMALL)
+        )
         self.eta_work = 0.0
 
     def add(self, factored: int, eta_work: float) -> None:

@@ -30,7 +30,7 @@ class Singletons:
         self.row_count = self.arena.ints(self.matrix.rows)
         self.column_count = self.arena.ints(self.matrix.rows)
         self.row_start = self.arena.ints(self.matrix.rows + 1)
-        self.row_positions = self.arena.ints(self.matrix.nonzeros)
+        self.row_positions = self.arena.blank_ints(self.matrix.nonzeros)
         self.queue = self.arena.ints(self.matrix.rows)
 
     def eliminate(self, basic: Ints) -> int:

@@ -44,9 +44,9 @@ class Sweeps:
         self.count = count
         self.words = (self.size + 63) // 64
         self.start = self.arena.ints(2 * self.size + 2)
-        self.source = self.arena.ints(self.count)
-        self.target = self.arena.ints(self.count)
-        self.value = self.arena.doubles(self.count)
+        self.source = self.arena.blank_ints(self.count)
+        self.target = self.arena.blank_ints(self.count)
+        self.value = self.arena.blank_doubles(self.count)
         self.busy = 0
         self.busy_segments = self.arena.ints(min(2 * self.size, self.count))  # those that are not empty
         self.rises = self.arena.words(self.words)

@@ -7,7 +7,6 @@ its rule wrote, which the rule's undo step reads in the same order.
 from __future__ import annotations
 
 import cython
-import numpy as np
 
 from asynplex.solver_core.presolve.constants import STEP_NAMES
 
@@ -27,7 +26,7 @@ class Journal:
     def __init__(self, capacity: int) -> None:
         self.arena = Arena()
         self.capacity = capacity + 256
-        self.items = self.arena.resize_doubles(self.arena.doubles(0), self.capacity)  # needs no zeroing
+        self.items = self.arena.blank_doubles(self.capacity)
         self.counts = self.arena.ints(len(STEP_NAMES))
         self.used = 0
         self.latest = -1
@@ -111,7 +110,7 @@ class Recovery:
 
     def export(self) -> tuple[StatusArray, FloatArray, FloatArray]:
         return (
-            self.arena.export_ints(self.status, self.lines).astype(np.int8),
+            self.arena.export_statuses(self.status, self.lines),
             self.arena.export_doubles(self.value, self.lines),
             self.arena.export_doubles(self.reduced_cost, self.lines),
         )

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.simplex.start import Start
 
 BASIC, AT_LOWER, AT_UPPER = BasisStatus.BASIC, BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
-GUARD = 0.25  # a candidate must keep this share of the score that it was chosen for
+GUARD = 0.9  # a candidate must keep this share of the score that it was chosen for
 
 
 class Iterate:

@@ -4,9 +4,9 @@ By rows: row i has `variable[row_start[i]:row_end[i]]` and `value[...]`. `slot_o
 slots with the matrix's entries, so that a column comes and goes in time proportional to its length.
 
 By length: group g is `member[group_start[g]:group_end[g]]`, columns of g entries each, which lie one after
-another in `packed_offset` and `packed_value` from `packed_start[g]` on. A pass over a group thus streams through
-memory, with a trip count that the processor predicts. An offset is twice a row, as PRICE interleaves
-two vectors. The last group takes all longer columns, each of which stays at its own `long_start`.
+another in `packed_offset` and `packed_value` from `packed_start[g]` on. A pass over a group thus streams
+through memory, with a trip count that the processor predicts. The last group takes all longer columns, and
+each of those stays at its `long_start`. An offset is twice a row, since PRICE interleaves two vectors.
 """
 
 from __future__ import annotations
@@ -33,18 +33,18 @@ class Nonbasics:
         self.groups = 24
         self.row_start = self.arena.ints(self.matrix.rows + 1)
         self.row_end = self.arena.ints(self.matrix.rows)
-        self.variable = self.arena.ints(self.matrix.nonzeros)
-        self.value = self.arena.doubles(self.matrix.nonzeros)
-        self.entry_at = self.arena.ints(self.matrix.nonzeros)
-        self.slot_of = self.arena.ints(self.matrix.nonzeros)
+        self.variable = self.arena.blank_ints(self.matrix.nonzeros)
+        self.value = self.arena.blank_doubles(self.matrix.nonzeros)
+        self.entry_at = self.arena.blank_ints(self.matrix.nonzeros)
+        self.slot_of = self.arena.blank_ints(self.matrix.nonzeros)
         self.group_start = self.arena.ints(self.groups + 1)
         self.group_end = self.arena.ints(self.groups)
         self.member = self.arena.ints(self.matrix.variables)
         self.place_of = self.arena.ints(self.matrix.variables)  # -1 for a column that is not here
         self.long_start = self.arena.ints(self.matrix.variables)
         self.packed_start = self.arena.ints(self.groups)
-        self.packed_offset = self.arena.ints(self.matrix.nonzeros)
-        self.packed_value = self.arena.doubles(self.matrix.nonzeros)
+        self.packed_offset = self.arena.blank_ints(self.matrix.nonzeros)
+        self.packed_value = self.arena.blank_doubles(self.matrix.nonzeros)
         scratch = Arena()
         statuses = scratch.load_ints(status, self.matrix.variables, 0, 4)
         with cython.nogil:

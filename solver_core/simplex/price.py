@@ -28,7 +28,7 @@ class Pricer:
         self.nonbasics = nonbasics
         self.matrix = self.nonbasics.matrix
         self.total = self.arena.doubles(self.matrix.variables)  # zero between calls
-        self.listed = self.arena.ints(self.matrix.nonzeros)
+        self.listed = self.arena.blank_ints(self.matrix.nonzeros)
         self.pairs = self.arena.doubles(2 * self.matrix.rows)
         self.work = 0.0
 

@@ -15,7 +15,7 @@ cdef class LinkedHost(LoopHost):
     cdef bint congested
     cdef public bint buffered
     cdef public double slice_seconds, spin_seconds
-    cdef double deadline, busy_at, crowded_until, respite
+    cdef double deadline, busy_at, next_offer, crowded_until, respite
     cdef Py_ssize_t unclaimed
 
     @cython.locals(link=Link, location=Location)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 from cython.cimports.asynplex.actors.runtime.shortcuts import is_among, pop_keeping_room
-from cython.cimports.asynplex.transport.remote.system import preemptions, sched_yield
+from cython.cimports.asynplex.transport.remote.system import preemptions, relax, sched_yield
 from cython.cimports.cpython.time import monotonic
 
 from asynplex.actors.runtime.host import CARRY_ON, GIVE_WAY, Host
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 # An idle host that spins offers its core to other processes once it has waited this long.
 SELFISH_SECONDS = cython.declare(cython.double, 4e-6)
+# Then it offers it this often. System calls without pause would slow a peer on the same physical core.
+OFFER_SECONDS = cython.declare(cython.double, 3e-5)
 # If one of them keeps the core this long, sleeping is quicker: the system favours a process that wakes.
 CROWDED_SECONDS = cython.declare(cython.double, 1e-3)
 # So it stops spinning for a while, and for twice as long each time that the crowd is still there.
@@ -51,7 +53,7 @@ class LinkedHost(LoopHost):
         self.buffered = False  # whether what is sent leaves only when the event loop has its turn
         self.slice_seconds = SLICE_SECONDS
         self.spin_seconds = 0.0  # how long to poll before sleeping
-        self.deadline = self.busy_at = self.crowded_until = self.respite = 0.0
+        self.deadline = self.busy_at = self.next_offer = self.crowded_until = self.respite = 0.0
         self.unclaimed = 0
 
     # Links.
@@ -171,11 +173,16 @@ class LinkedHost(LoopHost):
         idle = now - self.busy_at
         if idle >= self.spin_seconds or now < self.crowded_until:
             return False
-        if idle > SELFISH_SECONDS:
+        if idle <= SELFISH_SECONDS:
+            return True
+        if now < self.next_offer:
+            relax()
+        else:
             before = preemptions()
             with cython.nogil:
                 sched_yield()
             after = monotonic()
+            self.next_offer = after + OFFER_SECONDS
             if after - now > CROWDED_SECONDS and preemptions() > before:  # else a hypervisor took the time
                 again = now - self.crowded_until < 10 * CROWDED_SECONDS
                 self.respite = min(2 * self.respite, LONGEST_RESPITE) if again else CROWDED_SECONDS

@@ -9,5 +9,17 @@ cdef extern from * nogil:
         struct rusage usage;
         return getrusage(RUSAGE_SELF, &usage) ? 0 : usage.ru_nivcsw;
     }
+
+    /* Leaves the core to its other hardware thread for a moment. */
+    static inline void relax(void) {
+        for (int i = 0; i < 8; i++) {
+    #if defined(__x86_64__) || defined(__i386__)
+            __builtin_ia32_pause();
+    #elif defined(__aarch64__)
+            __asm__ volatile("yield");
+    #endif
+        }
+    }
     """
+    void relax()
     long preemptions()

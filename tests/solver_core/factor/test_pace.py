@@ -4,7 +4,7 @@ import pytest
 
 from asynplex.solver_core.factor.pace import Pace
 
-FACTORS = SimpleNamespace(size=300, count=2000)
+FACTORS = SimpleNamespace(size=300, count=1500)
 
 
 def changes_until_due(growth, looks_every_time):

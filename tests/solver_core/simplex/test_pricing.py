@@ -35,6 +35,20 @@ def test_steepest_edge_takes_the_truly_steepest_in_both_phases(shape, framework_
     assert gain.max() < 1e-7
 
 
+@pytest.mark.parametrize("framework_is_whole", [True, False])
+def test_free_variables_add_nothing_to_an_edge(framework_is_whole, monkeypatch):
+    monkeypatch.setattr(framework, "BUDGET", 1e9 * framework_is_whole)
+    program = bounded_program(4)
+    program.lower[:8], program.upper[:8] = -np.inf, np.inf
+    walk = Walk(program, crash=True)
+    assert not walk.start.reference[:8].any()
+    gain, weight = true_prices(walk)
+    for _ in walk:
+        assert walk.pool.score == pytest.approx((gain**2 / weight).max(), rel=1e-2)
+        gain, weight = true_prices(walk)
+    assert (walk.record.statuses()[:8] == 0).all()
+
+
 def test_updates_that_arrive_out_of_order_are_applied_in_order():
     walk = Walk(bounded_program(3))
     updates = list(enumerate((prices for _, prices in walk), start=1))
