@@ -6,7 +6,7 @@ import math
 import sys
 import time
 from collections.abc import Callable
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, closing
 
 import numpy as np
 
@@ -22,8 +22,10 @@ from asynplex.solver_core.presolve import Abandon
 from asynplex.solver_core.problem import Problem, to_program
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
+from asynplex.solver_core.strategy.epoch import Outcome
 from asynplex.solver_core.strategy.plan import plan
 from asynplex.transport.base import Session
+from asynplex.transport.blocking import BlockingHost
 
 GRACE_SECONDS = 0.02  # for the actors to answer an interrupt, before their last checkpoint is used instead
 
@@ -61,6 +63,20 @@ class Job:
             for alarm in self.alarms:
                 alarm.cancel()
             self.alarms.clear()
+        return self.result(supervisor, outcome)
+
+    def run_blocking(self) -> Result:
+        """In place of `run` with no transport, for a caller that has nothing else to do."""
+        self.began = time.monotonic()
+        supervisor, deadline = self.supervisor(None), self.began + as_limit(self.choices.time_limit)
+        with closing(BlockingHost(supervisor, self.choices.observer)) as host:
+            if deadline <= time.monotonic() or not host.run_until(deadline):
+                self.abandon.set()
+                host.post(Interrupt(Status.TIME_LIMIT))
+                host.run_until(math.inf)
+        return self.result(supervisor, host.result)
+
+    def result(self, supervisor: Supervisor, outcome: Outcome) -> Result:
         result = to_result(self.problem, outcome, Stats(**vars(supervisor.tally), seconds=self.seconds()))
         if supervisor.stranded and result.status is Status.INTERRUPTED:
             raise HostsLostError(supervisor.stranded, result.basis)

@@ -1,7 +1,6 @@
 """The front door: read a problem and hand it to the actors, from asynchronous code or any other."""
 
 import asyncio
-import selectors
 from collections.abc import Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -16,9 +15,10 @@ from asynplex.solver_core.basis import Basis
 from asynplex.solver_core.formats.source import File
 from asynplex.solver_core.problem import Problem, size_of
 from asynplex.transport import Transport
-from asynplex.transport.local import BlockingTransport
 
 T = TypeVar("T")
+
+SHORT_STEPS = 50_000  # below this size, a time limit can wait for presolve or any other one step to end
 
 
 async def solve(
@@ -57,16 +57,12 @@ def solve_sync(
     *,
     observer: Observer | None = None,
 ) -> Result:
-    """`solve` in a loop of its own: from a script, any thread or a notebook. Ctrl-C cancels it."""
-    if transport is None and workers == 1 and (time_limit is None or has_short_steps(problem)):
-        transport = BlockingTransport()  # nothing else waits on this loop, so threads would only cost time
+    """`solve` for code that is not asynchronous: a script, any thread or a notebook. Ctrl-C cancels it."""
     choices = Choices(workers, transport, pricing, presolve, basis, time_limit, iteration_limit, observer)
-    return run_in_own_loop(Job(problem, choices).run())
-
-
-def has_short_steps(problem: Problem) -> bool:
-    """Whether a time limit can wait for presolve, or any other one step, to end by itself."""
-    return isinstance(problem, Problem) and size_of(problem) < 50_000
+    job = Job(problem, choices)
+    if transport is None and workers == 1 and (time_limit is None or size_of(problem) < SHORT_STEPS):
+        return job.run_blocking()
+    return run_in_own_loop(job.run())
 
 
 async def read_async(source: File, relax: bool = False, **options: Any) -> Problem:
@@ -76,7 +72,7 @@ async def read_async(source: File, relax: bool = False, **options: Any) -> Probl
 
 def run_in_own_loop(coroutine: Coroutine[Any, Any, T]) -> T:
     """Unlike `asyncio.run`, this sets no signal handler or current loop, and works inside a running loop."""
-    with closing(asyncio.SelectorEventLoop(selectors.PollSelector())) as loop:
+    with closing(asyncio.new_event_loop()) as loop:
         task = loop.create_task(coroutine)
         if not loop_is_running():
             return finish(loop, task)

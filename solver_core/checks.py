@@ -1,92 +1,98 @@
-"""Proofs of the three verdicts, from a program's own data. They trust no factorisation and no scaling."""
+"""Proofs of feasibility and optimality, from a program's own data.
 
-from collections.abc import Iterator
+They trust no factorisation and no scaling. Every comparison is written so that NaN fails it.
+"""
 
-import numpy as np
+from __future__ import annotations
 
-from asynplex.solver_core.arrays import FloatArray
-from asynplex.solver_core.basis import BasisStatus
-from asynplex.solver_core.program import LinearProgram, Vertex
-from asynplex.solver_core.tolerances import CANCELLED, FEASIBLE, GAP, NOISE, OPTIMAL, ROUNDING
+from typing import TYPE_CHECKING
+
+import cython
+from cython.cimports.libc.math import INFINITY, fabs
+
+from asynplex.solver_core.basis import STATUSES, BasisStatus
+from asynplex.solver_core.memory import Arena
+from asynplex.solver_core.program import Vertex
+from asynplex.solver_core.tolerances import FEASIBLE, GAP, OPTIMAL, ROUNDING
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.arrays import Doubles, FloatArray
+    from asynplex.solver_core.matrix import Matrix
+    from asynplex.solver_core.program import LinearProgram
+
+BASIC = BasisStatus.BASIC
 
 
 def has_crossed_bounds(program: LinearProgram) -> bool:
     """Whether some lower bound exceeds its upper bound by more than rounding can explain."""
-    return bool((program.lower - program.upper > FEASIBLE * (1.0 + np.abs(program.upper))).any())
-
-
-def with_activities(program: LinearProgram, x: FloatArray, absolute: bool = False) -> FloatArray:
-    """The columns' values followed by the rows' activities, or the size of the terms in each."""
-    activities = program.matrix.times(np.concatenate([x, np.zeros(program.rows)]), absolute)
-    return np.concatenate([np.abs(x) if absolute else x, activities])
+    arena, count = Arena(), len(program.lower)
+    lower, upper = arena.load_doubles(program.lower, count), arena.load_doubles(program.upper, count)
+    crossed = False
+    for j in range(count):
+        crossed |= lower[j] - upper[j] > FEASIBLE * (1.0 + fabs(upper[j]))
+    return crossed
 
 
 def is_feasible(program: LinearProgram, x: FloatArray) -> bool:
-    values = with_activities(program, x)
-    excess = np.maximum(program.lower - values, values - program.upper)
-    if excess.max(initial=0.0) <= FEASIBLE:  # as it nearly always is
-        return True
-    nearest = np.minimum(np.maximum(values, program.lower), program.upper)
-    allowed = FEASIBLE * (1.0 + np.abs(nearest)) + ROUNDING * with_activities(program, x, absolute=True)
-    return bool((excess <= allowed).all())
+    arena, matrix = Arena(), program.matrix
+    lower = arena.load_doubles(program.lower, matrix.variables)
+    upper = arena.load_doubles(program.upper, matrix.variables)
+    return holds(matrix, lower, upper, arena.load_doubles(x, matrix.columns))
+
+
+def holds(matrix: Matrix, lower: Doubles, upper: Doubles, x: Doubles) -> bool:
+    """Whether these columns' values, and the rows' activities that follow from them, are within bounds."""
+    arena, columns = Arena(), matrix.columns
+    value, size = arena.doubles(matrix.variables), arena.doubles(matrix.variables)
+    with cython.nogil:
+        for j in range(columns):
+            value[j], size[j] = x[j], fabs(x[j])
+            for e in range(matrix.start[j], matrix.start[j + 1] if x[j] != 0.0 else 0):
+                value[columns + matrix.index[e]] += matrix.value[e] * x[j]
+                size[columns + matrix.index[e]] += fabs(matrix.value[e] * x[j])
+    for j in range(matrix.variables):
+        nearest = min(max(value[j], lower[j]), upper[j])
+        allowed = FEASIBLE * (1.0 + fabs(nearest)) + ROUNDING * size[j]
+        if not (lower[j] - value[j] <= allowed and value[j] - upper[j] <= allowed and size[j] < INFINITY):
+            return False
+    return True
 
 
 def feasible_vertex(program: LinearProgram, vertex: Vertex) -> Vertex | None:
     """The vertex if it is feasible, with its columns moved inside their bounds if the rows allow that."""
-    inside = np.minimum(np.maximum(vertex.value, program.lower), program.upper)
-    for value in (inside, vertex.value):
-        if is_feasible(program, value[: program.columns]):
-            return Vertex(vertex.status, value, vertex.reduced_cost)
-    return None
+    arena, matrix = Arena(), program.matrix
+    lower = arena.load_doubles(program.lower, matrix.variables)
+    upper = arena.load_doubles(program.upper, matrix.variables)
+    value, inside = arena.load_doubles(vertex.value, matrix.variables), arena.doubles(matrix.variables)
+    for j in range(matrix.variables):
+        inside[j] = upper[j] if value[j] > upper[j] else lower[j] if value[j] < lower[j] else value[j]
+    if holds(matrix, lower, upper, inside):
+        return Vertex(vertex.status, arena.export_doubles(inside, matrix.variables), vertex.reduced_cost)
+    return vertex if holds(matrix, lower, upper, value) else None
 
 
 def has_optimal_duals(program: LinearProgram, vertex: Vertex) -> bool:
     """Whether the row duals prove that no feasible point is better than this vertex."""
-    x, duals = vertex.value[: program.columns], vertex.reduced_cost[program.columns :]
-    cost = program.cost_by_variable
-    reduced = cost - program.matrix.transposed_times(duals)
-    size = np.abs(reduced)
-    noise = ROUNDING * (1.0 + program.matrix.transposed_times(duals, absolute=True))
-    negligible = size <= OPTIMAL * (1.0 + np.abs(cost)) + noise
-
-    # Each reduced cost is a promise about the bound that it points away from. Mere rounding promises nothing,
-    # however far away that bound is.
-    bound = np.where(reduced > 0.0, program.lower, program.upper)
-    binding = np.isfinite(bound) & (vertex.status != int(BasisStatus.BASIC)) & (size > noise)
-    gap = reduced[binding] @ (vertex.value[binding] - bound[binding])
-    return bool((binding | negligible).all() and abs(gap) <= GAP * (1.0 + abs(program.cost @ x)))
-
-
-def tidied(vector: FloatArray) -> Iterator[FloatArray]:
-    """The vector over its largest entry, with ever more of its smallest entries taken for rounding error."""
-    if vector.any():
-        vector = vector / np.abs(vector).max()
-        for noise in NOISE:
-            yield np.where(np.abs(vector) > noise, vector, 0.0)
-
-
-def farkas_vector(program: LinearProgram, y: FloatArray) -> FloatArray | None:
-    """`y` tidied, if it proves infeasibility: within the bounds, `y @ (A x - r)` is always negative."""
-    rows = slice(program.columns, None)
-    usable = np.isfinite(np.where(y > 0.0, program.lower[rows], program.upper[rows]))
-    for tidy in tidied(np.where(usable, y, 0.0)):
-        weight, sizes = (program.matrix.transposed_times(tidy, absolute) for absolute in (False, True))
-        bound = np.where(weight > 0.0, program.upper, program.lower)
-        cancelled = np.abs(weight) <= np.where(np.isfinite(bound), ROUNDING, CANCELLED) * sizes
-        terms = weight[~cancelled] * bound[~cancelled]
-        if terms.sum() < -ROUNDING * np.abs(terms).sum():
-            return tidy
-    return None
-
-
-def improving_ray(program: LinearProgram, direction: FloatArray) -> FloatArray | None:
-    """`direction` tidied, if the objective falls along it and no bound is ever met."""
-    columns = slice(program.columns)
-    ahead = np.where(direction > 0.0, program.upper[columns], program.lower[columns])
-    for tidy in tidied(np.where(np.isinf(ahead), direction, 0.0)):
-        rates, sizes = (with_activities(program, tidy, absolute) for absolute in (False, True))
-        open_ended = np.isinf(np.where(rates > 0.0, program.upper, program.lower))
-        unblocked = (open_ended | (np.abs(rates) <= CANCELLED * sizes)).all()
-        if unblocked and program.cost @ tidy < -ROUNDING * (np.abs(program.cost) @ np.abs(tidy)):
-            return tidy
-    return None
+    arena, matrix = Arena(), program.matrix
+    count = matrix.variables
+    lower, upper = arena.load_doubles(program.lower, count), arena.load_doubles(program.upper, count)
+    cost, value = arena.load_doubles(program.cost_by_variable, count), arena.load_doubles(vertex.value, count)
+    status = arena.load_ints(vertex.status, count, 0, STATUSES)
+    duals = arena.load_doubles(vertex.reduced_cost, count) + matrix.columns
+    objective, gap, signs_hold = 0.0, 0.0, True
+    with cython.nogil:
+        for j in range(count):
+            product, size = 0.0, 1.0
+            for e in range(matrix.start[j], matrix.start[j + 1]):
+                product += matrix.value[e] * duals[matrix.index[e]]
+                size += fabs(matrix.value[e] * duals[matrix.index[e]])
+            reduced, noise = cost[j] - product, ROUNDING * size
+            objective += cost[j] * value[j]
+            # Each reduced cost is a promise about the bound that it points away from. Mere rounding promises
+            # nothing, however far away that bound is.
+            bound = lower[j] if reduced > 0.0 else upper[j]
+            if fabs(bound) < INFINITY and status[j] != BASIC and fabs(reduced) > noise:
+                gap += reduced * (value[j] - bound)
+            else:
+                signs_hold &= fabs(reduced) <= OPTIMAL * (1.0 + fabs(cost[j])) + noise < INFINITY
+    return signs_hold and fabs(gap) <= GAP * (1.0 + fabs(objective)) < INFINITY

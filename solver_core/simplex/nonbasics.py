@@ -25,12 +25,14 @@ if TYPE_CHECKING:
 
 
 class Nonbasics:
-    def __init__(self, matrix: Matrix, status: StatusArray, movable: ArrayLike) -> None:
+    def __init__(
+        self, matrix: Matrix, status: StatusArray, movable: ArrayLike, by_length: bool = True
+    ) -> None:
         self.arena = Arena()
         self.matrix = matrix
         self.movable = self.arena.load_ints(movable, self.matrix.variables, 0, 2)
         self.count = self.entries = 0
-        self.groups = 24
+        self.groups = 24 if by_length else 1
         self.row_start = self.arena.ints(self.matrix.rows + 1)
         self.row_end = self.arena.ints(self.matrix.rows)
         self.variable = self.arena.blank_ints(self.matrix.nonzeros)
@@ -85,7 +87,7 @@ class Nonbasics:
 
     def pack(self, j: int, at: int) -> int:
         """Copy a column's entries. Returns where they end."""
-        for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
+        for e in range(self.matrix.start[j], self.matrix.start[j + 1] if self.groups > 1 else 0):
             self.packed_offset[at], self.packed_value[at] = 2 * self.matrix.index[e], self.matrix.value[e]
             at += 1
         return at

@@ -67,7 +67,7 @@ class Crash:
 
     def statuses(self) -> StatusArray:
         logical = self.arena.export_statuses(self.status, self.matrix.variables)
-        self.open_columns = Nonbasics(self.matrix, logical, self.movable)
+        self.open_columns = Nonbasics(self.matrix, logical, self.movable, by_length=False)
         self.queue = Lines(self.matrix.rows, False)  # unsettled rows, filed by their open columns
         self.shortest = 0
         with cython.nogil:

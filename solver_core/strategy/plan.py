@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from asynplex.solver_core import checks
+from asynplex.solver_core import checks, rays
 from asynplex.solver_core.arrays import StatusArray
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.presolve import Abandon, Presolved, presolve
@@ -63,10 +63,10 @@ def carried_back(presolved: Presolved, reduced: Outcome, recovered: Vertex) -> O
     if reduced.ray is None:
         return stopped(program, reduced.status, recovered)
     if reduced.status is Status.INFEASIBLE:
-        ray = checks.farkas_vector(program, presolved.postsolve_farkas(reduced.ray))
+        ray = rays.farkas_vector(program, presolved.postsolve_farkas(reduced.ray))
         return None if ray is None else Outcome(reduced.status, recovered, False, ray)
     vertex = checks.feasible_vertex(program, recovered)
-    ray = checks.improving_ray(program, presolved.postsolve_ray(reduced.ray))
+    ray = rays.improving_ray(program, presolved.postsolve_ray(reduced.ray))
     return None if vertex is None or ray is None else Outcome(reduced.status, vertex, True, ray)
 
 

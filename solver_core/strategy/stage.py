@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from asynplex.solver_core import checks
+from asynplex.solver_core import checks, rays
 from asynplex.solver_core.arrays import FloatArray, StatusArray
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.program import LinearProgram, Vertex
@@ -116,14 +116,14 @@ class Stage:
 
     def prove_infeasible(self, fresh: FreshBasis, negated_products: FloatArray) -> Outcome | None:
         rows = slice(self.program.columns, None)
-        ray = checks.farkas_vector(self.program, negated_products[rows] / self.scaled.unit[rows])
+        ray = rays.farkas_vector(self.program, negated_products[rows] / self.scaled.unit[rows])
         if ray is None:
             return self.tighten("dual_tolerance", fresh)
         return self.outcome(Status.INFEASIBLE, fresh, ray)
 
     def prove_unbounded(self, fresh: FreshBasis, column: int, reduced: FloatArray) -> Outcome | None:
         direction = -np.sign(reduced[column]) * fresh.edge(column) * self.scaled.unit
-        ray = checks.improving_ray(self.program, direction[: self.program.columns])
+        ray = rays.improving_ray(self.program, direction[: self.program.columns])
         if ray is None:
             return None
         outcome = self.outcome(Status.UNBOUNDED, fresh, ray)

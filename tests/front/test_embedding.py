@@ -262,25 +262,49 @@ def test_solves_in_a_row_accumulate_nothing():
     assert after == before
 
 
-def test_actors_are_freed_without_the_cycle_collector():
+WITH_AND_WITHOUT_A_LOOP = pytest.mark.parametrize(
+    "options", [{}, {"transport": LocalTransport()}], ids=["blocking", "loop"]
+)
+
+
+def test_solve_sync_takes_the_steps_that_solve_does():
+    blocking, awaited = asynplex.solve_sync(BRIEF), asyncio.run(asynplex.solve(BRIEF))
+    assert (blocking.stats.iterations, blocking.stats.inverts) == (
+        awaited.stats.iterations,
+        awaited.stats.inverts,
+    )
+    assert np.array_equal(blocking.x, awaited.x)
+
+
+@WITH_AND_WITHOUT_A_LOOP
+def test_solve_sync_keeps_a_time_limit(options):
+    result = asynplex.solve_sync(ENDLESS, time_limit=0.05, **options)
+    assert result.status == "time_limit"
+    assert asynplex.solve_sync(ENDLESS, time_limit=0, **options).stats.iterations == 0
+
+
+@WITH_AND_WITHOUT_A_LOOP
+def test_actors_are_freed_without_the_cycle_collector(options):
     gc.collect()
     gc.disable()
     try:
-        asynplex.solve_sync(BRIEF, time_limit=3600)
+        asynplex.solve_sync(BRIEF, time_limit=3600, **options)
         assert not [thing for thing in gc.get_objects() if isinstance(thing, Actor)]
     finally:
         gc.enable()
 
 
-def test_solve_sync_works_inside_a_running_loop(run):
+@WITH_AND_WITHOUT_A_LOOP
+def test_solve_sync_works_inside_a_running_loop(run, options):
     async def notebook_cell():
-        return asynplex.solve_sync(ONE_OF_EACH[0])
+        return asynplex.solve_sync(ONE_OF_EACH[0], **options)
 
     assert run(notebook_cell()).objective == pytest.approx(reference(ONE_OF_EACH[0])[1])
 
 
 @pytest.mark.parametrize("in_a_loop", [False, True])
-def test_ctrl_c_ends_solve_sync(in_a_loop):
+@WITH_AND_WITHOUT_A_LOOP
+def test_ctrl_c_ends_solve_sync(in_a_loop, options):
     class Impatient(Observer):
         steps = 0
 
@@ -289,14 +313,17 @@ def test_ctrl_c_ends_solve_sync(in_a_loop):
             if self.steps == 100:
                 signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
+    def script():
+        asynplex.solve_sync(ENDLESS, observer=Impatient(), **options)
+
     async def notebook_cell():
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        asynplex.solve_sync(ENDLESS, observer=Impatient())
+        script()
 
     threads, handler = set(threading.enumerate()), signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            asyncio.run(notebook_cell()) if in_a_loop else asynplex.solve_sync(ENDLESS, observer=Impatient())
+            asyncio.run(notebook_cell()) if in_a_loop else script()
     finally:
         signal.signal(signal.SIGINT, handler)
     eventually(lambda: set(threading.enumerate()) <= threads)

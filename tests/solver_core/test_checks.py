@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import asynplex
-from asynplex.solver_core import checks
+from asynplex.solver_core import checks, rays
 from asynplex.solver_core.program import Vertex
 from asynplex.solver_core.scaled import scale
 from tests.solver_core.programs import full_matrix, program_of, sparse_normal
@@ -37,6 +37,15 @@ def test_duals_prove_only_the_optimum():
     assert not checks.has_optimal_duals(BAKERY, vertex([0, 0, 2, 2], [1.5, 2.5, 4, 9], [-3.5, 0.5]))
 
 
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
+def test_no_proof_rests_on_a_number_that_is_not_finite(bad):
+    free = program_of(np.array([[1.0, 1]]), col_lower=-np.inf)
+    assert not checks.is_feasible(free, np.array([bad, 0]))
+    assert checks.feasible_vertex(free, vertex([3, 3, 0], [bad, 0, 0], [0])) is None
+    assert not checks.has_optimal_duals(BAKERY, vertex([2, 0, 2, 0], [3, 1, 4, 6], [-2, bad]))
+    assert not checks.has_optimal_duals(BAKERY, vertex([2, 0, 2, 0], [bad, 1, 4, 6], [-2, 0]))
+
+
 def test_a_tiny_reduced_cost_over_a_wide_range_is_a_gap():
     program = program_of(np.ones((1, 2)), c=[-1e-9, 0], col_upper=1e9)
     assert not checks.has_optimal_duals(program, vertex([1, 1, 0], [0, 0, 0], [0]))
@@ -44,16 +53,16 @@ def test_a_tiny_reduced_cost_over_a_wide_range_is_a_gap():
 
 def test_farkas_vectors():
     clash = program_of(np.ones((2, 2)), row_lower=[2, -np.inf], row_upper=[np.inf, 1])
-    assert checks.farkas_vector(clash, np.array([4.0, -4])).tolist() == [1, -1]
+    assert rays.farkas_vector(clash, np.array([4.0, -4])).tolist() == [1, -1]
     for wrong in ([-1.0, 1], [1, -0.999], [1, -2], [0, 0]):
-        assert checks.farkas_vector(clash, np.array(wrong, float)) is None
+        assert rays.farkas_vector(clash, np.array(wrong, float)) is None
 
 
 def test_rays():
     wedge = program_of(np.array([[1.0, -1]]), c=[-1, 0], row_upper=[1])
-    assert checks.improving_ray(wedge, np.array([2.0, 2])).tolist() == [1, 1]
+    assert rays.improving_ray(wedge, np.array([2.0, 2])).tolist() == [1, 1]
     for wrong in ([1, 0.999], [0, 1], [-1, -1]):
-        assert checks.improving_ray(wedge, np.array(wrong, float)) is None
+        assert rays.improving_ray(wedge, np.array(wrong, float)) is None
 
 
 def test_scaling_undoes_bad_units_and_loses_no_digit():
