@@ -19,6 +19,8 @@ import uvloop
 import asynplex
 from asynplex.actors.runtime import Actor
 from asynplex.actors.runtime.observer import Observer
+from asynplex.solver_core.problem import size_of
+from asynplex.solving import SHORT_STEPS
 from asynplex.transport import (
     DaskTransport,
     LocalTransport,
@@ -278,9 +280,10 @@ def test_solve_sync_takes_the_steps_that_solve_does():
 
 @WITH_AND_WITHOUT_A_LOOP
 def test_solve_sync_keeps_a_time_limit(options):
-    result = asynplex.solve_sync(ENDLESS, time_limit=0.05, **options)
-    assert result.status == "time_limit"
-    assert asynplex.solve_sync(ENDLESS, time_limit=0, **options).stats.iterations == 0
+    problem = packing_problem(3000)  # seconds of work, but small enough to need no loop
+    assert size_of(problem) < SHORT_STEPS
+    assert asynplex.solve_sync(problem, time_limit=0.05, **options).status == "time_limit"
+    assert asynplex.solve_sync(problem, time_limit=0, **options).stats.iterations == 0
 
 
 @WITH_AND_WITHOUT_A_LOOP
