@@ -4,7 +4,12 @@ from asynplex.solver_core.entries cimport Entries
 from asynplex.solver_core.memory cimport Arena
 from asynplex.solver_core.vector cimport SparseVector
 
-cdef double DROP, DENSE, NOT_ZERO
+cdef double DROP, DENSE, LINK, NOT_ZERO
+
+
+cdef struct Link:
+    double value
+    int older, owner  # the next entry in the chain, or -1; and this entry's eta
 
 
 @cython.final
@@ -23,8 +28,8 @@ cdef class EtaFile:
     cdef int* block_of
     cdef double* block
     cdef int* newest
-    cdef int* older
-    cdef int* owner
+    cdef int* chained
+    cdef Link* links
     cdef double* total
 
     cdef int append(self, int basis, int position, Entries column) except -1
@@ -35,6 +40,7 @@ cdef class EtaFile:
     @cython.locals(count=long, tracking=bint)
     cdef double ftran(self, SparseVector vector, int first) noexcept nogil
     cdef double btran(self, SparseVector vector) noexcept nogil
+    cdef double full_work(self) noexcept nogil
     cdef double btran_full(self, SparseVector vector) noexcept nogil
     cdef double btran_sparse(self, SparseVector vector) noexcept nogil
     cdef long add_to_totals(self, int position, double x) noexcept nogil

@@ -4,7 +4,7 @@ Eta j made basis number `basis[j]` by a pivot at `pivot_position[j]`. Its other 
 `index[start[j]:start[j + 1]]` and `value[...]`, or if they are many, the full vector number `block_of[j]`
 in `block`. Etas are only appended, so the factors of any earlier basis can be swapped in beneath them.
 
-Sparse entries are also chained by position, from `newest` through `older`, each naming its `owner`. That
+Sparse entries are also chained by position: `chained` of them, from `newest` through their `links`. That
 lets BTRAN of a sparse vector touch only the entries that matter. Each pass returns the work it did.
 """
 
@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import cython
 from cython.cimports.asynplex.solver_core.dense_loops import dot, subtract_multiple
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memmove, memset
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.vector import SparseVector
 
 DENSE = 0.15  # an eta this full is stored whole
+LINK = 3.0  # the work of following one link of a chain, which is seldom in the cache
 
 
 class EtaFile:
@@ -39,8 +41,8 @@ class EtaFile:
         self.value = self.arena.doubles(0)
         self.block_of = self.arena.ints(0)
         self.block = self.arena.doubles(0)
-        self.older = self.arena.ints(0)
-        self.owner = self.arena.ints(0)
+        self.links = cython.cast("Link*", self.arena.doubles(0))
+        self.chained = self.arena.ints(self.size)
         self.total = self.arena.doubles(0)
         self.newest = self.arena.ints(self.size)
         for i in range(self.size):
@@ -88,18 +90,18 @@ class EtaFile:
             self.capacity = 2 * entries + 1024
             self.index = self.arena.resize_ints(self.index, self.capacity)
             self.value = self.arena.resize_doubles(self.value, self.capacity)
-            self.older = self.arena.resize_ints(self.older, self.capacity)
-            self.owner = self.arena.resize_ints(self.owner, self.capacity)
+            self.links = cython.cast("Link*", self.arena.resize(self.links, 16 * self.capacity))
         if blocks > self.block_capacity:
             self.block_capacity = 2 * blocks
             self.block = self.arena.resize_doubles(self.block, self.block_capacity * self.size)
         return 0
 
     def link(self, eta: int) -> None:
-        index, newest, older, owner = self.index, self.newest, self.older, self.owner
+        index, newest, links = self.index, self.newest, self.links
         for e in range(self.start[eta], self.start[eta + 1]):
-            older[e], owner[e] = newest[index[e]], eta
+            links[e].value, links[e].older, links[e].owner = self.value[e], newest[index[e]], eta
             newest[index[e]] = e
+            self.chained[index[e]] += 1
 
     def drop_through(self, basis: int) -> None:
         """Forget the etas that the factors of this basis make needless."""
@@ -108,7 +110,7 @@ class EtaFile:
             blocks_gone += self.block_of[gone] >= 0
             gone += 1
         for i in range(self.size):
-            self.newest[i] = -1
+            self.newest[i], self.chained[i] = -1, 0
         first, end = self.start[gone], self.start[self.count]
         self.count -= gone
         self.blocks -= blocks_gone
@@ -162,8 +164,15 @@ class EtaFile:
         if self.count == 0:
             return 0.0
         if 8 * vector.count < self.size:
-            return self.btran_sparse(vector)
+            links = 0
+            for k in range(vector.count):
+                links += self.chained[vector.index[k]]
+            if LINK * links + 1.5 * self.blocks * vector.count < self.full_work():
+                return self.btran_sparse(vector)
         return self.btran_full(vector)
+
+    def full_work(self) -> float:
+        return 8.0 * self.count + 0.6 * self.start[self.count] + 0.17 * self.blocks * self.size
 
     def btran_full(self, vector: SparseVector) -> float:
         x, index, value = vector.value, self.index, self.value
@@ -183,14 +192,14 @@ class EtaFile:
                 x[position] = result if fabs(result) > DROP else NOT_ZERO
             elif fabs(result) > DROP:
                 vector.append(position, result)
-        return 8.0 * self.count + 0.6 * self.start[self.count] + 0.17 * self.blocks * self.size
+        return self.full_work()
 
     def btran_sparse(self, vector: SparseVector) -> float:
         """`total[j]` gathers eta j's product with the vector as the nonzeros arise."""
         x, work = vector.value, 2.0 * self.count
         memset(self.total, 0, 8 * self.count)
         for k in range(vector.count):
-            work += 2.0 * self.add_to_totals(vector.index[k], x[vector.index[k]])
+            work += LINK * self.add_to_totals(vector.index[k], x[vector.index[k]])
         for eta in range(self.count - 1, -1, -1):
             total, position = self.total[eta], self.pivot_position[eta]
             if self.block_of[eta] >= 0:
@@ -206,13 +215,13 @@ class EtaFile:
                 x[position] = result if fabs(result) > DROP else NOT_ZERO
             elif fabs(result) > DROP:
                 vector.append(position, result)
-            work += 8.0 + 2.0 * self.add_to_totals(position, x[position] - before)
+            work += 8.0 + LINK * self.add_to_totals(position, x[position] - before)
         return work
 
     def add_to_totals(self, position: int, x: float) -> int:
         e, visited = self.newest[position], 0
         while e >= 0:
-            self.total[self.owner[e]] += x * self.value[e]
-            e = self.older[e]
+            self.total[self.links[e].owner] += x * self.links[e].value
+            e = self.links[e].older
             visited += 1
         return visited
