@@ -6,7 +6,7 @@ import numpy as np
 
 from asynplex.solver_core.arrays import FloatArray
 from asynplex.solver_core.program import LinearProgram
-from asynplex.solver_core.tolerances import CANCELLED, NOISE, ROUNDING
+from asynplex.solver_core.tolerances import CANCELLED, FADED, NOISE, ROUNDING
 
 
 def with_activities(program: LinearProgram, x: FloatArray, absolute: bool = False) -> FloatArray:
@@ -28,7 +28,8 @@ def farkas_vector(program: LinearProgram, y: FloatArray) -> FloatArray | None:
     rows = slice(program.columns, None)
     usable = np.isfinite(np.where(y > 0.0, program.lower[rows], program.upper[rows]))
     for tidy in tidied(np.where(usable, y, 0.0)):
-        weight, sizes = (program.matrix.transposed_times(tidy, absolute) for absolute in (False, True))
+        weight = program.matrix.transposed_times(tidy)
+        sizes = program.matrix.transposed_times(np.abs(tidy) + FADED, absolute=True)
         bound = np.where(weight > 0.0, program.upper, program.lower)
         cancelled = np.abs(weight) <= np.where(np.isfinite(bound), ROUNDING, CANCELLED) * sizes
         terms = weight[~cancelled] * bound[~cancelled]
@@ -42,7 +43,8 @@ def improving_ray(program: LinearProgram, direction: FloatArray) -> FloatArray |
     columns = slice(program.columns)
     ahead = np.where(direction > 0.0, program.upper[columns], program.lower[columns])
     for tidy in tidied(np.where(np.isinf(ahead), direction, 0.0)):
-        rates, sizes = (with_activities(program, tidy, absolute) for absolute in (False, True))
+        rates = with_activities(program, tidy)
+        sizes = with_activities(program, np.abs(tidy) + FADED, absolute=True)
         open_ended = np.isinf(np.where(rates > 0.0, program.upper, program.lower))
         unblocked = (open_ended | (np.abs(rates) <= CANCELLED * sizes)).all()
         if unblocked and program.cost @ tidy < -ROUNDING * (np.abs(program.cost) @ np.abs(tidy)):

@@ -38,4 +38,6 @@ OPTIMAL = 1e-7  # wrong-signed reduced cost, relative to 1 + |cost|
 GAP = 1e-8  # between the primal and dual objectives, relative to 1 + |objective|
 ROUNDING = 1e-12  # allowed on top of those, relative to the sizes of the terms that were summed
 NOISE = (1e-30, 1e-15, 1e-13, 1e-11)  # tried in turn as zero, in a certificate whose largest entry is 1
+MAGNIFICATIONS = (1.0, 2.0**100)  # tried in turn on a certificate, whose small entries DROP may have cut
 CANCELLED = 1e-11  # a sum over such a vector that is this small beside its terms leans on no infinite bound
+FADED = 1e-18  # each entry counts as at least this large there, so that what NOISE[0] cuts is forgiven

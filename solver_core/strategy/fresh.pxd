@@ -27,7 +27,7 @@ cdef class FreshBasis:
     cdef object marked_basic(self)
     cdef void place_variables(self) noexcept nogil
     cdef void balance(self, double* values) noexcept nogil
-    cpdef object edge(self, long entering)
+    cpdef object edge(self, long entering, double step=*)
     cdef double excess(self, long j) noexcept nogil
     cpdef double largest_excess(self)
     cpdef double infeasibility(self, double tolerance)

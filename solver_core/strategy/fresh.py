@@ -84,13 +84,13 @@ class FreshBasis:
             for position in range(self.matrix.rows):
                 values[self.variable_at[position]] -= self.vector.value[position]
 
-    def edge(self, entering: int) -> FloatArray:
-        """How every variable moves as this one rises by 1."""
+    def edge(self, entering: int, step: float = 1.0) -> FloatArray:
+        """How every variable moves as this one moves by `step`."""
         if not 0 <= entering < self.matrix.variables:
             raise ValueError(f"there is no variable {entering}")
         scratch = Arena()
         direction = scratch.doubles(self.matrix.variables)
-        direction[entering] = 1.0
+        direction[entering] = step
         self.balance(direction)
         return scratch.export_doubles(direction, self.matrix.variables)
 

@@ -21,7 +21,7 @@ from asynplex.solver_core.strategy.epoch import Ending, Epoch, Outcome, Plan, Re
 from asynplex.solver_core.strategy.framework import Framework
 from asynplex.solver_core.strategy.fresh import FreshBasis
 from asynplex.solver_core.strategy.sifting import Sifter
-from asynplex.solver_core.tolerances import FINEST
+from asynplex.solver_core.tolerances import FINEST, MAGNIFICATIONS
 
 PATIENCE = 30  # epochs that may pass without a better point before the stage gives up
 
@@ -99,7 +99,7 @@ class Stage:
                 self.settings = replace(self.settings, cost_weight=0.0)
                 continue
             else:
-                proved = self.prove_infeasible(fresh, reduced - fresh.sides(tolerance))
+                proved = self.prove_infeasible(fresh, fresh.sides(tolerance))
             if proved is not None:
                 return proved
 
@@ -114,20 +114,21 @@ class Stage:
             return self.tighten("dual_tolerance", fresh)
         return Outcome(Status.OPTIMAL, feasible, feasible=True)
 
-    def prove_infeasible(self, fresh: FreshBasis, negated_products: FloatArray) -> Outcome | None:
+    def prove_infeasible(self, fresh: FreshBasis, sides: FloatArray) -> Outcome | None:
         rows = slice(self.program.columns, None)
-        ray = rays.farkas_vector(self.program, negated_products[rows] / self.scaled.unit[rows])
-        if ray is None:
-            return self.tighten("dual_tolerance", fresh)
-        return self.outcome(Status.INFEASIBLE, fresh, ray)
+        for size in MAGNIFICATIONS:
+            duals = (fresh.reduced_costs(size * sides) - size * sides)[rows]
+            if (ray := rays.farkas_vector(self.program, duals / self.scaled.unit[rows])) is not None:
+                return self.outcome(Status.INFEASIBLE, fresh, ray)
+        return self.tighten("dual_tolerance", fresh)
 
     def prove_unbounded(self, fresh: FreshBasis, column: int, reduced: FloatArray) -> Outcome | None:
-        direction = -np.sign(reduced[column]) * fresh.edge(column) * self.scaled.unit
-        ray = rays.improving_ray(self.program, direction[: self.program.columns])
-        if ray is None:
-            return None
-        outcome = self.outcome(Status.UNBOUNDED, fresh, ray)
-        return outcome if outcome.feasible else None
+        for size in MAGNIFICATIONS:
+            direction = fresh.edge(column, -np.sign(reduced[column]) * size) * self.scaled.unit
+            if (ray := rays.improving_ray(self.program, direction[: self.program.columns])) is not None:
+                outcome = self.outcome(Status.UNBOUNDED, fresh, ray)
+                return outcome if outcome.feasible else None
+        return None
 
     def tighten(self, name: str, fresh: FreshBasis) -> Outcome | None:
         """What passed in scaled units failed in true ones. Ask more of the actors, while that is possible."""

@@ -121,3 +121,23 @@ def test_the_checker_rejects_forgeries(problem, status, proof, forgery):
     verify(problem, claim(proof))
     with pytest.raises(Unproved):
         verify(problem, claim(proof | forgery))
+
+
+def fading_chain(length):
+    """Each row passes about half of one item on to the next. Dense rows keep scaling from undoing that."""
+    shares = np.random.default_rng(length).uniform(0.4, 0.7, length + 1)
+    return np.vstack(
+        [np.eye(length, length + 1, 1) - np.eye(length, length + 1) * shares, np.ones((3, length + 1))]
+    )
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("length", [40, 70, 100, 115, 300])
+def test_a_ray_may_fade_through_any_number_of_digits(length, presolve):
+    A, first = fading_chain(length), np.eye(length + 1)[0]
+    unbounded = Problem(-first, A, row_lower=0, row_upper=[0] * length + [np.inf] * 3)
+    its_dual = Problem(np.zeros(length + 3), A.T, first, first, -np.inf, [np.inf] * length + [0] * 3)
+    for problem, status in ((unbounded, "unbounded"), (its_dual, "infeasible")):
+        result = solve_sync(problem, presolve=presolve)
+        assert result.status == status
+        verify(problem, result)
