@@ -35,7 +35,10 @@ class Stats:
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a running solve stands. The values are the actors' own, with their perturbations still in."""
+    """Where a running solve stands. The values are the actors' own, with their perturbations still in.
+
+    While a tall problem is solved by way of its dual, `objective` is the dual's and `infeasibility` is inf.
+    """
 
     iterations: int
     objective: float

@@ -1,6 +1,7 @@
 """The root actor: it starts each epoch, ends it, and recovers from whatever went wrong in it."""
 
 import logging
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -130,7 +131,8 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
     def report(self, standing: Standing, epoch: Epoch) -> None:
         if self.progress is not None:
             objective = epoch.offset + epoch.cost_unit * standing.objective
-            self.progress(self.tally.iterations + standing.iterations, objective, standing.infeasibility)
+            sums = (-objective, math.inf) if epoch.is_dual else (objective, standing.infeasibility)
+            self.progress(self.tally.iterations + standing.iterations, *sums)
 
     def note_loss(self, lost: HostLost) -> None:
         self.tally.lost_hosts += 1

@@ -1,6 +1,7 @@
 """What `asynplex solve` shows: progress on standard error, and a summary on standard output."""
 
 import json
+import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,11 +18,12 @@ MAX_VALUES_SHOWN = 12
 
 
 def describe(progress: Progress) -> str:
-    standing = (
-        f"objective {progress.objective:.9g}"
-        if progress.infeasibility == 0
-        else f"infeasibility {progress.infeasibility:.3g}"
-    )
+    if progress.infeasibility == 0:
+        standing = f"objective {progress.objective:.9g}"
+    elif progress.infeasibility == math.inf:
+        standing = f"dual objective {progress.objective:.9g}"
+    else:
+        standing = f"infeasibility {progress.infeasibility:.3g}"
     return f"{progress.seconds:.1f} s, {progress.iterations:,} iterations, {standing}"
 
 

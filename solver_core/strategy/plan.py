@@ -30,11 +30,13 @@ def plan(
     presolved = presolve(program, abandon) if use_presolve and basis is None else None
     if basis is None and abandon is not None and abandon.is_set():
         return stopped(program, Status.INTERRUPTED, logical_vertex(program))
-    if presolved is None:
+    if basis is not None or not use_presolve:
         return (yield from Stage(program, settings).solve(basis))
+    if presolved is None:
+        return (yield from Stage(program, settings).solve_any_way())
 
     stage = Stage(presolved.reduced, settings, final=False)
-    reduced = yield from stage.solve(None)
+    reduced = yield from stage.solve_any_way()
     settings = replace(settings, iteration_limit=settings.iteration_limit - stage.iterations)
     if reduced.status is not Status.NUMERICAL_ERROR:
         recovered = presolved.postsolve(reduced.vertex)

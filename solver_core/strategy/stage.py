@@ -17,6 +17,7 @@ from asynplex.solver_core.scaled import scale
 from asynplex.solver_core.simplex.start import Settings, Start
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.strategy.crash import crash_basis
+from asynplex.solver_core.strategy.dual import Dual, is_tall
 from asynplex.solver_core.strategy.epoch import Ending, Epoch, Outcome, Plan, Reason
 from asynplex.solver_core.strategy.framework import Framework
 from asynplex.solver_core.strategy.fresh import FreshBasis
@@ -29,8 +30,11 @@ PATIENCE = 30  # epochs that may pass without a better point before the stage gi
 class Stage:
     """`iterations` counts those made so far, and `settings.iteration_limit` is the stage's allowance."""
 
-    def __init__(self, program: LinearProgram, settings: Settings, final: bool = True) -> None:
+    def __init__(
+        self, program: LinearProgram, settings: Settings, final: bool = True, is_dual: bool = False
+    ) -> None:
         self.final = final  # else a later stage will prove the optimum, so this one need not
+        self.is_dual = is_dual
         self.program = program
         self.settings = settings
         self.iterations = 0
@@ -43,6 +47,19 @@ class Stage:
         self.best = (np.inf, np.inf)  # least infeasibility so far, and the least objective with it
         self.fruitless = 0
         self.false_rays: list[int] = []
+
+    def solve_any_way(self) -> Plan:
+        """From no basis. A tall program gets one from its dual, which seldom leaves a pivot to be made."""
+        if not is_tall(self.program) or checks.has_crossed_bounds(self.program):
+            return (yield from self.solve(None))
+        dual = Dual(self.program)
+        stage = Stage(dual.program, self.settings, final=False, is_dual=True)
+        outcome = yield from stage.solve(None)
+        self.iterations += stage.iterations
+        status = dual.primal_basis(outcome.vertex.status)
+        if outcome.status is Status.INTERRUPTED:
+            return self.outcome(outcome.status, FreshBasis(self.twin, self.inverter, status, rough=True))
+        return (yield from self.solve(None if outcome.status is Status.NUMERICAL_ERROR else status))
 
     def solve(self, status: StatusArray | None) -> Plan:
         ending = None
@@ -189,7 +206,7 @@ class Stage:
             self.framework.reference,
             self.framework.weight,
         )
-        return Epoch(self.twin, start, self.scaled.cost_unit, self.program.offset)
+        return Epoch(self.twin, start, self.scaled.cost_unit, self.program.offset, self.is_dual)
 
     def outcome(self, status: Status, fresh: FreshBasis, ray: FloatArray | None = None) -> Outcome:
         vertex = self.scaled.unscale(Vertex(fresh.status, fresh.value, fresh.reduced_costs(self.cost)))
