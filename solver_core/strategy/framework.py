@@ -8,7 +8,6 @@ from asynplex.solver_core.program import LinearProgram
 from asynplex.solver_core.strategy.edges import edge_weights
 from asynplex.solver_core.strategy.epoch import Ending, Reason
 from asynplex.solver_core.strategy.fresh import FreshBasis
-from asynplex.solver_core.tolerances import LEAST_WEIGHT
 
 BUDGET = 100.0  # work to spend on true weights, for each entry of the matrix
 
@@ -31,6 +30,6 @@ class Framework:
         self.reference = self.bounded
         weight = edge_weights(fresh, movable, self.reference, budget)
         if weight is None:
-            self.reference = self.bounded & (fresh.status != int(BasisStatus.BASIC))
-            weight = np.maximum(self.reference, LEAST_WEIGHT, dtype=np.float64)
+            self.reference = (fresh.status != int(BasisStatus.BASIC)).view(np.int8)
+            weight = np.ones(len(movable))
         self.weight = weight

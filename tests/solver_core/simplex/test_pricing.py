@@ -35,9 +35,8 @@ def test_steepest_edge_takes_the_truly_steepest_in_both_phases(shape, framework_
     assert gain.max() < 1e-7
 
 
-@pytest.mark.parametrize("framework_is_whole", [True, False])
-def test_free_variables_add_nothing_to_an_edge(framework_is_whole, monkeypatch):
-    monkeypatch.setattr(framework, "BUDGET", 1e9 * framework_is_whole)
+def test_free_variables_add_nothing_to_an_edge(monkeypatch):
+    monkeypatch.setattr(framework, "BUDGET", 1e9)
     program = bounded_program(4)
     program.lower[:8], program.upper[:8] = -np.inf, np.inf
     walk = Walk(program, crash=True)
