@@ -9,8 +9,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-import numpy as np
-from cython.cimports.libc.math import INFINITY, fabs, frexp, ldexp, log2, lrint, sqrt
+from cython.cimports.libc.math import INFINITY, fabs, ldexp, log2, lrint, sqrt
+from cython.cimports.libc.string import memcpy
 
 from asynplex.solver_core.memory import Arena
 
@@ -22,68 +22,80 @@ PASSES = 4
 
 
 class Scaler:
+    """`least` and `most` are the extreme sizes in each row, with only the columns scaled."""
+
     def __init__(self, matrix: Matrix) -> None:
         self.arena = Arena()
         self.matrix = matrix
-        self.row_factor = self.arena.doubles(self.matrix.rows)
-        self.column_factor = self.arena.load_doubles(np.ones(self.matrix.columns), self.matrix.columns)
-        self.least = self.arena.doubles(self.matrix.rows)
-        self.most = self.arena.doubles(self.matrix.rows)
+        self.row_factor = self.arena.blank_doubles(self.matrix.rows)
+        self.least = self.arena.blank_doubles(self.matrix.rows)
+        self.most = self.arena.blank_doubles(self.matrix.rows)
 
     def scale(self) -> tuple[FloatArray, FloatArray]:
         """The unit of each variable (its true value over its scaled one), and the scaled entries of A."""
-        columns = self.matrix.columns
-        unit, entries = (
-            self.arena.doubles(self.matrix.variables),
-            self.arena.doubles(self.matrix.start[columns]),
-        )
+        columns, start = self.matrix.columns, self.matrix.start
+        unit = self.arena.blank_doubles(self.matrix.variables)
+        entries = self.arena.blank_doubles(start[columns])
         with cython.nogil:
+            self.forget_extremes()
+            self.note_extremes(0, start[columns], 1.0)
             for _ in range(PASSES - 1):
                 self.balance_rows()
-                self.balance_columns(True)
+                self.balance_columns()
             self.balance_rows()
             for i in range(self.matrix.rows):
-                self.row_factor[i] = self.power_of_two(self.row_factor[i])
+                self.row_factor[i] = power_of_two(self.row_factor[i])
                 unit[columns + i] = 1.0 / self.row_factor[i]
-            self.balance_columns(False)
             for j in range(columns):
-                unit[j] = self.power_of_two(self.column_factor[j])
-                for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
-                    entries[e] = self.matrix.value[e] * self.row_factor[self.matrix.index[e]] * unit[j]
+                most = 0.0
+                for e in range(start[j], start[j + 1]):
+                    entries[e] = self.matrix.value[e] * self.row_factor[self.matrix.index[e]]
+                    most = max(most, fabs(entries[e]))
+                factor = unit[j] = power_of_two(balancing_factor(most, most))
+                for e in range(start[j], start[j + 1]):
+                    entries[e] *= factor
         return (
             self.arena.export_doubles(unit, self.matrix.variables),
-            self.arena.export_doubles(entries, self.matrix.start[columns]),
+            self.arena.export_doubles(entries, start[columns]),
         )
 
     def balance_rows(self) -> None:
-        least, most = self.least, self.most
         for i in range(self.matrix.rows):
-            least[i], most[i] = INFINITY, 0.0
-        for j in range(self.matrix.columns):
-            for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
-                i, size = self.matrix.index[e], fabs(self.matrix.value[e]) * self.column_factor[j]
-                least[i], most[i] = min(least[i], size), max(most[i], size)
-        for i in range(self.matrix.rows):
-            # A stray tiny entry must not blow up the rest of its line.
-            self.row_factor[i] = (
-                1.0 / sqrt(most[i]) / sqrt(max(least[i], 1e-6 * most[i])) if most[i] > 0.0 else 1.0
-            )
+            self.row_factor[i] = balancing_factor(self.least[i], self.most[i])
 
-    def balance_columns(self, geometric: bool) -> None:
+    def balance_columns(self) -> None:
+        self.forget_extremes()
         for j in range(self.matrix.columns):
             least, most = INFINITY, 0.0
             for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
                 size = fabs(self.matrix.value[e]) * self.row_factor[self.matrix.index[e]]
                 least, most = min(least, size), max(most, size)
-            least = max(least, 1e-6 * most) if geometric else most
-            self.column_factor[j] = 1.0 / sqrt(most) / sqrt(least) if most > 0.0 else 1.0
+            self.note_extremes(self.matrix.start[j], self.matrix.start[j + 1], balancing_factor(least, most))
 
-    def power_of_two(self, x: float) -> float:
-        """The nearest one, within limits that keep bounds and costs far from overflow."""
-        exponent = cython.declare(cython.int, 0)
-        frexp(min(max(x, 1e-30), 1e30) * sqrt(0.5), cython.address(exponent))
-        power: float = ldexp(1.0, exponent)
-        return power
+    def forget_extremes(self) -> None:
+        for i in range(self.matrix.rows):
+            self.least[i], self.most[i] = INFINITY, 0.0
+
+    def note_extremes(self, first: int, last: int, factor: float) -> None:
+        for e in range(first, last):
+            i, size = self.matrix.index[e], fabs(self.matrix.value[e]) * factor
+            self.least[i], self.most[i] = min(self.least[i], size), max(self.most[i], size)
+
+
+def balancing_factor(least: float, most: float) -> float:
+    """One over the geometric mean, except that a stray tiny entry must not blow up the rest of its line."""
+    factor: float = 1.0 / sqrt(most) / sqrt(max(least, 1e-6 * most)) if most > 0.0 else 1.0
+    return factor
+
+
+def power_of_two(x: float) -> float:
+    """The nearest one, within limits that keep bounds and costs far from overflow."""
+    power: float = min(max(x, 1e-30), 1e30) * sqrt(2.0)
+    bits = cython.declare(cython.longlong, 0)
+    memcpy(cython.address(bits), cython.address(power), 8)
+    bits = bits >> 52 << 52  # the exponent without the fraction
+    memcpy(cython.address(power), cython.address(bits), 8)
+    return power
 
 
 def typical_size(values: FloatArray, spread: int) -> float:
