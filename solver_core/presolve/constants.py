@@ -16,6 +16,10 @@ ROUNDING = 1e-15  # what taking one term back out of a sum can lose
 BOUND_CANCELLATION = 1e-14  # a smaller difference of bounds is zero
 CANCELLATION = 1e-11  # a smaller difference of coefficients or costs is zero
 
+# Rounding alone can make bounds conflict by this share of the program's largest bound.
+BOUND_NOISE = 1e-13
+NO_LIMIT = 1e13  # a bound this large is taken to stand for infinity, and never to be met
+
 # The least size of a pivot, relative to the largest entry of its row or column.
 PIVOT_THRESHOLD = 1e-2
 LONE_PIVOT_THRESHOLD = 1e-4  # for a column singleton, whose elimination changes no coefficient

@@ -103,23 +103,23 @@ def run_rounds(model: Model, implied: ImpliedBounds, parallel: ParallelSearch) -
 def settle(model: Model, slacks: bool) -> None:
     """Examine the changed lines, and then the long rows whose activity had to wait."""
     drain(model, slacks)
-    for row in range(model.columns, model.lines):
-        if model.debt[row] > 0 and not model.gone[row] and model.running():
-            model.measure(row)
-            examine_row(model, row)
-    drain(model, slacks)
+    if model.deferred:
+        model.deferred = False
+        for row in range(model.columns, model.lines):
+            if model.debt[row] > 0 and not model.gone[row] and model.running():
+                model.measure(row)
+                examine_row(model, row)
+        drain(model, slacks)
 
 
 def drain(model: Model, slacks: bool) -> None:
-    while model.waiting > 0 and model.running():
-        line = model.next_touched()
-        model.work += 1
-        if model.gone[line]:
-            continue
+    line = model.next_touched()
+    while line >= 0:
         if line >= model.columns:
             examine_row(model, line)
         else:
             examine_column(model, line, slacks)
+        line = model.next_touched()
 
 
 def examine_row(model: Model, row: int) -> None:

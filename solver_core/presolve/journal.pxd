@@ -17,7 +17,8 @@ cdef class Journal:
     cdef void begin(self, int kind) noexcept nogil
     cdef void write(self, double item) noexcept nogil
     cdef void write_line(self, Matrix matrix, int line) noexcept nogil
-    cdef void grow(self) noexcept
+    cdef bint reserve(self, Py_ssize_t pairs) noexcept nogil
+    cdef void grow(self, Py_ssize_t capacity) noexcept
 
 
 @cython.final

@@ -39,25 +39,30 @@ class Journal:
         self.counts[kind] += 1
 
     def write(self, item: float) -> None:
-        if self.used == self.capacity:
-            with cython.gil:
-                self.grow()
-            if self.exhausted:
-                return
-        self.items[self.used] = item
-        self.used += 1
+        if self.reserve(1):
+            self.items[self.used] = item
+            self.used += 1
 
     def write_line(self, matrix: Matrix, line: int) -> None:
         """Write the line's length, and then the crossing line and the value of each entry."""
         self.write(matrix.length[line])
-        for p in range(matrix.start[line], matrix.start[line] + matrix.length[line]):
-            self.write(matrix.other[p])
-            self.write(matrix.value[p])
+        if self.reserve(matrix.length[line]):
+            for p in range(matrix.start[line], matrix.start[line] + matrix.length[line]):
+                self.items[self.used], self.items[self.used + 1] = matrix.other[p], matrix.value[p]
+                self.used += 2
 
-    def grow(self) -> None:
+    def reserve(self, pairs: int) -> bool:
+        """Make room for twice this many items."""
+        if self.used + 2 * pairs > self.capacity:
+            with cython.gil:
+                self.grow(2 * (self.capacity + pairs))
+            return not self.exhausted
+        return True
+
+    def grow(self, capacity: int) -> None:
         try:
-            self.items = self.arena.resize_doubles(self.items, 2 * self.capacity)
-            self.capacity *= 2
+            self.items = self.arena.resize_doubles(self.items, capacity)
+            self.capacity = capacity
         except MemoryError:
             self.exhausted = True
 

@@ -18,7 +18,8 @@ cdef class Matrix:
     cdef double* value
 
     cdef void lay_out(self) noexcept nogil
-    cdef bint fill(self, int* start, int* index, double* value, bint* stop) noexcept nogil
+    cdef void fill(self, int* start, int* index, double* value, bint* stop) noexcept nogil
+    cdef void clear(self, int line) noexcept nogil
     cdef void remove_entry(self, int position) noexcept nogil
     @cython.final
     cdef void close_gap(self, int line, int position) noexcept nogil

@@ -32,50 +32,55 @@ class Matrix:
         self.exhausted = False
         self.work = 0
         self.mark = self.arena.ints(self.lines)
-        self.start = self.arena.ints(self.lines)
+        self.start = self.arena.blank_ints(self.lines)
         self.length = self.arena.ints(self.lines)
         self.room = self.arena.ints(self.lines)
-        self.other = self.arena.ints(0)
-        self.twin = self.arena.ints(0)
-        self.value = self.arena.doubles(0)
+        self.other = self.arena.blank_ints(0)
+        self.twin = self.arena.blank_ints(0)
+        self.value = self.arena.blank_doubles(0)
         self.grow(2 * entries)
         if self.exhausted:
             raise MemoryError
 
     def lay_out(self) -> None:
         """Give each line of an empty matrix the `room` that has been set for it."""
+        used = 0
         for line in range(self.lines):
-            self.start[line] = self.used
-            self.used += self.room[line]
+            self.start[line] = used
+            used += self.room[line]
+        self.used = used
 
-    def fill(self, start: Ints, index: Ints, value: Doubles, stop: Ints) -> bool:
-        """Copy a matrix held by column, or as much of it as comes before `stop[0]` is set.
-
-        False if a column names a row twice.
-        """
-        for column in range(self.columns):
+    def fill(self, start: Ints, index: Ints, value: Doubles, stop: Ints) -> None:
+        """Copy a matrix held by column, or as much of it as comes before `stop[0]` is set."""
+        columns = self.columns
+        for column in range(columns):
             self.room[column] = start[column + 1] - start[column]
-        for p in range(start[0], start[self.columns]):
-            self.room[self.columns + index[p]] += 1
+        for p in range(start[0], start[columns]):
+            self.room[columns + index[p]] += 1
         self.lay_out()
-        for column in range(self.columns):
+        other, twin, stored, length, first = self.other, self.twin, self.value, self.length, self.start
+        for column in range(columns):
             if stop[0]:
                 break
-            here = self.start[column]
+            here = first[column]
             for p in range(start[column], start[column + 1]):
-                if value[p] == 0:
+                row, entry = columns + index[p], value[p]
+                if entry == 0:
                     continue
-                row = self.columns + index[p]
-                there = self.start[row] + self.length[row]
-                if self.length[row] > 0 and self.other[there - 1] == column:
-                    return False
-                self.other[here], self.twin[here], self.value[here] = row, there, value[p]
-                self.other[there], self.twin[there], self.value[there] = column, here, value[p]
-                self.length[row] += 1
+                there = first[row] + length[row]
+                length[row] += 1
+                other[here], twin[here], stored[here] = row, there, entry
+                other[there], twin[there], stored[there] = column, here, entry
                 here += 1
-            self.length[column] = here - self.start[column]
-            self.entries += self.length[column]
-        return True
+            length[column] = here - first[column]
+            self.entries += length[column]
+
+    def clear(self, line: int) -> None:
+        """Remove every entry of a line."""
+        for p in range(self.start[line], self.start[line] + self.length[line]):
+            self.close_gap(self.other[p], self.twin[p])
+        self.entries -= self.length[line]
+        self.length[line] = 0
 
     def remove_entry(self, position: int) -> None:
         """The last entry of each of the two lines takes the place of the one removed."""
@@ -96,7 +101,9 @@ class Matrix:
 
     def add_entry(self, line: int, crossing: int, value: float) -> None:
         """Both lines may move, but their entries keep their order."""
-        if not (self.make_room(line) and self.make_room(crossing)):
+        if self.length[line] == self.room[line] and not self.make_room(line):
+            return
+        if self.length[crossing] == self.room[crossing] and not self.make_room(crossing):
             return
         here = self.start[line] + self.length[line]
         there = self.start[crossing] + self.length[crossing]
@@ -109,8 +116,6 @@ class Matrix:
     def make_room(self, line: int) -> bool:
         """Move a full line to the end with half as much room again, so that copying is amortised."""
         length = self.length[line]
-        if length < self.room[line]:
-            return True
         room = length + length // 2 + 4
         if room > self.capacity - self.used:
             with cython.gil:

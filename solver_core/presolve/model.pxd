@@ -1,8 +1,11 @@
 cimport cython
 from libc.math cimport INFINITY as inf, fabs
 
+from asynplex.solver_core.matrix cimport Matrix as ByColumn
 from asynplex.solver_core.memory cimport Arena
-from asynplex.solver_core.presolve.constants cimport AT_LOWER, AT_UPPER, CLEAR_VIOLATION, ROUNDING
+from asynplex.solver_core.presolve.constants cimport (
+    AT_LOWER, AT_UPPER, BOUND_NOISE, CLEAR_VIOLATION, NO_LIMIT, ROUNDING,
+)
 from asynplex.solver_core.presolve.journal cimport Journal
 from asynplex.solver_core.presolve.matrix cimport Matrix
 
@@ -21,13 +24,14 @@ cdef class Model(Matrix):
     cdef double* cost
     cdef double* lower
     cdef double* upper
-    cdef double offset
+    cdef double offset, clear_conflict
     cdef int* gone
     cdef int remaining
-    cdef bint hopeless
+    cdef bint hopeless, deferred
     cdef long long work_limit
     cdef int* queue
     cdef int* queued
+    cdef int* changed
     cdef int head, waiting
     cdef int* debt
     cdef double* least
@@ -36,6 +40,8 @@ cdef class Model(Matrix):
     cdef int* least_infinite
     cdef int* most_infinite
 
+    cdef void queue_all(self) noexcept nogil
+    cdef void survey_bounds(self) noexcept nogil
     cdef bint running(self) noexcept nogil
     cdef void touch(self, int line) noexcept nogil
     cdef int next_touched(self) noexcept nogil
@@ -45,8 +51,11 @@ cdef class Model(Matrix):
     cdef bint has_activity(self, int row) noexcept nogil
     @cython.locals(least_infinite=int, most_infinite=int)
     cdef void measure(self, int row) noexcept nogil
+    cdef double row_peak(self, int row) noexcept nogil
     @cython.locals(floor=double, ceiling=double)
     cdef (double, double) implied_bounds(self, int row, int column, double entry) noexcept nogil
+    @cython.locals(count=int)
+    cdef object export_kept(self, double* by_line, int lines)
 
 
 cdef double difference(double first, double second, double cancellation) noexcept nogil

@@ -4,8 +4,9 @@ Every rule reasons only from the bounds that the model holds at that moment. Eac
 on its own, and no two steps can justify each other in a circle.
 
 A row's activity lies between `least` and `most`, which leave out `least_infinite` and `most_infinite`
-unbounded terms, and `peak` is its largest coefficient. They are summed afresh and never updated, so they
-gather no error. They are valid after `measure`, or when `has_activity` says so.
+unbounded terms. Where both counts reach two the row implies nothing, and the summing stops. They are summed
+afresh and never updated, so they gather no error. They are valid after `measure`, or when `has_activity`
+says so.
 """
 
 from __future__ import annotations
@@ -15,9 +16,17 @@ import cython
 if not cython.compiled:
     from math import fabs, inf
 
-    from asynplex.solver_core.arrays import FloatArray, IndexArray
+    from asynplex.solver_core.arrays import Doubles, FloatArray, IndexArray
+    from asynplex.solver_core.matrix import Matrix as ByColumn
     from asynplex.solver_core.memory import Arena
-    from asynplex.solver_core.presolve.constants import AT_LOWER, AT_UPPER, CLEAR_VIOLATION, ROUNDING
+    from asynplex.solver_core.presolve.constants import (
+        AT_LOWER,
+        AT_UPPER,
+        BOUND_NOISE,
+        CLEAR_VIOLATION,
+        NO_LIMIT,
+        ROUNDING,
+    )
     from asynplex.solver_core.presolve.journal import Journal
     from asynplex.solver_core.presolve.matrix import Matrix
     from asynplex.solver_core.program import LinearProgram
@@ -40,11 +49,21 @@ class Abandon:
 
 
 class Model(Matrix):
-    """`hopeless` says that the program is infeasible or unbounded."""
+    """`hopeless` says that the program is infeasible or unbounded.
+
+    Bounds that conflict by no more than `clear_conflict` are taken to meet. To err that way is safe, since
+    the answer is proved on the original, whereas to give up on a feasible program loses every reduction.
+
+    `changed` is set with each touch of a line, and cleared by the search for parallel lines.
+    `deferred` is set when a request for a row's activity is turned down.
+    """
+
+    work_limit: int
 
     def __init__(self, program: LinearProgram, abandon: Abandon) -> None:
-        entries = len(program.value)
-        Matrix.__init__(self, program.columns, program.rows, entries)
+        source = cython.declare(ByColumn, program.matrix)  # checked, and needed again to prove the answer
+        entries = cython.declare(cython.Py_ssize_t, source.nonzeros - source.rows)
+        Matrix.__init__(self, source.columns, source.rows, entries)
         arena, lines = self.arena, self.lines
         self.journal = Journal(2 * entries + 4 * lines)
         self.abandon = abandon
@@ -56,32 +75,40 @@ class Model(Matrix):
         self.remaining = lines
         self.hopeless = False
         self.work_limit = WORK_PER_ITEM * (entries + lines + 1000)
-        self.queue = arena.ints(lines)
-        self.queued = arena.ints(lines)
-        self.head = self.waiting = 0
-        self.debt = arena.ints(lines)
-        self.least = arena.doubles(lines)
-        self.most = arena.doubles(lines)
-        self.peak = arena.doubles(lines)
-        self.least_infinite = arena.ints(lines)
-        self.most_infinite = arena.ints(lines)
-
-        scratch = Arena()
-        start = scratch.load_ints(program.start, self.columns + 1, 0, entries + 1)
-        index = scratch.load_ints(program.index, entries, 0, lines - self.columns)
-        value = scratch.load_doubles(program.value, entries)
-        for column in range(self.columns):
-            if start[column] > start[column + 1]:
-                raise ValueError(f"column {column} ends before it starts")
+        self.queue = arena.blank_ints(lines)
+        self.queued = arena.blank_ints(lines)
+        self.changed = arena.blank_ints(lines)
+        self.debt = arena.blank_ints(lines)
+        self.least = arena.blank_doubles(lines)
+        self.most = arena.blank_doubles(lines)
+        self.peak = arena.blank_doubles(lines)
+        self.least_infinite = arena.blank_ints(lines)
+        self.most_infinite = arena.blank_ints(lines)
+        self.deferred = False
         with cython.nogil:
-            distinct = self.fill(start, index, value, cython.address(self.abandon.requested))
-            for line in range(lines):
-                self.touch(line)
-                lower, upper = self.lower[line], self.upper[line]
-                if lower > upper or lower == inf or upper == -inf:
-                    self.hopeless = True
-        if not distinct:
-            raise ValueError("a column has two entries in one row")
+            self.fill(source.start, source.index, source.value, cython.address(self.abandon.requested))
+            self.queue_all()
+            self.survey_bounds()
+
+    def queue_all(self) -> None:
+        lines = self.lines
+        self.head, self.waiting = 0, lines
+        for line in range(lines):
+            self.queue[line] = line
+            self.queued[line] = self.changed[line] = True
+            self.debt[line] = self.length[line] + 1
+
+    def survey_bounds(self) -> None:
+        largest = 0.0
+        for line in range(self.lines):
+            lower, upper = self.lower[line], self.upper[line]
+            if lower > upper or lower == inf or upper == -inf:
+                self.hopeless = True
+            if largest < fabs(lower) < NO_LIMIT:
+                largest = fabs(lower)
+            if largest < fabs(upper) < NO_LIMIT:
+                largest = fabs(upper)
+        self.clear_conflict = max(CLEAR_VIOLATION, BOUND_NOISE * largest)
 
     def running(self) -> bool:
         """Rules may stop between any two steps: the model and the journal then still match."""
@@ -91,6 +118,7 @@ class Model(Matrix):
 
     def touch(self, line: int) -> None:
         """Note that a line has changed."""
+        self.changed[line] = True
         if self.debt[line] == 0:
             self.debt[line] = self.length[line] + 1
         if not self.queued[line]:
@@ -100,18 +128,22 @@ class Model(Matrix):
             self.waiting += 1
 
     def next_touched(self) -> int:
-        line = self.queue[self.head]
-        self.head = self.head + 1 if self.head + 1 < self.lines else 0
-        self.waiting -= 1
-        self.queued[line] = False
-        return line
+        """The line that has waited longest, or -1 if none waits or the rules must stop."""
+        while self.waiting > 0 and self.running():
+            line = self.queue[self.head]
+            self.head = self.head + 1 if self.head + 1 < self.lines else 0
+            self.waiting -= 1
+            self.work += 1
+            self.queued[line] = False
+            if not self.gone[line]:
+                return line
+        return -1
 
     def remove_line(self, line: int) -> None:
         self.work += self.length[line]
-        while self.length[line] > 0:
-            last = self.start[line] + self.length[line] - 1
-            self.touch(self.other[last])
-            self.remove_entry(last)
+        for p in range(self.start[line] + self.length[line] - 1, self.start[line] - 1, -1):
+            self.touch(self.other[p])
+        self.clear(line)
         self.gone[line] = True
         self.remaining -= 1
 
@@ -126,7 +158,7 @@ class Model(Matrix):
     def tighten(self, variable: int, lower: float, upper: float) -> int:
         """Intersect the bounds. Return `AT_LOWER | AT_UPPER`, less each side that stays as it was."""
         old_lower, old_upper = self.lower[variable], self.upper[variable]
-        if lower > old_upper + CLEAR_VIOLATION or upper < old_lower - CLEAR_VIOLATION:
+        if lower > old_upper + self.clear_conflict or upper < old_lower - self.clear_conflict:
             self.hopeless = True
         sides = (AT_LOWER if lower > old_lower else 0) | (AT_UPPER if upper < old_upper else 0)
         if sides:
@@ -140,28 +172,40 @@ class Model(Matrix):
         length each time one of its columns changes."""
         if self.debt[row] > CREDIT_PER_REQUEST:
             self.debt[row] -= CREDIT_PER_REQUEST
+            self.deferred = True
             return False
         if self.debt[row] > 0:
             self.measure(row)
         return True
 
     def measure(self, row: int) -> None:
-        least = most = peak = 0.0
+        least = most = 0.0
         least_infinite, most_infinite = 0, 0
         for p in range(self.start[row], self.start[row] + self.length[row]):
             entry, column = self.value[p], self.other[p]
             first, second = entry * self.lower[column], entry * self.upper[column]
             low, high = min(first, second), max(first, second)
-            least_infinite += low == -inf
-            most_infinite += high == inf
-            least += 0.0 if low == -inf else low
-            most += 0.0 if high == inf else high
-            peak = max(peak, fabs(entry))
+            if low == -inf:
+                least_infinite += 1
+            else:
+                least += low
+            if high == inf:
+                most_infinite += 1
+            else:
+                most += high
+            if least_infinite > 1 and most_infinite > 1:
+                break
         self.least[row], self.least_infinite[row] = least, least_infinite
         self.most[row], self.most_infinite[row] = most, most_infinite
-        self.peak[row] = peak
+        self.peak[row] = -1.0
         self.debt[row] = 0
         self.work += self.length[row]
+
+    def row_peak(self, row: int) -> float:
+        """The largest coefficient of a row, whose activity must be valid."""
+        if self.peak[row] < 0:
+            self.peak[row] = self.largest(row)
+        return self.peak[row]
 
     def implied_bounds(self, row: int, column: int, entry: float) -> tuple[float, float]:
         """What a row, whose activity must be valid, and the bounds of its other columns imply for one."""
@@ -181,13 +225,14 @@ class Model(Matrix):
     def export(self) -> tuple[IndexArray, IndexArray, IndexArray, FloatArray]:
         """The lines that are left, and then their matrix by column with rows in order."""
         scratch = Arena()
-        kept = scratch.ints(self.remaining)
-        start = scratch.ints(self.remaining + 1)
-        free = scratch.ints(self.columns)
-        index = scratch.ints(self.entries)
-        value = scratch.doubles(self.entries)
+        kept = scratch.blank_ints(self.remaining)
+        start = scratch.blank_ints(self.remaining + 1)
+        free = scratch.blank_ints(self.columns)
+        index = scratch.blank_ints(self.entries)
+        value = scratch.blank_doubles(self.entries)
         columns, rows = 0, 0
         with cython.nogil:
+            start[0] = 0
             for column in range(self.columns):
                 if not self.gone[column]:
                     kept[columns] = column
@@ -197,9 +242,9 @@ class Model(Matrix):
             for row in range(self.columns, self.lines):
                 if not self.gone[row]:
                     for p in range(self.start[row], self.start[row] + self.length[row]):
-                        column = self.other[p]
-                        index[free[column]], value[free[column]] = rows, self.value[p]
-                        free[column] += 1
+                        place = free[self.other[p]]
+                        free[self.other[p]] = place + 1
+                        index[place], value[place] = rows, self.value[p]
                     kept[columns + rows] = row
                     rows += 1
         return (
@@ -210,13 +255,21 @@ class Model(Matrix):
         )
 
     def export_vectors(self) -> tuple[FloatArray, FloatArray, FloatArray, float]:
-        """Costs, lower and upper bounds, those of removed lines included, and the offset."""
+        """The costs, lower bounds and upper bounds of the lines that are left, and the offset."""
         return (
-            self.arena.export_doubles(self.cost, self.columns),
-            self.arena.export_doubles(self.lower, self.lines),
-            self.arena.export_doubles(self.upper, self.lines),
+            self.export_kept(self.cost, self.columns),
+            self.export_kept(self.lower, self.lines),
+            self.export_kept(self.upper, self.lines),
             self.offset,
         )
+
+    def export_kept(self, by_line: Doubles, lines: int) -> FloatArray:
+        scratch = Arena()
+        items, count = scratch.blank_doubles(self.remaining + 1), 0
+        for line in range(lines):
+            items[count] = by_line[line]
+            count += 1 - self.gone[line]
+        return scratch.export_doubles(items, count)
 
 
 def difference(first: float, second: float, cancellation: float) -> float:

@@ -25,8 +25,7 @@ def presolve(program: LinearProgram, abandon: Abandon | None = None) -> Presolve
         return None
     kept, start, index, value = model.export()
     cost, lower, upper, offset = model.export_vectors()
-    cost = cost.take(kept[: len(start) - 1])
-    reduced = LinearProgram(cost, start, index, value, lower.take(kept), upper.take(kept), offset)
+    reduced = LinearProgram(cost, start, index, value, lower, upper, offset)
     return Presolved(program, reduced, kept, model.journal)
 
 

@@ -5,8 +5,9 @@ from asynplex.solver_core.presolve.constants cimport (
     AGGREGATION, AT_LOWER, AT_UPPER, FREE_COLUMN_SINGLETON, LONE_PIVOT_THRESHOLD, PIVOT_THRESHOLD,
 )
 from asynplex.solver_core.presolve.model cimport Model
+from asynplex.solver_core.presolve.rules.dual_fixing cimport NONE, sole_obstacle
 from asynplex.solver_core.presolve.rules.implied_bounds cimport ImpliedBounds, needless_sides
-from asynplex.solver_core.presolve.rules.implied_equation cimport NONE, make_equation, sole_obstacle
+from asynplex.solver_core.presolve.rules.implied_equation cimport make_equation
 from asynplex.solver_core.presolve.rules.substitution cimport (
     mark_line, search_length, substitute, unmark_line,
 )

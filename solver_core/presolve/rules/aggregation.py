@@ -20,8 +20,9 @@ if not cython.compiled:
         PIVOT_THRESHOLD,
     )
     from asynplex.solver_core.presolve.model import Model
+    from asynplex.solver_core.presolve.rules.dual_fixing import NONE, sole_obstacle
     from asynplex.solver_core.presolve.rules.implied_bounds import ImpliedBounds, needless_sides
-    from asynplex.solver_core.presolve.rules.implied_equation import NONE, make_equation, sole_obstacle
+    from asynplex.solver_core.presolve.rules.implied_equation import make_equation
     from asynplex.solver_core.presolve.rules.substitution import (
         mark_line,
         search_length,
@@ -85,9 +86,9 @@ def choose_pivot(model: Model, column: int, falling: int, rising: int) -> int:
 def is_stable(model: Model, pivot: int, column_length: int, column_peak: float) -> bool:
     """A pivot that is large in its row or in its column bounds the growth of the coefficients."""
     row, size = model.other[pivot], fabs(model.value[pivot])
-    if not model.has_activity(row) or size < LONE_PIVOT_THRESHOLD * model.peak[row]:
+    if not model.has_activity(row) or size < LONE_PIVOT_THRESHOLD * model.row_peak(row):
         return False
-    return column_length == 1 or size >= PIVOT_THRESHOLD * min(model.peak[row], column_peak)
+    return column_length == 1 or size >= PIVOT_THRESHOLD * min(model.row_peak(row), column_peak)
 
 
 def adds_little(model: Model, row: int, column: int, most_fill: int) -> bool:

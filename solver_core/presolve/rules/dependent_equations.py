@@ -38,8 +38,8 @@ class Dependencies:
     def __init__(self, lines: int) -> None:
         self.arena = Arena()
         self.count = self.arena.ints(lines)
-        self.pending = self.arena.ints(lines)
-        self.bound = self.arena.doubles(lines)
+        self.pending = self.arena.blank_ints(lines)
+        self.bound = self.arena.blank_doubles(lines)
 
     def find_core(self, model: Model) -> int:
         """Return its number of entries."""
@@ -119,8 +119,7 @@ class Dependencies:
         row, entry = core.other[pivot], core.value[pivot]
         core.remove_entry(pivot)
         eliminate(core, row, column, entry)
-        while core.length[row] > 0:
-            core.remove_entry(core.start[row] + core.length[row] - 1)
+        core.clear(row)
         while core.length[column] > 0:
             p = core.start[column] + core.length[column] - 1
             other = core.other[p]

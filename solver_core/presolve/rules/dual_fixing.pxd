@@ -9,8 +9,11 @@ from asynplex.solver_core.presolve.model cimport Model
 from asynplex.solver_core.presolve.rules.fixed_column cimport fix_column
 from asynplex.solver_core.presolve.rules.redundant_row cimport drop_row
 
+cdef int NONE, MANY
+
 @cython.locals(may_fall=bint, may_rise=bint)
 cdef bint fix_if_unopposed(Model model, int column) noexcept nogil
-cdef bint blocks(Model model, int position, double direction) noexcept nogil
+cdef int next_obstacle(Model model, int column, double direction, int first) noexcept nogil
+cdef int sole_obstacle(Model model, int column, double direction) noexcept nogil
 cdef void remove_forcing_column(Model model, int column, double direction) noexcept nogil
 cdef void undo_forcing_column(Recovery recovery) noexcept nogil

@@ -26,20 +26,22 @@ if not cython.compiled:
     from asynplex.solver_core.presolve.rules.fixed_column import fix_column
     from asynplex.solver_core.presolve.rules.redundant_row import drop_row
 
+NONE = -1
+MANY = -2
+
 
 def fix_if_unopposed(model: Model, column: int) -> bool:
     cost, lower, upper = model.cost[column], model.lower[column], model.upper[column]
-    may_fall, may_rise = cost >= 0, cost <= 0
-    for p in range(model.start[column], model.start[column] + model.length[column]):
-        model.work += 1
-        may_fall = may_fall and not blocks(model, p, -1.0)
-        may_rise = may_rise and not blocks(model, p, 1.0)
-        if not (may_fall or may_rise):
-            return False
+    may_fall = cost >= 0 and next_obstacle(model, column, -1.0, model.start[column]) == NONE
+    may_rise = cost <= 0 and next_obstacle(model, column, 1.0, model.start[column]) == NONE
+    if not (may_fall or may_rise):
+        return False
     if may_fall and may_rise:
         fix_column(model, column, resting_status(lower, upper), DUAL_FIXING)
-    elif lower > -inf if may_fall else upper < inf:
-        fix_column(model, column, AT_LOWER if may_fall else AT_UPPER, DUAL_FIXING)
+    elif may_fall and lower > -inf:
+        fix_column(model, column, AT_LOWER, DUAL_FIXING)
+    elif may_rise and upper < inf:
+        fix_column(model, column, AT_UPPER, DUAL_FIXING)
     elif cost == 0:
         remove_forcing_column(model, column, -1.0 if may_fall else 1.0)
     elif fabs(cost) > CLEAR_VIOLATION:
@@ -49,10 +51,22 @@ def fix_if_unopposed(model: Model, column: int) -> bool:
     return True
 
 
-def blocks(model: Model, position: int, direction: float) -> bool:
-    """Whether the row at this position of a column can stop the column from moving in a direction."""
-    row = model.other[position]
-    return model.upper[row] < inf if model.value[position] * direction > 0 else model.lower[row] > -inf
+def next_obstacle(model: Model, column: int, direction: float, first: int) -> int:
+    """The first position, from `first` on, of a row that can stop the column in a direction, or `NONE`."""
+    for p in range(first, model.start[column] + model.length[column]):
+        row = model.other[p]
+        limit = model.upper if model.value[p] * direction > 0 else model.lower
+        if fabs(limit[row]) < inf:
+            model.work += p - first
+            return p
+    model.work += model.length[column]
+    return NONE
+
+
+def sole_obstacle(model: Model, column: int, direction: float) -> int:
+    """The position of the only row that can stop the column in a direction, or `NONE` or `MANY`."""
+    found = next_obstacle(model, column, direction, model.start[column])
+    return found if found == NONE or next_obstacle(model, column, direction, found + 1) == NONE else MANY
 
 
 def remove_forcing_column(model: Model, column: int, direction: float) -> None:

@@ -1,7 +1,7 @@
 from libc.math cimport fabs, INFINITY as inf
 
 from asynplex.solver_core.presolve.constants cimport (
-    AT_LOWER, AT_UPPER, CLEAR_VIOLATION, EMPTY_ROW, FIXED_COLUMN, FORCING_ROW, PRIMAL_SLACK,
+    AT_LOWER, AT_UPPER, EMPTY_ROW, FIXED_COLUMN, FORCING_ROW, PRIMAL_SLACK,
 )
 from asynplex.solver_core.presolve.journal cimport Recovery
 from asynplex.solver_core.presolve.model cimport Model

@@ -14,7 +14,6 @@ if not cython.compiled:
     from asynplex.solver_core.presolve.constants import (
         AT_LOWER,
         AT_UPPER,
-        CLEAR_VIOLATION,
         EMPTY_ROW,
         FIXED_COLUMN,
         FORCING_ROW,
@@ -33,7 +32,7 @@ def remove_if_forcing(model: Model, row: int) -> bool:
     room = min(below, above)
     if room > PRIMAL_SLACK:
         return False
-    if room < -CLEAR_VIOLATION:
+    if room < -model.clear_conflict:
         model.hopeless = True
         return True
     model.work += model.length[row]

@@ -28,11 +28,13 @@ if not cython.compiled:
         DOMINATED_COLUMN,
         IMPLIED_ROW,
         PRIMAL_SLACK,
+        ROUNDING,
     )
     from asynplex.solver_core.presolve.model import Model
+    from asynplex.solver_core.presolve.rules.dual_fixing import MANY, NONE, sole_obstacle
     from asynplex.solver_core.presolve.rules.fixed_column import fix_column
-    from asynplex.solver_core.presolve.rules.implied_equation import MANY, NONE, bind_obstacle, sole_obstacle
-    from asynplex.solver_core.presolve.rules.redundant_row import drop_row
+    from asynplex.solver_core.presolve.rules.implied_equation import bind_obstacle
+    from asynplex.solver_core.presolve.rules.redundant_row import drop_row, is_negligible
 
 LARGEST_BOUND = 1e9  # a larger one says little and costs accuracy
 
@@ -42,6 +44,9 @@ class ImpliedBounds:
 
     `needless` holds `AT_LOWER | AT_UPPER` for a column whose own bounds were both absent or implied at the
     last sweep. That is a hint for aggregation, which must check again.
+
+    `suspect` marks the columns that cross a row with an implied bound on its dual: no other can be dominated
+    unless dual fixing would find it. `pressing` lists the columns that one inequality alone holds back.
     """
 
     arena: Arena
@@ -50,59 +55,86 @@ class ImpliedBounds:
     lower_source: Ints
     upper_source: Ints
     needless: Ints
+    suspect: Ints
+    pressing: Ints
 
     def __init__(self, lines: int) -> None:
         self.arena = Arena()
-        self.lower = self.arena.doubles(lines)
-        self.upper = self.arena.doubles(lines)
-        self.lower_source = self.arena.ints(lines)
-        self.upper_source = self.arena.ints(lines)
+        self.lower = self.arena.blank_doubles(lines)
+        self.upper = self.arena.blank_doubles(lines)
+        self.lower_source = self.arena.blank_ints(lines)
+        self.upper_source = self.arena.blank_ints(lines)
         self.needless = self.arena.ints(lines)
+        self.suspect = self.arena.ints(lines)
+        self.pressing = self.arena.blank_ints(lines)
+        self.pressing_count = 0
 
     def sweep(self, model: Model) -> None:
         if not model.running():
             return
-        for line in range(model.lines):
-            self.lower[line], self.upper[line] = own_bounds(model, line)
-            self.lower_source[line] = self.upper_source[line] = -1
-            self.needless[line] = needless_sides(model, line, -inf, inf)
+        self.reset(model)
         for row in range(model.columns, model.lines):
-            if model.length[row] > 0 and model.running():
-                self.bound_values(model, row)
+            if model.length[row] > 0 and model.has_activity(row):
+                self.bound_values(model, row, 1.0)
+                self.bound_values(model, row, -1.0)
         for row in range(model.columns, model.lines):
-            if model.length[row] > 0 and model.lower[row] < model.upper[row] and model.running():
+            if model.length[row] > 0 and model.lower[row] < model.upper[row]:
                 self.drop_if_redundant(model, row)
+        if not model.running():
+            return
         for column in range(model.columns):
-            if model.length[column] > 0 and model.running():
+            if model.length[column] > 0:
                 if self.is_open(model, column, 1.0):
                     self.bound_duals(model, column, 1.0)
                 if self.is_open(model, column, -1.0):
                     self.bound_duals(model, column, -1.0)
-        for column in range(model.columns):
-            if model.length[column] > 0 and model.running():
-                self.fix_if_dominated(model, column)
-        for column in range(model.columns):
-            direction = 1.0 if model.cost[column] < 0 else -1.0
-            if model.length[column] > 0 and self.is_open(model, column, direction) and model.running():
-                bind_obstacle(model, column, direction)
+        self.fix_dominated_columns(model)
+        for k in range(self.pressing_count):
+            column = self.pressing[k]
+            bind_obstacle(model, column, 1.0 if model.cost[column] < 0 else -1.0)
 
-    def note(self, line: int, lower: float, upper: float, source: int) -> None:
-        if self.lower[line] < lower and fabs(lower) < LARGEST_BOUND:
-            self.lower[line], self.lower_source[line] = lower, source
-        if self.upper[line] > upper and fabs(upper) < LARGEST_BOUND:
-            self.upper[line], self.upper_source[line] = upper, source
+    def reset(self, model: Model) -> None:
+        columns, lines = model.columns, model.lines
+        for column in range(columns):
+            lower, upper = model.lower[column], model.upper[column]
+            self.lower[column], self.upper[column] = lower, upper
+            self.needless[column] = AT_LOWER * (lower == -inf) | AT_UPPER * (upper == inf)
+        for row in range(columns, lines):
+            self.lower[row], self.upper[row] = dual_signs(model, row)
+        for line in range(lines):
+            self.lower_source[line] = self.upper_source[line] = -1
+        self.pressing_count = 0
 
-    def bound_values(self, model: Model, row: int) -> None:
-        if not model.has_activity(row):
+    def note_lower(self, line: int, bound: float, source: int) -> None:
+        if self.lower[line] < bound and fabs(bound) < LARGEST_BOUND:
+            self.lower[line], self.lower_source[line] = bound, source
+
+    def note_upper(self, line: int, bound: float, source: int) -> None:
+        if self.upper[line] > bound and fabs(bound) < LARGEST_BOUND:
+            self.upper[line], self.upper_source[line] = bound, source
+
+    def bound_values(self, model: Model, row: int, sign: float) -> None:
+        """`Model.implied_bounds` for all of a row at once, from its upper bound if `sign` is positive."""
+        room = model.upper[row] - model.least[row] if sign > 0 else model.most[row] - model.lower[row]
+        infinite = model.least_infinite[row] if sign > 0 else model.most_infinite[row]
+        if infinite > 1 or room == inf:
             return
-        caps = model.upper[row] < inf and model.least_infinite[row] <= 1
-        if caps or (model.lower[row] > -inf and model.most_infinite[row] <= 1):
-            model.work += model.length[row]
-            for p in range(model.start[row], model.start[row] + model.length[row]):
-                column = model.other[p]
-                lower, upper = model.implied_bounds(row, column, model.value[p])
-                self.note(column, lower, upper, row)
-                self.needless[column] |= needless_sides(model, column, lower, upper)
+        model.work += model.length[row]
+        for p in range(model.start[row], model.start[row] + model.length[row]):
+            column, entry = model.other[p], sign * model.value[p]
+            origin = model.lower[column] if entry > 0 else model.upper[column]
+            if infinite:  # only the one unbounded term is bounded by the others
+                if not isinf(origin):
+                    continue
+                origin = 0.0
+            if entry > 0:
+                bound = origin + room / entry + ROUNDING * fabs(origin)
+                self.note_upper(column, bound, row)
+                self.needless[column] |= AT_UPPER * (bound <= model.upper[column] + PRIMAL_SLACK)
+            else:
+                bound = origin + room / entry - ROUNDING * fabs(origin)
+                self.note_lower(column, bound, row)
+                self.needless[column] |= AT_LOWER * (bound >= model.lower[column] - PRIMAL_SLACK)
 
     def is_open(self, model: Model, column: int, direction: float) -> bool:
         """Whether the column never meets a bound of its own in this direction."""
@@ -118,12 +150,16 @@ class ImpliedBounds:
             return
         if obstacle != NONE:
             first, last = obstacle, obstacle + 1
+            row = model.other[obstacle]
+            if model.cost[column] * direction < 0 and model.lower[row] < model.upper[row]:
+                self.pressing[self.pressing_count] = column
+                self.pressing_count += 1
         for p in range(first, last):
             bound = model.cost[column] / model.value[p]
             if model.value[p] * direction > 0:
-                self.note(model.other[p], -inf, bound, column)
+                self.note_upper(model.other[p], bound, column)
             else:
-                self.note(model.other[p], bound, inf, column)
+                self.note_lower(model.other[p], bound, column)
 
     def extreme(self, model: Model, line: int, sign: float) -> float:
         """The most that `sign` times the line's entries times what crosses them can sum to."""
@@ -142,12 +178,22 @@ class ImpliedBounds:
 
     def drop_if_redundant(self, model: Model, row: int) -> None:
         model.work += model.length[row]
-        slack = PRIMAL_SLACK * min(1.0, model.peak[row])
-        if model.upper[row] < inf and self.extreme(model, row, 1.0) > model.upper[row] + slack:
+        lower, upper = model.lower[row], model.upper[row]
+        if upper < inf and not is_negligible(model, row, self.extreme(model, row, 1.0) - upper):
             return
-        if model.lower[row] > -inf and -self.extreme(model, row, -1.0) < model.lower[row] - slack:
+        if lower > -inf and not is_negligible(model, row, self.extreme(model, row, -1.0) + lower):
             return
         drop_row(model, row, IMPLIED_ROW)
+
+    def fix_dominated_columns(self, model: Model) -> None:
+        for row in range(model.columns, model.lines):
+            if self.lower_source[row] >= 0 or self.upper_source[row] >= 0:
+                for p in range(model.start[row], model.start[row] + model.length[row]):
+                    self.suspect[model.other[p]] = True
+        for column in range(model.columns):
+            if self.suspect[column]:
+                self.suspect[column] = False
+                self.fix_if_dominated(model, column)
 
     def fix_if_dominated(self, model: Model, column: int) -> None:
         model.work += model.length[column]
@@ -169,4 +215,8 @@ def own_bounds(model: Model, line: int) -> tuple[float, float]:
     """A column's bounds, or the signs that a row's bounds allow its dual."""
     if line < model.columns:
         return model.lower[line], model.upper[line]
-    return -inf if model.upper[line] < inf else 0.0, inf if model.lower[line] > -inf else 0.0
+    return dual_signs(model, line)
+
+
+def dual_signs(model: Model, row: int) -> tuple[float, float]:
+    return -inf if model.upper[row] < inf else 0.0, inf if model.lower[row] > -inf else 0.0

@@ -11,29 +11,14 @@ if not cython.compiled:
     from asynplex.solver_core.presolve.constants import AT_LOWER, AT_UPPER, BASIC, IMPLIED_EQUATION
     from asynplex.solver_core.presolve.journal import Recovery
     from asynplex.solver_core.presolve.model import Model
-    from asynplex.solver_core.presolve.rules.dual_fixing import blocks
-
-NONE = -1
-MANY = -2
-
-
-def sole_obstacle(model: Model, column: int, direction: float) -> int:
-    """The position of the only row that blocks the column in this direction, or `NONE` or `MANY`."""
-    found = NONE
-    for p in range(model.start[column], model.start[column] + model.length[column]):
-        if blocks(model, p, direction):
-            if found != NONE:
-                return MANY
-            found = p
-    return found
+    from asynplex.solver_core.presolve.rules.dual_fixing import sole_obstacle
 
 
 def bind_obstacle(model: Model, column: int, direction: float) -> None:
-    """The column must never meet a bound of its own in this direction."""
-    if model.cost[column] * direction < 0:
-        obstacle = sole_obstacle(model, column, direction)
-        if obstacle >= 0:
-            make_equation(model, obstacle, direction)
+    """The column must improve the objective in this direction, and never meet a bound of its own."""
+    obstacle = sole_obstacle(model, column, direction)
+    if obstacle >= 0:
+        make_equation(model, obstacle, direction)
 
 
 def make_equation(model: Model, obstacle: int, direction: float) -> None:

@@ -9,6 +9,7 @@ from asynplex.solver_core.presolve.rules.singleton_row cimport fold_row
 from asynplex.solver_core.presolve.rules.substitution cimport mark_line, unmark_line
 
 cdef int MOST_COMPARISONS
+cdef double OFF_GRID
 
 
 @cython.final
@@ -21,7 +22,7 @@ cdef class ParallelSearch:
 
     cdef void sweep(self, Model model, int first, int last) noexcept nogil
     cdef int hash_line(self, Model model, int line) noexcept nogil
-    cdef void compare_with_earlier(self, Model model, int line, int slot) noexcept nogil
+    cdef void compare_with_earlier(self, Model model, int line, Py_ssize_t slot) noexcept nogil
 
 
 cdef double parallel_ratio(Model model, int line, int other) noexcept nogil

@@ -1,8 +1,8 @@
 """Find rows, or columns, that are multiples of one another.
 
-A line's key hashes its pattern and the ratio of two weighted sums of its entries, which scaling leaves
-alone. Lines with one key are then compared entry by entry. A parallel row is a multiple of another row's
-variable, so it folds into that row's bounds just as a singleton row does into a column's.
+A line's key hashes its pattern and a weighted sum of its entries over the sum of their sizes, which scaling
+leaves alone. Lines with one key are then compared entry by entry. A parallel row is a multiple of another
+row's variable, so it folds into that row's bounds just as a singleton row does into a column's.
 """
 
 from __future__ import annotations
@@ -21,10 +21,14 @@ if not cython.compiled:
     from asynplex.solver_core.presolve.rules.substitution import mark_line, unmark_line
 
 MOST_COMPARISONS = 8  # earlier lines of its bucket that a line is compared with
+OFF_GRID = 0.7390851332151607  # keeps simple lines' means off the integers, where rounding would tell
 
 
 class ParallelSearch:
-    """A hash table of lines: `bucket` and `earlier` hold a line's number plus 1, or 0 for none."""
+    """A hash table of lines: `bucket` and `earlier` hold a line's number, or -1 for none.
+
+    A line keeps its `key` from one sweep to the next, unless it changes.
+    """
 
     arena: Arena
     weight: Ints
@@ -33,49 +37,56 @@ class ParallelSearch:
     bucket: Ints
 
     def __init__(self, lines: int) -> None:
+        count = cython.declare(cython.Py_ssize_t, lines)
         self.arena = Arena()
-        self.weight = self.arena.ints(lines)
-        self.key = self.arena.ints(lines)
-        self.earlier = self.arena.ints(lines)
-        self.bucket = self.arena.ints(2 * lines + 1)
-        state = cython.declare(cython.longlong, 1)
-        for line in range(lines):
-            state = state * 48271 % 2147483647  # Park and Miller's generator
-            self.weight[line] = state
+        self.weight = self.arena.blank_ints(count)
+        self.key = self.arena.blank_ints(count)
+        self.earlier = self.arena.blank_ints(count)
+        self.bucket = self.arena.blank_ints(8 * count + 1)
+        state = cython.declare(cython.ulonglong, 1)
+        for line in range(count):
+            state = state * 1664525 + 1013904223  # a linear congruential generator, modulo 2 ** 64
+            self.weight[line] = state >> 33
 
     def sweep(self, model: Model, first: int, last: int) -> None:
         """Reduce the parallel lines in `range(first, last)`, which is all the rows or all the columns."""
-        buckets = 2 * min(last - first, model.remaining) + 1
+        if not model.running():
+            return
+        buckets = cython.declare(cython.Py_ssize_t, 1)
+        while buckets // 4 < min(last - first, model.remaining):
+            buckets *= 2
         for slot in range(buckets):
-            self.bucket[slot] = 0
+            self.bucket[slot] = -1
         for line in range(first, last):
             if model.length[line] == 0:
                 continue
-            if not model.running():
-                return
-            self.key[line] = self.hash_line(model, line)
-            slot = self.key[line] % buckets
-            self.compare_with_earlier(model, line, slot)
-            if not model.gone[line]:
-                self.earlier[line] = self.bucket[slot]
-                self.bucket[slot] = line + 1
+            if model.changed[line]:
+                model.changed[line] = False
+                self.key[line] = self.hash_line(model, line)
+            slot = self.key[line] & (buckets - 1)
+            if self.bucket[slot] >= 0:
+                self.compare_with_earlier(model, line, slot)
+                if model.gone[line]:
+                    continue
+            self.earlier[line] = self.bucket[slot]
+            self.bucket[slot] = line
 
     def hash_line(self, model: Model, line: int) -> int:
         pattern: int = cython.declare(cython.longlong, 0)
-        plain = weighted = 0.0
+        weighted = size = 0.0
         for p in range(model.start[line], model.start[line] + model.length[line]):
             weight = self.weight[model.other[p]]
             pattern += weight
-            plain += model.value[p] * (1e9 + weight)
-            weighted += model.value[p] * (weight & 0xFFFF) * 3e4
+            weighted += model.value[p] * weight
+            size += fabs(model.value[p])
         model.work += model.length[line]
-        size = fabs(plain) + fabs(weighted)
-        if 0 < size < inf:
-            pattern += cython.cast(cython.longlong, fabs(weighted) / size * 1e9)
+        mean = fabs(weighted) / size
+        if mean < inf:
+            pattern += cython.cast(cython.longlong, OFF_GRID * mean)
         return pattern & 0x7FFFFFFF
 
     def compare_with_earlier(self, model: Model, line: int, slot: int) -> None:
-        other, newer = self.bucket[slot] - 1, -1
+        other, newer = self.bucket[slot], -1
         for _ in range(MOST_COMPARISONS):
             if other < 0 or model.gone[line]:
                 return
@@ -91,7 +102,7 @@ class ParallelSearch:
                 self.bucket[slot] = self.earlier[other]
             else:
                 self.earlier[newer] = self.earlier[other]
-            other = self.earlier[other] - 1
+            other = self.earlier[other]
 
 
 def parallel_ratio(model: Model, line: int, other: int) -> float:

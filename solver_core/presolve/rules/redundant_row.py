@@ -11,7 +11,6 @@ if not cython.compiled:
     from math import inf
 
     from asynplex.solver_core.presolve.constants import (
-        CLEAR_VIOLATION,
         EMPTY_ROW,
         PRIMAL_SLACK,
         REDUNDANT_ROW,
@@ -21,7 +20,7 @@ if not cython.compiled:
 
 
 def remove_empty_row(model: Model, row: int) -> None:
-    if model.lower[row] > CLEAR_VIOLATION or model.upper[row] < -CLEAR_VIOLATION:
+    if model.lower[row] > model.clear_conflict or model.upper[row] < -model.clear_conflict:
         model.hopeless = True
     drop_row(model, row, EMPTY_ROW)
 
@@ -29,15 +28,19 @@ def remove_empty_row(model: Model, row: int) -> None:
 def relax_row(model: Model, row: int) -> None:
     """The row's activity must be valid."""
     lower, upper = model.lower[row], model.upper[row]
-    slack = PRIMAL_SLACK * min(1.0, model.peak[row])
-    if model.least_infinite[row] == 0 and model.least[row] >= lower - slack:
+    if model.least_infinite[row] == 0 and is_negligible(model, row, lower - model.least[row]):
         lower = -inf
-    if model.most_infinite[row] == 0 and model.most[row] <= upper + slack:
+    if model.most_infinite[row] == 0 and is_negligible(model, row, model.most[row] - upper):
         upper = inf
     if lower == -inf and upper == inf:
         drop_row(model, row, REDUNDANT_ROW)
     elif model.lower[row] < model.upper[row] and (lower < model.lower[row] or upper > model.upper[row]):
         model.set_bounds(row, lower, upper)
+
+
+def is_negligible(model: Model, row: int, excess: float) -> bool:
+    """Whether a row that can pass a bound by this much may count as within it."""
+    return excess <= 0 or (excess <= PRIMAL_SLACK and excess <= PRIMAL_SLACK * model.largest(row))
 
 
 def drop_row(model: Model, row: int, kind: int) -> None:

@@ -10,5 +10,6 @@ from asynplex.solver_core.presolve.rules.substitution cimport shift_costs
 
 @cython.locals(equation=bint)
 cdef bint remove_if_slack(Model model, int column) noexcept nogil
+cdef int finite_sides(Model model, int row) noexcept nogil
 @cython.locals(equation=bint)
 cdef void undo_slack_column(Recovery recovery) noexcept nogil

@@ -24,7 +24,7 @@ def remove_if_slack(model: Model, column: int) -> bool:
     equation = model.lower[row] == model.upper[row]
     if not equation and model.cost[column] != 0:
         return False
-    if not model.has_activity(row) or fabs(entry) < LONE_PIVOT_THRESHOLD * model.peak[row]:
+    if not model.has_activity(row) or fabs(entry) < LONE_PIVOT_THRESHOLD * model.row_peak(row):
         return False
     dual = model.cost[column] / entry
     if dual != 0:
@@ -34,12 +34,17 @@ def remove_if_slack(model: Model, column: int) -> bool:
     model.journal.write(row)
     model.journal.write(equation)
     model.journal.write(dual)
+    bounded_sides = finite_sides(model, row)
     merge(model, row, column, -entry)
     if model.lower[row] == -inf and model.upper[row] == inf:
         drop_row(model, row, REDUNDANT_ROW)
-    elif equation:
+    elif equation or bounded_sides != finite_sides(model, row):
         model.set_bounds(row, model.lower[row], model.upper[row])  # its columns have new costs and freedom
     return True
+
+
+def finite_sides(model: Model, row: int) -> int:
+    return (model.lower[row] > -inf) + (model.upper[row] < inf)
 
 
 def undo_slack_column(recovery: Recovery) -> None:

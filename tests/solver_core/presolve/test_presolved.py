@@ -46,6 +46,9 @@ def test_a_program_solved_outright():
         pytest.param(program_of([1], [[0]], 1, 2), id="empty row out of reach"),
         pytest.param(program_of([1, 1], [[1, 1]], 3, inf, 0, 1), id="row out of reach"),
         pytest.param(program_of([1, 1], [[1, 1], [2, 2]], [3, -inf], [inf, 4]), id="parallel rows conflict"),
+        pytest.param(
+            program_of([1, 1], [[1, 0]], 1.001, inf, 0, [1, 1e15]), id="conflict beside a huge bound"
+        ),
         pytest.param(program_of([-1, 1], [[1, 1]], 1, inf), id="unbounded column"),
         pytest.param(replace(program_of([1], [[1]]), upper=np.array([-1.0, inf])), id="crossed bounds"),
     ],
@@ -59,6 +62,14 @@ def test_a_free_sum_of_parallel_columns_is_not_left_without_a_vertex():
     A = np.c_[CORE, [1, -1, 2], [-1, 1, -2], [0, 0, 0]]
     presolved = presolve(program_of([-1, -1, -1, 0, 0, 0], A, 1, 6, [0, 0, 0, 1, 0, 0], inf))
     assert "parallel columns" not in presolved.steps
+
+
+def test_lines_that_become_parallel_are_found():
+    # The first two rows differ only in the last column, which goes only after the last row has.
+    A = [[1, 2, 3, 1], [2, 4, 6, 5], [3, 1, 2, 0], [2, 3, 1, 0], [1, 1, 1, -1]]
+    presolved = presolve(program_of([-1, -1, -1, 0], A, -inf, [6, 11, 6, 6, 50]))
+    assert (presolved.steps["implied row"], presolved.steps["parallel rows"]) == (1, 1)
+    judge.verify_optimal(presolved.original, judge.optimum_through(presolved))
 
 
 def test_a_tiny_coefficient_is_not_a_pivot():
@@ -106,15 +117,16 @@ def test_it_repeats_itself_and_changes_no_input():
     first, second = presolve(program), presolve(program)
     np.testing.assert_equal(vars(first.reduced), vars(second.reduced))
     np.testing.assert_equal(vars(judge.optimum_through(first)), vars(judge.optimum_through(first)))
-    np.testing.assert_equal(vars(program), before)
+    np.testing.assert_equal({name: getattr(program, name) for name in before}, before)
 
 
 @pytest.mark.parametrize(
     ("start", "index", "complaint"),
     [
-        ([0, 2, 2], [0, 0], "two entries in one row"),
-        ([0, 2, 1], [0, 1], "column 1 ends before it starts"),
+        ([0, 2, 2], [0, 0], "not in rising order"),
+        ([0, 2, 1], [0, 1], "do not span"),
         ([0, 1, 2], [0, 2], "outside range"),
+        ([0, 2], [0, 1], "expected an array of 1 items"),
     ],
 )
 def test_a_malformed_matrix_is_refused(start, index, complaint):

@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -63,6 +64,27 @@ def test_a_program_with_an_optimum_is_never_given_up():
     with_fixed = [p for p in programs if (p.lower == p.upper)[: p.columns].any()]
     assert len(with_fixed) > 500
     assert all(presolve(program) is not None for program in with_fixed)
+
+
+def in_other_units(program, seed, spread, size):
+    """Each variable's unit changes by up to `spread` powers of ten, and all values grow by `size`."""
+    unit = 10 ** np.random.default_rng(seed).uniform(-spread, spread, len(program.lower))
+    of_column, of_row = unit[: program.columns], unit[program.columns :]
+    return replace(
+        program,
+        cost=program.cost / of_column,
+        value=program.value * of_row[program.index] / np.repeat(of_column, np.diff(program.start)),
+        lower=program.lower * unit * size,
+        upper=program.upper * unit * size,
+    )
+
+
+@pytest.mark.parametrize(("spread", "size"), [(0.3, 1e9), (2, 1e6), (4, 1)])
+def test_rounding_in_large_bounds_is_not_taken_for_a_conflict(spread, size):
+    programs = {seed: planted_program(seed) for seed in range(1800, 2400)}
+    with_fixed = {seed: p for seed, p in programs.items() if (p.lower == p.upper)[: p.columns].any()}
+    assert len(with_fixed) > 150
+    assert [s for s, p in with_fixed.items() if presolve(in_other_units(p, s, spread, size)) is None] == []
 
 
 def test_any_basis_comes_back_as_a_basis_with_its_own_values():
