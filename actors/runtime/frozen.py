@@ -1,7 +1,7 @@
 """How a message is made: its slots are filled straight from the call, ten times faster than by a dataclass.
 
-The class lists its slots' descriptors, in the order of its fields, as `_slots`. Its `bind` takes a call that
-uses keywords or defaults, and gives every field's value.
+The class lists its slots' descriptors, in the order of its fields, as `_slots`. That is None if making one
+means more than storing the arguments. Then, as for a call with keywords or defaults, its `__init__` runs.
 """
 
 from __future__ import annotations
@@ -22,10 +22,10 @@ def construct(kind: Any, values: Any, given: int, names: Any) -> Any:
     """CPython's vectorcall: `values` holds the positional arguments, and then one for each of `names`."""
     slots = cython.cast(tuple, cython.cast(dict, class_attributes(kind))["_slots"])
     count = PyVectorcall_NARGS(given)
-    if names != cython.NULL or count != len(slots):
+    if slots is None or names != cython.NULL or count != len(slots):
         keywords = () if names == cython.NULL else cython.cast(tuple, names)
         arguments = [cython.cast(object, values[i]) for i in range(count + len(keywords))]
-        return kind(*kind.bind(*arguments[:count], **dict(zip(keywords, arguments[count:], strict=True))))
+        return type.__call__(kind, *arguments[:count], **dict(zip(keywords, arguments[count:], strict=True)))
     message = allocate(kind)
     for i in range(count):
         set_slot(message, slots[i], values[i])

@@ -1,23 +1,34 @@
 """Messages: immutable records that carry their labels."""
 
-from dataclasses import dataclass
-from inspect import Parameter, Signature
+import sys
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, Generic, TypeVar, dataclass_transform
 
 from asynplex.actors.runtime.frozen import make_constructible
 
 T_co = TypeVar("T_co", covariant=True)
 
+RESERVED = ("label", "sent_at", "received_at", "_slots")
 
-@dataclass_transform(frozen_default=True)
+
+def annotated_in(body: dict[str, Any]) -> tuple[str, ...]:
+    """The names that a class body annotates."""
+    if sys.version_info >= (3, 14):  # where the body holds a function that gives the annotations
+        import annotationlib
+
+        if annotate := annotationlib.get_annotate_from_class_namespace(body):
+            return tuple(annotationlib.call_annotate_function(annotate, annotationlib.Format.FORWARDREF))
+    return tuple(body.get("__annotations__", ()))
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
 class MessageType(type):
     """Makes each message class a frozen dataclass with slots, and records its labels."""
 
     sent_at: tuple[str, ...]
     received_at: tuple[str, ...]
     label: str
-    _slots: tuple[object, ...]
-    __signature__: Signature
+    _slots: tuple[object, ...] | None
 
     def __new__(
         cls,
@@ -27,30 +38,33 @@ class MessageType(type):
         sent_at: str = "",
         received_at: str = "",
     ) -> "MessageType":
-        if any(getattr(base, "__match_args__", ()) for base in bases):
+        if any(is_dataclass(base) and fields(base) for base in bases):
             raise TypeError(f"{name} extends a message that has fields; mailboxes match exact types")
-        fields = body.get("__annotations__", {})
-        parameters = [
-            Parameter(field, Parameter.POSITIONAL_OR_KEYWORD, default=body.pop(field, Parameter.empty))
-            for field in fields
-        ]
-        kind = super().__new__(cls, name, bases, {**body, "__slots__": tuple(fields)})
-        kind._slots = tuple(vars(kind)[field] for field in fields)
-        kind.__signature__ = Signature(parameters)
+        names = annotated_in(body)
+        if taken := [word for word in RESERVED if word in names]:
+            raise TypeError(f"{name} cannot have a field called {taken[0]}: every message class has one")
+        # A slot and a default share a name, so the default stands there only while `dataclass` looks.
+        defaults = {word: body.pop(word) for word in names if word in body}
+        kind = super().__new__(cls, name, bases, {**body, "__slots__": names})
+        slots = {word: vars(kind)[word] for word in names}
+        for word, default in defaults.items():
+            setattr(kind, word, default)
+        dataclass(frozen=True)(kind)  # type: ignore[arg-type]
+        stored = tuple(item.name for item in fields(kind))  # type: ignore[arg-type]
+        for word in stored:
+            setattr(kind, word, slots[word])
+
+        only_stores = (
+            vars(kind)["__match_args__"] == stored
+            and kind.__new__ is object.__new__  # type: ignore[comparison-overlap]
+            and "__init__" not in body
+            and not hasattr(kind, "__post_init__")
+        )
+        kind._slots = tuple(slots[word] for word in stored) if only_stores else None
         kind.sent_at, kind.received_at = tuple(sent_at.split()), tuple(received_at.split())
         kind.label = "/".join(kind.sent_at) or name
-        dataclass(init=False, frozen=True)(kind)  # type: ignore[arg-type]
         make_constructible(kind)
         return kind
-
-    def bind(cls, *values: object, **named: object) -> tuple[object, ...]:
-        """The value of each field, in order, for a call that uses keywords or defaults."""
-        try:
-            bound = cls.__signature__.bind(*values, **named)
-        except TypeError as error:
-            raise TypeError(f"{cls.__name__}: {error}") from None
-        bound.apply_defaults()
-        return bound.args
 
 
 class Message(metaclass=MessageType):
@@ -61,6 +75,14 @@ class Message(metaclass=MessageType):
 
     Traces and scripted races know a message by its `sent_at` labels, or else by its class name.
     """
+
+    def __getstate__(self) -> dict[str, object]:
+        return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """`copy` and `pickle` would assign to the fields, which a frozen class refuses."""
+        for name, value in state.items():
+            object.__setattr__(self, name, value)
 
 
 class HostLost(Message):

@@ -1,6 +1,7 @@
 """Actors, mailboxes and the host, driven by hand with no event loop."""
 
 import asyncio
+import sys
 
 import pytest
 
@@ -113,6 +114,30 @@ def test_a_receive_can_be_driven_as_an_iterator(host):
 
     host.tell(host.start(life))
     assert host.results[0] == Word("a")
+
+
+@pytest.mark.parametrize("traced", [False, True])
+def test_a_hop_keeps_no_reference_to_its_message_even_under_a_debugger(host, traced):
+    async def life(actor):
+        total = 0
+        for batch in 1, 1, 2, 1:
+            total += (await actor.mailbox.receive(Number, batch=batch)).value
+        return total
+
+    def follow(frame, event, argument):
+        return follow
+
+    message, debugger = Number(2), sys.gettrace()
+    before = sys.getrefcount(message)
+    sys.settrace(follow if traced else None)
+    try:
+        address = host.start(life)
+        for _ in range(4):
+            host.tell(address, message)
+    finally:
+        sys.settrace(debugger)
+    assert host.results == [8]
+    assert sys.getrefcount(message) == before
 
 
 def test_types_are_checked_at_both_ends(host):
