@@ -51,7 +51,9 @@ class LoopHost(Host):
         try:
             if not self.outcome.done() and self.run_for(seconds):
                 self.rest(PASSES)
-        except Exception as error:
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:  # the loop would only log a CancelledError, and the run never end
             self.fail(error)
 
     def rest(self, passes: int) -> None:

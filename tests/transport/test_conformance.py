@@ -166,6 +166,20 @@ def test_an_exception_reaches_the_caller_with_its_traceback(play, kind, expected
     assert "in actor culprit" in report
 
 
+def test_an_actor_whose_wait_is_cancelled_ends_the_run(transport):
+    async def life(root):
+        future = asyncio.get_running_loop().create_future()
+        future.cancel()
+        await future
+
+    async def main():
+        run = asyncio.create_task(transport.run(Script(life)))
+        await asyncio.wait([run], timeout=20)
+        return run.cancelled()
+
+    assert asyncio.run(main())
+
+
 def test_a_wrong_send_fails(play):
     async def life(root):
         root.start(cast.WrongSender(root.address))

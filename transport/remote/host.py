@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import asyncio
 from typing import TYPE_CHECKING, Any
 
 import cython
@@ -140,7 +139,9 @@ class LinkedHost(LoopHost):
     def run_slice(self) -> None:
         try:
             more = self.serve()
-        except (Exception, SystemExit, asyncio.CancelledError) as error:
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
             self.fail(error)
             more = True
         self.next_slice = None
