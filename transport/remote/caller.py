@@ -24,6 +24,7 @@ class CallerHost(LinkedHost):
         self.offsets: dict[int, float] = {}  # our clock less each worker's, where they differ
         self.all_detached = asyncio.Event()
         self.early_losses: list[HostLost] = []
+        self.cut_off: dict[int, str] = {}  # hosts that were reported lost before we had a link to them
 
     def terms_for(self, index: int) -> Open:
         return Open(index, self.span, self.terms.placement, self.terms.tracing)
@@ -53,6 +54,11 @@ class CallerHost(LinkedHost):
                 self.tell(host, Finish())
             await self.all_detached.wait()
 
+    def attach(self, link: Link) -> None:
+        super().attach(link)
+        if link.peer in self.cut_off:
+            self.lose(link.peer, self.cut_off.pop(link.peer))
+
     def detach(self, peer: int) -> None:
         super().detach(peer)
         if not self.links:
@@ -68,7 +74,11 @@ class CallerHost(LinkedHost):
         elif isinstance(message, Lost):
             # A worker that is already out has no say, so one cut link costs one host and not two.
             if link.peer in self.hosts and message.host in self.hosts and not self.halted:
-                self.lose(message.host, f"{message.cause} (as seen from {link.name})")
+                cause = f"{message.cause} (as seen from {link.name})"
+                if message.host in self.links:
+                    self.lose(message.host, cause)
+                else:
+                    self.cut_off[message.host] = cause
         elif isinstance(message, Traced):
             self.merge(link, message)
         else:

@@ -73,6 +73,8 @@ class WorkerHost(LinkedHost):
 
     def rejected(self, link: Link, error: WireError) -> None:
         self.fail(TransportError(f"refused a frame from {link.name}: {error}"))
+        if link.peer == 0 and self.trace is not None:  # the caller's `Finish` would go unheard
+            self.send_trace(last=True)
 
     def disconnect(self) -> None:
         super().disconnect()

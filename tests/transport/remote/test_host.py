@@ -5,7 +5,8 @@ import asyncio
 import pytest
 
 from asynplex.actors.runtime import Address, HostLost
-from asynplex.transport import TransportError
+from asynplex.actors.runtime.trace import Trace
+from asynplex.transport import SubprocessTransport, TransportError
 from asynplex.transport.remote import control, failures
 from asynplex.transport.remote.caller import CallerHost
 from asynplex.transport.remote.codec import Codec
@@ -64,6 +65,19 @@ def test_a_worker_reports_a_bad_frame_and_runs_no_more(data, complaint):
 
     (report,) = asyncio.run(main())
     assert complaint in report.text
+
+
+def test_a_traced_run_does_not_wait_for_a_worker_that_has_stopped_listening():
+    class Unimportable(cast.Relay):
+        pass
+
+    async def life(root):
+        root.start(Unimportable(root.address))
+        await root.mailbox.receive()
+
+    run = SubprocessTransport(1).run(cast.Script(life), observer=Trace())
+    with pytest.raises(TransportError, match="cannot import"):
+        asyncio.run(asyncio.wait_for(run, 20))
 
 
 def test_actors_pause_while_a_link_is_congested():
@@ -129,3 +143,16 @@ def test_a_host_lost_before_the_root_starts_is_not_overlooked():
     assert asyncio.run(main(cast.Survivor)) == HostLost(1, "the tape: cut")
     with pytest.raises(TransportError, match="lost the tape: cut"):
         asyncio.run(main(cast.Script))
+
+
+def test_a_host_may_be_reported_lost_before_the_caller_has_its_link():
+    async def main():
+        host = CallerHost(2, {}, None)
+        host.attach(link := Tape(1))
+        link.feed(told(control.Lost(2, "cut")))
+        await settle()
+        host.attach(Tape(2))
+        async with host.serving():
+            return await host.run(cast.Survivor(lambda root: root.mailbox.receive())), host.hosts
+
+    assert asyncio.run(main()) == (HostLost(2, "the tape: cut (as seen from the tape)"), (1,))
