@@ -10,7 +10,7 @@ cdef class Inbox:
     cdef tuple other_kinds
     cdef readonly bint waiting
     cdef object in_hand
-    cdef Py_ssize_t batch
+    cdef readonly Py_ssize_t batch
 
     cdef int check(self, object kind) except -1
     cdef bint look(self) except -1

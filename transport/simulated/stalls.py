@@ -88,6 +88,8 @@ def state_of(task: Task) -> str:
         state = f"waits for {' or '.join(names) or 'a message, but accepts none'}"
         if task.inbox.where is not None:
             state += " that passes its filter"
+        if task.inbox.batch > 1:
+            state += f" in a batch of {task.inbox.batch}"
     else:
         state = "is running"
     coroutine: Any = task.coroutine

@@ -31,6 +31,18 @@ async def test_a_deadlock_says_who_waits_for_what_and_how_to_see_it_again():
     assert str(again.value) == report
 
 
+class Hoarder(Actor[Note]):
+    async def run(self):
+        self.send(self.address, Note(0, 0))
+        await self.mailbox.receive(batch=2)
+
+
+@in_loop
+async def test_a_deadlock_names_a_batch_that_never_filled():
+    with pytest.raises(Deadlock, match=r"Hoarder waits for N1/N2 \(Note\) in a batch of 2 at"):
+        await SimulatedTransport().run(Hoarder())
+
+
 class Ball(Message):
     back_to: Address
     mark: object
