@@ -66,7 +66,7 @@ class Stalled(Exception):
 
 
 class Mangler(Transport):
-    """Three hosts in one loop. It damages the frame of type `victim[0]` that has number `victim[1]`."""
+    """Four hosts in one loop. It damages the frame of type `victim[0]` that has number `victim[1]`."""
 
     def __init__(self, victim=None, rng=None):
         self.victim, self.rng, self.counts = victim, rng, Counter()
@@ -82,8 +82,8 @@ class Mangler(Transport):
 
     @asynccontextmanager
     async def session(self, hosts=1, observer=None):
-        caller = CallerHost(2, {}, None)
-        hosts = [caller, *(WorkerHost(caller.terms_for(i), REGISTRY, lambda: None) for i in (1, 2))]
+        caller = CallerHost(3, {"invert": 3}, None)  # on a host of its own, it sends factors often
+        hosts = [caller, *(WorkerHost(caller.terms_for(i), REGISTRY, lambda: None) for i in caller.hosts)]
         for host in hosts:
             host.slice_seconds = 0  # one step a turn, so that a seed gives one run
         for first, second in combinations(hosts, 2):
