@@ -205,8 +205,8 @@ def test_the_root_gets_what_is_posted(transport):
 def relaying(value, laps):
     async def life(root):
         entry, seen = chain(root), set()
-        for _ in range(laps):
-            root.send(entry, Number(0, value))
+        for lap in range(laps):
+            root.send(entry, Number(lap, value))  # each one new, or the simulator would report a livelock
             seen.add((await root.mailbox.receive()).value)
         return seen
 
