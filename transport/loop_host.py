@@ -9,7 +9,6 @@ from asynplex.actors.runtime.host import Host, Task
 from asynplex.actors.runtime.observer import Observer
 
 SLICE_SECONDS = 0.0015  # how long actors run before the loop's other work gets a turn
-BLOCKING_SECONDS = 0.02  # the same, in a loop that has nothing else to do
 PASSES = 2  # of the loop between slices: a timer or a socket takes that many to wake its task
 
 
@@ -47,9 +46,8 @@ class LoopHost(Host):
 
     def run_slice(self) -> None:
         self.next_slice = None
-        seconds = BLOCKING_SECONDS if self.inline_steps else SLICE_SECONDS
         try:
-            if not self.outcome.done() and self.run_for(seconds):
+            if not self.outcome.done() and self.run_for(SLICE_SECONDS):
                 self.rest(PASSES)
         except KeyboardInterrupt:
             raise

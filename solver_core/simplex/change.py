@@ -22,6 +22,9 @@ class Change:
     step: float
     column: Entries
 
+    def __init__(self) -> None:
+        raise TypeError("only CHUZR and `unpack` make a Change")
+
     @staticmethod
     def new(entering: int, leaving: int, position: int, status: int, step: float, column: Entries) -> Change:
         change = Change.__new__(Change)
