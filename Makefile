@@ -37,7 +37,7 @@ $(VENV)/.created:
 
 $(VENV)/.installed: $(VENV)/.created pyproject.toml
 	@echo "Installing into $(VENV) and compiling the kernels, which takes a few minutes the first time"
-	$(PIP) 'setuptools>=77' 'Cython>=3.1'
+	$(PIP) 'setuptools>=77' 'Cython>=3.3'
 	$(PIP) --no-build-isolation --editable .
 	@touch $@
 

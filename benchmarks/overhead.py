@@ -1,4 +1,4 @@
-"""What the actors and their messages add to an iteration, with one worker in one loop.
+"""What the actors and their messages add to an iteration, with one worker.
 
 Each problem is solved through the actors, and again by a bare loop that calls the same kernels in the same
 order and so makes the same pivots. The overhead is the difference in time, over the iterations. The last
@@ -6,6 +6,7 @@ line needs no such loop: its kernels have next to nothing to do, so its whole it
 """
 
 import argparse
+import asyncio
 from time import perf_counter
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy import sparse
 
 import asynplex
 from asynplex.actors.roles.supervisor import next_step
+from asynplex.solver_core.arrays import FloatArray
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.factor.pace import Pace, most_etas
 from asynplex.solver_core.problem import to_program
@@ -23,6 +25,8 @@ from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.strategy.epoch import Ending, Epoch, Reason
 from asynplex.solver_core.strategy.plan import plan
 from tests.collection import select
+
+LOOP = asyncio.Runner()
 
 
 def bare_epoch(epoch: Epoch) -> Ending:
@@ -60,21 +64,30 @@ def bare(problem: asynplex.Problem) -> int:
     return iterations
 
 
-def through_actors(problem: asynplex.Problem) -> int:
+def blocking(problem: asynplex.Problem) -> int:
     return asynplex.solve_sync(problem, presolve=False).stats.iterations
 
 
-def race(problem: asynplex.Problem, repeats: int) -> tuple[int, float, float]:
-    """The iterations, and the best microseconds through the actors and bare. They take turns."""
-    best, counts = {through_actors: np.inf, bare: np.inf}, set()
-    for _ in range(repeats):
-        for run in best:
+def in_a_loop(problem: asynplex.Problem) -> int:
+    return LOOP.run(asynplex.solve(problem, presolve=False)).stats.iterations
+
+
+def race(problem: asynplex.Problem, repeats: int) -> tuple[int, FloatArray]:
+    """The iterations, and the microseconds of each round: bare, in a loop and blocking. They take turns."""
+    times, counts = np.zeros((repeats, 3)), set()
+    for round_ in times:
+        for k, run in enumerate((bare, in_a_loop, blocking)):
             began = perf_counter()
             counts.add(run(problem))
-            best[run] = min(best[run], 1e6 * (perf_counter() - began))
+            round_[k] = 1e6 * (perf_counter() - began)
     if len(counts) > 1:
         raise SystemExit(f"the bare loop took another path ({counts} iterations)")
-    return counts.pop(), best[through_actors], best[bare]
+    return counts.pop(), times
+
+
+def extra(times: FloatArray) -> FloatArray:
+    """Over the bare loop. Only times of one round are compared, since the machine's speed drifts."""
+    return np.median(times[:, 1:] - times[:, :1], axis=0)
 
 
 def diagonal(size: int) -> asynplex.Problem:
@@ -84,19 +97,23 @@ def diagonal(size: int) -> asynplex.Problem:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=["shell", "sctap3", "25fv47", "greenbeb"])
-    parser.add_argument("--repeats", type=int, default=15)
+    parser.add_argument("--repeats", type=int, default=41)
     arguments = parser.parse_args()
     problems = {case.name: asynplex.read(case.path) for case in select(parser, ["netlib"], arguments.names)}
-    _, whole, kernels = race(diagonal(1), 10 * arguments.repeats)
-    start_up = whole - kernels
-    print(f"Starting and ending the loop and the actors: {start_up:.0f} µs a solve, left out below.\n")
-    print("| Problem | Iterations | Through actors, µs | Bare, µs | Overhead, µs |\n|---|---|---|---|---|")
-    for name, problem in {**problems, "diagonal": diagonal(2000)}.items():
-        iterations, whole, kernels = race(problem, arguments.repeats)
-        whole, kernels = (whole - start_up) / iterations, kernels / iterations
+    with LOOP:
+        start_up = extra(race(diagonal(1), 10 * arguments.repeats)[1])
         print(
-            f"| {name} | {iterations:,} | {whole:.1f} | {kernels:.1f} | {whole - kernels:.1f} |", flush=True
+            "Starting and ending the actors, left out below: {:.0f} and {:.0f} µs a solve.\n".format(
+                *start_up
+            )
         )
+        print(
+            "| Problem | Iterations | Bare, µs | Overhead, µs: `solve` | `solve_sync` |\n|---|---|---|---|---|"
+        )
+        for name, problem in {**problems, "diagonal": diagonal(2000)}.items():
+            iterations, times = race(problem, arguments.repeats)
+            cells = np.array([np.median(times[:, 0]), *(extra(times) - start_up)]) / iterations
+            print(f"| {name} | {iterations:,} |", *(f"{cell:.1f} |" for cell in cells), flush=True)
 
 
 if __name__ == "__main__":
