@@ -102,14 +102,9 @@ def main() -> None:
     problems = {case.name: asynplex.read(case.path) for case in select(parser, ["netlib"], arguments.names)}
     with LOOP:
         start_up = extra(race(diagonal(1), 10 * arguments.repeats)[1])
-        print(
-            "Starting and ending the actors, left out below: {:.0f} and {:.0f} µs a solve.\n".format(
-                *start_up
-            )
-        )
-        print(
-            "| Problem | Iterations | Bare, µs | Overhead, µs: `solve` | `solve_sync` |\n|---|---|---|---|---|"
-        )
+        print(f"Starting and ending the actors, left out below: {start_up.round()} µs a solve.\n")
+        print("| Problem | Iterations | Bare, µs | Overhead, µs: `solve` | `solve_sync` |")
+        print("|---|---|---|---|---|")
         for name, problem in {**problems, "diagonal": diagonal(2000)}.items():
             iterations, times = race(problem, arguments.repeats)
             cells = np.array([np.median(times[:, 0]), *(extra(times) - start_up)]) / iterations

@@ -39,7 +39,8 @@ class ColumnManager(Actor[ToColumnManager]):
         self.newest = 0  # the latest basis that any actor has reported
         self.unattractive = self.refusals = 0
         self.factored = {0}  # the bases whose factors have been used
-        receive, worked, is_due = self.mailbox.receive, self.worked, self.is_due
+        receive, worked = self.mailbox.receive, self.worked
+        is_due = self.is_due if len(self.idle) > 1 else None  # one actor's changes come in order
 
         self.hand_out_candidates()
         while self.busy_since:

@@ -35,4 +35,5 @@ cdef class Host:
     cpdef ready(self, Task task)
     cpdef resume(self, Task task)
     cpdef object worked(self, address, step, work)
+    @cython.locals(untimed=int)
     cpdef bint run_for(self, double seconds) except -1

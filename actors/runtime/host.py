@@ -37,6 +37,7 @@ class Pause:
 
 CARRY_ON = Pause(0)
 GIVE_WAY = Pause(1)
+UNTIMED = cython.declare(cython.int, 4)  # short steps of urgent actors between looks at the clock
 
 
 class Task:
@@ -148,11 +149,14 @@ class Host:
 
     def run_for(self, seconds: float) -> bool:
         """Resume queued actors, urgent ones first, until time is up. Returns whether any are left."""
-        deadline = monotonic() + seconds
+        deadline, untimed = monotonic() + seconds, 0
         while self.urgent or self.runnable:
+            untimed = untimed + 1 if self.urgent else UNTIMED
             self.resume(pop_keeping_room(self.urgent if self.urgent else self.runnable, 0))
-            if monotonic() >= deadline:
-                break
+            if untimed >= UNTIMED:
+                untimed = 0
+                if monotonic() >= deadline:
+                    break
         return bool(self.urgent or self.runnable)
 
     def resume(self, task: Task) -> None:
