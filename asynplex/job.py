@@ -19,7 +19,7 @@ from asynplex.solver_core.arrays import StatusArray
 from asynplex.solver_core.basis import Basis, BasisStatus
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.presolve import Abandon
-from asynplex.solver_core.problem import Problem, to_program
+from asynplex.solver_core.problem import Problem, size_of, to_program
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.strategy.epoch import Outcome
@@ -142,9 +142,7 @@ class Job:
             report(Progress(iterations, sense * objective + 0.0, infeasibility, self.seconds()))
 
         steps = plan(program, settings, self.first_basis, bool(choices.presolve), self.abandon)
-        return Supervisor(
-            steps, len(program.value) + len(program.lower), workers, progress if report else None
-        )
+        return Supervisor(steps, size_of(self.problem), workers, progress if report else None)
 
 
 def as_limit(limit: float | None) -> float:

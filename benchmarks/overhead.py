@@ -1,8 +1,8 @@
 """What the actors and their messages add to an iteration, with one worker.
 
 Each problem is solved through the actors, and again by a bare loop that calls the same kernels in the same
-order and so makes the same pivots. The overhead is the difference in time, over the iterations. The last
-line needs no such loop: its kernels have next to nothing to do, so its whole iteration bounds the overhead.
+order and so makes the same pivots. The overhead is the difference in time, over the iterations. In the
+last line the kernels have next to nothing to do, so they leave the interpreter in the processor's caches.
 """
 
 import argparse

@@ -44,12 +44,12 @@ def holds(matrix: Matrix, lower: Doubles, upper: Doubles, x: Doubles) -> bool:
     """Whether these columns' values, and the rows' activities that follow from them, are within bounds."""
     arena, columns = Arena(), matrix.columns
     value, size = arena.doubles(matrix.variables), arena.doubles(matrix.variables)
+    columns_only = arena.doubles(matrix.variables)
     with cython.nogil:
         for j in range(columns):
-            value[j], size[j] = x[j], fabs(x[j])
-            for e in range(matrix.start[j], matrix.start[j + 1] if x[j] != 0.0 else 0):
-                value[columns + matrix.index[e]] += matrix.value[e] * x[j]
-                size[columns + matrix.index[e]] += fabs(matrix.value[e] * x[j])
+            columns_only[j], value[j], size[j] = x[j], x[j], fabs(x[j])
+        matrix.add_times(columns_only, value + columns, False)
+        matrix.add_times(columns_only, size + columns, True)
     for j in range(matrix.variables):
         nearest = min(max(value[j], lower[j]), upper[j])
         allowed = FEASIBLE * (1.0 + fabs(nearest)) + ROUNDING * size[j]

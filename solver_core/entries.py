@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.arrays import Doubles, Ints
     from asynplex.solver_core.packing import Packer, Unpacker
 
-# By width: the memory of a payload that is gone, for the next. With one actor, no iteration then allocates.
+# By width: the memory of a payload that is gone, kept for the next one that fits in it.
 spare = cython.declare(cython.p_double[3])
 spare_bytes = cython.declare(cython.long[3], [0, 0, 0])
 LARGEST_SPARE = cython.declare(cython.long, 1 << 18)

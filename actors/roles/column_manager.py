@@ -40,7 +40,8 @@ class ColumnManager(Actor[ToColumnManager]):
         self.unattractive = self.refusals = 0
         self.factored = {0}  # the bases whose factors have been used
         receive, worked = self.mailbox.receive, self.worked
-        is_due = self.is_due if len(self.idle) > 1 else None  # one actor's changes come in order
+        # A lone actor's messages come in order. Another's ending may overtake them, but any basis suits it.
+        is_due = self.is_due if len(self.idle) > 1 else None
 
         self.hand_out_candidates()
         while self.busy_since:

@@ -1,4 +1,4 @@
-"""How a message is made: its slots are filled straight from the call, ten times faster than by a dataclass.
+"""How a message is made: its slots are filled straight from the call, with no Python code run.
 
 The class lists its slots' descriptors, in the order of its fields, as `_slots`. That is None if making one
 means more than storing the arguments. Then, as for a call with keywords or defaults, its `__init__` runs.

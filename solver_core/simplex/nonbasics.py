@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 
 import cython
 
+from asynplex.solver_core.basis import STATUSES
 from asynplex.solver_core.memory import Arena
 
 if TYPE_CHECKING:
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 
 class Nonbasics:
+    """Without `by_length` there is one group and nothing is packed: only the form by rows is of use."""
+
     def __init__(
         self, matrix: Matrix, status: StatusArray, movable: ArrayLike, by_length: bool = True
     ) -> None:
@@ -48,7 +51,7 @@ class Nonbasics:
         self.packed_offset = self.arena.blank_ints(self.matrix.nonzeros)
         self.packed_value = self.arena.blank_doubles(self.matrix.nonzeros)
         scratch = Arena()
-        statuses = scratch.load_ints(status, self.matrix.variables, 0, 4)
+        statuses = scratch.load_ints(status, self.matrix.variables, 0, STATUSES)
         with cython.nogil:
             self.lay_out(statuses)
 
@@ -70,7 +73,7 @@ class Nonbasics:
             self.group_start[g + 1] += self.group_start[g]
         end = self.packed_start[self.groups - 1]
         for j in range(self.matrix.variables):
-            if self.movable[j] and self.group(j) == self.groups - 1:
+            if self.groups > 1 and self.movable[j] and self.group(j) == self.groups - 1:
                 self.long_start[j] = end
                 end = self.pack(j, end)
             if status[j]:
@@ -87,7 +90,7 @@ class Nonbasics:
 
     def pack(self, j: int, at: int) -> int:
         """Copy a column's entries. Returns where they end."""
-        for e in range(self.matrix.start[j], self.matrix.start[j + 1] if self.groups > 1 else 0):
+        for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
             self.packed_offset[at], self.packed_value[at] = 2 * self.matrix.index[e], self.matrix.value[e]
             at += 1
         return at

@@ -60,10 +60,8 @@ class Crash:
 
     def logical_basis(self) -> tuple[StatusArray, FloatArray]:
         """The status and value of every variable."""
-        variables = self.matrix.variables
-        return self.arena.export_statuses(self.status, variables), self.arena.export_doubles(
-            self.value, variables
-        )
+        status = self.arena.export_statuses(self.status, self.matrix.variables)
+        return status, self.arena.export_doubles(self.value, self.matrix.variables)
 
     def statuses(self) -> StatusArray:
         logical = self.arena.export_statuses(self.status, self.matrix.variables)
@@ -128,6 +126,8 @@ class Crash:
         return best
 
     def move(self, j: int, step: float) -> None:
+        if step == 0.0:
+            return
         self.value[j] += step
-        for e in range(self.matrix.start[j], self.matrix.start[j + 1] if step != 0.0 else 0):
+        for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
             self.value[self.matrix.columns + self.matrix.index[e]] += step * self.matrix.value[e]
