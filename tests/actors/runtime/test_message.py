@@ -32,7 +32,7 @@ def test_fields_are_given_by_position_keyword_or_default():
 
 @pytest.mark.parametrize("make", [Offer, lambda: Offer(1, 2, 3), lambda: Offer(1, other=2), lambda: Plain(1)])
 def test_wrong_fields_name_the_message(make):
-    with pytest.raises(TypeError, match=r"^(Offer|Plain)\b"):
+    with pytest.raises(TypeError, match=r"^(Offer|Plain)\.__init__\(\) "):
         make()
 
 

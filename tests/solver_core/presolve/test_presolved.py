@@ -120,6 +120,14 @@ def test_it_repeats_itself_and_changes_no_input():
     np.testing.assert_equal({name: getattr(program, name) for name in before}, before)
 
 
+def test_a_column_that_ends_before_it_starts_is_refused():
+    program = LinearProgram(
+        np.ones(3), np.array([0, 2, 1, 2]), np.arange(2), np.ones(2), np.zeros(5), np.ones(5)
+    )
+    with pytest.raises(ValueError, match="column 1 ends before it starts"):
+        presolve(program)
+
+
 @pytest.mark.parametrize(
     ("start", "index", "complaint"),
     [
