@@ -7,6 +7,7 @@ from contextlib import AbstractAsyncContextManager
 from typing import Any, ClassVar, Protocol, Self, TypeVar, cast
 
 from asynplex.actors.runtime import Actor, Message
+from asynplex.actors.runtime.actor import check_actor
 from asynplex.actors.runtime.observer import Observer
 
 R = TypeVar("R")
@@ -56,6 +57,7 @@ class Transport(ABC):
 
     async def run(self, root: Returns[R], *, hosts: int = 1, observer: Observer | None = None) -> R:
         """Run an actor system and return what its root returns. Cancelling ends all its actors."""
+        check_actor(root, "root")
         async with self.session(hosts, observer) as session:
             result: R = await session.run(cast(Actor[Any], root))
             return result

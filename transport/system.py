@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 from asynplex.actors.runtime import Actor, Message
-from asynplex.actors.runtime.actor import Asker
+from asynplex.actors.runtime.actor import Asker, check_actor
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.question import Question
 from asynplex.actors.runtime.request import Asking
@@ -45,8 +45,7 @@ class System(Generic[M]):
         hosts: int = 1,
         observer: Observer | None = None,
     ) -> None:
-        if not isinstance(root, Actor):
-            raise TypeError(f"root must be an actor, not {root!r}")
+        check_actor(root, "root")
         self._root = root
         self._open = partial((transport or LocalTransport()).session, hosts, observer)
         self._task: asyncio.Task[Any] | None = None

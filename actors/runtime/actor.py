@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic, TypeVar, dataclass_transform, get_arg
 
 from asynplex.actors.runtime.address import Address
 from asynplex.actors.runtime.context import Context
+from asynplex.actors.runtime.errors import check_address
 from asynplex.actors.runtime.mailbox import Mailbox
 from asynplex.actors.runtime.message import Ended, Message, MessageType, Unsent, choices_in
 from asynplex.actors.runtime.question import Question
@@ -57,21 +58,28 @@ class Actor(Context, Generic[M]):
 
     def reserve(self, role: "type[Actor[N]]", name: str | None = None, host: int | None = None) -> Address[N]:
         """An address for an actor yet to be spawned, so that actors can be given each other's."""
+        if not (isinstance(role, type) and issubclass(role, Actor)):
+            raise TypeError(f"an address is reserved for a class of actor, not for {role!r}")
         place = self.address.host if host is None else host
         return self.running_host().reserve(role, name or role.__name__, place)
 
     def spawn(self, actor: "Actor[N]", address: Address[N] | None = None) -> Address[N]:
         """Start an actor at a reserved address, or else beside this one. It lives until the root returns."""
+        check_actor(actor, "what is spawned")
         if address is None:
             address = self.reserve(type(actor))
-        elif not isinstance(actor, address.role):
+        elif not isinstance(actor, check_address(address, "cannot spawn at").role):
             raise TypeError(f"{address.name} is reserved for a {address.role.__name__}")
         self.running_host().spawn(actor, address)
         return address
 
     def stop(self, address: Address[Any]) -> None:
         """End an actor where it next waits. Messages still on their way to it are dropped."""
-        self.running_host().stop(address)
+        host = self.running_host()
+        check_address(address, "cannot stop")
+        if host.root is not None and address.number == host.root.number != self.address.number:
+            raise ValueError(f"{address.name} is the root, which no other actor can stop")
+        host.stop(address)
 
     def watch(self, address: Address[Any]) -> None:
         """Be sent one `Ended`, after that actor's last message, when it is gone or if it already is.
@@ -79,6 +87,7 @@ class Actor(Context, Generic[M]):
         While this actor lives, an exception in that one no longer ends the system. To be sure of that,
         watch an actor before the first `await` after spawning it.
         """
+        check_address(address, "cannot watch")
         if Ended not in self.accepts:
             raise TypeError(f"to watch {address.name}, {type(self).__name__} must accept Ended")
         self.running_host().add_watch(self.address, address)
@@ -98,12 +107,10 @@ class Actor(Context, Generic[M]):
 
     def send_after(self, seconds: float, to: Address[N], message: N | Unsent) -> Timer:
         """Send later, unless the timer is cancelled or this actor ends first."""
-        host = self.running_host()
+        host, delay = self.running_host(), as_delay(seconds)
         host.check(self.address, to, message)
         anywhere: Any = to
-        return host.set_timer(
-            self.address, as_delay(seconds), DELAYED_SEND, partial(self.send, anywhere, message)
-        )
+        return host.set_timer(self.address, delay, DELAYED_SEND, partial(self.send, anywhere, message))
 
     async def ask(
         self,
@@ -126,7 +133,10 @@ class Actor(Context, Generic[M]):
 
     def reply(self, request: Request[R], message: R | Unsent) -> None:
         """Answer a request. If it was only sent, with no `reply_to`, nobody hears."""
-        to: Any = request.reply_to
+        try:
+            to: Any = request.reply_to
+        except AttributeError:
+            raise TypeError(f"cannot reply to {request!r}, which does not extend Request[Reply]") from None
         if to is not None:
             self.send(to, message)
 
@@ -138,3 +148,9 @@ class Actor(Context, Generic[M]):
 
 class Asker(Actor[Any]):
     """The role at the address to which a reply goes. No such actor runs."""
+
+
+def check_actor(actor: object, what: str) -> None:
+    if not isinstance(actor, Actor):
+        found = f"the class {actor.__name__} itself" if isinstance(actor, type) else repr(actor)
+        raise TypeError(f"{what} must be an actor, not {found}")

@@ -26,6 +26,7 @@ cdef class Task:
     cdef readonly object actor, address, coroutine
     cdef readonly Inbox inbox
     cdef readonly bint urgent, ended
+    cdef bint is_stopping
     cdef public object awaited
 
 
@@ -41,10 +42,10 @@ cdef class Host:
     cdef readonly list urgent, runnable
     cdef public long reserved
     cdef long asked
+    cdef readonly bint is_closed
 
     @cython.locals(task=Task)
     cpdef stop(self, address)
-    @cython.locals(location=Location)
     cdef send(self, sender, to, message)
     @cython.locals(location=Location)
     cdef route(self, sender, to, message)

@@ -16,8 +16,9 @@ from cython.cimports.asynplex.actors.runtime.inbox import is_among
 from cython.cimports.cpython.time import monotonic
 
 from asynplex.actors.runtime.address import Address
-from asynplex.actors.runtime.errors import TIME_LIMITS, explain, is_actors_own
+from asynplex.actors.runtime.errors import TIME_LIMITS, check_send, explain, is_actors_own, log_cleanup
 from asynplex.actors.runtime.inbox import Inbox
+from asynplex.actors.runtime.location import Location
 from asynplex.actors.runtime.message import Ended, Message
 from asynplex.actors.runtime.timers import Timer, Timers
 from asynplex.actors.runtime.watches import Watches
@@ -54,7 +55,9 @@ class Task:
         self.inbox = inbox
         self.urgent = actor.urgent
         self.coroutine = actor.run()
-        self.ended = False
+        if not hasattr(self.coroutine, "cr_running"):
+            raise TypeError(f"{type(actor).__name__}.run must be an `async def`, with no `yield`")
+        self.ended = self.is_stopping = False
         self.awaited: object = None
 
 
@@ -80,6 +83,7 @@ class Host:
         self.watches = Watches()
         self.questions: dict[int, Any] = {}  # by the number to which each one's reply will come
         self.reserved = self.asked = 0
+        self.is_closed = False
 
     # What actors ask of their host.
 
@@ -107,10 +111,14 @@ class Host:
     def stop(self, address: Address[Any]) -> None:
         """End an actor here. A transport overrides this for addresses on other hosts."""
         number = address.number
+        task: Task | None = self.tasks.get(number)
+        if task is not None and task.coroutine.cr_running:
+            task.is_stopping = True  # `resume` ends it when it next waits
+            return
         self.ended.add(number)
         self.early.pop(number, None)
-        task: Task | None = self.tasks.pop(number, None)
         if task is not None:
+            del self.tasks[number]
             task.ended = True
             task.inbox.where = None  # usually a bound method: a cycle that would keep the actor's memory
             self.timers.remove_all(number)
@@ -118,28 +126,26 @@ class Host:
                 for other in self.watches.pop_watched(number):
                     self.unwatched(other)
         try:
-            if task is not None and not task.coroutine.cr_running:
+            if task is not None:
                 task.coroutine.close()
+        except Exception as error:
+            assert task is not None
+            explain(error, address.name)
+            self.cleanup_failed(task, error)
         finally:
             self.mourn(number)
 
     def send(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
-        location = to
-        if location is None or not is_among(type(message), location.accepts):
+        if not isinstance(to, Location) or not is_among(type(message), cython.cast(Location, to).accepts):
             self.check(sender, to, message)
         if self.observer is not None:
             self.observer.sent(sender, to, message)
         self.route(sender, to, message)
 
-    def check(self, sender: Address[Any], to: Address[Any] | None, message: object) -> None:
+    def check(self, sender: Address[Any], to: object, message: object) -> None:
         """Only the asker knows what type of reply is due, so a reply is checked when it arrives."""
-        if to is None:
-            raise TypeError(f"{sender.name} sent {type(message).__name__} to None")
-        is_reply = to.number >= FIRST_QUESTION and isinstance(message, Message)
-        if not is_reply and type(message) not in to.role.accepts:
-            raise TypeError(
-                f"{sender.name} sent {type(message).__name__} to {to.name}, which does not accept it"
-            )
+        if not (isinstance(to, Location) and to.number >= FIRST_QUESTION and isinstance(message, Message)):
+            check_send(sender.name, to, message)
 
     def worked(self, address: Address[Any], step: str, work: float) -> Awaitable[None]:
         """Note a finished step. A transport may return `GIVE_WAY` to run other actors first."""
@@ -274,9 +280,9 @@ class Host:
             if is_contained:
                 return
             raise
-        if returned:
+        if returned or task.is_stopping:
             self.stop(task.address)
-            self.finished(task, result)
+            self.finished(task, result if returned else None)
         elif result is not None:
             self.blocked(task, result)
         elif not task.inbox.waiting and task.awaited is None:
@@ -284,12 +290,23 @@ class Host:
 
     def contain(self, task: Task, error: BaseException) -> bool:
         """Keep the error for the actor's watchers, and return True, if it need not end the system."""
-        if not isinstance(error, Exception) or task.ended or task.address is self.root:
+        if not isinstance(error, Exception) or task.address is self.root:
             return False
         if not self.may_be_watched(task.address) or not is_actors_own(error, self.observer):
             return False
         self.watches.note_error(task.address.number, error)
         return True
+
+    def cleanup_failed(self, task: Task, error: Exception) -> None:
+        """An actor has raised on being stopped. That is its own failure, and not its stopper's."""
+        if self.is_closed:
+            log_cleanup(task.address.name, error)
+        elif not self.contain(task, error):
+            self.fail(error)
+
+    def fail(self, error: BaseException) -> None:
+        """End the system. A transport overrides this, so that no actor can catch the error."""
+        raise error
 
     def may_be_watched(self, address: Address[Any]) -> bool:
         return address.number in self.watches.watchers
@@ -315,10 +332,11 @@ class Host:
         raise TypeError(f"{task.address.name} awaited {awaited!r}, which this transport cannot wait for")
 
     def finished(self, task: Task, result: object) -> None:
-        """The actor's `run` returned."""
+        """The actor's `run` returned, or it stopped itself."""
 
     def close(self) -> None:
         """End every actor here."""
+        self.is_closed = True
         self.watches.clear()
         for task in list(self.tasks.values()):
             Host.stop(self, task.address)

@@ -71,8 +71,10 @@ class Inbox:
         self.timeout = None if timeout is None else as_delay(timeout)
         return self
 
-    def check(self, kind: type | None) -> int:
+    def check(self, kind: Any) -> int:
         if kind is not None and not is_among(kind, self.accepts):
+            if not isinstance(kind, type):
+                raise TypeError(f"{kind!r} is no message class. Write receive(A, B, timeout=1), or poll(A)")
             raise TypeError(f"{self.address.name} waits for {kind.__name__}, which it does not accept")
         return 0
 
@@ -124,6 +126,8 @@ class Inbox:
     def poll(self, kind: type, where: Where = None) -> Message | None:
         if not self.queue:
             return None
+        if not isinstance(kind, type):
+            self.check(kind)
         self.kind, self.other_kinds, self.where = kind, (), where
         message = self.take()
         if message is not None and self.observer is not None:

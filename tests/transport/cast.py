@@ -344,6 +344,23 @@ async def restarts(actor):
         assert ended.address == child and isinstance(ended.error, ZeroDivisionError)
 
 
+async def hears_of_a_failed_cleanup(actor):
+    for place in actor.spawn, actor.start:
+        for waits, words in (False, "no luck"), (True, "may send, but not `await`"):
+            actor.watch(child := place(Clumsy(actor.address, waits)))
+            await actor.mailbox.receive()
+            actor.stop(child)
+            assert await actor.mailbox.receive() == Number(0, 1)
+            assert words in str((await actor.mailbox.receive()).error)
+
+
+async def hears_a_quitter_out(actor):
+    for place in actor.spawn, actor.start:
+        actor.watch(child := place(Quitter(actor.address)))
+        heard = [await actor.mailbox.receive() for _ in range(3)]
+        assert heard == [Number(0, 1), Number(0, 2), Ended(child, None)]
+
+
 async def neglects_a_child(actor):
     actor.start(Raiser("plain"))
     await actor.mailbox.receive()
@@ -365,6 +382,36 @@ class Watcher(Actor[Number | Ended]):
         await self.ask(self.watched, Square(1))
         self.send(self.to, Number(0, 0))
         await self.mailbox.receive()
+
+
+class Clumsy(Actor[Number]):
+    """Says that it has started. When it is stopped, its cleanup says goodbye and then raises or waits."""
+
+    to: Address[Number]
+    waits: bool = False
+
+    async def run(self):
+        self.send(self.to, Number(0, 0))
+        try:
+            await self.mailbox.receive()
+        finally:
+            self.send(self.to, Number(0, 1))
+            if self.waits:
+                await self.sleep(0)
+            raise PlainError("no luck")
+
+
+class Quitter(Actor[Number]):
+    to: Address[Number]
+
+    async def run(self):
+        self.stop(self.address)
+        self.send(self.to, Number(0, 1))
+        try:
+            await self.sleep(0)
+            self.send(self.to, Number(0, -1))
+        finally:
+            self.send(self.to, Number(0, 2))
 
 
 class Promiser(Actor[Number]):

@@ -3,6 +3,7 @@
 import asyncio
 import traceback
 from collections import Counter as Tally
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -262,7 +263,18 @@ def errand(name, is_beside_root=False):
 
 
 @pytest.mark.parametrize("is_beside_root", [True, False], ids=["caller", "worker"])
-@pytest.mark.parametrize("name", ["keeps_time", "sends_later", "asks", "sees_each_ending", "restarts"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "keeps_time",
+        "sends_later",
+        "asks",
+        "sees_each_ending",
+        "restarts",
+        "hears_of_a_failed_cleanup",
+        "hears_a_quitter_out",
+    ],
+)
 def test_an_actor_on_any_host(play, name, is_beside_root):
     assert play(errand(name, is_beside_root)) == 1
 
@@ -270,6 +282,39 @@ def test_an_actor_on_any_host(play, name, is_beside_root):
 def test_a_failure_that_its_spawner_does_not_watch_ends_the_system(play):
     with pytest.raises(cast.PlainError, match="no luck"):
         play(errand("neglects_a_child"))
+
+
+@pytest.mark.parametrize("is_beside_root", [True, False], ids=["caller", "worker"])
+def test_an_unwatched_cleanup_that_fails_ends_the_system_and_blames_its_own_actor(play, is_beside_root):
+    async def life(root):
+        child = (root.spawn if is_beside_root else root.start)(cast.Clumsy(root.address))
+        await root.mailbox.receive()
+        with suppress(cast.PlainError):
+            root.stop(child)
+        await root.mailbox.receive(Ended)
+
+    with pytest.raises(cast.PlainError) as caught:
+        play(life)
+    assert [note for note in caught.value.__notes__ if note.startswith("in actor")] == ["in actor Clumsy"]
+
+
+def test_a_cleanup_that_fails_at_the_end_is_logged_and_spoils_nothing(play, caplog):
+    async def life(root):
+        for place in root.spawn, root.spawn, root.start:
+            place(cast.Clumsy(root.address))
+            await root.mailbox.receive()
+        return "done"
+
+    assert [play(life), play(life)] == ["done", "done"]
+    assert caplog.text.count("Clumsy failed as the system ended") >= 4  # a worker keeps its own log
+
+
+def test_a_root_that_stops_itself_gives_no_result(play):
+    async def life(root):
+        root.stop(root.address)
+        return await root.mailbox.receive()
+
+    assert play(life) is None
 
 
 def test_asyncio_timeout_in_an_actor_names_the_remedy(play):

@@ -67,6 +67,7 @@ class Simulation(OpenHost):
         self.hurried = False  # whether a timer has fired ahead of some other step
         self.over = False
         self.result: object = None
+        self.failure: BaseException | None = None  # what is to end the system once this step is over
         self.on_send: Callable[[Envelope], None] | None = None
         self.latest: Message | None = None  # so that a broadcast is measured and spelt once
         self.size, self.text = 0, ""
@@ -121,6 +122,8 @@ class Simulation(OpenHost):
             self.ring(event.timer)
         elif type(event) is Strike:
             self.strike(event)
+        if self.failure is not None:
+            raise self.failure
 
     def unload(self, link: Link) -> Envelope:
         self.possible.remove(link)
@@ -327,7 +330,8 @@ class Simulation(OpenHost):
     def blocked(self, task: Task, awaited: object) -> None:
         raise TypeError(
             f"{task.address.name} awaited {awaited!r}. A simulated actor may wait only for its mailbox "
-            "and its own `sleep`, `ask`, `worked` and `offload`, since a seed cannot fix anything else."
+            "and its own `sleep`, `ask`, `worked` and `offload`, since a seed cannot fix anything else. "
+            "To limit a wait, give `receive` or `ask` a `timeout=`."
         )
 
     def finished(self, task: Task, result: object) -> None:
@@ -357,6 +361,13 @@ class Simulation(OpenHost):
         if isinstance(error, Exception):
             self.history.tell(self.seats[task.address.number].name, f"raises {brief(error)}")
         return OpenHost.contain(self, task, error)
+
+    def cleanup_failed(self, task: Task, error: Exception) -> None:
+        if self.is_closed or task.address.number not in self.dead:  # a real crash runs no `finally`
+            OpenHost.cleanup_failed(self, task, error)
+
+    def fail(self, error: BaseException) -> None:
+        self.failure = self.failure or error
 
     def unwatched(self, address: Address[Any]) -> None:
         self.history.upheavals += 1

@@ -143,23 +143,6 @@ def test_a_watcher_cannot_hide_an_observers_error_or_the_roots():
         play(watched)
 
 
-def test_a_watcher_hears_of_an_actor_whose_cleanup_fails():
-    async def clumsy(child):
-        try:
-            await child.mailbox.receive()
-        finally:
-            raise KeyError
-
-    async def life(root):
-        root.watch(child := root.spawn(Script(clumsy)))
-        await root.sleep(0)
-        with pytest.raises(KeyError):
-            root.stop(child)
-        return root.mailbox.poll(Ended) == Ended(child, None)
-
-    assert play(life)
-
-
 class Checked(Request[Squared]):
     items: list[int] = field(default_factory=list)
 

@@ -5,8 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from asynplex.actors.runtime import Actor, Address, Message, Shared
+from asynplex.actors.runtime import Actor, Address, Ended, Message, Shared
 from asynplex.actors.runtime.trace import Trace
+from asynplex.transport import TransportError
 from asynplex.transport.simulated import (
     Crash,
     Deadlock,
@@ -16,6 +17,7 @@ from asynplex.transport.simulated import (
     sweep,
 )
 from asynplex.transport.simulated.machine import size_of
+from tests.transport import cast
 from tests.transport.simulated.systems import Done, Gather, Mourner, Note, Waiter, Writer, in_loop
 
 FREE = Machine(per_work=1, per_step=0, per_message=0, latency=0, bandwidth=np.inf, jitter=0)
@@ -173,6 +175,16 @@ async def test_a_crashed_actor_cannot_say_goodbye():
 
     with pytest.raises(Deadlock):
         await SimulatedTransport(crashes=[Crash("Polite", after="fall")]).run(Root())
+
+
+@in_loop
+async def test_a_crash_hides_a_cleanup_that_would_fail():
+    async def life(root):
+        root.watch(root.start(cast.Clumsy(root.address)))
+        return (await root.mailbox.receive(Ended)).error
+
+    error = await SimulatedTransport(crashes=[Crash("Clumsy", count=3)]).run(cast.Script(life))
+    assert isinstance(error, TransportError)
 
 
 @in_loop
