@@ -12,6 +12,7 @@ import zlib
 from collections.abc import Awaitable, Callable
 from importlib.util import find_spec
 from pathlib import Path
+from types import TracebackType
 from typing import Any
 
 import pytest
@@ -22,6 +23,7 @@ from asynplex.transport.simulated import Diverged, SimulatedTransport, shrink, s
 from asynplex.transport.simulated.sweeping import Failure, Report, Scenario
 
 LINES_SHOWN = 80  # from the end of a schedule
+RUNTIME = ("asynplex.actors.runtime.", "asynplex.transport.")
 
 
 def run_marked(item: pytest.Function, test: Callable[..., Awaitable[None]]) -> None:
@@ -40,7 +42,13 @@ def run_marked(item: pytest.Function, test: Callable[..., Awaitable[None]]) -> N
             raise AssertionError(failed.msg).with_traceback(failed.__traceback__) from None
 
     saved = item.config.getoption("asynplex_replay")
-    failure = asyncio.run(replayed(scenario, saved) if saved else swept(item, scenario))
+    is_brief = not item.config.getoption("fulltrace")
+    try:
+        failure = asyncio.run(replayed(scenario, saved) if saved else swept(item, scenario))
+    except (LookupError, OSError, TypeError, ValueError) as error:  # a test's own errors come as failures
+        if is_brief:
+            raise pytest.fail.Exception(f"{type(error).__name__}: {error}", pytrace=False) from None
+        raise
     if failure is not None:
         lines = str(failure.schedule).splitlines()
         shown = lines if len(lines) <= LINES_SHOWN else ["     ...", *lines[-LINES_SHOWN:]]
@@ -48,7 +56,21 @@ def run_marked(item: pytest.Function, test: Callable[..., Awaitable[None]]) -> N
         failure.error.add_note(failure.origin)
         if not saved:
             failure.error.add_note(save(item, failure))
+        if is_brief:
+            failure.error.__traceback__ = without_runtime(failure.error.__traceback__)
         raise failure.error
+
+
+def without_runtime(traceback: TracebackType | None) -> TracebackType | None:
+    """A dozen frames of the simulator's lie between a test and the actor that raised."""
+    kept = []
+    while traceback is not None:
+        if not traceback.tb_frame.f_globals.get("__name__", "").startswith(RUNTIME):
+            kept.append(traceback)
+        traceback = traceback.tb_next
+    for entry in reversed(kept):
+        traceback = TracebackType(traceback, entry.tb_frame, entry.tb_lasti, entry.tb_lineno)
+    return traceback
 
 
 async def replayed(scenario: Scenario[None], path: str) -> Failure | None:

@@ -50,6 +50,10 @@ async def test_need_not_cross(simulator):
 async def test_misspelt(simulator):
     await simulator.run(Bank(locking=True))
 
+@pytest.mark.sweep(sedes=2)
+async def test_wrong_option(simulator):
+    await simulator.run(Bank(locking=True))
+
 @pytest.mark.sweep
 async def test_keeps_state(simulator):
     await simulator.run(Bank())
@@ -106,6 +110,7 @@ def test_marked_tests_run_once_for_each_seed_and_others_are_left_alone(output, f
         ("test_fail_is_shrunk", "'N1/N2 from Ticker to Listener is lost' (time 2)"),
         ("test_cannot_cross", "Number.value"),
         ("test_misspelt", "matched nothing in any run"),
+        ("test_wrong_option", "unexpected keyword argument 'sedes'"),
         ("test_keeps_state", "does the test keep state"),
         ("test_unmarked", "must be marked"),
         ("test_not_async", "async def"),
@@ -113,6 +118,15 @@ def test_marked_tests_run_once_for_each_seed_and_others_are_left_alone(output, f
 )
 def test_a_failure_is_explained(output, test, words):
     assert words in section(output, test)
+
+
+def test_a_traceback_holds_the_users_frames_alone_unless_all_are_asked_for(output, folder):
+    assert "root.send(root.address" in section(output, "test_cannot_cross")
+    for test in "test_cannot_cross", "test_misspelt":
+        assert not re.search(r"asynplex/(transport|actors)/|runners\.py", section(output, test))
+    full = run_pytest(folder, "--full-trace", "--tb=short", "-k", "cannot_cross or misspelt")
+    assert "driver.py" in section(full, "test_cannot_cross")
+    assert "sweeping.py" in section(full, "test_misspelt")
 
 
 def test_the_printed_command_replays_the_failure_until_it_is_mended(output, folder):
