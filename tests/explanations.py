@@ -47,9 +47,11 @@ def verify_conflict(problem, conflict):
         require(is_feasible(rest), f"{name} is not needed")
 
 
-def verify_runaway(problem, runaway):
+def verify_runaway(problem, runaway, meant=None):
+    """`meant` is the problem before a change of units, whose rounding can turn a gain of 0 into 1e-16."""
     steps = np.array([runaway.columns.get(name, 0) for name in problem.col_names])
     verify_direction(problem, steps)
+    problem = problem if meant is None else meant
     bounds = {name: getattr(problem, name) for name in ("row_lower", "row_upper", "col_lower", "col_upper")}
     cone = problem.replace(**{name: np.where(np.isfinite(bound), 0, bound) for name, bound in bounds.items()})
     for j in np.flatnonzero(steps) if runaway.minimal else ():

@@ -27,7 +27,10 @@ cdef class Model(Matrix):
     cdef double offset, clear_conflict
     cdef int* gone
     cdef int remaining
-    cdef bint hopeless, deferred
+    cdef readonly bint hopeless
+    cdef readonly int culprit, partner
+    cdef readonly double blame, partner_blame
+    cdef bint deferred
     cdef long long work_limit
     cdef int* queue
     cdef int* queued
@@ -44,6 +47,9 @@ cdef class Model(Matrix):
     cdef void queue_all(self) noexcept nogil
     cdef void survey_bounds(self) noexcept nogil
     cdef bint conflicts(self, double lower, double upper) noexcept nogil
+    cdef void refute(self, int row, double multiplier) noexcept nogil
+    @cython.locals(is_short=bint)
+    cdef bint refutes(self, int row, int variable, double ratio, double lower, double upper) noexcept nogil
     cdef bint running(self) noexcept nogil
     cdef void touch(self, int line) noexcept nogil
     cdef int next_touched(self) noexcept nogil

@@ -51,7 +51,10 @@ class Abandon:
 
 
 class Model(Matrix):
-    """`hopeless` says that the program is infeasible or unbounded.
+    """`hopeless` says that the program is infeasible.
+
+    A rule that finds so takes no step, and leaves the proof: the `blame` for it on one row, the `culprit`.
+    If that row is parallel to a `partner`, the partner's multiplier cancels its entries.
 
     Bounds that conflict, but not clearly, are taken to meet. To err that way is safe, since the answer is
     proved on the original, whereas to give up on a feasible program loses every reduction.
@@ -76,6 +79,8 @@ class Model(Matrix):
         self.gone = arena.ints(lines)
         self.remaining = lines
         self.hopeless = False
+        self.culprit = self.partner = -1
+        self.blame = self.partner_blame = 0.0
         self.work_limit = WORK_PER_ITEM * (entries + lines + 1000)
         self.queue = arena.blank_ints(lines)
         self.queued = arena.blank_ints(lines)
@@ -116,6 +121,21 @@ class Model(Matrix):
     def conflicts(self, lower: float, upper: float) -> bool:
         """Whether `lower` is clearly above `upper`."""
         return lower - upper > self.clear_conflict + CANCELLATION * min(fabs(lower), fabs(upper))
+
+    def refute(self, row: int, multiplier: float) -> None:
+        """A positive multiplier says that the row cannot rise to its lower bound."""
+        self.hopeless, self.culprit, self.blame = True, row, multiplier
+
+    def refutes(self, row: int, variable: int, ratio: float, lower: float, upper: float) -> bool:
+        """Whether a variable clearly cannot keep the bounds set by a row, in which it has this entry."""
+        is_short = self.conflicts(lower, self.upper[variable])
+        if not (is_short or self.conflicts(self.lower[variable], upper)):
+            return False
+        sign = 1.0 if is_short else -1.0
+        self.refute(row, sign / ratio)
+        if variable >= self.columns:
+            self.partner, self.partner_blame = variable, -sign
+        return True
 
     def running(self) -> bool:
         """Rules may stop between any two steps: the model and the journal then still match."""
@@ -165,8 +185,6 @@ class Model(Matrix):
     def tighten(self, variable: int, lower: float, upper: float) -> int:
         """Intersect the bounds. Return `AT_LOWER | AT_UPPER`, less each side that stays as it was."""
         old_lower, old_upper = self.lower[variable], self.upper[variable]
-        if self.conflicts(lower, old_upper) or self.conflicts(old_lower, upper):
-            self.hopeless = True
         sides = (AT_LOWER if lower > old_lower else 0) | (AT_UPPER if upper < old_upper else 0)
         if sides:
             lower = min(max(lower, old_lower), old_upper)

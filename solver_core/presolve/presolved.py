@@ -24,19 +24,22 @@ def presolve(
     program: LinearProgram,
     abandon: Abandon | None = None,
     is_for_dual: Callable[[LinearProgram], bool] = lambda _: True,
+    on_conflict: Callable[[FloatArray], object] | None = None,
 ) -> Presolved | None:
     """Reduce a program, with the GIL released.
 
-    None means that the original is the one to solve: nothing could be removed, it is infeasible or
-    unbounded, or another thread called `abandon.set()`. Columns are boxed only if `is_for_dual` says that
-    the dual method would solve the reduced program as it stands.
+    None means that the original is the one to solve: nothing could be removed, it is infeasible, or another
+    thread called `abandon.set()`. If it is infeasible, `on_conflict` is given row multipliers that should
+    prove so. Columns are boxed only if `is_for_dual` says that the dual method would solve the reduced
+    program as it stands.
     """
     model = Model(program, abandon or Abandon())
     if not reduce(model):
+        if on_conflict is not None and model.culprit >= 0:
+            on_conflict(proof_of_conflict(program, model))
         return None
-    kept, start, index, value = model.export()
-    cost, lower, upper, offset = model.export_vectors()
-    reduced = unboxed = LinearProgram(cost, start, index, value, lower, upper, offset)
+    kept, unboxed = remains_of(model)
+    reduced, lower, upper = unboxed, unboxed.lower, unboxed.upper
     if count_needy(model) and is_for_dual(unboxed) and box_columns(model):
         _, boxed_lower, boxed_upper, _ = model.export_vectors()
         pull = unboxed.cost_by_variable
@@ -47,6 +50,20 @@ def presolve(
         )
         reduced.share_matrix(unboxed)
     return Presolved(program, reduced, kept, model.journal, (lower, upper))
+
+
+def remains_of(model: Model) -> tuple[IndexArray, LinearProgram]:
+    """The variables that are left, and the program over them."""
+    kept, start, index, value = model.export()
+    cost, lower, upper, offset = model.export_vectors()
+    return kept, LinearProgram(cost, start, index, value, lower, upper, offset)
+
+
+def proof_of_conflict(program: LinearProgram, model: Model) -> FloatArray:
+    kept, left = remains_of(model)
+    rows = kept[left.columns :]
+    y = np.select([rows == model.culprit, rows == model.partner], [model.blame, model.partner_blame])
+    return Presolved(program, left, kept, model.journal, (left.lower, left.upper)).postsolve_farkas(y)
 
 
 class Presolved:

@@ -16,7 +16,6 @@ from asynplex.solver_core.numerics.tolerances import BLURS
 from asynplex.solver_core.presolve import Abandon, Presolved, presolve
 from asynplex.solver_core.proofs import rays
 from asynplex.solver_core.proofs.allowance import Allowance
-from asynplex.solver_core.proofs.lone_rows import lone_row_conflict
 from asynplex.solver_core.simplex.fresh import FreshBasis
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.sparse.trimming import give_back_memory
@@ -42,8 +41,10 @@ def plan(
     presolve short. Every verdict is proved on the original problem.
     """
     memory = memory or Memory()
+    conflicts: list[FloatArray] = []
     if use_presolve and basis is None and memory.presolved is None:
-        memory.presolved = presolve(program, abandon, partial(takes_dual, settings=settings))
+        is_for_dual = partial(takes_dual, settings=settings)
+        memory.presolved = presolve(program, abandon, is_for_dual, conflicts.append)
         give_back_memory(len(program.value))
     presolved = memory.presolved
     if basis is None and abandon is not None and abandon.is_set():
@@ -51,9 +52,9 @@ def plan(
     if basis is not None:
         return (yield from resume(program, settings, basis, memory))
     if presolved is None:
-        y = lone_row_conflict(program) if use_presolve else None
-        if y is not None and (proved := clearly_infeasible(program, y, logical_vertex(program), settings)):
-            return proved
+        for y in conflicts:
+            if proved := clearly_infeasible(program, y, logical_vertex(program), settings):
+                return proved
         stage = Stage(program, settings)
         outcome = yield from stage.solve(None)
         return (yield from persevere(program, left_by(stage, settings), outcome, settings.method == "primal"))

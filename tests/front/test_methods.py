@@ -157,6 +157,20 @@ def test_lone_rows_in_conflict_need_no_pivot(A, lower, upper):
     assert (result.status, result.stats.epochs) == ("infeasible", 0)
 
 
+@pytest.mark.parametrize(
+    ("gap", "deadline", "status"),
+    [(np.inf, 1000, "infeasible"), (1, 1000, "infeasible"), (np.inf, np.inf, "unbounded")],
+)
+def test_a_long_chain_that_presolve_sees_through_needs_no_pivot(gap, deadline, status):
+    tasks = 2000
+    follows = np.eye(tasks - 1, tasks, 1) - np.eye(tasks - 1, tasks)
+    latest = np.r_[np.full(tasks - 1, np.inf), deadline]
+    problem = Problem(np.r_[np.ones(tasks - 1), -1], follows, 1, gap, col_upper=latest)
+    result = solve_sync(problem)
+    verify(problem, result)
+    assert (result.status, result.stats.iterations) == (status, 0)
+
+
 @pytest.mark.parametrize("method", ["primal", "dual"])
 def test_a_lone_actor_takes_the_same_path_whether_or_not_it_makes_offers(method):
     problem, trace = random_problem("bounded", 0, 150), Trace()

@@ -38,7 +38,10 @@ def remove_doubleton_equation(model: Model, row: int) -> bool:
     bound = model.lower[row]
     first = difference(bound, removed_entry * model.lower[removed], BOUND_CANCELLATION) / kept_entry
     second = difference(bound, removed_entry * model.upper[removed], BOUND_CANCELLATION) / kept_entry
-    sides = model.tighten(kept, min(first, second), max(first, second))
+    lower, upper = min(first, second), max(first, second)
+    if model.refutes(row, kept, kept_entry, lower, upper):
+        return True
+    sides = model.tighten(kept, lower, upper)
     if sides:
         model.journal.begin(DOUBLETON_BOUNDS)
         model.journal.write(row)

@@ -2,8 +2,7 @@ cimport cython
 from libc.math cimport fabs, INFINITY as inf, isinf
 
 from asynplex.solver_core.presolve.constants cimport (
-    AT_LOWER, AT_UPPER, BASIC, CLEAR_VIOLATION, DUAL_FIXING, FIXED_COLUMN, FORCING_COLUMN, NO_LIMIT,
-    REDUNDANT_ROW,
+    AT_LOWER, AT_UPPER, BASIC, DUAL_FIXING, FIXED_COLUMN, FORCING_COLUMN, NO_LIMIT, REDUNDANT_ROW,
 )
 from asynplex.solver_core.presolve.journal cimport Recovery, resting_status
 from asynplex.solver_core.presolve.model cimport Model

@@ -15,7 +15,6 @@ if not cython.compiled:
         AT_LOWER,
         AT_UPPER,
         BASIC,
-        CLEAR_VIOLATION,
         DUAL_FIXING,
         FIXED_COLUMN,
         FORCING_COLUMN,
@@ -46,9 +45,7 @@ def fix_if_unopposed(model: Model, column: int) -> bool:
         fix_column(model, column, AT_LOWER if may_fall else AT_UPPER, DUAL_FIXING)
     elif cost == 0:
         remove_forcing_column(model, column, -1.0 if may_fall else 1.0)
-    elif fabs(cost) > CLEAR_VIOLATION:
-        model.hopeless = True
-    else:
+    else:  # the program is unbounded if it is feasible, which the other rules help to decide
         return False
     return True
 

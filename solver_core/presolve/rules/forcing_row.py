@@ -33,7 +33,7 @@ def remove_if_forcing(model: Model, row: int) -> bool:
     side = AT_UPPER if over >= under else AT_LOWER
     size = fabs(model.least_top[row] if side == AT_UPPER else model.most_top[row])
     if model.conflicts(size + max(over, under), size):
-        model.hopeless = True
+        model.refute(row, -1.0 if side == AT_UPPER else 1.0)
         return True
     model.journal.begin(FORCING_ROW)
     model.journal.write(row)

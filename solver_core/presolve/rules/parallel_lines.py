@@ -66,6 +66,8 @@ class ParallelSearch:
             slot = self.key[line] & (buckets - 1)
             if self.bucket[slot] >= 0:
                 self.compare_with_earlier(model, line, slot)
+                if model.hopeless:
+                    return
                 if model.gone[line]:
                     continue
             self.earlier[line] = self.bucket[slot]
@@ -88,7 +90,7 @@ class ParallelSearch:
     def compare_with_earlier(self, model: Model, line: int, slot: int) -> None:
         other, newer = self.bucket[slot], -1
         for _ in range(MOST_COMPARISONS):
-            if other < 0 or model.gone[line]:
+            if other < 0 or model.gone[line] or model.hopeless:
                 return
             if self.key[other] == self.key[line] and model.length[other] == model.length[line]:
                 ratio = parallel_ratio(model, line, other)

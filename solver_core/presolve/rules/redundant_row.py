@@ -20,8 +20,9 @@ if not cython.compiled:
 
 def remove_empty_row(model: Model, row: int) -> None:
     if model.conflicts(model.lower[row], 0.0) or model.conflicts(0.0, model.upper[row]):
-        model.hopeless = True
-    drop_row(model, row, EMPTY_ROW)
+        model.refute(row, 1.0 if model.lower[row] > 0 else -1.0)
+    else:
+        drop_row(model, row, EMPTY_ROW)
 
 
 def relax_row(model: Model, row: int) -> None:

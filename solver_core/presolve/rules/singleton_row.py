@@ -29,6 +29,8 @@ def fold_row(model: Model, row: int, variable: int, ratio: float, kind: int) -> 
     overlap = min(model.upper[variable] - lower, upper - model.lower[variable])
     if overlap < 0 and -overlap * fabs(ratio) <= model.clear_conflict:
         lower, upper = min(lower, model.upper[variable]), max(upper, model.lower[variable])
+    if model.refutes(row, variable, ratio, lower, upper):
+        return
     model.journal.begin(kind)
     model.journal.write(row)
     model.journal.write(variable)

@@ -20,7 +20,7 @@ def test_random_runaways_are_exactly_right(kind):
         )
         if exact_answer(meant)[0] == "unbounded":
             runaway = find_runaway_sync(problem)
-            verify_runaway(problem, runaway)
+            verify_runaway(problem, runaway, meant)
             assert runaway.minimal and (runaway.gain > 0) == problem.maximize
             found += 1
     assert found >= 5

@@ -10,6 +10,7 @@ from asynplex.solver_core.form.standard import LinearProgram, Vertex
 from asynplex.solver_core.presolve import Abandon, presolve
 from asynplex.solver_core.problem import Problem, to_program
 from asynplex.solver_core.strategy.choice import takes_dual
+from tests.certificates import verify_farkas
 from tests.solver_core.presolve import judge
 from tests.solver_core.presolve.planted import chained_program, planted_program
 
@@ -51,12 +52,30 @@ def test_a_program_solved_outright():
         pytest.param(
             program_of([1, 1], [[1, 0]], 1.001, inf, 0, [1, 1e15]), id="conflict beside a huge bound"
         ),
-        pytest.param(program_of([-1, 1], [[1, 1]], 1, inf), id="unbounded column"),
         pytest.param(replace(program_of([1], [[1]]), upper=np.array([-1.0, inf])), id="crossed bounds"),
     ],
 )
 def test_none_sends_the_caller_to_the_original(program):
     assert presolve(program) is None
+
+
+@pytest.mark.parametrize("side", [1, -1], ids=["short", "over"])
+@pytest.mark.parametrize(
+    ("A", "lower", "upper"),
+    [
+        pytest.param([[0, 0]], 1, 2, id="empty row"),
+        pytest.param([[-2, 0]], 1, inf, id="singleton row"),
+        pytest.param([[2, -3]], 19, 19, id="doubleton equation"),
+        pytest.param([[1, 2]], 28, inf, id="row out of reach"),
+        pytest.param([[1, 1], [2, 2]], [3, -inf], [inf, 4], id="parallel rows"),
+        pytest.param([[1, 1], [-2, -2]], [3, -4], inf, id="opposed rows"),
+    ],
+)
+def test_a_conflict_comes_with_its_proof(A, lower, upper, side):
+    lower, upper = np.sort(side * np.array(np.broadcast_arrays(lower, upper), float), axis=0)
+    problem, found = Problem([1, -1], side * np.array(A), lower, upper, 0, 9), []
+    assert presolve(to_program(problem), on_conflict=found.append) is None
+    verify_farkas(problem, *found)
 
 
 def test_a_free_sum_of_parallel_columns_is_not_left_without_a_vertex():

@@ -85,9 +85,21 @@ def test_any_basis_comes_back_as_a_basis_with_its_own_values():
     assert checked > 200
 
 
+def ray_of(program, highs):
+    """HiGHS gives none for a program without entries."""
+    if len(program.value):
+        return highs.getPrimalRay()[2]
+    ahead = np.where(program.cost < 0, program.upper[: program.columns], program.lower[: program.columns])
+    return np.where(np.isinf(ahead), -program.cost, 0.0)
+
+
 def check_verdict(program):
     """The verdict on the reduced program, once it has been proved for the original."""
-    presolved = presolve(program)
+    conflicts = []
+    presolved = presolve(program, on_conflict=conflicts.append)
+    if conflicts:
+        verify_farkas(judge.as_problem(program), judge.without_noise(*conflicts))
+        return "refuted"
     if presolved is None:
         return None
     status, highs = judge.solve(presolved.reduced)
@@ -98,16 +110,17 @@ def check_verdict(program):
         verify_farkas(judge.as_problem(program), judge.without_noise(multipliers))
     else:
         assert status == "unbounded"
-        direction = presolved.postsolve_ray(highs.getPrimalRay()[2])
+        direction = presolved.postsolve_ray(ray_of(presolved.reduced, highs))
         verify_direction(judge.as_problem(program), judge.without_noise(direction))
     return status
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_verdicts_and_their_certificates_hold_for_the_original(kind):
-    seeds = range(600 if kind == "unbounded" else 100)  # presolve itself sees through most unbounded ones
+    seeds = range(600 if kind in ("infeasible", "unbounded") else 100)
     verdicts = Counter(check_verdict(to_program(random_problem(kind, seed, size=20))) for seed in seeds)
     assert verdicts[kind if kind in ("infeasible", "unbounded") else "optimal"] >= 10
+    assert kind != "infeasible" or verdicts["refuted"] >= 100
 
 
 @pytest.mark.parametrize(
