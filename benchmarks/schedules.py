@@ -1,6 +1,6 @@
 """Solve small LPs under 10,000 seeded schedules, with every invariant checked and every verdict proved.
 
-python -m benchmarks.schedules [--method METHOD] [--first SEED] [--count N]
+python -m benchmarks.schedules [--method METHOD ...] [--first SEED] [--count N]
 """
 
 import argparse
@@ -15,39 +15,59 @@ from asynplex.actors.checkers.rare_paths import DUAL_RARE_PATHS, RARE_PATHS
 from tests.actors.checkers.schedules import Trial
 
 
-async def main(seeds: range, method: str) -> int:
-    tallies: dict[str, Counter[object]] = {name: Counter() for name in ("Verdicts", "Pricing", "Policies")}
-    reached: Counter[str] = Counter()
-    failures = steps = iterations = 0
-    for seed in seeds:
-        trial = Trial(seed, method)
+class Tally:
+    """What the schedules of one method have come to."""
+
+    def __init__(self, method: str) -> None:
+        self.method = method
+        self.marks: dict[str, Counter[object]] = {
+            name: Counter() for name in ("Verdicts", "Pricing", "Policies")
+        }
+        self.reached: Counter[str] = Counter()
+        self.schedules = self.failures = self.steps = self.iterations = 0
+
+    async def run(self, seed: int) -> None:
+        trial = Trial(seed, self.method)
+        self.schedules += 1
         try:
             await trial.run()
         except Exception as error:
-            failures += 1
+            self.failures += 1
             print(trial, "".join(traceback.format_exception_only(error)), sep="\n", file=sys.stderr)
-            continue
-        steps += len(trial.transport.schedule.steps)
-        iterations += trial.result.stats.iterations
-        reached.update(trial.invariants.reached)
+            return
+        self.steps += len(trial.transport.schedule.steps)
+        self.iterations += trial.result.stats.iterations
+        self.reached.update(trial.invariants.reached)
         marks = trial.result.status.value, trial.pricing, type(trial.policy).__name__
-        for tally, mark in zip(tallies.values(), marks, strict=True):
-            tally[mark] += 1
+        for counts, mark in zip(self.marks.values(), marks, strict=True):
+            counts[mark] += 1
 
-    print(f"{len(seeds):,} schedules, {steps:,} steps, {iterations:,} iterations, {failures:,} failures\n")
-    for name, tally in tallies.items():
-        print(f"- {name}: {', '.join(f'{mark} {count:,}' for mark, count in tally.most_common())}")
-    print("\n| Rare path | Schedules that reached it |\n|---|---:|")
-    paths = RARE_PATHS if method == "primal" else DUAL_RARE_PATHS
-    for path in paths:
-        print(f"| {path} | {reached[path]:,} |")
-    missed = len(seeds) >= 300 and not all(reached[path] for path in paths)
-    return 1 if failures or missed else 0
+    def report(self) -> bool:
+        """Returns whether none failed and, if there were enough for that, every rare path was reached."""
+        print(
+            f"{self.method}: {self.schedules:,} schedules, {self.steps:,} steps, "
+            f"{self.iterations:,} iterations, {self.failures:,} failures\n"
+        )
+        for name, counts in self.marks.items():
+            print(f"- {name}: {', '.join(f'{mark} {count:,}' for mark, count in counts.most_common())}")
+        print("\n| Rare path | Schedules that reached it |\n|---|---:|")
+        paths = RARE_PATHS if self.method == "primal" else DUAL_RARE_PATHS
+        print(*(f"| {path} | {self.reached[path]:,} |" for path in paths), "", sep="\n")
+        return not self.failures and (self.schedules < 300 or all(self.reached[path] for path in paths))
+
+
+async def main(seeds: range, methods: list[str]) -> int:
+    tallies = [Tally(method) for method in methods]
+    for seed in seeds:
+        for tally in tallies:
+            await tally.run(seed)
+    passed = [tally.report() for tally in tallies]
+    return 0 if all(passed) else 1
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--method", choices=["primal", "dual"], default="primal")
+    parser.add_argument("--method", nargs="+", choices=["primal", "dual"], default=["primal"])
     parser.add_argument("--first", type=int, default=0, metavar="SEED")
     parser.add_argument("--count", type=int, default=10_000, metavar="N")
     arguments = parser.parse_args()

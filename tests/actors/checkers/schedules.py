@@ -1,6 +1,7 @@
 """One seed, one checked solve: the seed picks the LP, the actors, the policy and any crash."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from random import Random
 
 import numpy as np
@@ -33,6 +34,13 @@ def long_problem(size=1500):
     random = np.random.default_rng(0)
     A = diags([random.uniform(2, 3, size), random.uniform(0.1, 0.5, size - 1)], [0, 1])
     return Problem(-random.uniform(1, 2, size), A, row_upper=random.uniform(1, 2, size))
+
+
+@lru_cache(1)
+def answered(kind, seed, size):
+    """A seed's LP and SciPy's verdict on it, which serve each method in turn."""
+    problem = random_problem(kind, seed, size)
+    return problem, *reference(problem)
 
 
 async def checked_solve(problem, workers, transport, pricing="steepest", observer=None, method="primal"):
@@ -82,7 +90,7 @@ class Trial:
 
     async def run(self):
         """Raise unless every invariant holds, and the verdict is proved and is SciPy's too."""
-        problem = random_problem(self.kind, self.seed, self.size)
+        problem, status, objective = answered(self.kind, self.seed, self.size)
         arguments = problem, self.workers, self.transport, self.pricing
         if self.start == "logical":
             result = await checked_solve(*arguments, observer=self.invariants, method=self.method)
@@ -92,7 +100,6 @@ class Trial:
             )
             verify(problem, result)
         self.result = result
-        status, objective = reference(problem)
         require(result.status == status, f"{result.status}, not {status}")
         if status == "optimal":
             require(
