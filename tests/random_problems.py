@@ -5,6 +5,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csc_array
 
 from asynplex.solver_core.problem import Problem
+from tests.rational import exact_answer
 
 KINDS = ("bounded", "degenerate", "free", "infeasible", "unbounded", "empty", "scaled", "arbitrary")
 
@@ -81,7 +82,7 @@ def packing_problem(rows=8000):
 
 
 def reference(problem):
-    """The status and objective that SciPy's HiGHS finds."""
+    """The status and objective that SciPy's HiGHS finds or, where it has no answer, the exact ones."""
     if len(problem.c) == 0:  # SciPy wants a column
         feasible = (problem.row_lower <= 0).all() and (problem.row_upper >= 0).all()
         return ("optimal", problem.offset) if feasible else ("infeasible", None)
@@ -92,5 +93,9 @@ def reference(problem):
     if answer.status == 0:
         return "optimal", sense * answer.fun + problem.offset
     # HiGHS does not always tell infeasible from unbounded, and without costs it need not.
-    answer = milp(np.zeros(len(problem.c)), constraints=rows, bounds=bounds)
-    return {0: "unbounded", 2: "infeasible"}[answer.status], None
+    costless = milp(np.zeros(len(problem.c)), constraints=rows, bounds=bounds)
+    if costless.status == 2:
+        return "infeasible", None
+    if costless.status == 0 and "unbounded" in answer.message.lower():
+        return "unbounded", None
+    return exact_answer(problem)

@@ -44,6 +44,14 @@ async def test_hundreds_of_schedules_break_nothing_and_reach_every_rare_path(met
     }
 
 
+@pytest.mark.parametrize("method", ["primal", "dual"])
+@in_loop
+async def test_an_lp_on_which_scipy_gives_up_is_judged_exactly(method):
+    trial = Trial(361_793, method)
+    await trial.run()
+    assert trial.result.objective == pytest.approx(-21, rel=1e-9)
+
+
 @in_loop
 async def test_a_lone_actor_is_credited_with_no_race():
     invariants = Invariants()
