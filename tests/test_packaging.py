@@ -38,7 +38,7 @@ def sdist(tmp_path_factory):
 
 
 def test_the_sdist_holds_every_source_and_nothing_generated(sdist):
-    sources = (".py", ".pxd", "py.typed")
+    sources = (".py", ".pxd", ".h", "py.typed")
     assert package_files(sdist, "") == package_files(ROOT, *sources)
     assert (sdist / "LICENSE").is_file()
 

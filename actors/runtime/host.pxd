@@ -5,15 +5,7 @@ from asynplex.actors.runtime.location cimport Location
 from asynplex.actors.runtime.timers cimport Timer, Timers
 
 
-cdef extern from *:
-    """
-    /* `coroutine.send(None)`, which says whether it returned and does not raise StopIteration. */
-    static inline PyObject *advance(PyObject *coroutine, int *returned) {
-        PyObject *result;
-        *returned = PyIter_Send(coroutine, Py_None, &result) == PYGEN_RETURN;
-        return result;
-    }
-    """
+cdef extern from "coroutines.h":
     object advance(object coroutine, bint* returned)
 
 

@@ -3,36 +3,7 @@
 cimport asynplex.solver_core.numerics.intrinsics
 
 
-cdef extern from * nogil:
-    """
-    static inline void subtract_entries_from_pairs(
-        double *pairs, double first, double second, const int *index, const double *value, long n
-    ) {
-        #pragma GCC unroll 2
-        for (long e = 0; e < n; e++) ((two *)pairs)[index[e]] -= value[e] * (two){first, second};
-    }
-
-    /* Subtracts multiples of `count` whole vectors in one pass, from one vector or from `width` interleaved.
-       `factor` has two items for each. */
-    __attribute__((always_inline)) static inline void subtract_several(
-        double *restrict x, long width, long count, double *const *whole, const double *factor, long n
-    ) {
-        const double *of[4];
-        double by[8];
-        for (long k = 0; k < count; k++) of[k] = whole[k], by[2 * k] = factor[2 * k], by[2 * k + 1] = factor[2 * k + 1];
-        for (long i = 0; i < n; i++)
-            for (long c = 0; c < width; c++) {
-                double sum = by[c] * of[0][i];
-                for (long k = 1; k < count; k++) sum += by[2 * k + c] * of[k][i];
-                x[width * i + c] -= sum;
-            }
-    }
-
-    #define OF_COUNT(k) width == 1 ? subtract_several(x, 1, k, whole, factor, n) : subtract_several(x, 2, k, whole, factor, n)
-    WIDE static void subtract_wholes(double *x, long width, long count, double *const *whole, const double *factor, long n) {
-        count == 1 ? OF_COUNT(1) : count == 2 ? OF_COUNT(2) : count == 3 ? OF_COUNT(3) : OF_COUNT(4);
-    }
-    """
+cdef extern from "eta_loops.h" nogil:
     void subtract_entries_from_pairs(
         double* pairs, double first, double second, const int* index, const double* value, long n
     )

@@ -2,24 +2,6 @@ cdef extern from "<sched.h>" nogil:
     int sched_yield()
 
 
-cdef extern from * nogil:
-    """
-    #include <sys/resource.h>
-    static inline long preemptions(void) {
-        struct rusage usage;
-        return getrusage(RUSAGE_SELF, &usage) ? 0 : usage.ru_nivcsw;
-    }
-
-    /* Leaves the core to its other hardware thread for a moment. */
-    static inline void relax(void) {
-        for (int i = 0; i < 8; i++) {
-    #if defined(__x86_64__) || defined(__i386__)
-            __builtin_ia32_pause();
-    #elif defined(__aarch64__)
-            __asm__ volatile("yield");
-    #endif
-        }
-    }
-    """
+cdef extern from "system.h" nogil:
     void relax()
     long preemptions()
