@@ -16,7 +16,7 @@ import psutil
 
 import asynplex
 from asynplex.solving import cores
-from tests.front.test_cores import busy_problem, helpers
+from tests.solving.test_cores import busy_problem, helpers
 
 SETTINGS = [
     *({"method": method, "cores": count} for method in ("primal", "dual") for count in (2, 2, 2, 4)),

@@ -49,3 +49,16 @@ def lp_cases(lp_data):
     """Each `Case` by group and name, as in `lp_cases["netlib/afiro"]`."""
     found = cases(lp_data, "netlib", "infeasible", "large")
     return Cases({f"{case.group}/{case.name}": case for case in found})
+
+
+@pytest.fixture(scope="module")
+def client():
+    """A client of two Dask workers.
+
+    A cluster opens descriptors as it pleases, so tests that count them must be in other modules.
+    """
+    pytest.importorskip("distributed")
+    from tests.transport.rigs import dask_client
+
+    with dask_client(2) as client:
+        yield client

@@ -1,7 +1,7 @@
 import pytest
 
 from asynplex import transport as transports
-from tests.transport.rigs import TOKEN, dask_client, entered, tcp_workers
+from tests.transport.rigs import TOKEN, entered, tcp_workers
 
 
 @pytest.fixture(scope="package")
@@ -10,14 +10,6 @@ def workers():
     with tcp_workers(3) as processes:
         yield [process.endpoint for process in processes]
         assert all(process.poll() is None for process in processes)
-
-
-@pytest.fixture(scope="module")
-def client():
-    """A cluster opens descriptors as it pleases, so tests that count them must be in other modules."""
-    pytest.importorskip("distributed")
-    with dask_client(2) as client:
-        yield client
 
 
 @pytest.fixture(scope="module", params=["local", "simulated", "subprocess", "tcp", "dask"])

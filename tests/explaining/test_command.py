@@ -12,7 +12,7 @@ import pytest
 import asynplex
 from asynplex.cli import main
 
-PAGE = (Path(__file__).parents[3] / "docs/explaining.md").read_text()
+PAGE = (Path(__file__).parents[2] / "docs/explaining.md").read_text()
 
 
 def blocks(language):

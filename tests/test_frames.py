@@ -10,7 +10,7 @@ import pytest
 from pandas.testing import assert_frame_equal, assert_index_equal
 
 from asynplex import InputError, Problem, solve_sync
-from tests.front.test_reports import WORKSHOP
+from tests.cli.test_reports import WORKSHOP
 
 INF = np.inf
 TAGS = {"div", "p", "strong", "code", "table", "thead", "tbody", "tr", "th", "td"}

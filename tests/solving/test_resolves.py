@@ -11,7 +11,7 @@ from asynplex import solve_sync
 from asynplex.solver_core.strategy import warmth
 from asynplex.solving.memory import recall
 from tests.certificates import verify
-from tests.front.test_methods import covering
+from tests.solving.test_methods import covering
 from tests.random_problems import random_problem, reference
 
 
