@@ -27,7 +27,7 @@ from unittest.mock import patch
 import asynplex
 from asynplex.actors.roles import dual_iteration, invert, iteration
 from asynplex.actors.runtime.observer import Observer
-from asynplex.solver_core.threads.crew import Crew
+from asynplex.solver_core.threads.thread_pool import ThreadPool
 from asynplex.solving import cores, run
 from asynplex.transport import SubprocessTransport
 from asynplex.transport.base import usable_cores
@@ -40,18 +40,18 @@ COUNTS = (2, 4, 8, 16)
 
 
 class Clock(Observer):
-    """Keeps the crew's count of work, for iteration actors that have not been given that crew."""
+    """Keeps the thread pool's count of work, for iteration actors that have not been given that pool."""
 
     def spawned(self, actor: Any) -> None:
         if hasattr(actor, "team"):
-            self.crew = actor.team.crew
+            self.thread_pool = actor.team.thread_pool
 
     def worked(self, address: Any, step: str, work: float) -> None:
         if address.name.startswith("iteration"):
-            self.crew.spent += work + 2000.0
+            self.thread_pool.spent += work + 2000.0
 
 
-def without_crew(module: Any, name: str) -> Any:
+def without_thread_pool(module: Any, name: str) -> Any:
     make = getattr(module, name)
     return patch.object(module, name, lambda *arguments: make(*arguments[:-1]))
 
@@ -71,10 +71,10 @@ def machine(way: str) -> Iterator[None]:
 async def seconds(case: Case, problem: asynplex.Problem, way: str, **options: Any) -> float:
     with ExitStack() as stack:
         if way == "steps":
-            stack.enter_context(without_crew(invert, "Pace"))
+            stack.enter_context(without_thread_pool(invert, "RefactorisationPolicy"))
         elif way == "invert":
-            stack.enter_context(without_crew(iteration, "Iterate"))
-            stack.enter_context(without_crew(dual_iteration, "DualIterate"))
+            stack.enter_context(without_thread_pool(iteration, "Iterate"))
+            stack.enter_context(without_thread_pool(dual_iteration, "DualIterate"))
             options["observer"] = Clock()
         result = await asynplex.solve(problem, **options)
     if fault := case.fault(result.status, result.objective):
@@ -112,7 +112,7 @@ async def simulated(case: Case, method: str) -> list[float]:
 
     async def virtual(helpers: int, workers: int) -> float:
         transport = SimulatedTransport(machine=SHARED_MEMORY, hosts=workers)
-        with patch.object(run, "new_crew", lambda *_: Crew(helpers)):
+        with patch.object(run, "new_thread_pool", lambda *_: ThreadPool(helpers)):
             return await seconds(case, problem, "", method=method, workers=workers, transport=transport)
 
     one = await virtual(0, 1)

@@ -15,7 +15,7 @@ from scipy import sparse
 import asynplex
 from asynplex.actors.roles.supervisor import next_step
 from asynplex.solver_core.factor.invert import Inverter
-from asynplex.solver_core.factor.pace import Pace, most_etas
+from asynplex.solver_core.factor.refactorisation import RefactorisationPolicy, most_etas
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.primal.edge_pool import EdgePool
 from asynplex.solver_core.primal.iterate import Iterate
@@ -32,8 +32,11 @@ LOOP = asyncio.Runner()
 def bare_epoch(epoch: Epoch) -> Ending:
     program, start = epoch.program, epoch.start
     iterate, pool, record = Iterate(program, start), EdgePool(start), BasisRecord(start)
-    inverter, pace = Inverter(program.matrix), Pace(start.factors, most_etas(program.rows), shared=True)
-    look_at = pace.patience(0)
+    inverter, policy = (
+        Inverter(program.matrix),
+        RefactorisationPolicy(start.factors, most_etas(program.rows), shared=True),
+    )
+    look_at = policy.patience(0)
     while (column := pool.take()) >= 0:
         iterate.ftran(column)
         if not iterate.is_attractive(pool.score):
@@ -41,17 +44,17 @@ def bare_epoch(epoch: Epoch) -> Ending:
             continue
         change = iterate.chuzr()
         record.apply(change.entering, change.leaving, change.position, change.leaving_status, None)
-        pace.add(iterate.factored, iterate.take_eta_work())
+        policy.add(iterate.factored, iterate.take_eta_work())
         iterate.apply(change)
         iterate.btran(change)
         pool.update(iterate.basis, iterate.price(change))
         if record.basis < look_at:
             continue
-        if pace.is_due(record.basis):
+        if policy.is_due(record.basis):
             factors = inverter.factorise(record.basic_variables())
             iterate.install(factors, record.basis)
-            pace.restart(record.basis, factors, inverter.work)
-        look_at = record.basis + pace.patience(record.basis)
+            policy.restart(record.basis, factors, inverter.work)
+        look_at = record.basis + policy.patience(record.basis)
     shelved = record.basis - record.iterations
     return Ending(Reason.EXHAUSTED, record.statuses(), record.iterations, shelved, pool.weights())
 

@@ -14,7 +14,7 @@ from asynplex.solver_core.dual.iterate import DualIterate
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.primal.iterate import Iterate
 from asynplex.solver_core.simplex.attraction import gains
-from asynplex.solver_core.simplex.replica import Replica
+from asynplex.solver_core.simplex.state import SimplexState
 
 RESIDUAL = 1e-6  # of B x = b, relative to the largest of its terms; a wrong basis leaves about 1
 DRIFT = 1e-5  # of a reduced cost or a shifted cost in the dual method; a wrong step leaves far more
@@ -32,14 +32,14 @@ class Algebra(Checker):
         self.variable = np.repeat(np.arange(len(program.lower)), np.diff(self.start))
         self.followers: dict[int, Follower] = defaultdict(lambda: Follower(scene))
 
-    def iterate_of(self, address: Address[Any]) -> Replica:
+    def iterate_of(self, address: Address[Any]) -> SimplexState:
         actor = self.scene.actors[address.number]
         assert isinstance(actor, Peer)
         return actor.iterate
 
     def solve(self, address: Address[Any], basis: Follower, right: FloatArray) -> FloatArray:
         """B⁻¹ times a vector, by position, from the actor's own factors and etas."""
-        solution = self.iterate_of(address).inverse.solve(right)
+        solution = self.iterate_of(address).factorisation.solve(right)
         by_variable = np.zeros(len(basis.status))
         by_variable[basis.basic] = solution
         terms = self.value * by_variable[self.variable]
@@ -140,7 +140,7 @@ class StaysDualFeasible(Algebra):
         basis = self.followers[sender.number].at(message.basis)
         iterate = cast(DualIterate, self.iterate_of(sender))
         cost = iterate.point.costs()
-        products = self.value * iterate.inverse.solve_transposed(cost[basis.basic])[self.row]
+        products = self.value * iterate.factorisation.solve_transposed(cost[basis.basic])[self.row]
         reduced = cost - np.bincount(self.variable, products, len(cost))
         gain = gains(basis.status, reduced) * (terms.lower < terms.upper)
         error = np.maximum(gain, np.abs(cost - terms.cost))

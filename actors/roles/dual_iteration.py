@@ -24,7 +24,7 @@ class DualIterationActor(Peer):
 
     async def run(self) -> None:
         team, program, start = self.team, self.program.value, self.start.value
-        make = partial(DualIterate, program, start, len(team.workers) > 1, team.crew)
+        make = partial(DualIterate, program, start, len(team.workers) > 1, team.thread_pool)
         iterate = await compute(self, 5.0 * len(program.value), make)
         self.begin(iterate)
         send, worked, receive, poll = self.send, self.worked, self.mailbox.receive, self.mailbox.poll

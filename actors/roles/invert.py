@@ -7,7 +7,7 @@ from asynplex.actors.roles.team import Team, compute
 from asynplex.actors.runtime import Actor, Shared
 from asynplex.solver_core.factor.factors import Factors
 from asynplex.solver_core.factor.invert import Inverter
-from asynplex.solver_core.factor.pace import Pace
+from asynplex.solver_core.factor.refactorisation import RefactorisationPolicy
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.simplex.record import BasisRecord
 from asynplex.solver_core.simplex.start import Start
@@ -17,7 +17,10 @@ CHECKPOINT_GROWTH = 1.05  # ever rarer, so few can pile up, and a lost host cost
 
 
 class InvertActor(Actor[BasisChanged]):
-    """Factorises recent bases while the iterations go on. The figure never pauses; here `Pace` decides."""
+    """Factorises recent bases while the iterations go on.
+
+    In the figure it never pauses. Here a `RefactorisationPolicy` decides when an INVERT is worth its cost.
+    """
 
     team: Team
     program: Shared[LinearProgram]
@@ -28,11 +31,13 @@ class InvertActor(Actor[BasisChanged]):
         team, start = self.team, self.start.value
         self.record = record = BasisRecord(start)
         inverter = None  # many a re-solve never needs one
-        self.pace = pace = Pace(start.factors, team.max_etas, self.shares_a_host, team.crew)
+        self.policy = policy = RefactorisationPolicy(
+            start.factors, team.max_etas, self.shares_a_host, team.thread_pool
+        )
         saved = 0
         while True:
-            await self.take_changes(pace.patience(record.basis))
-            if not pace.is_due(record.basis):
+            await self.take_changes(policy.patience(record.basis))
+            if not policy.is_due(record.basis):
                 continue
 
             inverter = inverter or Inverter(self.program.value.matrix)
@@ -40,17 +45,17 @@ class InvertActor(Actor[BasisChanged]):
             if record.iterations > CHECKPOINT_GROWTH * saved:
                 saved = record.iterations
                 checkpoint = Checkpoint(team.epoch, saved, record.statuses())
-            if pace.is_worth_a_thread():
+            if policy.is_worth_a_thread():
                 factors = await self.invert_aside(inverter)
             else:
                 factors = await compute(
-                    self, pace.invert_work, partial(inverter.factorise, record.basic_variables())
+                    self, policy.invert_work, partial(inverter.factorise, record.basic_variables())
                 )
                 await self.worked("INVERT", inverter.work)
             if factors is None:
                 self.send(team.selection_manager, EndEpoch(record.basis, Reason.SINGULAR))
                 return
-            pace.restart(basis, factors, inverter.work)
+            policy.restart(basis, factors, inverter.work)
             news = NewFactors(basis, factors)
             for worker in team.workers:
                 self.send(worker, news)  # V2
@@ -63,16 +68,16 @@ class InvertActor(Actor[BasisChanged]):
         The factors are taken once the iterations have done as much counted work as INVERT should, and not
         when the thread happens to end. So a run repeats exactly.
         """
-        crew, record, pace = self.team.crew, self.record, self.pace
-        pace.begin(record.basis)
-        inverter.begin(record.basic_variables(), crew)
+        thread_pool, record, policy = self.team.thread_pool, self.record, self.policy
+        policy.begin(record.basis)
+        inverter.begin(record.basic_variables(), thread_pool)
         try:
-            while batch := pace.changes_to_wait(record.basis):
+            while batch := policy.changes_to_wait(record.basis):
                 await self.take_changes(batch)
-            wait = 0.0 if crew.has_done(inverter) else pace.invert_work
-            return await compute(self, wait, partial(inverter.collect, crew))
+            wait = 0.0 if thread_pool.has_done(inverter) else policy.invert_work
+            return await compute(self, wait, partial(inverter.collect, thread_pool))
         finally:
-            crew.drop(inverter)
+            thread_pool.drop(inverter)
 
     async def take_changes(self, batch: int) -> None:
         is_next = self.is_next if len(self.team.workers) > 1 else None
@@ -88,4 +93,4 @@ class InvertActor(Actor[BasisChanged]):
         self.record.apply(
             changed.entering, changed.leaving, changed.position, changed.leaving_status, changed.flips
         )
-        self.pace.add(changed.factored, changed.eta_work)
+        self.policy.add(changed.factored, changed.eta_work)

@@ -25,7 +25,9 @@ class IterationActor(Peer):
     async def run(self) -> None:
         """The whole figure is here, since awaiting a part of it would add a tenth to the actors' cost."""
         team, program, start = self.team, self.program.value, self.start.value
-        iterate = await compute(self, 30.0 * len(program.value), partial(Iterate, program, start, team.crew))
+        iterate = await compute(
+            self, 30.0 * len(program.value), partial(Iterate, program, start, team.thread_pool)
+        )
         self.begin(iterate)
         send, worked, receive, poll = self.send, self.worked, self.mailbox.receive, self.mailbox.poll
         is_due = self.is_due if self.peers else None  # alone, it knows every basis first

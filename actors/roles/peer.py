@@ -13,8 +13,8 @@ from asynplex.actors.roles.team import Team
 from asynplex.actors.runtime import Actor, Shared
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.simplex.change import Change
-from asynplex.solver_core.simplex.replica import Replica
 from asynplex.solver_core.simplex.start import Start
+from asynplex.solver_core.simplex.state import SimplexState
 
 
 class Peer(Actor[ToIteration]):
@@ -24,7 +24,7 @@ class Peer(Actor[ToIteration]):
     worker: int
     reports_progress: bool
 
-    def begin(self, iterate: Replica) -> None:
+    def begin(self, iterate: SimplexState) -> None:
         self.iterate = iterate
         self.has_reported = False
         self.peers = self.team.workers[: self.worker] + self.team.workers[self.worker + 1 :]

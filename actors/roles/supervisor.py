@@ -26,14 +26,14 @@ from asynplex.actors.roles.placement import place
 from asynplex.actors.roles.row_manager import RowManager
 from asynplex.actors.roles.team import Team, compute
 from asynplex.actors.runtime import Actor, HostLost, Shared
-from asynplex.solver_core.factor.pace import most_etas
+from asynplex.solver_core.factor.refactorisation import most_etas
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.judging.outcome import Outcome
 from asynplex.solver_core.simplex.start import Start
 from asynplex.solver_core.sparse.trimming import give_back_memory
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.strategy.epoch import Ending, Epoch, Plan, Reason
-from asynplex.solver_core.threads.crew import Crew
+from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 LONG_EPOCH = 1000  # iterations, after which the etas and the working memory are worth giving back
 SMALL_TEAM = 64  # iteration actors that are started at one go
@@ -54,7 +54,7 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
     size: int  # the problem's entries and variables, which foretell the work between epochs
     workers: int
     progress: Callable[[int, float, float], None] | None = None
-    crew: Crew = field(default_factory=Crew)
+    thread_pool: ThreadPool = field(default_factory=ThreadPool)
     is_private: bool = False  # whether nobody can see the actors' messages
     may_move: bool = False
     forget: Callable[[Shared[Any]], None] | None = None  # tells other hosts that a value will serve no more
@@ -137,7 +137,7 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
             self.reserve(BasisManager, "basis manager", hosts.managers[1]),
             self.address,
             most_etas(epoch.program.rows),
-            self.crew,
+            self.thread_pool,
             makes_offers=self.workers > 1 or not self.is_private,
         )
         for i, address in enumerate(team.workers):

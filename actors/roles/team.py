@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from asynplex.actors.roles.messages import BasisChanged, FromEpoch, Offer, ToIteration, ToSelectionManager
 from asynplex.actors.runtime import Actor, Address
-from asynplex.solver_core.threads.crew import Crew
+from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 T = TypeVar("T")
 
@@ -23,7 +23,7 @@ class Team:
     basis_manager: Address[Offer]
     supervisor: Address[FromEpoch]
     max_etas: int  # an iteration actor that has this many waits for new factors
-    crew: Crew  # helper threads, for actors that share the supervisor's host
+    thread_pool: ThreadPool  # helper threads, for actors that share the supervisor's host
     makes_offers: bool = True  # else there is one iteration actor and no basis manager
 
     def members(self) -> list[Address[Any]]:

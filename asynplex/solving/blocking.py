@@ -37,5 +37,5 @@ class BlockingRun(Run):
                 host.run_until(math.inf)
         finally:
             host.close()
-            dismiss(self.crew, self.options["observer"])
+            dismiss(self.thread_pool, self.options["observer"])
         return self.result(supervisor, host.result)

@@ -8,7 +8,7 @@ from asynplex.actors.runtime.observers import traces_in
 from asynplex.actors.runtime.trace import WORKED, Trace
 from asynplex.options import Options
 from asynplex.solver_core.problem import Problem, size_of
-from asynplex.solver_core.threads.crew import Crew
+from asynplex.solver_core.threads.thread_pool import ThreadPool
 from asynplex.transport.base import usable_cores
 
 MOST_HELPERS = 4  # one for INVERT, and one for each other share of a step
@@ -31,22 +31,22 @@ def may_race(problem: Problem, options: Options) -> bool:
     return has_room and size_of(problem) >= RACE_SIZE
 
 
-def new_crew(problem: Problem, options: Options) -> Crew:
+def new_thread_pool(problem: Problem, options: Options) -> ThreadPool:
     """Helpers serve a lone iteration actor in the caller's process."""
     transport = options["transport"]
     if options["cores"] == 1 or options["workers"] > 1 or not (transport is None or transport.is_in_loop):
-        return Crew()
+        return ThreadPool()
     size = min(local_cores(options) - 1 - may_race(problem, options), MOST_HELPERS)
-    return Crew(size, logs=any(traces_in(options["observer"])))
+    return ThreadPool(size, logs=any(traces_in(options["observer"])))
 
 
-def dismiss(crew: Crew, observer: Observer | None) -> None:
+def dismiss(thread_pool: ThreadPool, observer: Observer | None) -> None:
     """End the helpers. Each gets a line in any trace."""
-    crew.close()
-    if crew.log:
+    thread_pool.close()
+    if thread_pool.log:
         events = [
             (WORKED, began, APART - 1 - MOST_HELPERS + helper, f"helper {helper}", step, ended - began, work)
-            for helper, step, began, ended, work in crew.log
+            for helper, step, began, ended, work in thread_pool.log
         ]
         for trace in traces_in(observer):
             trace.merge(events)

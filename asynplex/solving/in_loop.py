@@ -58,7 +58,7 @@ class LoopRun(Run):
         finally:
             root, self.root, self.claim = self.root, None, None
             self.abandon.set()
-            dismiss(self.crew, self.options["observer"])
+            dismiss(self.thread_pool, self.options["observer"])
             for alarm in self.alarms:
                 alarm.cancel()
             self.alarms.clear()

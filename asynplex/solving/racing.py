@@ -92,7 +92,7 @@ class Race(LoopRun):
                 return None
             finally:
                 if self.options["transport"] is None and self.options["workers"] == 1:
-                    self.crew.grow()
+                    self.thread_pool.grow()
 
     def judge_rival(self, rival: LoopRun, method: str) -> Callable[[Progress], None]:
         """It is clearly behind if a pivot for each row has not ended its phase 1, and this team's is over."""

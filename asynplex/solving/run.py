@@ -23,7 +23,7 @@ from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.strategy.plan import plan
 from asynplex.solver_core.strategy.warmth import Memory
-from asynplex.solving.cores import new_crew
+from asynplex.solving.cores import new_thread_pool
 from asynplex.solving.memory import recall, remember
 
 Report = Callable[[Progress], None]
@@ -44,7 +44,7 @@ class Run:
         self.first_basis = None if options["basis"] is None else statuses(problem, options["basis"])
         self.abandon = Abandon()
         self.memory = Memory(recall(options["basis"], problem))
-        self.crew = new_crew(problem, options)
+        self.thread_pool = new_thread_pool(problem, options)
         self.interruption: Interrupt | None = None
 
     def interrupt(self, status: Status) -> None:
@@ -88,7 +88,7 @@ class Run:
         steps = plan(program, settings, self.first_basis, options["presolve"], self.abandon, self.memory)
         is_private = options["transport"] is None and options["observer"] is None
         size, listener = size_of(self.problem), progress if report else None
-        return Supervisor(steps, size, workers, listener, self.crew, is_private=is_private)
+        return Supervisor(steps, size, workers, listener, self.thread_pool, is_private=is_private)
 
 
 def check_problem(problem: object) -> None:

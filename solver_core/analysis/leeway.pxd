@@ -1,6 +1,6 @@
 cimport cython
 
-from asynplex.solver_core.factor.inverse cimport Inverse
+from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
 from asynplex.solver_core.simplex.fresh cimport FreshBasis
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
@@ -14,7 +14,7 @@ cdef double LEAST_RATE, SMALL_PIVOT
 cdef class Leeway:
     cdef Arena arena
     cdef FreshBasis fresh
-    cdef Inverse inverse
+    cdef BasisFactorisation factorisation
     cdef Matrix matrix
     cdef Rows rows
     cdef SparseVector vector, residual, products

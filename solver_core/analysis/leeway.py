@@ -30,7 +30,7 @@ class Leeway:
     def __init__(self, fresh: FreshBasis, fall: FloatArray, rise: FloatArray) -> None:
         self.arena = Arena()
         self.fresh = fresh
-        self.matrix, self.inverse = self.fresh.matrix, self.fresh.inverse
+        self.matrix, self.factorisation = self.fresh.matrix, self.fresh.factorisation
         size, variables = self.matrix.rows, self.matrix.variables
         self.vector, self.residual = SparseVector(size), SparseVector(size)
         self.products = SparseVector(self.matrix.columns)
@@ -75,7 +75,7 @@ class Leeway:
         self.vector.clear()
         self.products.clear()
         self.vector.append(self.position_of[column], 1.0)
-        self.inverse.btran(self.vector)
+        self.factorisation.btran(self.vector)
         for k in range(self.vector.count):
             i = self.vector.index[k]
             dual = self.vector.value[i]
@@ -112,7 +112,7 @@ class Leeway:
     def find_edge(self, variable: int) -> None:
         """A small rate may be rounding error, which a degenerate variable would turn into a block."""
         self.vector.take_column(self.matrix, variable)
-        self.inverse.ftran(self.vector)
+        self.factorisation.ftran(self.vector)
         for k in range(self.vector.count):
             if LEAST_RATE < fabs(self.vector.value[self.vector.index[k]]) < SMALL_PIVOT:
                 self.refine_edge(variable)
@@ -124,7 +124,7 @@ class Leeway:
             position = self.vector.index[k]
             self.subtract_column(self.fresh.variable_at[position], self.vector.value[position])
         self.residual.prune()
-        self.inverse.ftran(self.residual)
+        self.factorisation.ftran(self.residual)
         for k in range(self.residual.count):
             position = self.residual.index[k]
             self.vector.add(position, self.residual.value[position])

@@ -3,7 +3,7 @@ from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.rows cimport Rows
 from asynplex.solver_core.sparse.vector cimport SparseVector
-from asynplex.solver_core.threads.crew cimport Job
+from asynplex.solver_core.threads.thread_pool cimport Job
 
 
 cdef class Band(Job):

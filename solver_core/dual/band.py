@@ -12,7 +12,7 @@ from cython.cimports.asynplex.solver_core.dual.row_loops import add_row
 from cython.cimports.libc.string import memset
 
 from asynplex.solver_core.sparse.memory import Arena
-from asynplex.solver_core.threads.crew import Job
+from asynplex.solver_core.threads.thread_pool import Job
 
 if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Ints

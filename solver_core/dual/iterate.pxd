@@ -6,7 +6,7 @@ from asynplex.solver_core.dual.ratio_test cimport BoundFlipping
 from asynplex.solver_core.dual.values cimport Values
 from asynplex.solver_core.factor.side_solve cimport SideSolve
 from asynplex.solver_core.simplex.change cimport Change
-from asynplex.solver_core.simplex.replica cimport Replica
+from asynplex.solver_core.simplex.state cimport SimplexState
 from asynplex.solver_core.sparse.entries cimport Entries
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
@@ -14,7 +14,7 @@ cdef double CANCELLATION, DUAL_PIVOT_SHARE, GUARD, STALE_GUARD, REFRESH
 cdef int AT_LOWER, AT_UPPER
 
 
-cdef class DualIterate(Replica):
+cdef class DualIterate(SimplexState):
     cdef readonly DualPoint point
     cdef RowPricer pricer
     cdef BoundFlipping ratio_test

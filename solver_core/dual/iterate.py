@@ -25,14 +25,14 @@ from asynplex.solver_core.dual.values import Values
 from asynplex.solver_core.factor.side_solve import SideSolve
 from asynplex.solver_core.numerics.tolerances import CANCELLATION, DUAL_PIVOT_SHARE
 from asynplex.solver_core.simplex.change import Change
-from asynplex.solver_core.simplex.replica import Replica
+from asynplex.solver_core.simplex.state import SimplexState
 from asynplex.solver_core.sparse.entries import Entries
 from asynplex.solver_core.sparse.vector import SparseVector
 
 if TYPE_CHECKING:
     from asynplex.solver_core.form.standard import LinearProgram
     from asynplex.solver_core.simplex.start import Start
-    from asynplex.solver_core.threads.crew import Crew
+    from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 AT_LOWER, AT_UPPER = BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
 
@@ -42,14 +42,14 @@ STALE_GUARD = 0.9  # against peers' changes
 REFRESH = 100.0  # updated values drift: recompute them after this much FTRAN work for each nonzero
 
 
-class DualIterate(Replica):
+class DualIterate(SimplexState):
     def __init__(
-        self, program: LinearProgram, start: Start, has_peers: bool, crew: Crew | None = None
+        self, program: LinearProgram, start: Start, has_peers: bool, thread_pool: ThreadPool | None = None
     ) -> None:
-        super().__init__(program, start, crew)
+        super().__init__(program, start, thread_pool)
         assert start.dual is not None
         self.point = DualPoint(self.matrix, start)
-        self.pricer = RowPricer(self.point, program.by_rows, self.crew)
+        self.pricer = RowPricer(self.point, program.by_rows, self.thread_pool)
         self.ratio_test = BoundFlipping(self.point, start.settings.primal_tolerance)
         self.has_peers, self.steepest = has_peers, start.settings.steepest
         self.is_phase_one = start.dual.is_phase_one
@@ -68,8 +68,8 @@ class DualIterate(Replica):
 
         # Its change.
         self.column = SparseVector(self.matrix.rows)  # α
-        self.products = SideSolve("FTRAN_DSE", self.inverse, self.crew, listed=False)  # τ
-        self.shifts = SideSolve("FTRAN", self.inverse, self.crew)
+        self.products = SideSolve("FTRAN_DSE", self.factorisation, self.thread_pool, listed=False)  # τ
+        self.shifts = SideSolve("FTRAN", self.factorisation, self.thread_pool)
         self.has_products = False
         self.pivot = 1.0
 
@@ -83,12 +83,12 @@ class DualIterate(Replica):
         work = 0.0
         if self.staleness > REFRESH * self.matrix.nonzeros and self.is_newly_factored:
             self.staleness, self.refreshing = 0.0, True
-            work += self.point.refresh_costs(self.inverse, self.whole)
+            work += self.point.refresh_costs(self.factorisation, self.whole)
         self.is_newly_factored = False
         self.position, self.leaving, self.row = position, self.point.basic[position], None
         self.inverse_row.clear()
         self.inverse_row.append(position, 1.0)
-        work += self.inverse.btran(self.inverse_row)
+        work += self.factorisation.btran(self.inverse_row)
         return self.spend(work + 2.0 * self.inverse_row.count)  # with `is_attractive`, which follows
 
     def btran_step(self, change: Change) -> float:
@@ -157,17 +157,19 @@ class DualIterate(Replica):
         needs_products = self.steepest and not self.products.is_out
         if needs_products:
             self.products.vector.copy(self.inverse_row)
-        self.has_products = needs_products and not (self.has_peers or self.inverse.is_sparse(self.column))
+        self.has_products = needs_products and not (
+            self.has_peers or self.factorisation.is_sparse(self.column)
+        )
         if self.has_products:  # with no peer waiting, the two may as well share a pass
-            self.work = self.inverse.ftran_both(self.column, self.products.vector)
+            self.work = self.factorisation.ftran_both(self.column, self.products.vector)
             self.products.note_work(self.work)
         else:
-            self.work = self.inverse.ftran(self.column)
+            self.work = self.factorisation.ftran(self.column)
         self.work += self.refiner.refine(entering, self.column, self.point.basic) + 2.0 * self.column.count
         self.staleness += self.spend(self.work)
         self.pivot = self.column.value[self.position]
         self.note_mismatch(fabs(self.pivot - by_row) / fabs(by_row))
-        if self.inaccurate and self.inverse.etas.count == 0:  # new factors would do no better
+        if self.inaccurate and self.factorisation.etas.count == 0:  # new factors would do no better
             self.inaccurate = False
             return self.shelving()
 
@@ -222,7 +224,7 @@ class DualIterate(Replica):
 
     def fresh_values(self, shifts: Entries | None) -> Entries:
         self.point.sum_demand()
-        self.work += 0.5 * self.matrix.nonzeros + self.point.solve_values(self.inverse, self.whole)
+        self.work += 0.5 * self.matrix.nonzeros + self.point.solve_values(self.factorisation, self.whole)
         fresh = Entries.new(self.matrix.rows, self.matrix.rows, 1)
         for position in range(self.matrix.rows):
             fresh.index[position], fresh.value[position] = position, self.whole.value[position]
@@ -232,10 +234,10 @@ class DualIterate(Replica):
         return fresh
 
     def progress(self) -> tuple[float, float]:
-        eta_work, objective, infeasibility = self.inverse.eta_work, 0.0, 0.0
+        eta_work, objective, infeasibility = self.factorisation.eta_work, 0.0, 0.0
         values = SparseVector(self.matrix.rows)
-        self.point.solve_values(self.inverse, values)
-        self.inverse.eta_work = eta_work  # a look from outside must not hasten an INVERT
+        self.point.solve_values(self.factorisation, values)
+        self.factorisation.eta_work = eta_work  # a look from outside must not hasten an INVERT
         for j in range(self.matrix.variables):
             objective += self.point.cost[j] * self.point.value[j]
         for position in range(self.matrix.rows):

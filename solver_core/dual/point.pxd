@@ -1,6 +1,6 @@
 cimport cython
 
-from asynplex.solver_core.factor.inverse cimport Inverse
+from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
 from asynplex.solver_core.simplex.change cimport Change
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
@@ -30,6 +30,6 @@ cdef class DualPoint:
     @cython.locals(valid=bint)
     cdef int check(self, Change change) except -1
     cdef double apply(self, Change change) noexcept nogil
-    cdef double refresh_costs(self, Inverse inverse, SparseVector duals) noexcept nogil
+    cdef double refresh_costs(self, BasisFactorisation factorisation, SparseVector duals) noexcept nogil
     cdef void sum_demand(self) noexcept nogil
-    cdef double solve_values(self, Inverse inverse, SparseVector values) noexcept nogil
+    cdef double solve_values(self, BasisFactorisation factorisation, SparseVector values) noexcept nogil

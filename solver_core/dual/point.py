@@ -20,7 +20,7 @@ from asynplex.solver_core.basis import STATUSES, BasisStatus
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.factor.inverse import Inverse
+    from asynplex.solver_core.factor.factorisation import BasisFactorisation
     from asynplex.solver_core.numerics.arrays import FloatArray
     from asynplex.solver_core.simplex.change import Change
     from asynplex.solver_core.simplex.start import Start
@@ -114,12 +114,12 @@ class DualPoint:
         self.basic[change.position] = entering
         return work
 
-    def refresh_costs(self, inverse: Inverse, duals: SparseVector) -> float:
+    def refresh_costs(self, factorisation: BasisFactorisation, duals: SparseVector) -> float:
         """Updated reduced costs drift, so compute them from the costs again. Returns the work."""
         for position in range(self.matrix.rows):
             duals.value[position] = self.cost[self.basic[position]]
         duals.reindex()
-        work = inverse.btran(duals)
+        work = factorisation.btran(duals)
         for j in range(self.matrix.variables):
             if self.way[j]:
                 reduced = self.cost[j] - column_product(self.matrix, j, duals.value)
@@ -135,11 +135,11 @@ class DualPoint:
         for i in range(self.matrix.rows):
             self.demand[i] = -self.demand[i]
 
-    def solve_values(self, inverse: Inverse, values: SparseVector) -> float:
+    def solve_values(self, factorisation: BasisFactorisation, values: SparseVector) -> float:
         """The basic values, by position. Returns the work."""
         memcpy(values.value, self.demand, 8 * self.matrix.rows)
         values.reindex()
-        return inverse.ftran(values)
+        return factorisation.ftran(values)
 
     def costs(self) -> FloatArray:
         """By variable, with their shifts."""

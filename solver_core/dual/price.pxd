@@ -6,7 +6,7 @@ from asynplex.solver_core.sparse.entries cimport Entries
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.rows cimport Rows
 from asynplex.solver_core.sparse.vector cimport SparseVector
-from asynplex.solver_core.threads.crew cimport Crew
+from asynplex.solver_core.threads.thread_pool cimport ThreadPool
 
 cdef double NEGLIGIBLE_RATIO, NOT_ZERO, TRACKED
 
@@ -19,7 +19,7 @@ cdef class RowPricer:
     cdef long columns, variables
     cdef double* total
     cdef int* listed
-    cdef Crew crew
+    cdef ThreadPool thread_pool
     cdef dict banded
     cdef list bands
     cdef double work

@@ -22,20 +22,20 @@ if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Doubles
     from asynplex.solver_core.sparse.rows import Rows
     from asynplex.solver_core.sparse.vector import SparseVector
-    from asynplex.solver_core.threads.crew import Crew
+    from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 TRACKED = 0.4  # work for each variable, above which the row is kept whole and gone over by vector units
 
 
 class RowPricer:
-    def __init__(self, point: DualPoint, rows: Rows, crew: Crew) -> None:
+    def __init__(self, point: DualPoint, rows: Rows, thread_pool: ThreadPool) -> None:
         self.arena = Arena()
         self.point = point
         self.rows = rows
         self.columns, self.variables = self.point.matrix.columns, self.point.matrix.variables
         self.total = self.arena.doubles(self.variables)  # zero between calls
         self.listed = self.arena.blank_ints(2 * self.variables + 1)
-        self.crew = crew
+        self.thread_pool = thread_pool
         self.banded: dict[int, list[Band]] = {}  # by how many share a row
         self.bands: list[Band] | None = None  # those at work
         self.work = 0.0
@@ -58,14 +58,14 @@ class RowPricer:
         return row
 
     def share_out(self, vector: SparseVector, row: Entries, work: float) -> int:
-        count = self.crew.shares(work)
+        count = self.thread_pool.shares(work)
         if count not in self.banded:
             self.banded[count] = [Band(self.rows, number, count) for number in range(count)]
         self.bands = bands = self.banded[count]
         for band in bands:
             band.vector, band.row, band.work = vector, row, work / count
             if not band.has_logicals:
-                self.crew.post(band)
+                self.thread_pool.post(band)
         self.work += work / count
         return 0
 
@@ -74,7 +74,7 @@ class RowPricer:
             for band in self.bands:
                 if band.has_logicals:
                     band.run()
-                self.crew.finish(band)
+                self.thread_pool.finish(band)
                 band.row = None  # frees its memory for the next
         return 0
 

@@ -5,7 +5,7 @@ from asynplex.solver_core.factor.markowitz cimport Markowitz
 from asynplex.solver_core.factor.singletons cimport Singletons
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
-from asynplex.solver_core.threads.crew cimport Crew, Job
+from asynplex.solver_core.threads.thread_pool cimport ThreadPool, Job
 
 cdef double MOST_GROWTH
 

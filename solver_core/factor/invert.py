@@ -14,7 +14,7 @@ from asynplex.solver_core.factor.markowitz import Markowitz
 from asynplex.solver_core.factor.singletons import Singletons
 from asynplex.solver_core.numerics.tolerances import MOST_GROWTH
 from asynplex.solver_core.sparse.memory import Arena
-from asynplex.solver_core.threads.crew import Crew, Job
+from asynplex.solver_core.threads.thread_pool import Job, ThreadPool
 
 if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import IndexArray
@@ -41,13 +41,13 @@ class Inverter(Job):
             self.run()
         return self.result()
 
-    def begin(self, basic: IndexArray, crew: Crew) -> None:
+    def begin(self, basic: IndexArray, thread_pool: ThreadPool) -> None:
         """The same on a helper thread. `collect` waits for the result."""
         self.prepare(basic)
-        cython.cast(Crew, crew, typecheck=True).post(self)
+        cython.cast(ThreadPool, thread_pool, typecheck=True).post(self)
 
-    def collect(self, crew: Crew) -> Factors | None:
-        cython.cast(Crew, crew, typecheck=True).finish(self)
+    def collect(self, thread_pool: ThreadPool) -> Factors | None:
+        cython.cast(ThreadPool, thread_pool, typecheck=True).finish(self)
         return self.result()
 
     def prepare(self, basic: IndexArray) -> int:

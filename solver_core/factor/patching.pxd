@@ -1,6 +1,6 @@
 cimport cython
 
-from asynplex.solver_core.factor.inverse cimport Inverse
+from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.vector cimport SparseVector

@@ -8,7 +8,7 @@ from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.basis import STATUSES, BasisStatus
 from asynplex.solver_core.factor.factored import Factored
-from asynplex.solver_core.factor.inverse import Inverse
+from asynplex.solver_core.factor.factorisation import BasisFactorisation
 from asynplex.solver_core.numerics.tolerances import PATCH_PIVOT
 from asynplex.solver_core.sparse.memory import Arena
 from asynplex.solver_core.sparse.vector import SparseVector
@@ -43,10 +43,14 @@ def patched(known: Factored, matrix: Matrix, status: StatusArray, allows_etas: b
     if count != gaps:
         return None
 
-    inverse, column, etas = Inverse(known.factors, known.etas), SparseVector(matrix.rows), list(known.etas)
+    factorisation, column, etas = (
+        BasisFactorisation(known.factors, known.etas),
+        SparseVector(matrix.rows),
+        list(known.etas),
+    )
     for k in range(count):
         column.take_column(matrix, entering[k])
-        inverse.ftran(column)
+        factorisation.ftran(column)
         best, largest = k, 0.0
         for g in range(k, gaps):
             best = g if fabs(column.value[gap[g]]) > fabs(column.value[gap[best]]) else best
@@ -56,6 +60,6 @@ def patched(known: Factored, matrix: Matrix, status: StatusArray, allows_etas: b
             return None
         position, gap[best] = gap[best], gap[k]
         basic[position], eta = entering[k], column.pack()
-        inverse.append(0, position, eta)
+        factorisation.append(0, position, eta)
         etas.append((position, eta))
     return Factored(known.factors, arena.export_ints(basic, matrix.rows), tuple(etas))

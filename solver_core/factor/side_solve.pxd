@@ -1,13 +1,13 @@
-from asynplex.solver_core.factor.inverse cimport Inverse
+from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
 from asynplex.solver_core.sparse.vector cimport SparseVector
-from asynplex.solver_core.threads.crew cimport Crew, Job
+from asynplex.solver_core.threads.thread_pool cimport ThreadPool, Job
 
 cdef double WORTH_FTRAN, WORTH_BTRAN
 
 
 cdef class SideSolve(Job):
-    cdef Crew crew
-    cdef Inverse inverse, twin
+    cdef ThreadPool thread_pool
+    cdef BasisFactorisation factorisation, twin
     cdef SparseVector vector
     cdef bint transposed, listed
     cdef double usual_work, posted_at
@@ -15,6 +15,6 @@ cdef class SideSolve(Job):
     cdef bint is_worth_sharing(self) noexcept
     cdef int begin(self) except -1
     cdef int run(self) except -1 nogil
-    cdef double solve(self, Inverse inverse) noexcept nogil
+    cdef double solve(self, BasisFactorisation factorisation) noexcept nogil
     cdef double end(self) except -1
     cdef void note_work(self, double work) noexcept

@@ -65,9 +65,9 @@ class Precise:
     def solve(self) -> None:
         self.vector.reindex()
         if self.transposed:
-            self.fresh.inverse.btran(self.vector)
+            self.fresh.factorisation.btran(self.vector)
         else:
-            self.fresh.inverse.ftran(self.vector)
+            self.fresh.factorisation.ftran(self.vector)
 
     def refine(self) -> None:
         last, lift, fall, unsettled = INFINITY, LIFT if self.transposed else -LIFT, 1.0 / LIFT, UNSETTLED

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from asynplex.solver_core.basis import BasisStatus
-from asynplex.solver_core.factor.inverse import Inverse
+from asynplex.solver_core.factor.factorisation import BasisFactorisation
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.form.standard import LinearProgram, Vertex
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray
@@ -132,7 +132,7 @@ class Presolved:
         value = np.select([rises, falls], [upper, lower], vertex.value)
         matrix, basic = self.reduced.matrix, np.flatnonzero(status == BASIC).astype(np.int32)
         if (factors := Inverter(matrix).factorise(basic)) is not None:
-            value[basic] -= Inverse(factors).solve(matrix.times(value))
+            value[basic] -= BasisFactorisation(factors).solve(matrix.times(value))
         return Vertex(status, value, vertex.reduced_cost)
 
     def _recover(self, vertex: Vertex, cost_weight: float, bound_weight: float) -> Vertex:

@@ -13,7 +13,7 @@ from asynplex.solver_core.primal.rule import PricingRule
 from asynplex.solver_core.sparse.entries import Entries
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.factor.inverse import Inverse
+    from asynplex.solver_core.factor.factorisation import BasisFactorisation
     from asynplex.solver_core.primal.point import Point
     from asynplex.solver_core.primal.price import Pricer
     from asynplex.solver_core.simplex.change import Change
@@ -23,8 +23,8 @@ AT_LOWER, AT_UPPER = BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
 
 
 class Dantzig(PricingRule):
-    def __init__(self, point: Point, inverse: Inverse, pricer: Pricer, start: Start) -> None:
-        super().__init__(point, inverse, pricer)
+    def __init__(self, point: Point, factorisation: BasisFactorisation, pricer: Pricer, start: Start) -> None:
+        super().__init__(point, factorisation, pricer)
         self.candidates = max(0, min(start.settings.candidates, self.point.variables))
         self.tolerance = start.settings.dual_tolerance
 

@@ -7,7 +7,7 @@ from asynplex.solver_core.primal.point cimport Point
 from asynplex.solver_core.primal.price cimport Pricer
 from asynplex.solver_core.primal.prices cimport Prices
 from asynplex.solver_core.primal.ratio_test cimport RatioTest
-from asynplex.solver_core.simplex.replica cimport Replica
+from asynplex.solver_core.simplex.state cimport SimplexState
 from asynplex.solver_core.primal.rule cimport PricingRule
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
@@ -15,7 +15,7 @@ cdef double CANCELLATION, GUARD
 cdef int BASIC, AT_LOWER, AT_UPPER
 
 
-cdef class Iterate(Replica):
+cdef class Iterate(SimplexState):
     cdef readonly Point point
     cdef Nonbasics nonbasics
     cdef RatioTest ratio_test

@@ -14,7 +14,7 @@ from asynplex.solver_core.primal.price import Pricer
 from asynplex.solver_core.primal.ratio_test import RatioTest
 from asynplex.solver_core.primal.steepest import SteepestEdge
 from asynplex.solver_core.simplex.nonbasics import Nonbasics
-from asynplex.solver_core.simplex.replica import Replica
+from asynplex.solver_core.simplex.state import SimplexState
 from asynplex.solver_core.sparse.entries import Entries
 from asynplex.solver_core.sparse.vector import SparseVector
 
@@ -24,20 +24,22 @@ if TYPE_CHECKING:
     from asynplex.solver_core.primal.rule import PricingRule
     from asynplex.solver_core.simplex.change import Change
     from asynplex.solver_core.simplex.start import Start
-    from asynplex.solver_core.threads.crew import Crew
+    from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 BASIC, AT_LOWER, AT_UPPER = BasisStatus.BASIC, BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
 GUARD = 0.9  # a candidate must keep this share of the score that it was chosen for
 
 
-class Iterate(Replica):
-    def __init__(self, program: LinearProgram, start: Start, crew: Crew | None = None) -> None:
-        super().__init__(program, start, crew)
+class Iterate(SimplexState):
+    def __init__(self, program: LinearProgram, start: Start, thread_pool: ThreadPool | None = None) -> None:
+        super().__init__(program, start, thread_pool)
         self.point = Point(program, start)
         self.nonbasics = Nonbasics(self.matrix, start.status, start.movable)
         self.ratio_test = RatioTest(self.point, start.settings.small_pivot)
         rule = SteepestEdge if start.settings.steepest else Dantzig
-        self.rule: PricingRule = rule(self.point, self.inverse, Pricer(self.nonbasics, self.crew), start)
+        self.rule: PricingRule = rule(
+            self.point, self.factorisation, Pricer(self.nonbasics, self.thread_pool), start
+        )
         self.dual_tolerance = start.settings.dual_tolerance
 
         # The candidate.
@@ -59,15 +61,15 @@ class Iterate(Replica):
             raise ValueError(f"column {entering} is no candidate at basis {self.basis}")
         self.entering = entering
         self.column.take_column(self.matrix, entering)
-        self.etas_applied = self.inverse.etas.count
-        work = self.inverse.ftran(self.column)
+        self.etas_applied = self.factorisation.etas.count
+        work = self.factorisation.ftran(self.column)
         work += self.refiner.refine(entering, self.column, self.point.basic)
         return self.spend(work + 3.0 * self.column.count)  # with `is_attractive`, which follows
 
     def ftran_step(self) -> float:
         """Bring the pivotal column up to date with the changes applied since its FTRAN."""
-        first, self.etas_applied = self.etas_applied, self.inverse.etas.count
-        return self.inverse.passes.ftran(self.column, first) + 3.0 * self.column.count
+        first, self.etas_applied = self.etas_applied, self.factorisation.etas.count
+        return self.factorisation.passes.ftran(self.column, first) + 3.0 * self.column.count
 
     def is_attractive(self, promised: float) -> bool:
         """Find the candidate's true `reduced_cost` and `weight`, and judge it against its promised score."""

@@ -2,7 +2,7 @@ cimport cython
 
 from asynplex.solver_core.factor.side_solve cimport SideSolve
 from asynplex.solver_core.primal.slices cimport Slice
-from asynplex.solver_core.threads.crew cimport Crew
+from asynplex.solver_core.threads.thread_pool cimport ThreadPool
 from asynplex.solver_core.sparse.entries cimport Entries
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
@@ -20,7 +20,7 @@ cdef class Pricer:
     cdef double* total
     cdef int* listed
     cdef double* pairs
-    cdef Crew crew
+    cdef ThreadPool thread_pool
     cdef list slices
     cdef double work
 

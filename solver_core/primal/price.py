@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Doubles
     from asynplex.solver_core.simplex.nonbasics import Nonbasics
     from asynplex.solver_core.sparse.vector import SparseVector
-    from asynplex.solver_core.threads.crew import Crew
+    from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 ROW_WISE = 0.05  # go by rows if that visits less than this share of the entries
 
@@ -26,14 +26,14 @@ ROW_WISE = 0.05  # go by rows if that visits less than this share of the entries
 class Pricer:
     """`work` adds up until its owner resets it."""
 
-    def __init__(self, nonbasics: Nonbasics, crew: Crew) -> None:
+    def __init__(self, nonbasics: Nonbasics, thread_pool: ThreadPool) -> None:
         self.arena = Arena()
         self.nonbasics = nonbasics
         self.matrix = self.nonbasics.matrix
         self.total = self.arena.doubles(self.matrix.variables)  # zero between calls
         self.listed = self.arena.blank_ints(self.matrix.nonzeros)
         self.pairs = self.arena.doubles(2 * self.matrix.rows)
-        self.crew = crew
+        self.thread_pool = thread_pool
         self.slices = [Slice(nonbasics)]
         self.work = 0.0
 
@@ -61,7 +61,7 @@ class Pricer:
 
     def share_out(self, result: Entries, second: Doubles, work: float) -> int:
         """With a `second` vector, add its products to the result. Without, make both from `pairs`."""
-        count = self.crew.shares(work)
+        count = self.thread_pool.shares(work)
         while len(self.slices) < count:
             self.slices.append(Slice(self.nonbasics))
         for number in range(count - 1, -1, -1):
@@ -69,13 +69,13 @@ class Pricer:
             share.prepare(result, second, self.pairs, number, count)
             share.work = work / count
             if number:
-                self.crew.post(share)
+                self.thread_pool.post(share)
             else:
                 share.run()
         kept = 0
         for number in range(count):
             share = self.slices[number]
-            self.crew.finish(share)
+            self.thread_pool.finish(share)
             kept = share.close_up(kept)
         result.count = kept
         self.work += work / count

@@ -1,5 +1,5 @@
 from asynplex.solver_core.sparse.entries cimport Entries
-from asynplex.solver_core.factor.inverse cimport Inverse
+from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
 from asynplex.solver_core.simplex.change cimport Change
 from asynplex.solver_core.primal.point cimport Point
 from asynplex.solver_core.primal.price cimport Pricer
@@ -9,7 +9,7 @@ from asynplex.solver_core.sparse.vector cimport SparseVector
 
 cdef class PricingRule:
     cdef Point point
-    cdef Inverse inverse
+    cdef BasisFactorisation factorisation
     cdef Pricer pricer
     cdef SparseVector duals
     cdef double mismatch

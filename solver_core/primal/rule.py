@@ -9,7 +9,7 @@ from cython.cimports.libc.string import memcpy
 from asynplex.solver_core.sparse.vector import SparseVector
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.factor.inverse import Inverse
+    from asynplex.solver_core.factor.factorisation import BasisFactorisation
     from asynplex.solver_core.primal.point import Point
     from asynplex.solver_core.primal.price import Pricer
     from asynplex.solver_core.primal.prices import Prices
@@ -23,9 +23,9 @@ class PricingRule:
     Each also computes some quantity in a second way, and leaves the relative difference in `mismatch`.
     """
 
-    def __init__(self, point: Point, inverse: Inverse, pricer: Pricer) -> None:
+    def __init__(self, point: Point, factorisation: BasisFactorisation, pricer: Pricer) -> None:
         self.point = point
-        self.inverse = inverse
+        self.factorisation = factorisation
         self.pricer = pricer
         self.duals = SparseVector(self.point.rows)
         self.mismatch = 0.0
@@ -44,7 +44,7 @@ class PricingRule:
     def btran_costs(self) -> float:
         memcpy(self.duals.value, self.point.basic_cost, 8 * self.point.rows)
         self.duals.reindex()
-        return self.point.rows + self.inverse.btran(self.duals)
+        return self.point.rows + self.factorisation.btran(self.duals)
 
     def reduced_costs(self) -> Entries:
         """Of every nonbasic column, after `btran_costs`."""

@@ -1,6 +1,6 @@
 from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
 from asynplex.solver_core.sparse.entries cimport Entries
-from asynplex.solver_core.threads.crew cimport Job
+from asynplex.solver_core.threads.thread_pool cimport Job
 
 cdef double NEGLIGIBLE_RATIO
 

@@ -13,7 +13,7 @@ from cython.cimports.asynplex.solver_core.sparse.matrix import column_product
 from cython.cimports.libc.string import memmove
 
 from asynplex.solver_core.numerics.tolerances import NEGLIGIBLE_RATIO
-from asynplex.solver_core.threads.crew import Job
+from asynplex.solver_core.threads.thread_pool import Job
 
 if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Doubles, Ints

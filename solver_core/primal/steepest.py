@@ -26,7 +26,7 @@ from asynplex.solver_core.primal.rule import PricingRule
 from asynplex.solver_core.sparse.vector import SparseVector
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.factor.inverse import Inverse
+    from asynplex.solver_core.factor.factorisation import BasisFactorisation
     from asynplex.solver_core.primal.point import Point
     from asynplex.solver_core.primal.price import Pricer
     from asynplex.solver_core.simplex.change import Change
@@ -36,10 +36,10 @@ REFRESH = 1000.0  # updated reduced costs drift: recompute them after this much 
 
 
 class SteepestEdge(PricingRule):
-    def __init__(self, point: Point, inverse: Inverse, pricer: Pricer, start: Start) -> None:
-        super().__init__(point, inverse, pricer)
+    def __init__(self, point: Point, factorisation: BasisFactorisation, pricer: Pricer, start: Start) -> None:
+        super().__init__(point, factorisation, pricer)
         self.row = SparseVector(self.point.rows)  # e_p
-        self.edge_solve = SideSolve("BTRAN", self.inverse, self.pricer.crew)
+        self.edge_solve = SideSolve("BTRAN", self.factorisation, self.pricer.thread_pool)
         self.edge = self.edge_solve.vector  # u
         self.shift = SparseVector(self.point.rows)  # minus the changes in the basic costs
         self.nothing = SparseVector(self.point.rows)
@@ -63,7 +63,7 @@ class SteepestEdge(PricingRule):
             for k in range(self.point.cost_changes.count):
                 i = self.point.cost_changes.index[k]
                 self.shift.append(i, -self.point.cost_changes.value[i])
-            work += self.inverse.btran(self.shift)
+            work += self.factorisation.btran(self.shift)
         return work
 
     def btran_pivot(self, change: Change, weight: float) -> float:
@@ -84,8 +84,8 @@ class SteepestEdge(PricingRule):
         self.edge.append(position, 0.5 * weight - self.point.reference[change.entering])
         if self.edge_solve.is_worth_sharing():  # PRICE can begin without it
             self.edge_solve.begin()
-            return 2.0 * change.column.count + self.inverse.btran(self.row)
-        work = self.inverse.btran_both(self.row, self.edge)
+            return 2.0 * change.column.count + self.factorisation.btran(self.row)
+        work = self.factorisation.btran_both(self.row, self.edge)
         self.edge_solve.note_work(0.7 * work)
         return 2.0 * change.column.count + work
 

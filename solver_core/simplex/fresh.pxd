@@ -1,6 +1,6 @@
 cimport cython
 
-from asynplex.solver_core.factor.inverse cimport Inverse
+from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.vector cimport SparseVector
@@ -19,7 +19,7 @@ cdef class FreshBasis:
     cdef int* state
     cdef int* variable_at
     cdef int passes
-    cdef readonly Inverse inverse
+    cdef readonly BasisFactorisation factorisation
     cdef readonly object known, factors, basic, status, value
     cdef readonly bint repaired
 

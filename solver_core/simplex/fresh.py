@@ -15,7 +15,7 @@ from cython.cimports.libc.string import memcmp, memcpy, memset
 
 from asynplex.solver_core.basis import STATUSES, BasisStatus
 from asynplex.solver_core.factor.factored import Factored
-from asynplex.solver_core.factor.inverse import Inverse
+from asynplex.solver_core.factor.factorisation import BasisFactorisation
 from asynplex.solver_core.factor.patching import patched
 from asynplex.solver_core.sparse.memory import Arena
 from asynplex.solver_core.sparse.vector import SparseVector
@@ -55,7 +55,7 @@ class FreshBasis:
         known = known or Factored(*inverter.factorise_or_repair(self.marked_basic()))
         self.factors, self.basic = known.factors, known.basic
         self.variable_at = self.arena.load_ints(self.basic, rows, 0, variables)
-        self.inverse = Inverse(self.factors, known.etas)
+        self.factorisation = BasisFactorisation(self.factors, known.etas)
         self.vector = SparseVector(rows)
         self.passes = 1 if rough else 2  # of each solve: the second mends the first's rounding
         self.repaired = False
@@ -112,7 +112,7 @@ class FreshBasis:
             memset(self.vector.value, 0, 8 * self.matrix.rows)
             self.matrix.add_times(values, self.vector.value, False)
             self.vector.reindex()
-            self.inverse.ftran(self.vector)
+            self.factorisation.ftran(self.vector)
             for position in range(self.matrix.rows):
                 values[self.variable_at[position]] -= self.vector.value[position]
 
@@ -169,7 +169,7 @@ class FreshBasis:
                 for position in range(self.matrix.rows):
                     self.vector.value[position] = given[self.variable_at[position]]
                 self.vector.reindex()
-                self.inverse.btran(self.vector)
+                self.factorisation.btran(self.vector)
                 duals, columns = self.vector.value, self.matrix.columns
                 for j in range(columns):
                     reduced[j] = given[j] - column_product(self.matrix, j, duals)

@@ -1,6 +1,6 @@
 cimport cython
 
-from asynplex.solver_core.factor.inverse cimport Inverse
+from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
@@ -11,7 +11,7 @@ cdef int TRIALS
 @cython.final
 cdef class Refiner:
     cdef Matrix matrix
-    cdef Inverse inverse
+    cdef BasisFactorisation factorisation
     cdef SparseVector residual
     cdef int trials
     cdef bint tainted

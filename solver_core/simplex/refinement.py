@@ -16,7 +16,7 @@ from asynplex.solver_core.numerics.tolerances import RESIDUAL
 from asynplex.solver_core.sparse.vector import SparseVector
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.factor.inverse import Inverse
+    from asynplex.solver_core.factor.factorisation import BasisFactorisation
     from asynplex.solver_core.numerics.arrays import Ints
     from asynplex.solver_core.sparse.matrix import Matrix
 
@@ -24,15 +24,15 @@ TRIALS = 2  # columns to check after each install
 
 
 class Refiner:
-    def __init__(self, matrix: Matrix, inverse: Inverse) -> None:
+    def __init__(self, matrix: Matrix, factorisation: BasisFactorisation) -> None:
         self.matrix = matrix
-        self.inverse = inverse
+        self.factorisation = factorisation
         self.residual = SparseVector(self.matrix.rows)
         self.trials = 0
         self.tainted = False
 
     def note_install(self) -> None:
-        self.trials = TRIALS if self.inverse.etas.count > 0 else 0
+        self.trials = TRIALS if self.factorisation.etas.count > 0 else 0
         self.tainted = False
 
     def refine(self, entering: int, column: SparseVector, basic: Ints) -> float:
@@ -52,7 +52,7 @@ class Refiner:
         work = 1.0 * (entries + self.matrix.rows)
         self.tainted = self.tainted or error > RESIDUAL * size
         if self.tainted and self.residual.count > 0:
-            work += self.inverse.ftran(self.residual) + self.matrix.rows
+            work += self.factorisation.ftran(self.residual) + self.matrix.rows
             for k in range(self.residual.count):
                 column.value[self.residual.index[k]] += self.residual.value[self.residual.index[k]]
             column.reindex()

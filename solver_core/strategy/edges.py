@@ -39,7 +39,7 @@ def edge_weights(
         for k in range(count):
             j = wanted[k]
             edge.take_column(matrix, j)
-            work += fresh.inverse.ftran(edge)
+            work += fresh.factorisation.ftran(edge)
             if work > budget * (0.05 + 0.95 * (k + 1) / count):
                 affordable = False
                 break
@@ -65,7 +65,7 @@ def row_weights(fresh: FreshBasis) -> FloatArray:
                 state = next_draw(state)
                 vector.value[i] = 1 - 2 * (state >> 30)
             vector.reindex()
-            fresh.inverse.ftran(vector)
+            fresh.factorisation.ftran(vector)
             for position in range(matrix.rows):
                 weight[fresh.variable_at[position]] += (
                     vector.value[position] * vector.value[position] / SAMPLES

@@ -16,7 +16,7 @@ from asynplex.actors.roles.basis_manager import BasisManager
 from asynplex.actors.roles.supervisor import Supervisor
 from asynplex.actors.runtime.observer import Observer
 from asynplex.charts import Trace
-from asynplex.solver_core.threads.crew import Crew
+from asynplex.solver_core.threads.thread_pool import ThreadPool
 from asynplex.solving import cores, racing
 from asynplex.transport import SubprocessTransport
 from tests.certificates import verify
@@ -48,7 +48,7 @@ def assert_nothing_is_left(children):
 
 
 class Posting(Observer):
-    """Notes whether a crew was ever at work."""
+    """Notes whether a thread pool was ever at work."""
 
     def __init__(self):
         self.most = 0
@@ -73,12 +73,12 @@ def test_helpers_change_no_answer_and_runs_repeat_bit_for_bit(method, count):
 def test_a_run_is_the_same_if_no_helper_ever_gets_a_core(method, monkeypatch):
     helped = solve_sync(busy_problem(), method=method, cores=2)
 
-    def closed_crew(*arguments, **keywords):
-        crew = Crew(*arguments, **keywords)
-        crew.close()
-        return crew
+    def closed_thread_pool(*arguments, **keywords):
+        thread_pool = ThreadPool(*arguments, **keywords)
+        thread_pool.close()
+        return thread_pool
 
-    monkeypatch.setattr(cores, "Crew", closed_crew)
+    monkeypatch.setattr(cores, "ThreadPool", closed_thread_pool)
     posting = Posting()
     alone = solve_sync(busy_problem(), method=method, cores=2, observer=posting)
     assert posting.most == 0
@@ -106,10 +106,10 @@ def test_a_trace_gets_a_line_for_each_helper():
         def close(self):
             self.closed = True
 
-    trace, crew = Trace(), Logged()
-    cores.dismiss(crew, trace)
+    trace, thread_pool = Trace(), Logged()
+    cores.dismiss(thread_pool, trace)
     assert trace.spans() == [("helper 1", "INVERT", 0.0, 2.0, 9.0), ("helper 2", "PRICE", 1.0, 1.5, 1.0)]
-    assert crew.closed
+    assert thread_pool.closed
 
 
 @pytest.mark.parametrize("method", ["primal", "dual"])

@@ -11,8 +11,8 @@ from asynplex import solve_sync
 from asynplex.solver_core.strategy import warmth
 from asynplex.solving.memory import recall
 from tests.certificates import verify
-from tests.solving.test_methods import covering
 from tests.random_problems import random_problem, reference
+from tests.solving.test_methods import covering
 
 
 def warmed(problem):

@@ -8,9 +8,9 @@ SHAPES = [(40, 70, 0.15), (300, 400, 0.005), (120, 150, 0.025)]  # dense etas, h
 
 
 def assert_current(walk, rng):
-    B, inverse = walk.basis_matrix, walk.iterate.inverse
+    B, factorisation = walk.basis_matrix, walk.iterate.factorisation
     for b in (np.eye(len(B))[rng.integers(len(B))], rng.normal(size=len(B))):
-        x, y = inverse.solve(b), inverse.solve_transposed(b)
+        x, y = factorisation.solve(b), factorisation.solve_transposed(b)
         assert abs(B @ x - b).max() < 1e-9 * (1 + abs(x).max())
         assert abs(y @ B - b).max() < 1e-9 * (1 + abs(y).max())
 
@@ -20,7 +20,7 @@ def test_etas_solve_every_basis_on_the_path(shape):
     walk, rng = Walk(bounded_program(0, *shape)), np.random.default_rng(0)
     for _ in walk:
         assert_current(walk, rng)
-    assert walk.iterate.inverse.etas.count > 30
+    assert walk.iterate.factorisation.etas.count > 30
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -34,7 +34,7 @@ def test_late_factors_slip_in_beneath_newer_etas(shape, lag):
             waiting[iterate.basis] = inverter.factorise(walk.record.basic_variables())
         if (factored := iterate.basis - lag) in waiting:
             iterate.install(waiting.pop(factored), factored)
-            assert iterate.inverse.etas.count == sum(pivots[factored:])
+            assert iterate.factorisation.etas.count == sum(pivots[factored:])
         assert_current(walk, rng)
     assert iterate.factored >= 30
 
@@ -53,7 +53,7 @@ def test_error_does_not_compound_through_etas_that_always_outlive_their_factors(
             iterate.install(factors, iterate.basis - 10)
             factors = inverter.factorise(walk.record.basic_variables())
             b = rng.normal(size=250)
-            x = iterate.inverse.solve(b)
+            x = iterate.factorisation.solve(b)
             errors.append(abs(walk.basis_matrix @ x - b).max() / abs(x).max())
     assert len(errors) > 60
     assert max(errors) < 1e-9

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from asynplex.solver_core.factor.factorisation import BasisFactorisation
 from asynplex.solver_core.factor.factors import Factors
-from asynplex.solver_core.factor.inverse import Inverse
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.sparse.matrix import Matrix
 from tests.solver_core.programs import full_matrix, program_of, sparse_normal
@@ -14,10 +14,10 @@ def backward_error(B, x, b):
 
 def assert_solves(factors, B, rng):
     """Unit vectors come first and last, so that every kind of sweep is used, and leaves nothing behind."""
-    inverse, units = Inverse(factors), np.eye(len(B))[rng.permutation(len(B))[:5]]
+    factorisation, units = BasisFactorisation(factors), np.eye(len(B))[rng.permutation(len(B))[:5]]
     for b in (*units, rng.normal(size=len(B)), *units):
-        assert backward_error(B, inverse.solve(b), b) < 1e-13
-        assert backward_error(B.T, inverse.solve_transposed(b), b) < 1e-13
+        assert backward_error(B, factorisation.solve(b), b) < 1e-13
+        assert backward_error(B.T, factorisation.solve_transposed(b), b) < 1e-13
 
 
 def shuffled(rng, A):
@@ -89,7 +89,7 @@ def test_packed_factors_solve_alike():
     rng = np.random.default_rng(1)
     A = sparse_normal(rng, 50, 50, 0.1) + np.eye(50)
     factors, b = Inverter(program_of(A).matrix).factorise(np.arange(50)), rng.normal(size=50)
-    here, there = Inverse(factors), Inverse(Factors.unpack(factors.pack()))
+    here, there = BasisFactorisation(factors), BasisFactorisation(Factors.unpack(factors.pack()))
     assert np.array_equal(here.solve(b), there.solve(b))
     assert np.array_equal(here.solve_transposed(b), there.solve_transposed(b))
 

@@ -5,8 +5,8 @@ import contextlib
 import numpy as np
 import pytest
 
+from asynplex.solver_core.factor.factorisation import BasisFactorisation
 from asynplex.solver_core.factor.factors import Factors
-from asynplex.solver_core.factor.inverse import Inverse
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.primal.edge_pool import EdgePool
 from asynplex.solver_core.primal.iterate import Iterate
@@ -51,7 +51,7 @@ def test_damaged_payloads_are_refused_or_harmless():
     def follow(data):
         iterate = Iterate(walk.program, walk.start)
         iterate.apply(Change.unpack(data))
-        iterate.inverse.solve_transposed(iterate.inverse.solve(np.eye(12)[0]))
+        iterate.factorisation.solve_transposed(iterate.factorisation.solve(np.eye(12)[0]))
 
     def price(data):
         pool = EdgePool(walk.start)
@@ -59,8 +59,8 @@ def test_damaged_payloads_are_refused_or_harmless():
         assert -1 <= pool.take() < 32
 
     def solve(data):
-        inverse = Inverse(Factors.unpack(data))
-        inverse.solve_transposed(inverse.solve(np.eye(12)[0]))
+        factorisation = BasisFactorisation(Factors.unpack(data))
+        factorisation.solve_transposed(factorisation.solve(np.eye(12)[0]))
 
     for use, payload in ((follow, change), (price, prices), (solve, factors)):
         used = 0

@@ -13,7 +13,7 @@ cdef double DROP, SPARSE, LONG
 
 
 @cython.final
-cdef class Inverse:
+cdef class BasisFactorisation:
     cdef Arena arena
     cdef readonly Factors factors
     cdef readonly EtaFile etas
@@ -26,8 +26,8 @@ cdef class Inverse:
     cdef int* regions
     cdef double eta_work
 
-    cdef Inverse twin(self)
-    cdef int follow(self, Inverse leader) except -1
+    cdef BasisFactorisation twin(self)
+    cdef int follow(self, BasisFactorisation leader) except -1
     cpdef install(self, Factors factors, int basis)
     cdef int append(self, int basis, int position, Entries column) except -1
     cdef double ftran(self, SparseVector vector) noexcept nogil

@@ -1,17 +1,17 @@
 from asynplex.solver_core.factor.factors cimport Factors
-from asynplex.solver_core.factor.inverse cimport Inverse
+from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
 from asynplex.solver_core.simplex.change cimport Change
 from asynplex.solver_core.simplex.refinement cimport Refiner
 from asynplex.solver_core.sparse.matrix cimport Matrix
-from asynplex.solver_core.threads.crew cimport Crew
+from asynplex.solver_core.threads.thread_pool cimport ThreadPool
 
 cdef double PIVOT_DRIFT, PIVOT_MISMATCH, ACTORS
 
 
-cdef class Replica:
+cdef class SimplexState:
     cdef Matrix matrix
-    cdef readonly Inverse inverse
-    cdef Crew crew
+    cdef readonly BasisFactorisation factorisation
+    cdef ThreadPool thread_pool
     cdef Refiner refiner
     cdef readonly int basis, factored, iterations
     cdef readonly double work

@@ -2,18 +2,18 @@ from types import SimpleNamespace
 
 import pytest
 
-from asynplex.solver_core.factor.pace import Pace
+from asynplex.solver_core.factor.refactorisation import RefactorisationPolicy
 
 FACTORS = SimpleNamespace(size=300, count=1500)
 
 
 def changes_until_due(growth, looks_every_time):
     """Each change adds `growth` more to the etas' work than the last did."""
-    pace, basis = Pace(FACTORS, 400, shared=True), 0
-    while not pace.is_due(basis):
-        for _ in range(1 if looks_every_time else pace.patience(basis)):
+    policy, basis = RefactorisationPolicy(FACTORS, 400, shared=True), 0
+    while not policy.is_due(basis):
+        for _ in range(1 if looks_every_time else policy.patience(basis)):
             basis += 1
-            pace.add(0, growth * basis)
+            policy.add(0, growth * basis)
     return basis
 
 
@@ -24,6 +24,6 @@ def test_patience_hardly_delays_an_invert(growth):
 
 
 def test_small_factors_on_a_host_of_their_own_are_made_at_every_change():
-    pace = Pace(FACTORS, 400, shared=False)
-    assert pace.patience(0) == 1
-    assert pace.is_due(1)
+    policy = RefactorisationPolicy(FACTORS, 400, shared=False)
+    assert policy.patience(0) == 1
+    assert policy.is_due(1)

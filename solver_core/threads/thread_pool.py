@@ -13,12 +13,12 @@ from threading import Thread
 from typing import Any
 
 import cython
-from cython.cimports.asynplex.solver_core.threads.board import (
+from cython.cimports.asynplex.solver_core.threads.job_queue import (
     await_job,
-    close_board,
+    close_job_queue,
     nap,
     now,
-    open_board,
+    open_job_queue,
     post_job,
     raise_flag,
     read_flag,
@@ -37,7 +37,7 @@ class Job:
     """Runs without the GIL. While it `is_out`, nobody may write what it reads, or read what it writes."""
 
     is_out: bool
-    slot: int  # on the board, or -1
+    slot: int  # on the job_queue, or -1
     done: int  # raised by the helper that ran it
 
     def __init__(self, step: str, is_long: bool = False) -> None:
@@ -55,10 +55,10 @@ class Job:
         self.failed, self.ended = False, now()
 
 
-class Crew:
+class ThreadPool:
     """Serves the actors of one thread. With `logs`, `log` gets each helper's number, step, times and work."""
 
-    board: Any
+    job_queue: Any
 
     def __init__(self, size: int = 0, logs: bool = False) -> None:
         self.size = self.spare = size
@@ -66,15 +66,15 @@ class Crew:
         self.out: list[Job] = []  # kept alive for as long as a helper may be running them
         self.log: list[tuple[int, str, float, float, float]] | None = [] if logs else None
         self.spent = self.rest = self.rest_until = 0.0
-        open_board(cython.address(self.board))
+        open_job_queue(cython.address(self.job_queue))
 
     def pack(self) -> bytes:
-        """Threads do not travel: an actor on another host gets a crew of none."""
+        """Threads do not travel: an actor on another host gets a thread pool of none."""
         return b""
 
     @staticmethod
-    def unpack(data: bytes) -> Crew:
-        return Crew()
+    def unpack(data: bytes) -> ThreadPool:
+        return ThreadPool()
 
     def grow(self) -> None:
         self.size += 1
@@ -92,7 +92,7 @@ class Crew:
         return max(min(self.spare + 1, MOST_SHARES, worthwhile), 1)
 
     def post(self, job: Job) -> int:
-        while len(self.threads) < self.size and not read_flag(cython.address(self.board.closed)):
+        while len(self.threads) < self.size and not read_flag(cython.address(self.job_queue.closed)):
             thread = Thread(
                 target=self.serve, args=(len(self.threads) + 1,), name="asynplex helper", daemon=True
             )
@@ -102,14 +102,14 @@ class Crew:
         self.spare -= job.is_long
         job.is_out, job.done, job.slot = True, 0, -1
         if job.is_long or self.rest_until == 0.0 or now() > self.rest_until:
-            job.slot = post_job(cython.address(self.board), cython.cast(cython.p_void, job))
+            job.slot = post_job(cython.address(self.job_queue), cython.cast(cython.p_void, job))
         return 0
 
     def serve(self, number: int) -> None:
         helper = cython.cast(cython.long, number)
         with cython.nogil:
             while True:
-                job = await_job(cython.address(self.board), POLLING)
+                job = await_job(cython.address(self.job_queue), POLLING)
                 if job == cython.NULL:
                     break
                 cython.cast(Job, job).run_on(helper)
@@ -124,7 +124,7 @@ class Crew:
         if not job.is_out:
             return 0
         if job.slot < 0 or swap_slot(
-            cython.address(self.board), job.slot, cython.cast(cython.p_void, job), cython.NULL
+            cython.address(self.job_queue), job.slot, cython.cast(cython.p_void, job), cython.NULL
         ):
             with cython.nogil:
                 job.run_on(0)
@@ -175,12 +175,12 @@ class Crew:
         if job.is_out:
             job.is_out = False
             self.spare += job.is_long
-            board, pointer = cython.address(self.board), cython.cast(cython.p_void, job)
-            if job.slot < 0 or swap_slot(board, job.slot, pointer, cython.NULL) or self.has_done(job):
+            job_queue, pointer = cython.address(self.job_queue), cython.cast(cython.p_void, job)
+            if job.slot < 0 or swap_slot(job_queue, job.slot, pointer, cython.NULL) or self.has_done(job):
                 self.out.remove(job)
 
     def close(self) -> None:
         """End the threads. One in the middle of a long INVERT is not waited for, and ends with it."""
-        close_board(cython.address(self.board))
+        close_job_queue(cython.address(self.job_queue))
         for thread in self.threads:
             thread.join(0.05)

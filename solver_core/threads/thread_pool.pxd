@@ -1,6 +1,6 @@
 cimport cython
 
-from asynplex.solver_core.threads.board cimport Board
+from asynplex.solver_core.threads.job_queue cimport JobQueue
 
 cdef long MOST_SHARES
 cdef double LEAST_SHARE, POLLING, WARM_UP, LONG_WAIT, LONGEST_REST
@@ -18,8 +18,8 @@ cdef class Job:
 
 
 @cython.final
-cdef class Crew:
-    cdef Board board
+cdef class ThreadPool:
+    cdef JobQueue job_queue
     cdef readonly int size, spare
     cdef public double spent
     cdef list threads, out

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from cython.cimports.libc.math import sqrt
 
-from asynplex.solver_core.threads.crew import Crew
+from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 if TYPE_CHECKING:
     from asynplex.solver_core.factor.factors import Factors
@@ -20,15 +20,17 @@ ASIDE = 0.4  # the share of that which it still costs the iterations, on a threa
 MARGIN = 0.9  # the iterations' work while it runs there, over its own
 
 
-class Pace:
+class RefactorisationPolicy:
     """An INVERT is due once the etas have cost the iteration actors as much as it will.
 
     That makes the sum of the two least. On a processor that they share, it costs them all of its work.
     Otherwise it costs only the delivery, which for small factors is too little to wait for.
     """
 
-    def __init__(self, factors: Factors, max_etas: int, shared: bool, crew: Crew | None = None) -> None:
-        self.crew = crew or Crew()
+    def __init__(
+        self, factors: Factors, max_etas: int, shared: bool, thread_pool: ThreadPool | None = None
+    ) -> None:
+        self.thread_pool = thread_pool or ThreadPool()
         self.shared = shared
         self.interval = max_etas // 2  # early enough that new factors come before anyone must wait for them
         self.restart(0, factors, 50.0 * (factors.size + factors.count))  # a guess, until one is counted
@@ -44,15 +46,15 @@ class Pace:
         self.eta_work = 0.0
 
     def is_worth_a_thread(self) -> bool:
-        return self.crew.is_ready() and self.invert_work > WORTH_A_THREAD
+        return self.thread_pool.is_ready() and self.invert_work > WORTH_A_THREAD
 
     def begin(self, basis: int) -> None:
         """An INVERT of this basis has gone to a helper thread."""
-        self.begun, self.spent = basis, self.crew.spent
+        self.begun, self.spent = basis, self.thread_pool.spent
 
     def changes_to_wait(self, basis: int) -> int:
         """Before asking again whether that thread should have finished. 0 if it should."""
-        spent, made = self.crew.spent - self.spent, basis - self.begun
+        spent, made = self.thread_pool.spent - self.spent, basis - self.begun
         left = min(self.interval - 1.0 - made, 2.0 * self.interval - 1.0 - (basis - self.factored))
         if spent >= MARGIN * self.invert_work or left <= 0.0:
             return 0

@@ -1,14 +1,14 @@
 cimport cython
 
-from asynplex.solver_core.threads.crew cimport Crew
+from asynplex.solver_core.threads.thread_pool cimport ThreadPool
 
 cdef double OVERHEAD, DELIVERY, SMALL, LONGEST_WAIT, WORTH_A_THREAD, ASIDE, MARGIN
 
 
 @cython.final
-cdef class Pace:
+cdef class RefactorisationPolicy:
     cdef bint shared
-    cdef Crew crew
+    cdef ThreadPool thread_pool
     cdef long interval, begun
     cdef double cost, eta_work, spent
     cdef readonly long factored

@@ -32,7 +32,7 @@ SPARSE = 0.12  # results expected to be less full than this have their nonzeros 
 LONG = 6  # with columns this long, BTRAN does best to read the same entries as FTRAN, which share the cache
 
 
-class Inverse:
+class BasisFactorisation:
     """`ftran` and `btran` work in place and return their work. `eta_work` adds up the etas' share of it."""
 
     def __init__(self, factors: Factors, etas: Etas = ()) -> None:
@@ -55,13 +55,13 @@ class Inverse:
             cython.cast(Entries, column).expect(self.size, 1)
             self.append(0, position, column)
 
-    def twin(self) -> Inverse:
+    def twin(self) -> BasisFactorisation:
         """One with its own working memory, for another thread. It must `follow` this before each use."""
-        twin = Inverse(self.factors)
+        twin = BasisFactorisation(self.factors)
         twin.etas, twin.passes = self.etas, EtaPasses(self.etas)
         return twin
 
-    def follow(self, leader: Inverse) -> int:
+    def follow(self, leader: BasisFactorisation) -> int:
         self.factors, self.eta_work = leader.factors, 0.0
         return self.passes.fit()
 

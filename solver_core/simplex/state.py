@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from asynplex.solver_core.factor.inverse import Inverse
+from asynplex.solver_core.factor.factorisation import BasisFactorisation
 from asynplex.solver_core.numerics.tolerances import PIVOT_DRIFT, PIVOT_MISMATCH
 from asynplex.solver_core.simplex.refinement import Refiner
-from asynplex.solver_core.threads.crew import Crew
+from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 if TYPE_CHECKING:
     from asynplex.solver_core.factor.factors import Factors
@@ -22,14 +22,14 @@ if TYPE_CHECKING:
 ACTORS = 12_000.0  # what the actors' own code costs for each change
 
 
-class Replica:
-    def __init__(self, program: LinearProgram, start: Start, crew: Crew | None) -> None:
+class SimplexState:
+    def __init__(self, program: LinearProgram, start: Start, thread_pool: ThreadPool | None) -> None:
         if start.factors.size != program.rows:
             raise ValueError(f"expected the factors of a basis of {program.rows} rows")
         self.matrix = program.matrix
-        self.crew = crew or Crew()
-        self.inverse = Inverse(start.factors, start.etas)
-        self.refiner = Refiner(self.matrix, self.inverse)
+        self.thread_pool = thread_pool or ThreadPool()
+        self.factorisation = BasisFactorisation(start.factors, start.etas)
+        self.refiner = Refiner(self.matrix, self.factorisation)
         self.basis = self.factored = self.iterations = 0
         self.inaccurate = False  # whether the latest pivot differed by row and by column
         self.is_newly_factored = False
@@ -45,8 +45,8 @@ class Replica:
             raise ValueError(
                 f"the factors of basis {basis} do not fit beneath the etas of basis {self.basis}"
             )
-        self.crew.finish_steps()
-        self.inverse.install(factors, basis)
+        self.thread_pool.finish_steps()
+        self.factorisation.install(factors, basis)
         self.refiner.note_install()
         self.factored, self.is_newly_factored = basis, True
 
@@ -54,18 +54,18 @@ class Replica:
         """UPDATE_BASIS, whichever actor made the change."""
         if change is None or change.column is None:
             raise TypeError("expected a change")
-        self.crew.finish_steps()
+        self.thread_pool.finish_steps()
         work = self.move(change)
         self.basis += 1
         self.iterations += change.leaving >= 0
         if change.position >= 0:
-            self.inverse.append(self.basis, change.position, change.column)
+            self.factorisation.append(self.basis, change.position, change.column)
             work += 80.0 + 1.5 * change.column.count
         return self.spend(work + ACTORS) - ACTORS
 
     def spend(self, work: float) -> float:
-        """Count a step's work on the crew's clock, and return it."""
-        self.crew.spent += work
+        """Count a step's work on the thread pool's clock, and return it."""
+        self.thread_pool.spent += work
         return work
 
     def move(self, change: Change) -> float:
@@ -80,9 +80,9 @@ class Replica:
         """Act on the relative difference between a pivot from its row and from its column."""
         self.inaccurate = not mismatch < PIVOT_MISMATCH
         if mismatch > PIVOT_DRIFT:
-            self.inverse.eta_work += 1e18  # ask for an INVERT
+            self.factorisation.eta_work += 1e18  # ask for an INVERT
 
     def take_eta_work(self) -> float:
         """The work that the etas have cost since this was last asked: what an INVERT would have saved."""
-        work, self.inverse.eta_work = self.inverse.eta_work, 0.0
+        work, self.factorisation.eta_work = self.factorisation.eta_work, 0.0
         return work
