@@ -10,6 +10,7 @@ class BasisManager(Actor[Offer]):
 
     team: Team
 
+    mailbox_only = True
     urgent = True
 
     async def run(self) -> None:

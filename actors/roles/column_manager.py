@@ -29,6 +29,7 @@ class ColumnManager(Actor[ToSelectionManager]):
     team: Team
     start: Shared[Start]
 
+    mailbox_only = True
     urgent = True
     selection_step = "CHUZC"
 

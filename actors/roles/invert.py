@@ -27,6 +27,8 @@ class InvertActor(Actor[BasisChanged]):
     start: Shared[Start]
     shares_a_host: bool  # with an iteration actor
 
+    mailbox_only = True
+
     async def run(self) -> None:
         team, start = self.team, self.start.value
         self.record = record = BasisRecord(start)

@@ -24,6 +24,8 @@ class Peer(Actor[ToIteration]):
     worker: int
     reports_progress: bool
 
+    mailbox_only = True
+
     def begin(self, iterate: SimplexState) -> None:
         self.iterate = iterate
         self.has_reported = False

@@ -65,6 +65,8 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
     first_method: str | None = None  # that of the first epoch, once it has begun
     pending: Epoch | None = None  # for which no host was left
 
+    mailbox_only = True
+
     def successor(self) -> "Supervisor":
         return replace(self, stranded=None, forget=None)
 

@@ -33,6 +33,7 @@ class Actor(Context, Generic[M]):
 
     accepts: ClassVar[frozenset[type]] = frozenset()
     urgent: ClassVar[bool] = False  # set for an actor whose steps are short and keep others waiting
+    mailbox_only: ClassVar[bool] = False  # set for one that awaits only its own methods and its mailbox
 
     address: Address[M]
     mailbox: Mailbox[M]
