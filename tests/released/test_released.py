@@ -1,7 +1,8 @@
-"""What a release offered still works. Each folder here holds one's interface and files that it stored.
+"""Checks that programs written for a release still run, and that the files which it stored still open.
 
-`interface.json` lists the parameters of each public name, and the flags of each command. A `*` marks flags,
-and parameters that could not be given by position.
+Each folder here is named after a release's commit. Its `interface.json` lists the parameters of each public
+name, and the flags of each command. A `*` marks flags, and parameters that could not be given by position.
+Every other file in the folder was written by that release.
 """
 
 import contextlib
@@ -23,7 +24,7 @@ import asynplex
 from asynplex.cli import main
 from asynplex.transport import SimulatedTransport
 from asynplex.transport.simulated.schedule import Schedule
-from tests.certificates import verify
+from tests.certificates import verify, verify_farkas
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
 STORED = [path for release in RELEASES for path in sorted(release.iterdir()) if path.name != "interface.json"]
@@ -70,7 +71,15 @@ def faults_of(name, released):
 def test_every_name_parameter_and_flag_is_still_there(release):
     interface = json.loads((release / "interface.json").read_text())
     assert not {name: faults for name in interface if (faults := faults_of(name, interface[name]))}
-    assert {name.split(".")[1] for name in interface if name.count(".") == 1} <= set(asynplex.__all__)
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_every_name_is_still_exported(release):
+    """`from package import *` and type checkers go by `__all__`."""
+    names = [name for name in json.loads((release / "interface.json").read_text()) if " " not in name]
+    for owner, _, name in (name.rpartition(".") for name in names):
+        if inspect.ismodule(package := pkgutil.resolve_name(owner)):
+            assert name in package.__all__, f"{owner}.{name}"
 
 
 @pytest.mark.parametrize(
@@ -112,12 +121,12 @@ def check_basis(path, scratch):
     assert (result.stats.iterations, result.objective) == (0, objective_of(path))
 
 
-def holds(new, old):
-    """Whether all that `old` says is in `new`, which may have gained keys."""
+def contains(new, old):
+    """Whether every value in `old` is also in `new`, which may have gained keys."""
     if isinstance(old, dict):
-        return all(key in new and holds(new[key], value) for key, value in old.items())
+        return all(key in new and contains(new[key], value) for key, value in old.items())
     if isinstance(old, list):
-        return len(new) == len(old) and all(map(holds, new, old))
+        return len(new) == len(old) and all(map(contains, new, old))
     return new == (pytest.approx(old) if isinstance(old, float) else old)
 
 
@@ -134,14 +143,27 @@ def check_solution(path, scratch):
     problem = model_of(path)
     basis = asynplex.read_basis(path.with_name("model.bas"), problem)
     asynplex.solve_sync(problem, basis=basis).write(scratch / path.name)
-    assert holds(load(scratch / path.name), load(path))
+    assert contains(load(scratch / path.name), load(path))
 
 
 def check_schedule(path, scratch):
     Schedule.load(path).save(scratch / path.name)
-    assert holds(json.loads((scratch / path.name).read_text()), json.loads(path.read_text()))
+    assert contains(json.loads((scratch / path.name).read_text()), json.loads(path.read_text()))
     replay = SimulatedTransport.replay(path, strict=False)
+    assert replay.schedule.setup == Schedule.load(path).setup
     assert asynplex.solve_sync(model_of(path), 2, replay, presolve=False).objective == objective_of(path)
+
+
+def check_explanation(explanation):
+    if isinstance(explanation, asynplex.Repair):
+        verify(explanation.problem, explanation.result)
+        names = [move.name for move in explanation.moves]
+    elif isinstance(explanation, asynplex.Conflict):
+        verify_farkas(explanation.problem, explanation.ray)
+        names = [*explanation.rows, *explanation.columns]
+    else:
+        names = list(explanation.columns)
+    assert names and all(name in explanation.describe() for name in names)
 
 
 def check_pickle(path, scratch):
@@ -159,8 +181,16 @@ def check_pickle(path, scratch):
             assert asynplex.solve_sync(problem, basis=item).stats.iterations == 0
         elif isinstance(item, asynplex.Result):
             verify(problem, item)
+            assert [column.value for column in item.columns.values()] == item.x.tolist()
+            assert item.cost_ranges().shape == (len(problem.c), 2)
         elif isinstance(item, asynplex.Status):
             assert item is asynplex.Status.OPTIMAL
+        elif isinstance(item, asynplex.Conflict | asynplex.Repair | asynplex.Runaway):
+            check_explanation(item)
+        elif isinstance(item, asynplex.HostsLostError):
+            assert asynplex.solve_sync(problem, basis=item.basis).stats.iterations == 0
+        elif isinstance(item, asynplex.InputError):
+            check_explanation(item.conflict)
         else:
             assert pickle.dumps(pickle.loads(pickle.dumps(item))) == pickle.dumps(item)
 
@@ -170,7 +200,7 @@ CHECKS = {
     "*.lp": check_model,
     "*.bas": check_basis,
     "solution.*": check_solution,
-    "schedule.json": check_schedule,
+    "schedule*.json": check_schedule,
     "*.pickle": check_pickle,
 }
 
