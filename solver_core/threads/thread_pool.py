@@ -62,7 +62,7 @@ class ThreadPool:
 
     def __init__(self, size: int = 0, logs: bool = False) -> None:
         self.size = self.spare = size
-        self.threads: list[Thread] = []
+        self.threads: list[Thread | None] = []  # None for a helper that could not start
         self.out: list[Job] = []  # kept alive for as long as a helper may be running them
         self.log: list[tuple[int, str, float, float, float]] | None = [] if logs else None
         self.spent = self.rest = self.rest_until = 0.0
@@ -93,17 +93,22 @@ class ThreadPool:
 
     def post(self, job: Job) -> int:
         while len(self.threads) < self.size and not read_flag(cython.address(self.job_queue.closed)):
-            thread = Thread(
-                target=self.serve, args=(len(self.threads) + 1,), name="asynplex helper", daemon=True
-            )
-            self.threads.append(thread)
-            thread.start()
+            self.threads.append(self.start_helper(len(self.threads) + 1))
         self.out.append(job)
         self.spare -= job.is_long
         job.is_out, job.done, job.slot = True, 0, -1
         if job.is_long or self.rest_until == 0.0 or now() > self.rest_until:
             job.slot = post_job(cython.address(self.job_queue), cython.cast(cython.p_void, job))
         return 0
+
+    def start_helper(self, number: int) -> Thread | None:
+        """None if the system has no room for a thread. Whoever posts a job then runs it too."""
+        try:
+            thread = Thread(target=self.serve, args=(number,), name="asynplex helper", daemon=True)
+            thread.start()
+        except (RuntimeError, MemoryError):
+            return None
+        return thread
 
     def serve(self, number: int) -> None:
         helper = cython.cast(cython.long, number)
@@ -183,4 +188,5 @@ class ThreadPool:
         """End the threads. One in the middle of a long INVERT is not waited for, and ends with it."""
         close_job_queue(cython.address(self.job_queue))
         for thread in self.threads:
-            thread.join(0.05)
+            if thread is not None:
+                thread.join(0.05)
