@@ -37,6 +37,8 @@ class DenseBlock:
         count = self.load(columns)
         order, step = self.order, 0
         for c in range(count):
+            if self.done.is_stopped():
+                break
             position = self.positions[c]
             column = self.block + step * order
             memset(column, 0, 8 * order)

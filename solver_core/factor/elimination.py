@@ -7,15 +7,22 @@ went first, and to L if the column did.
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
+import cython
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.numerics.tolerances import PIVOT_THRESHOLD
 from asynplex.solver_core.sparse.memory import Arena
 
+if TYPE_CHECKING:
+    from asynplex.solver_core.threads.stop_flag import StopFlag
+
 
 class Elimination:
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, stop: StopFlag) -> None:
         self.arena = Arena()
+        self.stop = stop
         self.size = size
         self.step_of_row = self.arena.ints(self.size)
         self.step_of_position = self.arena.ints(self.size)
@@ -30,10 +37,14 @@ class Elimination:
     def reset(self) -> None:
         self.steps = 0
         self.count = 0
-        self.work = 0.0
+        self.work = self.next_clock_reading = 0.0
         for i in range(self.size):
             self.step_of_row[i] = -1
             self.step_of_position[i] = -1
+
+    def is_stopped(self) -> bool:
+        """Whether the stages should end now, and leave the elimination incomplete."""
+        return self.stop.poll(self.work, cython.address(self.next_clock_reading))
 
     def add_pivot(self, row: int, position: int, value: float) -> None:
         self.step_of_row[row] = self.steps

@@ -5,6 +5,7 @@ from asynplex.solver_core.factor.markowitz cimport Markowitz
 from asynplex.solver_core.factor.singletons cimport Singletons
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
+from asynplex.solver_core.threads.stop_flag cimport StopFlag
 from asynplex.solver_core.threads.thread_pool cimport ThreadPool, Job
 
 cdef double MOST_GROWTH
@@ -12,6 +13,7 @@ cdef double MOST_GROWTH
 
 cdef class Inverter(Job):
     cdef Matrix matrix
+    cdef StopFlag stop
     cdef Elimination elimination
     cdef Singletons singletons
     cdef Markowitz markowitz

@@ -14,6 +14,7 @@ from asynplex.solver_core.factor.markowitz import Markowitz
 from asynplex.solver_core.factor.singletons import Singletons
 from asynplex.solver_core.numerics.tolerances import MOST_GROWTH
 from asynplex.solver_core.sparse.memory import Arena
+from asynplex.solver_core.threads.stop_flag import StopFlag, Stopped
 from asynplex.solver_core.threads.thread_pool import Job, ThreadPool
 
 if TYPE_CHECKING:
@@ -22,7 +23,11 @@ if TYPE_CHECKING:
 
 
 class Inverter(Job):
-    """Keeps its working memory from one basis to the next. `work` counts the latest factorisation."""
+    """Factorises bases of one matrix, and keeps its working memory from one basis to the next.
+
+    `work` counts the latest factorisation. Once `stop` is set, a factorisation ends early, and every method
+    that would return factors raises `Stopped`.
+    """
 
     factors: Factors
     elimination: Elimination
@@ -30,9 +35,10 @@ class Inverter(Job):
     markowitz: Markowitz
     dense: DenseBlock
 
-    def __init__(self, matrix: Matrix) -> None:
+    def __init__(self, matrix: Matrix, stop: StopFlag | None = None) -> None:
         super().__init__("INVERT", is_long=True)
         self.matrix = matrix
+        self.stop = stop or StopFlag()
 
     def factorise(self, basic: IndexArray) -> Factors | None:
         """Factorise the basis that has these variables in its positions. None if it is singular."""
@@ -52,7 +58,7 @@ class Inverter(Job):
 
     def prepare(self, basic: IndexArray) -> int:
         if self.factors is None:  # many a re-solve never gets here
-            self.elimination = Elimination(self.matrix.rows)
+            self.elimination = Elimination(self.matrix.rows, self.stop)
             self.singletons = Singletons(self.matrix, self.elimination)
             self.markowitz = Markowitz(self.matrix, self.elimination)
             self.dense = DenseBlock(self.elimination)
@@ -79,6 +85,8 @@ class Inverter(Job):
     def eliminate(self) -> float:
         """Returns how many times larger the entries of the nucleus have grown."""
         self.elimination.reset()
+        if self.elimination.is_stopped():
+            return 1.0
         self.singletons.eliminate(self.variables)
         steps, entries = self.elimination.steps, self.elimination.count
         if self.markowitz.eliminate(self.variables, self.singletons.row_count, self.singletons.column_count):
@@ -87,6 +95,8 @@ class Inverter(Job):
         return largest / self.markowitz.largest_loaded if largest else 1.0
 
     def result(self) -> Factors | None:
+        if self.stop.requested:
+            raise Stopped("INVERT was stopped")
         return self.factors if self.elimination.steps == self.matrix.rows else None
 
     def factorise_or_repair(self, basic: IndexArray) -> tuple[Factors, IndexArray]:

@@ -43,7 +43,7 @@ class Markowitz:
     def eliminate(self, basic: Ints, row_count: Ints, column_count: Ints) -> int:
         """Leaves the rest of the nucleus in `columns`. Returns whether that is dense, not merely singular."""
         self.load(basic, row_count, column_count)
-        while self.done.steps < self.done.size:
+        while self.done.steps < self.done.size and not self.done.is_stopped():
             left = self.done.size - self.done.steps
             if left > 8 and self.entries > DENSE * left * left:
                 return 1

@@ -1,6 +1,6 @@
 """Shrink a linear program before the simplex method sees it, and carry the answer back."""
 
-from asynplex.solver_core.presolve.model import Abandon
 from asynplex.solver_core.presolve.presolved import Presolved, presolve
+from asynplex.solver_core.threads.stop_flag import StopFlag as Abandon
 
 __all__ = ["Abandon", "Presolved", "presolve"]

@@ -78,7 +78,7 @@ def reduce(model: Model) -> bool:
                 run_rounds(model, implied, parallel)
     if model.exhausted or model.journal.exhausted:
         raise MemoryError("not enough memory to presolve")
-    return model.remaining < model.lines and not (model.hopeless or model.abandon.requested)
+    return model.remaining < model.lines and not (model.hopeless or model.stop.requested)
 
 
 def run_rounds(model: Model, implied: ImpliedBounds, parallel: ParallelSearch) -> None:

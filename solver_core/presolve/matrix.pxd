@@ -2,6 +2,7 @@ cimport cython
 from libc.math cimport fabs
 
 from asynplex.solver_core.sparse.memory cimport Arena
+from asynplex.solver_core.threads.stop_flag cimport StopFlag
 
 
 cdef class Matrix:
@@ -18,7 +19,7 @@ cdef class Matrix:
     cdef double* value
 
     cdef void lay_out(self) noexcept nogil
-    cdef void fill(self, int* start, int* index, double* value, bint* stop) noexcept nogil
+    cdef void fill(self, int* start, int* index, double* value, StopFlag stop) noexcept nogil
     cdef void clear(self, int line) noexcept nogil
     cdef void remove_entry(self, int position) noexcept nogil
     @cython.final

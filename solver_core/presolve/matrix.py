@@ -14,6 +14,7 @@ if not cython.compiled:
 
     from asynplex.solver_core.numerics.arrays import Doubles, Ints
     from asynplex.solver_core.sparse.memory import Arena
+    from asynplex.solver_core.threads.stop_flag import StopFlag
 
 
 class Matrix:
@@ -50,9 +51,9 @@ class Matrix:
             used += self.room[line]
         self.used = used
 
-    def fill(self, start: Ints, index: Ints, value: Doubles, stop: Ints) -> None:
-        """Copy a matrix held by column, or as much of it as comes before `stop[0]` is set."""
-        columns = self.columns
+    def fill(self, start: Ints, index: Ints, value: Doubles, stop: StopFlag) -> None:
+        """Copy a matrix held by column, or as much of it as comes before `stop` is set."""
+        columns, next_clock_reading = self.columns, 0.0
         for column in range(columns):
             self.room[column] = start[column + 1] - start[column]
         for p in range(start[0], start[columns]):
@@ -60,7 +61,7 @@ class Matrix:
         self.lay_out()
         other, twin, stored, length, first = self.other, self.twin, self.value, self.length, self.start
         for column in range(columns):
-            if stop[0]:
+            if stop.poll(self.entries, cython.address(next_clock_reading)):
                 break
             here = first[column]
             for p in range(start[column], start[column + 1]):

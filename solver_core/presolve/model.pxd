@@ -8,19 +8,16 @@ from asynplex.solver_core.presolve.constants cimport (
 )
 from asynplex.solver_core.presolve.journal cimport Journal
 from asynplex.solver_core.presolve.matrix cimport Matrix
+from asynplex.solver_core.threads.stop_flag cimport StopFlag
 
 cdef int WORK_PER_ITEM, CREDIT_PER_REQUEST
 
 
 @cython.final
-cdef class Abandon:
-    cdef public bint requested
-
-
-@cython.final
 cdef class Model(Matrix):
     cdef readonly Journal journal
-    cdef Abandon abandon
+    cdef StopFlag stop
+    cdef double next_clock_reading
     cdef double* cost
     cdef double* lower
     cdef double* upper

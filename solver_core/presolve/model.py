@@ -32,22 +32,10 @@ if not cython.compiled:
     from asynplex.solver_core.presolve.matrix import Matrix
     from asynplex.solver_core.sparse.matrix import Matrix as ByColumn
     from asynplex.solver_core.sparse.memory import Arena
+    from asynplex.solver_core.threads.stop_flag import StopFlag
 
 WORK_PER_ITEM = 200  # entries that presolve may visit for each entry and line of the program
 CREDIT_PER_REQUEST = 16  # entries of a changed row that one request for its activity pays for
-
-
-class Abandon:
-    """Lets another thread end a `presolve`, which then returns None. An event that needs no GIL to read."""
-
-    def __init__(self) -> None:
-        self.requested = False
-
-    def set(self) -> None:
-        self.requested = True
-
-    def is_set(self) -> bool:
-        return self.requested
 
 
 class Model(Matrix):
@@ -65,13 +53,13 @@ class Model(Matrix):
 
     work_limit: int
 
-    def __init__(self, program: LinearProgram, abandon: Abandon) -> None:
+    def __init__(self, program: LinearProgram, stop: StopFlag) -> None:
         source = cython.declare(ByColumn, program.matrix)  # checked, and needed again to prove the answer
         entries = cython.declare(cython.Py_ssize_t, source.nonzeros - source.rows)
         Matrix.__init__(self, source.columns, source.rows, entries)
         arena, lines = self.arena, self.lines
         self.journal = Journal(2 * entries + 4 * lines)
-        self.abandon = abandon
+        self.stop, self.next_clock_reading = stop, 0.0
         self.cost = arena.load_doubles(program.cost, self.columns)
         self.lower = arena.load_doubles(program.lower, lines)
         self.upper = arena.load_doubles(program.upper, lines)
@@ -94,7 +82,7 @@ class Model(Matrix):
         self.peak = arena.blank_doubles(lines)
         self.deferred = False
         with cython.nogil:
-            self.fill(source.start, source.index, source.value, cython.address(self.abandon.requested))
+            self.fill(source.start, source.index, source.value, self.stop)
             self.queue_all()
             self.survey_bounds()
 
@@ -139,7 +127,9 @@ class Model(Matrix):
 
     def running(self) -> bool:
         """Rules may stop between any two steps: the model and the journal then still match."""
-        if self.hopeless or self.exhausted or self.journal.exhausted or self.abandon.requested:
+        if self.hopeless or self.exhausted or self.journal.exhausted:
+            return False
+        if self.stop.poll(self.work, cython.address(self.next_clock_reading)):
             return False
         return self.work < self.work_limit
 

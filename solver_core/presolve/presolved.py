@@ -14,26 +14,27 @@ from asynplex.solver_core.form.standard import LinearProgram, Vertex
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray
 from asynplex.solver_core.presolve.driver import reduce, undo
 from asynplex.solver_core.presolve.journal import Journal, Recovery
-from asynplex.solver_core.presolve.model import Abandon, Model
+from asynplex.solver_core.presolve.model import Model
 from asynplex.solver_core.presolve.rules.boxing import box_columns, count_needy
+from asynplex.solver_core.threads.stop_flag import StopFlag
 
 BASIC, AT_LOWER, AT_UPPER = int(BasisStatus.BASIC), int(BasisStatus.AT_LOWER), int(BasisStatus.AT_UPPER)
 
 
 def presolve(
     program: LinearProgram,
-    abandon: Abandon | None = None,
+    stop: StopFlag | None = None,
     is_for_dual: Callable[[LinearProgram], bool] = lambda _: True,
     on_conflict: Callable[[FloatArray], object] | None = None,
 ) -> Presolved | None:
     """Reduce a program, with the GIL released.
 
-    None means that the original is the one to solve: nothing could be removed, it is infeasible, or another
-    thread called `abandon.set()`. If it is infeasible, `on_conflict` is given row multipliers that should
+    None means that the original is the one to solve: nothing could be removed, it is infeasible, or `stop`
+    was set. If it is infeasible, `on_conflict` is given row multipliers that should
     prove so. Columns are boxed only if `is_for_dual` says that the dual method would solve the reduced
     program as it stands.
     """
-    model = Model(program, abandon or Abandon())
+    model = Model(program, stop or StopFlag())
     if not reduce(model):
         if on_conflict is not None and model.culprit >= 0:
             on_conflict(proof_of_conflict(program, model))

@@ -7,9 +7,10 @@ import pytest
 from scipy.sparse import diags_array, vstack
 
 from asynplex.solver_core.form.standard import LinearProgram, Vertex
-from asynplex.solver_core.presolve import Abandon, presolve
+from asynplex.solver_core.presolve import presolve
 from asynplex.solver_core.problem import Problem, to_program
 from asynplex.solver_core.strategy.choice import takes_dual
+from asynplex.solver_core.threads.stop_flag import StopFlag
 from tests.certificates import verify_farkas
 from tests.solver_core.presolve import judge
 from tests.solver_core.presolve.planted import chained_program, planted_program
@@ -132,18 +133,18 @@ def test_the_work_limit_leaves_a_sound_reduction():
     judge.verify_optimal(program, judge.optimum_through(presolved))
 
 
-def test_another_thread_can_abandon_it():
-    program, abandon, started, results = chain(100_000), Abandon(), threading.Event(), []
+def test_another_thread_can_stop_it():
+    program, stop, started, results = chain(100_000), StopFlag(), threading.Event(), []
 
     def keep_presolving():
         started.set()
         while len(results) < 200 and None not in results:
-            results.append(presolve(program, abandon) and True)
+            results.append(presolve(program, stop) and True)
 
     thread = threading.Thread(target=keep_presolving)
     thread.start()
     started.wait()
-    abandon.set()
+    stop.set()
     thread.join()
     assert results[-1] is None
 
