@@ -3,8 +3,8 @@
     python -m benchmarks.chaos subprocess|tcp [--seconds 300] [--seed 0]
     python -m benchmarks.chaos subprocess|tcp|dask|default --burst 5000 [--descriptors 256]
 
-The seed fixes each client's requests and the blows, though not how they interleave. With `--burst` no worker
-is harmed, and that many solves start at once. The exit status is 1 if anything falls short. Linux only.
+The seed fixes each client's requests and the faults, though not how they interleave. With `--burst` no fault
+is injected, and that many solves start at once. The exit status is 1 if anything falls short. Linux only.
 """
 
 import argparse
@@ -33,9 +33,9 @@ from tests.transport.problems import packing
 from tests.transport.rigs import TOKEN, dask_client, tcp_workers, until, worker_command, worker_processes
 
 WORKERS, CLIENTS = 3, 3
-AMPLE, BURST_LIMIT = 3.0, 10.0  # time limits that are enough, in seconds: for one solve, and within a burst
-HANG = 2.0  # seconds past its limit, or its cancellation, after which a solve has hung
-FREEZES = (0.1, 0.3, 1.0, 1.0, 3.0, 3.0, 8.0, 20.0)  # seconds: from less than the doubt to over the silence
+AMPLE_SECONDS, BURST_SECONDS = 3.0, 10.0  # time limits that suffice for one solve, and within a burst
+HANG_SECONDS = 2.0  # past its limit, or its cancellation, after which a solve has hung
+FREEZES = (0.1, 0.3, 1.0, 1.0, 3.0, 3.0, 8.0, 20.0)  # seconds: from below suspicion to beyond `silence`
 SERVED_SHARE, GROWTH_MB = 0.99, 5.0
 VERDICTS = ("optimal", "infeasible", "unbounded")
 
@@ -43,7 +43,7 @@ log = logging.getLogger("chaos")
 
 
 class Processes:
-    """The pool replaces these itself, so one is always healthy, or can be."""
+    """The workers of a subprocess pool. The pool replaces them itself, so it never has an outage."""
 
     def __init__(self, stack: ExitStack) -> None:
         self.transport = SubprocessTransport(WORKERS)
@@ -52,12 +52,12 @@ class Processes:
     def pids(self) -> list[int]:
         return [worker.process.pid for worker in self.transport.pool.workers]
 
-    async def strike(self, turn: int, blow: int, seconds: float) -> None:
+    async def inject(self, turn: int, signal_number: int, seconds: float) -> None:
         if pids := self.pids():
             with suppress(psutil.NoSuchProcess):
-                victim = psutil.Process(pids[turn % len(pids)])  # which signals no later owner of the number
-                victim.send_signal(blow)
-                if blow == signal.SIGSTOP:
+                victim = psutil.Process(pids[turn % len(pids)])  # psutil guards against a reused pid
+                victim.send_signal(signal_number)
+                if signal_number == signal.SIGSTOP:
                     await asyncio.sleep(seconds)
                     victim.resume()
 
@@ -67,37 +67,41 @@ class Servers:
 
     def __init__(self, stack: ExitStack) -> None:
         self.processes = stack.enter_context(tcp_workers(WORKERS))
-        self.lives = [stack.enter_context(ExitStack()) for _ in range(WORKERS)]
+        self.replacements = [stack.enter_context(ExitStack()) for _ in range(WORKERS)]
         self.transport = TcpTransport([process.endpoint for process in self.processes], TOKEN)
-        self.harmed: set[int] = set()
+        self.unhealthy: set[int] = set()
         self.outages: list[list[float]] = []
 
     def pids(self) -> list[int]:
         return [process.pid for process in self.processes]
 
-    async def strike(self, turn: int, blow: int, seconds: float) -> None:
-        if turn in self.harmed:
+    async def inject(self, turn: int, signal_number: int, seconds: float) -> None:
+        if turn in self.unhealthy:
             return
-        self.harmed.add(turn)
-        if len(self.harmed) == WORKERS:
+        self.unhealthy.add(turn)
+        if len(self.unhealthy) == WORKERS:
             self.outages.append([time.monotonic(), math.inf])
         victim = self.processes[turn]
-        victim.send_signal(blow)
+        victim.send_signal(signal_number)
         await asyncio.sleep(seconds)
-        if blow == signal.SIGSTOP:
+        if signal_number == signal.SIGSTOP:
             victim.send_signal(signal.SIGCONT)
         else:
             victim.__exit__(None, None, None)
             successor = worker_processes([worker_command(victim.endpoint)])
-            (self.processes[turn],) = await asyncio.to_thread(self.lives[turn].enter_context, successor)
-        if len(self.harmed) == WORKERS:
+            (self.processes[turn],) = await asyncio.to_thread(
+                self.replacements[turn].enter_context, successor
+            )
+        if len(self.unhealthy) == WORKERS:
             self.outages[-1][1] = time.monotonic()
-        self.harmed.remove(turn)
+        self.unhealthy.remove(turn)
 
 
 @dataclass
 class Service:
-    fleet: Processes | Servers
+    """The simulated service: its clients, the injected faults, and the counts of what happened."""
+
+    backend: Processes | Servers
     small: list[Problem] = field(default_factory=lambda: small_problems(60))
     large: list[Problem] = field(default_factory=lambda: [packing(rows) for rows in (100, 200, 400, 700)])
     tally: Counter[str] = field(default_factory=Counter)
@@ -105,12 +109,12 @@ class Service:
     latest: float = 0.0  # the furthest past its limit that any solve has ended
 
     async def request(
-        self, problem: Problem, workers: int, limit: float, patience: float | None = None
+        self, problem: Problem, workers: int, limit: float, cancel_after: float | None = None
     ) -> None:
         began, outcome, detail = time.monotonic(), "cancelled", ""
         try:
-            async with asyncio.timeout(limit + 10 * HANG if patience is None else patience):
-                result = await solve(problem, workers, self.fleet.transport, time_limit=limit)
+            async with asyncio.timeout(limit + 10 * HANG_SECONDS if cancel_after is None else cancel_after):
+                result = await solve(problem, workers, self.backend.transport, time_limit=limit)
             outcome = "verdict" if result.status in VERDICTS else str(result.status)
             detail = repr(result.stats)
             self.tally["solves that lost a worker"] += result.stats.lost_hosts > 0
@@ -119,11 +123,11 @@ class Service:
         except TransportError as error:
             outcome, detail = type(error).__name__, str(error)
         ended = time.monotonic()
-        self.latest = max(self.latest, ended - began - (limit if patience is None else patience))
+        self.latest = max(self.latest, ended - began - (limit if cancel_after is None else cancel_after))
         if outcome == "verdict" and (fault := fault_in(result)):
             self.faults.append(fault)
-        had_none = any(start < ended and began < end for start, end in self.fleet.outages)
-        is_due = limit >= AMPLE and patience is None and not had_none
+        had_none = any(start < ended and began < end for start, end in self.backend.outages)
+        is_due = limit >= AMPLE_SECONDS and cancel_after is None and not had_none
         self.tally[f"{'due' if is_due else 'other'}: {outcome}"] += 1
         if is_due and outcome != "verdict":
             log.warning(
@@ -133,41 +137,46 @@ class Service:
     async def client(self, random: Random, end: float) -> None:
         while time.monotonic() < end:
             problem = random.choice(random.choice([self.small, self.large]))
-            limit = random.uniform(0, 0.1) if random.random() < 0.15 else AMPLE
-            patience = random.uniform(0, 0.1) if random.random() < 0.1 else None
-            await self.request(problem, random.choice([1, 1, 2, 3]), limit, patience)
+            limit = random.uniform(0, 0.1) if random.random() < 0.15 else AMPLE_SECONDS
+            cancel_after = random.uniform(0, 0.1) if random.random() < 0.1 else None
+            await self.request(problem, random.choice([1, 1, 2, 3]), limit, cancel_after)
             await asyncio.sleep(random.expovariate(1 / 0.1))
 
     async def burst(self, random: Random, count: int) -> None:
         requests = [(random.choice(self.small), random.choice([1, 1, 2])) for _ in range(count)]
-        await asyncio.gather(*(self.request(*request, BURST_LIMIT) for request in requests))
+        await asyncio.gather(*(self.request(*request, BURST_SECONDS) for request in requests))
 
     async def bursts(self, random: Random, end: float) -> None:
         while time.monotonic() < end:
             await self.burst(random, random.randint(50, 300))
             await asyncio.sleep(min(random.uniform(5, 15), end - time.monotonic()))
 
-    async def saboteur(self, random: Random, end: float) -> None:
-        async with asyncio.TaskGroup() as blows:
+    async def inject_faults(self, random: Random, end: float) -> None:
+        async with asyncio.TaskGroup() as injections:
             while time.monotonic() < end:
                 is_kill = random.random() < 0.5
                 seconds = random.uniform(0, 2) if is_kill else random.choice(FREEZES)
-                blow = signal.SIGKILL if is_kill else signal.SIGSTOP
-                blows.create_task(self.fleet.strike(random.randrange(WORKERS), blow, seconds))
-                self.tally["kills aimed" if is_kill else "freezes aimed"] += 1
+                signal_number = signal.SIGKILL if is_kill else signal.SIGSTOP
+                injections.create_task(self.backend.inject(random.randrange(WORKERS), signal_number, seconds))
+                self.tally["kills" if is_kill else "freezes"] += 1
                 await asyncio.sleep(random.expovariate(1 / 2))
 
-    async def holdings(self) -> dict[str, float]:
-        """Once every worker is fit, has carried the heaviest load, and is idle."""
-        pool, counts = self.fleet.transport.pool, self.tally.copy()
-        await until(lambda: [not w.complaint() and w.pulses > 0 for w in pool.workers] == [True] * WORKERS)
+    async def resources(self) -> dict[str, float]:
+        """Count resources once every worker is healthy, has had the heaviest load, and is idle."""
+        pool, counts = self.backend.transport.pool, self.tally.copy()
+        await until(
+            lambda: (
+                [not w.unavailable_reason() and w.thread_heartbeats > 0 for w in pool.workers]
+                == [True] * WORKERS
+            )
+        )
         await self.burst(Random(0), 300)
         await asyncio.gather(*(self.request(problem, WORKERS, 60) for problem in self.large))
         self.tally = counts
         await asyncio.sleep(1)
         gc.collect()
         trim_heap()  # as the workers have, by themselves
-        caller, workers = psutil.Process(), list(map(psutil.Process, self.fleet.pids()))
+        caller, workers = psutil.Process(), list(map(psutil.Process, self.backend.pids()))
         return {
             "processes": len(caller.children()),
             "caller's threads": threading.active_count() - sum(map(is_executor, threading.enumerate())),
@@ -185,8 +194,8 @@ def is_executor(thread: threading.Thread) -> bool:
 def small_problems(count: int) -> list[Problem]:
     """Each needs an epoch, and so a worker."""
     drawn = (random_problem(KINDS[seed % len(KINDS)], seed, size=25) for seed in range(100 * count))
-    needy = (problem for problem in drawn if solve_sync(problem).stats.epochs)
-    return [next(needy) for _ in range(count)]
+    with_epochs = (problem for problem in drawn if solve_sync(problem).stats.epochs)
+    return [next(with_epochs) for _ in range(count)]
 
 
 def fault_in(result: Result) -> str | None:
@@ -197,26 +206,26 @@ def fault_in(result: Result) -> str | None:
     return None
 
 
-async def chaos(fleet: Processes | Servers, seconds: float, seed: int) -> bool:
-    service = Service(fleet)
-    async with fleet.transport:
-        before = await service.holdings()
+async def chaos(backend: Processes | Servers, seconds: float, seed: int) -> bool:
+    service = Service(backend)
+    async with backend.transport:
+        before = await service.resources()
         end = time.monotonic() + seconds
-        parts = [service.saboteur, service.bursts, *[service.client] * CLIENTS]
+        parts = [service.inject_faults, service.bursts, *[service.client] * CLIENTS]
         await asyncio.gather(*(part(Random(f"{seed} {i}"), end) for i, part in enumerate(parts)))
-        after = await service.holdings()
+        after = await service.resources()
     tally = service.tally
     due = sum(count for name, count in tally.items() if name.startswith("due"))
     for name, count in sorted(tally.items()):
         print(f"{name:30} {count:8}")
     for name in before:
         print(f"{name:30} {before[name]:8} -> {after[name]}")
-    print(f"seconds with no healthy worker: {sum(end - start for start, end in fleet.outages):.1f}")
+    print(f"seconds with no healthy worker: {sum(end - start for start, end in backend.outages):.1f}")
     print(f"verdicts, of solves with a healthy worker and enough time: {tally['due: verdict'] / due:.2%}")
     print(f"furthest past a limit: {service.latest:.2f} s\nwrong answers: {service.faults or 'none'}")
     has_leaked = any(after[name] - before[name] > GROWTH_MB * name.endswith("MB") for name in before)
     is_served = tally["due: verdict"] >= SERVED_SHARE * due
-    return is_served and service.latest < HANG and not service.faults and not has_leaked
+    return is_served and service.latest < HANG_SECONDS and not service.faults and not has_leaked
 
 
 async def burst(transport: DaskTransport | SubprocessTransport | TcpTransport | None, count: int) -> bool:
@@ -241,18 +250,18 @@ def main() -> int:
     parser.add_argument("--descriptors", type=int, default=256, help="the limit, for the workers too")
     parser.add_argument("--log", action="store_true", help="show the library's warnings")
     arguments = parser.parse_args()
-    fleets = {"subprocess": Processes, "tcp": Servers}
-    if arguments.transport not in fleets and not arguments.burst:
+    kinds = {"subprocess": Processes, "tcp": Servers}
+    if arguments.transport not in kinds and not arguments.burst:
         parser.error(f"{arguments.transport} is only for --burst")
     logging.basicConfig(format="%(relativeCreated)7d ms  %(message)s")
     logging.getLogger("asynplex").setLevel(logging.WARNING if arguments.log else logging.ERROR)
     resource.setrlimit(resource.RLIMIT_NOFILE, (arguments.descriptors, arguments.descriptors))
     with ExitStack() as stack:
-        if arguments.transport in fleets:
-            fleet = fleets[arguments.transport](stack)
+        if arguments.transport in kinds:
+            backend = kinds[arguments.transport](stack)
             if not arguments.burst:
-                return int(not asyncio.run(chaos(fleet, arguments.seconds, arguments.seed)))
-            transport = fleet.transport
+                return int(not asyncio.run(chaos(backend, arguments.seconds, arguments.seed)))
+            transport = backend.transport
         else:
             is_dask = arguments.transport == "dask"
             transport = DaskTransport(stack.enter_context(dask_client(2))) if is_dask else None

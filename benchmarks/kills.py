@@ -21,30 +21,32 @@ from asynplex.solving import solve
 from asynplex.transport import SubprocessTransport
 from tests.certificates import Unproved, verify
 from tests.transport.problems import packing
-from tests.transport.rigs import asleep, eventually, holdings
+from tests.transport.rigs import asleep, eventually, resources
 
 WORKERS = 3
 
 
 @dataclass
 class Report:
+    """The counts of kills and solves, with any wrong answers and leaked resources."""
+
     kills: int = 0
     solves: int = 0
     wrong: list[str] = field(default_factory=list)
     left: list[str] = field(default_factory=list)
 
 
-async def settled_holdings(pids: list[int]) -> list[dict[str, int]]:
+async def idle_resources(pids: list[int]) -> list[dict[str, int]]:
     """What the workers hold, once they have noticed that the session is over."""
     await asyncio.to_thread(
-        eventually, lambda: all(not holdings(pid)["rings"] and asleep(pid) for pid in pids)
+        eventually, lambda: all(not resources(pid)["rings"] and asleep(pid) for pid in pids)
     )
-    return [holdings(pid) for pid in pids]
+    return [resources(pid) for pid in pids]
 
 
 async def kill_at_random(problem: Problem, kills: int, seed: int) -> Report:
     rng, report = random.Random(seed), Report()
-    before, seen = holdings(), set()
+    before, seen = resources(), set()
     async with SubprocessTransport(WORKERS) as transport:
 
         def pids() -> list[int]:
@@ -58,13 +60,13 @@ async def kill_at_random(problem: Problem, kills: int, seed: int) -> Report:
         start = time.monotonic()
         await solve(problem, WORKERS, transport)
         seconds = time.monotonic() - start
-        fresh = await settled_holdings(pids())
+        fresh = await idle_resources(pids())
         while report.kills < kills and report.solves < 20 * kills:
-            blow = asyncio.get_running_loop().call_later(rng.uniform(0, seconds), kill)
+            timer = asyncio.get_running_loop().call_later(rng.uniform(0, seconds), kill)
             start = time.monotonic()
             result = await solve(problem, WORKERS, transport)
-            blow.cancel()
-            seconds = min(seconds, time.monotonic() - start)  # or one slow solve would make most blows late
+            timer.cancel()
+            seconds = min(seconds, time.monotonic() - start)  # or one slow solve would make most kills late
             report.solves += 1
             report.kills += result.stats.lost_hosts > 0
             try:
@@ -77,11 +79,11 @@ async def kill_at_random(problem: Problem, kills: int, seed: int) -> Report:
         while (await solve(problem, WORKERS, transport)).stats.lost_hosts:
             pass
         seen.update(pids())
-        if (worn := await settled_holdings(pids())) != fresh:
-            report.left.append(f"the workers hold {worn}, and began with {fresh}")
+        if (final := await idle_resources(pids())) != fresh:
+            report.left.append(f"the workers hold {final}, and began with {fresh}")
     report.left += [f"process {pid}" for pid in seen if psutil.pid_exists(pid)]
-    if holdings() != before:
-        report.left.append(f"the caller holds {holdings()}, and began with {before}")
+    if resources() != before:
+        report.left.append(f"the caller holds {resources()}, and began with {before}")
     return report
 
 

@@ -1,1 +1,1 @@
-"""A family of problems, each solved whole by one process."""
+"""`solve_many` and `solve_each`: a family of problems, each solved whole by one process."""

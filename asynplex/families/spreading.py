@@ -1,4 +1,4 @@
-"""`solve_many` and `solve_each`. For many problems, one process to each beats sharing each one out."""
+"""`solve_many` and `solve_each`. With many problems, solving each in one process is the fastest way."""
 
 import asyncio
 import itertools
@@ -6,9 +6,9 @@ from collections.abc import AsyncGenerator, AsyncIterable, Iterable
 from contextlib import aclosing
 from typing import Any
 
-from asynplex.families.cluster import Cluster
-from asynplex.families.dispatch import Lanes
-from asynplex.families.parcels import SentResult, wrap
+from asynplex.families.dask_executor import DaskExecutor
+from asynplex.families.process_executor import ProcessExecutor
+from asynplex.families.requests import WireResult, make_request
 from asynplex.options import Options, options_among
 from asynplex.result import Result
 from asynplex.solver_core.basis import Basis
@@ -41,7 +41,7 @@ async def solve_many(
     """
     options = options_among(locals())
     family = [checked(number, problem) for number, problem in enumerate(iterable(problems, Iterable))]
-    async with aclosing(spread(family, farm_of(client, processes), options)) as each:
+    async with aclosing(solve_as_completed(family, executor_for(client, processes), options)) as each:
         results = {number: result async for number, result in each}
     return [results[number] for number in range(len(family))]
 
@@ -66,7 +66,9 @@ def solve_each(
     processes as soon as a loop is left early, wrap this in `contextlib.aclosing`.
     """
     options = options_among(locals())
-    return spread(iterable(problems, Iterable, AsyncIterable), farm_of(client, processes), options)
+    return solve_as_completed(
+        iterable(problems, Iterable, AsyncIterable), executor_for(client, processes), options
+    )
 
 
 def iterable(problems: Any, *kinds: type) -> Any:
@@ -81,27 +83,34 @@ def checked(number: int, problem: object) -> Problem:
     return problem
 
 
-def farm_of(client: Any, processes: int | None) -> Lanes | Cluster:
+def executor_for(client: Any, processes: int | None) -> ProcessExecutor | DaskExecutor:
     if client is not None and processes is not None:
         raise InputError("give a client or a number of processes, not both")
     try:
-        return Lanes(SubprocessTransport(processes)) if client is None else Cluster(check_client(client))
+        return (
+            ProcessExecutor(SubprocessTransport(processes))
+            if client is None
+            else DaskExecutor(check_client(client))
+        )
     except ValueError as error:
         raise InputError(str(error)) from None
 
 
-async def spread(
-    problems: Problems, farm: Lanes | Cluster, options: Options
+async def solve_as_completed(
+    problems: Problems, executor: ProcessExecutor | DaskExecutor, options: Options
 ) -> AsyncGenerator[tuple[int, Result], None]:
-    """A problem holds its room until its result is taken, so a slow reader holds up the source too."""
-    finished: asyncio.Queue[tuple[int, Problem, asyncio.Future[SentResult]] | None] = asyncio.Queue()
-    answers: set[asyncio.Future[SentResult]] = set()
+    """Submit problems while the executor has capacity, and yield each result as it arrives.
+
+    A problem counts against the capacity until its result is taken, so a slow reader slows the source too.
+    """
+    finished: asyncio.Queue[tuple[int, Problem, asyncio.Future[WireResult]] | None] = asyncio.Queue()
+    answers: set[asyncio.Future[WireResult]] = set()
     has_room = asyncio.Event()
 
-    async def hand_out(number: int, problem: Problem) -> None:
-        answers.add(answer := farm.submit(wrap(number, checked(number, problem), options)))
+    async def submit(number: int, problem: Problem) -> None:
+        answers.add(answer := executor.submit(make_request(number, checked(number, problem), options)))
         answer.add_done_callback(lambda _: finished.put_nowait((number, problem, answer)))
-        while len(answers) >= farm.width():
+        while len(answers) >= executor.capacity():
             has_room.clear()
             await has_room.wait()
 
@@ -109,19 +118,19 @@ async def spread(
         numbers = itertools.count()
         if isinstance(problems, AsyncIterable):
             async for problem in problems:
-                await hand_out(next(numbers), problem)
+                await submit(next(numbers), problem)
         else:
             for problem in problems:
-                await hand_out(next(numbers), problem)
+                await submit(next(numbers), problem)
 
     feeding = asyncio.create_task(feed())
     feeding.add_done_callback(lambda _: finished.put_nowait(None))
     try:
         failed = None
         while not finished.empty() if failed else answers or not feeding.done():
-            if (news := await finished.get()) is None:
+            if (item := await finished.get()) is None:
                 continue
-            number, problem, answer = news
+            number, problem, answer = item
             answers.remove(answer)
             if answer.cancelled() or answer.exception():
                 failed = failed or answer
@@ -133,5 +142,5 @@ async def spread(
     finally:
         for unfinished in (feeding, *answers):
             unfinished.cancel()
-        await farm.close()
+        await executor.close()
         await asyncio.gather(feeding, *answers, return_exceptions=True)

@@ -1,4 +1,4 @@
-"""A run in an event loop: its transport, its deadline, and how it is interrupted."""
+"""A solve that runs in an event loop: its transport, its deadline, and how it is interrupted."""
 
 import asyncio
 import math
@@ -21,30 +21,32 @@ from asynplex.solving.run import Report, Run, log
 from asynplex.transport.base import Session
 
 if TYPE_CHECKING:
-    from asynplex.transport.pooling.claim import Claim
+    from asynplex.transport.pooling.lease import Lease
 
 S = TypeVar("S", bound=Session)
 
-GRACE_SECONDS = 0.02  # for the actors to answer an interrupt, before their last checkpoint is used instead
+# The actors have this long to answer an interruption. After that, their last checkpoint is used instead.
+GRACE_SECONDS = 0.02
 
-
-# By process id, since a forked child cannot use its parent's. It lasts while some run holds it.
+# The key is the process id, since a forked child cannot use its parent's pool. A pool lasts while it is used.
 COMMON_POOLS: WeakValueDictionary[int, transport.Transport] = WeakValueDictionary()
 
 
 def common_pool() -> transport.Transport:
-    """Runs that name no transport share their processes, or a burst of them would start thousands."""
+    """Solves that name no transport share one process pool, or a burst of them would start thousands."""
     return COMMON_POOLS.setdefault(os.getpid(), transport.SubprocessTransport())
 
 
 class LoopRun(Run):
+    """One solve in an event loop. It opens a session on a transport, and runs the supervisor in it."""
+
     def __init__(self, problem: Problem, options: Options) -> None:
         super().__init__(problem, options)
         self.root: Supervisor | None = None
-        self.claim: Claim[Any] | None = None
-        self.start_up: asyncio.Timeout | None = None
+        self.lease: Lease[Any] | None = None
+        self.opening: asyncio.Timeout | None = None
         self.session: Session | None = None
-        self.alarms: list[asyncio.TimerHandle] = []
+        self.timers: list[asyncio.TimerHandle] = []
 
     async def run(self, report: Report | None = None) -> Result:
         self.began = time.monotonic()
@@ -56,36 +58,40 @@ class LoopRun(Run):
                 async with transport.LocalTransport().session() as session:
                     outcome = await self.run_in(session, self.root)
         finally:
-            root, self.root, self.claim = self.root, None, None
+            root, self.root, self.lease = self.root, None, None
             self.abandon.set()
             dismiss(self.thread_pool, self.options["observer"])
-            for alarm in self.alarms:
-                alarm.cancel()
-            self.alarms.clear()
+            for timer in self.timers:
+                timer.cancel()
+            self.timers.clear()
         assert outcome is not None
         return self.result(root, outcome)
 
     async def run_on_transport(self, root: Supervisor) -> Outcome | None:
-        """None if it was interrupted with no session, or stranded for good: `self.root` has yet to run."""
+        """Run the supervisor on the chosen transport, and return its outcome.
+
+        Returns None if the solve was interrupted before it had a session, or has lost all its workers and can
+        get no more. `self.root` is then a supervisor that has not yet run.
+        """
         workers, observer = self.options["workers"], self.options["observer"]
         chosen = self.options["transport"] or (common_pool() if workers > 1 else transport.LocalTransport())
         if chosen.is_remote:
             from asynplex.transport.pooling.transport import PooledTransport
 
             if isinstance(chosen, PooledTransport) and not chosen.has_own_sessions():
-                async with chosen.claim(workers, observer) as self.claim:
-                    return await self.run_and_move(self.claim, root)
+                async with chosen.claim(workers, observer) as self.lease:
+                    return await self.run_with_failover(self.lease, root)
         async with AsyncExitStack() as stack:
             session = await self.open(stack, chosen.session(workers, observer))
             return None if session is None else await self.run_in(session, root)
 
-    async def run_and_move(self, claim: "Claim[Any]", root: Supervisor) -> Outcome | None:
-        """On new workers each time that all are lost."""
+    async def run_with_failover(self, lease: "Lease[Any]", root: Supervisor) -> Outcome | None:
+        """Run the supervisor, and resume from its last checkpoint on new workers whenever all are lost."""
         cause = None
         while self.interruption is None:
             async with AsyncExitStack() as stack:
                 try:
-                    host = await self.open(stack, claim.session())
+                    host = await self.open(stack, lease.session())
                 except transport.TransportError as error:
                     if cause is None:
                         raise
@@ -99,29 +105,29 @@ class LoopRun(Run):
             if outcome is not None:
                 return outcome
             cause, self.root = root.stranded, (root := root.successor())
-            if objection := claim.note_loss(root.tally["iterations"] > iterations):
-                root.stranded = f"{cause}; {objection}"
+            if reason_to_give_up := lease.record_loss(root.tally["iterations"] > iterations):
+                root.stranded = f"{cause}; {reason_to_give_up}"
                 break
             log.warning("%s; resuming from the last good basis on another worker", cause)
         root.may_move = False
         return None
 
     async def open(self, stack: AsyncExitStack, session: AbstractAsyncContextManager[S]) -> S | None:
-        """None if it is interrupted first."""
+        """Enter the session. Returns None if the solve is interrupted before the session opens."""
         try:
-            async with asyncio.timeout(None) as self.start_up:
+            async with asyncio.timeout(None) as self.opening:
                 return await stack.enter_async_context(session)
         except TimeoutError:
             if self.interruption is None:
                 raise
             return None
         finally:
-            self.start_up = None
+            self.opening = None
 
     async def run_in(self, session: Session, root: Supervisor) -> Outcome | None:
         self.session = session
         try:
-            self.pass_on_interruption()
+            self.forward_interruption()
             outcome: Outcome | None = await session.run(root)
             return outcome
         finally:
@@ -130,30 +136,31 @@ class LoopRun(Run):
     def interrupt(self, status: Status) -> None:
         if self.interruption is None:
             super().interrupt(status)
-            if self.start_up is not None:
-                self.start_up.reschedule(0)
-            self.pass_on_interruption()
+            if self.opening is not None:
+                self.opening.reschedule(0)
+            self.forward_interruption()
 
-    def pass_on_interruption(self) -> None:
-        if self.interruption is not None and (self.session or self.claim):
+    def forward_interruption(self) -> None:
+        if self.interruption is not None and (self.session or self.lease):
             self.post_interruption()
-            self.after(GRACE_SECONDS, self.insist)
+            self.call_later(GRACE_SECONDS, self.force_interruption)
 
-    def insist(self) -> None:
-        if self.claim is not None:
-            self.claim.hurry()
+    def force_interruption(self) -> None:
+        """Repeat the interruption, which tells the supervisor to stop waiting for the other actors."""
+        if self.lease is not None:
+            self.lease.drop_stalled_workers()
         self.post_interruption()
 
     def post_interruption(self) -> None:
         if self.session is not None and self.interruption is not None:
             self.session.post(self.interruption)
 
-    def after(self, seconds: float, action: Callable[[], None]) -> None:
-        self.alarms.append(asyncio.get_running_loop().call_later(seconds, action))
+    def call_later(self, seconds: float, action: Callable[[], None]) -> None:
+        self.timers.append(asyncio.get_running_loop().call_later(seconds, action))
 
     def set_deadline(self) -> None:
         limit = self.time_limit
         if limit <= self.seconds():
             self.interrupt(Status.TIME_LIMIT)
         elif limit < math.inf:
-            self.after(limit - self.seconds(), lambda: self.interrupt(Status.TIME_LIMIT))
+            self.call_later(limit - self.seconds(), lambda: self.interrupt(Status.TIME_LIMIT))

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import asynplex
-from asynplex.families.cluster import LEAST_TASKS
+from asynplex.families.dask_executor import MIN_TASKS
 from asynplex.transport import TransportError
 from asynplex.transport.processes import process
 from tests.certificates import verify
@@ -57,10 +57,10 @@ def test_results_come_as_they_finish_and_problems_are_taken_only_as_there_is_roo
                 assert result.problem is taken[number]()
                 verify(result.problem, result)
                 numbers.add(number)
-                assert len(taken) <= len(numbers) + LEAST_TASKS
+                assert len(taken) <= len(numbers) + MIN_TASKS
                 if len(numbers) == 60:
                     gc.collect()
-                    assert sum(problem() is not None for problem in taken) <= LEAST_TASKS + 2
+                    assert sum(problem() is not None for problem in taken) <= MIN_TASKS + 2
                     break
         assert len(asyncio.all_tasks()) == 1
 
@@ -112,15 +112,15 @@ def new_children(before):
 
 
 # A worker's program, in which a problem kills the process for as long as there is a file to remove.
-MORTAL = """
+DYING_WORKER = """
 import os, pathlib
-from asynplex.families import dispatch, parcels
-def solve_or_die(parcel):
+from asynplex.families import process_executor, requests
+def solve_or_die(request):
     for life in pathlib.Path({!r}).iterdir():
         life.unlink()
         os._exit(1)
-    return parcels.solve_parcel(parcel)
-dispatch.solve_parcel = solve_or_die
+    return requests.solve_request(request)
+process_executor.solve_request = solve_or_die
 """
 
 
@@ -130,7 +130,7 @@ def test_the_problem_of_a_dead_process_goes_to_a_new_one_but_not_for_ever(monkey
             (tmp_path / str(number)).touch()
         return asyncio.run(asynplex.solve_many([problem], processes=1))
 
-    monkeypatch.setattr(process, "PROGRAM", MORTAL.format(str(tmp_path)) + process.PROGRAM)
+    monkeypatch.setattr(process, "PROGRAM", DYING_WORKER.format(str(tmp_path)) + process.PROGRAM)
     problem = packing(20)
     verify(problem, *solve_with(1))
     with pytest.raises(TransportError, match=r"gave up on problems\[0\].*3 times, and may be what kills"):

@@ -51,7 +51,7 @@ def damage(items, rng):
     return items
 
 
-class Wire(Link):
+class MemoryLink(Link):
     def __init__(self, peer, mangle):
         super().__init__(f"host {peer}", peer)
         self.mangle = mangle
@@ -87,7 +87,7 @@ class Mangler(Transport):
         for host in hosts:
             host.slice_seconds = 0  # one step a turn, so that a seed gives one run
         for first, second in combinations(hosts, 2):
-            near, far = Wire(second.index, self.mangle), Wire(first.index, self.mangle)
+            near, far = MemoryLink(second.index, self.mangle), MemoryLink(first.index, self.mangle)
             near.far, far.far = far, near
             first.attach(near)
             second.attach(far)

@@ -72,7 +72,7 @@ def eventually(condition, seconds=120):
         time.sleep(0.01)
 
 
-def holdings(pid=None):
+def resources(pid=None):
     """How many descriptors, ring mappings and child processes a process has. Linux only."""
     if pid is None:
         gc.collect()  # or what earlier tests dropped might close between two counts

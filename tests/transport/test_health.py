@@ -1,4 +1,4 @@
-"""What every transport with workers of its own promises a service, while they freeze, die and are swamped."""
+"""Health checks and admission on the pooled transports, while workers freeze, die and are overloaded."""
 
 import asyncio
 import os
@@ -25,7 +25,7 @@ from tests.transport.rigs import TOKEN, descriptor_limit, frozen, gone, tcp_work
 SMALL, LONG = packing(30), packing(300)
 
 
-class Fleet:
+class WorkerPair:
     """Two workers, of which any that a test kills are replaced for the next."""
 
     def __init__(self, kind, stack, client):
@@ -50,21 +50,23 @@ class Fleet:
         return [self.pid(worker) for worker in transport.pool.workers if worker.sessions]
 
     async def warm_up(self, transport):
-        """Returns the workers, once each has imported the solver and shown a pulse."""
+        """Returns the workers, once each has imported the solver and sent a heartbeat."""
         await solve(SMALL, 2, transport)
-        await until(lambda: all(worker.pulses and not worker.is_late for worker in transport.pool.workers))
+        await until(
+            lambda: all(worker.thread_heartbeats and not worker.is_busy for worker in transport.pool.workers)
+        )
         return list(transport.pool.workers)
 
 
 @pytest.fixture(scope="module", params=["subprocess", "tcp", "dask"])
-def fleet(request):
+def pair(request):
     with ExitStack() as stack:
-        yield Fleet(
+        yield WorkerPair(
             request.param, stack, request.getfixturevalue("client") if request.param == "dask" else None
         )
 
 
-class Once(Observer):
+class OnFirstCheckpoint(Observer):
     """Acts as soon as the solve has a basis to resume from."""
 
     def __init__(self, action):
@@ -75,12 +77,12 @@ class Once(Observer):
             self.actions.pop()()
 
 
-def test_a_frozen_worker_is_left_and_avoided_and_then_taken_back(fleet, caplog):
+def test_a_frozen_worker_is_left_and_avoided_and_then_taken_back(pair, caplog):
     async def main():
-        async with fleet.transport(placement=IN_STEP) as transport:
-            victim, _ = await fleet.warm_up(transport)
+        async with pair.transport(placement=IN_STEP) as transport:
+            victim, _ = await pair.warm_up(transport)
             with ExitStack() as stack:
-                freezer = Once(lambda: stack.enter_context(frozen(*fleet.busy(transport))))
+                freezer = OnFirstCheckpoint(lambda: stack.enter_context(frozen(*pair.busy(transport))))
                 results = [await solve(LONG, 1, transport, observer=freezer)]
                 assert victim.is_suspect
                 results += [await solve(SMALL, workers, transport) for workers in (1, 2)]
@@ -98,25 +100,25 @@ def test_a_frozen_worker_is_left_and_avoided_and_then_taken_back(fleet, caplog):
 
 
 @pytest.mark.parametrize("is_entered", [True, False])
-def test_a_worker_that_froze_while_idle_holds_up_no_solve(fleet, is_entered):
+def test_a_worker_that_froze_while_idle_holds_up_no_solve(pair, is_entered):
     async def main(transport):
         if not is_entered:
-            with frozen(fleet.pids[victim := min(fleet.pids)]):
+            with frozen(pair.pids[victim := min(pair.pids)]):
                 result = await solve(SMALL, 2, transport)
-            async with transport.claim(1) as claim, claim.session():
-                assert claim.workers[0].name != victim  # it is remembered, and comes last
+            async with transport.claim(1) as lease, lease.session():
+                assert lease.workers[0].name != victim  # it is remembered, and comes last
             return result
         async with transport:
-            first, _ = await fleet.warm_up(transport)
-            with frozen(fleet.pid(first)):
+            first, _ = await pair.warm_up(transport)
+            with frozen(pair.pid(first)):
                 return await solve(SMALL, 2, transport)
 
-    if fleet.kind == "subprocess" and not is_entered:
+    if pair.kind == "subprocess" and not is_entered:
         pytest.skip("it has no workers until it runs")
-    verify(SMALL, asyncio.run(main(fleet.transport())))
+    verify(SMALL, asyncio.run(main(pair.transport())))
 
 
-def test_a_worker_whose_step_holds_the_gil_is_not_taken_for_frozen(fleet, caplog):
+def test_a_worker_whose_step_holds_the_gil_is_not_taken_for_frozen(pair, caplog):
     async def hog(root):
         for turn in range(2):
             root.start(cast.Hog(root.address, 1.5), turn)
@@ -125,28 +127,28 @@ def test_a_worker_whose_step_holds_the_gil_is_not_taken_for_frozen(fleet, caplog
         for _ in range(4):
             await root.mailbox.receive()
         await asyncio.ensure_future(
-            until(lambda: not any(worker.is_late for worker in transport.pool.workers))
+            until(lambda: not any(worker.is_busy for worker in transport.pool.workers))
         )
 
     async def main():
         async with transport:
-            workers = await fleet.warm_up(transport)
-            async with transport.claim(2) as claim, claim.session() as host:  # as a solve would hold them
+            workers = await pair.warm_up(transport)
+            async with transport.claim(2) as lease, lease.session() as host:  # as a solve would hold them
                 await transport.run(Script(hog), hosts=2)
                 verify(SMALL, await solve(SMALL, 2, transport))
                 assert (host.hosts, transport.pool.workers) == ((1, 2), workers)
 
-    transport = fleet.transport()
+    transport = pair.transport()
     asyncio.run(main())
     assert not [record for record in caplog.records if record.name.startswith("asynplex")]
 
 
-def test_a_burst_is_queued_within_the_descriptors_and_each_deadline(fleet):
+def test_a_burst_is_queued_within_the_descriptors_and_each_deadline(pair):
     problems = [random_problem(KINDS[seed % len(KINDS)], seed) for seed in range(80)]
 
     async def main():
-        async with fleet.transport() as transport:
-            await fleet.warm_up(transport)
+        async with pair.transport() as transport:
+            await pair.warm_up(transport)
             with descriptor_limit(psutil.Process().num_fds() + 40):
                 transport.pool.budget = 8
                 burst = [
@@ -163,35 +165,35 @@ def test_a_burst_is_queued_within_the_descriptors_and_each_deadline(fleet):
         verify(problem, result)
 
 
-def test_a_want_of_descriptors_is_waited_out_and_blames_no_worker(fleet, caplog):
+def test_runs_wait_for_descriptors_and_no_worker_is_marked_as_failed(pair, caplog):
     async def main():
-        async with fleet.transport() as transport:
-            await fleet.warm_up(transport)
+        async with pair.transport() as transport:
+            await pair.warm_up(transport)
             with descriptor_limit(psutil.Process().num_fds() + 12):
                 return await asyncio.gather(*(solve(SMALL, 1, transport) for _ in range(30)))
 
-    if fleet.kind == "dask":
+    if pair.kind == "dask":
         pytest.skip("the scheduler shares this process's descriptors")
     for result in asyncio.run(main()):
         verify(SMALL, result)
     assert not caplog.messages
 
 
-def test_leaving_the_transport_ends_its_runs_and_their_workers(fleet, braked):
+def test_leaving_the_transport_ends_its_runs_and_their_workers(pair, braked):
     async def main():
-        async with fleet.transport() as transport:
-            pids = [fleet.pid(worker) for worker in await fleet.warm_up(transport)]
+        async with pair.transport() as transport:
+            pids = [pair.pid(worker) for worker in await pair.warm_up(transport)]
             transport.pool.budget, under_way = 2, asyncio.Event()
             runs = [
-                solve(LONG, 1, transport, observer=Once(under_way.set)),
+                solve(LONG, 1, transport, observer=OnFirstCheckpoint(under_way.set)),
                 transport.run(Script(lambda root: root.mailbox.receive())),
                 solve(LONG, 1, transport),  # which has to wait
             ]
             runs = asyncio.gather(*runs, return_exceptions=True)
             await under_way.wait()
-            hosts = [claim.host for claim in transport.pool.seated]
+            hosts = [lease.host for lease in transport.pool.active]
         assert not any(host.links for host in hosts)
-        assert all(gone(pid) == (fleet.kind == "subprocess") for pid in pids)
+        assert all(gone(pid) == (pair.kind == "subprocess") for pid in pids)
         return await runs
 
     errors = asyncio.run(main())
@@ -199,13 +201,13 @@ def test_leaving_the_transport_ends_its_runs_and_their_workers(fleet, braked):
     assert all("the transport was closed" in str(error) for error in errors)
 
 
-def test_a_lone_worker_that_is_killed_is_moved_from(fleet):
-    class Killer(Once):
+def test_a_solve_whose_only_worker_is_killed_moves_to_another(pair):
+    class Killer(OnFirstCheckpoint):
         def spawned(self, actor):
             numbers.append(actor.address.number)
 
     def kill():
-        (victim,) = fleet.busy(transport)
+        (victim,) = pair.busy(transport)
         victims.append(victim)
         os.kill(victim, signal.SIGKILL)
 
@@ -213,26 +215,26 @@ def test_a_lone_worker_that_is_killed_is_moved_from(fleet):
         async with transport:
             return await solve(LONG, 1, transport, observer=Killer(kill))
 
-    transport, victims, numbers = fleet.transport(placement=IN_STEP), [], []
+    transport, victims, numbers = pair.transport(placement=IN_STEP), [], []
     result = asyncio.run(main())
     verify(LONG, result)
     assert (result.stats.lost_hosts, len(victims)) == (1, 1)
     assert len(numbers) == len(set(numbers)) > 2  # or a trace would take two actors for one
 
 
-def test_a_problem_that_kills_every_worker_is_given_up(fleet):
-    class Poison(Observer):
+def test_a_problem_that_kills_every_worker_is_given_up(pair):
+    class KillsEveryWorker(Observer):
         def spawned(self, actor):
             if isinstance(actor, Supervisor):
-                for pid in fleet.busy(transport):
+                for pid in pair.busy(transport):
                     victims.append(pid)
                     os.kill(pid, signal.SIGKILL)
 
-    if fleet.kind == "dask":
+    if pair.kind == "dask":
         pytest.skip("the rule is the pool's, and Dask is slow to restart its workers")
-    transport, victims = fleet.transport(), []
-    complaint = "may be what kills them" if fleet.kind == "subprocess" else "connection refused"
+    transport, victims = pair.transport(), []
+    complaint = "may be what kills them" if pair.kind == "subprocess" else "connection refused"
     with pytest.raises(HostsLostError, match=complaint) as caught:
-        asyncio.run(solve(SMALL, 1, transport, observer=Poison()))
-    assert len(victims) == (3 if fleet.kind == "subprocess" else 2)
+        asyncio.run(solve(SMALL, 1, transport, observer=KillsEveryWorker()))
+    assert len(victims) == (3 if pair.kind == "subprocess" else 2)
     verify(SMALL, asynplex.solve_sync(SMALL, basis=caught.value.basis))

@@ -55,7 +55,7 @@ def test_the_papers_smaller_problems(transport, lp_cases, name):
     assert case.fault(result.status, result.objective) is None
 
 
-class Assassin(Observer):
+class Killer(Observer):
     """Kills the processes as soon as the solve has a basis to resume from."""
 
     def __init__(self, pids):
@@ -70,20 +70,20 @@ def test_a_solve_outlives_a_tcp_worker_and_the_last_loss_leaves_a_basis(caplog):
     problem = packing(300)
     with tcp_workers(2) as (first, second):
         transport = TcpTransport([first.endpoint, second.endpoint], TOKEN, placement=IN_STEP)
-        result = asyncio.run(solve(problem, 2, transport, observer=Assassin([first.pid])))
+        result = asyncio.run(solve(problem, 2, transport, observer=Killer([first.pid])))
         verify(problem, result)
         assert result.stats.lost_hosts == 1
         assert any(first.endpoint in line and "resuming" in line for line in caplog.messages)
         with pytest.raises(HostsLostError, match=second.endpoint) as caught:
-            asyncio.run(solve(problem, 2, transport, observer=Assassin([second.pid])))
+            asyncio.run(solve(problem, 2, transport, observer=Killer([second.pid])))
     assert (caught.value.basis.col_status == 0).any()  # some progress was kept
     verify(problem, asyncio.run(solve(problem, basis=caught.value.basis)))
 
 
 def test_a_solve_outlives_a_dask_worker(client):
     problem = packing(300)
-    assassin = Assassin([min(client.run(os.getpid).values())])
-    result = asyncio.run(solve(problem, 2, DaskTransport(client, placement=IN_STEP), observer=assassin))
+    killer = Killer([min(client.run(os.getpid).values())])
+    result = asyncio.run(solve(problem, 2, DaskTransport(client, placement=IN_STEP), observer=killer))
     verify(problem, result)
     assert result.stats.lost_hosts == 1
     client.wait_for_workers(2)  # Dask replaces it
@@ -102,7 +102,7 @@ def test_no_damaged_frame_crashes_a_kernel_or_yields_a_false_verdict():
     tally = sum(map(Counter, outcomes.values()), Counter())
     assert tally["Unproved"] == 0
     assert tally["TransportError"] > 10  # refused by the decoder
-    assert tally["ValueError"] > 10  # refused at a kernel's door
+    assert tally["ValueError"] > 10  # refused by a kernel's check of its arguments
 
 
 def test_a_link_cut_between_network_namespaces():
@@ -116,7 +116,7 @@ def test_a_link_cut_between_network_namespaces():
 
 
 def test_a_large_team_stops_starting_when_told():
-    class Impatient(Observer):
+    class StopsEarly(Observer):
         count = 0
 
         def spawned(self, actor):
@@ -129,7 +129,7 @@ def test_a_large_team_stops_starting_when_told():
         async with start(packing(10), workers=4096, transport=LocalTransport(), observer=observer) as solving:
             return await solving.result()
 
-    solving, observer = None, Impatient()
+    solving, observer = None, StopsEarly()
     assert asyncio.run(main()).status == "interrupted"
     assert observer.count < 100
 
@@ -159,7 +159,7 @@ def test_no_host_keeps_the_starting_basis_of_an_epoch_that_has_ended():
     class Tally(Observer):
         def received(self, address, message):
             if isinstance(message, EpochEnded):
-                tables = [transport.pool.seated.copy().pop().host, *worker.sessions.values()]
+                tables = [transport.pool.active.copy().pop().host, *worker.sessions.values()]
                 held.append(
                     [len(host.codec.shares.values) + len(host.codec.shares.unread) for host in tables]
                 )

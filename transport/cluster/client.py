@@ -17,13 +17,13 @@ def check_client(client: Any) -> Any:
 
 
 def on_client(client: Any, work: Coroutine[Any, Any, T]) -> Future[T]:
-    """Start it in the client's own loop, where any client can be awaited, and a wait holds no thread."""
+    """Start a coroutine in the client's own event loop. There even a blocking client can be awaited."""
     if client.status != "running":
         work.close()
         raise TransportError(f"the Dask client is {client.status}")
     return asyncio.run_coroutine_threadsafe(work, client.loop.asyncio_loop)
 
 
-async def share(future: Future[T]) -> T:
-    """Wait for what others may be waiting for too. Cancelling this leaves it running."""
+async def wait_shielded(future: Future[T]) -> T:
+    """Wait for a future that others may be waiting for too. Cancelling the wait leaves it running."""
     return future.result() if future.done() else await asyncio.shield(asyncio.wrap_future(future))

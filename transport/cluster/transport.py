@@ -30,7 +30,9 @@ class DaskTransport(PooledTransport[DaskPool]):
         super().__init__(placement, None, silence)
         self.timeout = check_seconds("timeout", timeout)
         self.imported: dict[str, list[str]] = {}
-        self.absent: set[str] = set()
+        self.failed_before: set[str] = set()
 
     def new_pool(self) -> DaskPool:
-        return DaskPool(self.client, self.imported, self.absent, self.placement, self.silence, self.timeout)
+        return DaskPool(
+            self.client, self.imported, self.failed_before, self.placement, self.silence, self.timeout
+        )

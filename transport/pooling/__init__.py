@@ -1,1 +1,1 @@
-"""What a transport knows of its workers from one run to the next: their health, their load, and who waits."""
+"""The worker pool that a transport keeps between runs: the workers' health and load, and the queue."""

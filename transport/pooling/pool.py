@@ -1,4 +1,4 @@
-"""The workers of one transport, and the queue for them. It is shared among runs on any thread."""
+"""The workers of one transport, and the queue of runs that wait for them."""
 
 import asyncio
 import logging
@@ -11,33 +11,33 @@ from typing import Generic, Protocol, TypeVar
 
 from asynplex.actors.runtime.observer import Observer
 from asynplex.transport.base import MOST_WORKERS
-from asynplex.transport.pooling.keeper import TICK_SECONDS, Keeper
-from asynplex.transport.pooling.member import Member
+from asynplex.transport.pooling.monitor import TICK_SECONDS, HealthMonitor
+from asynplex.transport.pooling.worker_state import WorkerState
 from asynplex.transport.remote.caller import CallerHost
 
-W = TypeVar("W", bound=Member)
+W = TypeVar("W", bound=WorkerState)
 
-WORKER_LINKS = 48  # that a pool has one worker hold. A session of p workers takes p on each
-DESCRIPTOR_SHARE = 4  # a pool's links take one in this many of the descriptors that its process may have
+MAX_WORKER_LINKS = 48  # on one worker from one pool; a session of p workers takes p links on each
+DESCRIPTOR_SHARE = 4  # a pool's links may take the process's limit on descriptors divided by this
 CLOSED = "the transport was closed"
 
 log = logging.getLogger("asynplex.transport")
 
 
-class Claimant(Protocol[W]):
-    """What a pool needs of a `Claim`."""
+class LeaseProtocol(Protocol[W]):
+    """The part of a `Lease` that a pool uses."""
 
     hosts: int
     is_movable: bool
     workers: list[W]
     host: CallerHost | None
-    refusal: str | None
-    stranded_ticks: int
+    rejection: str | None
+    ticks_without_workers: int
 
     @property
-    def is_under_suspicion(self) -> bool: ...
+    def is_quarantined(self) -> bool: ...
 
-    def stir(self) -> None: ...
+    def notify(self) -> None: ...
 
 
 def link_budget() -> float:
@@ -46,158 +46,169 @@ def link_budget() -> float:
 
 
 class Pool(ABC, Generic[W]):
-    """Seats claims in order of arrival, on the least loaded workers that are fit. `lock` guards all of it."""
+    """A pool serves leases in order of arrival, and gives each the least loaded of its healthy workers.
+
+    Runs on any thread may share it, and `lock` guards all its state.
+    """
 
     def __init__(self) -> None:
         self.workers: list[W] = []
-        self.waiting: OrderedDict[Claimant[W], None] = OrderedDict()
-        self.seated: set[Claimant[W]] = set()
+        self.waiting: OrderedDict[LeaseProtocol[W], None] = OrderedDict()
+        self.active: set[LeaseProtocol[W]] = set()
         self.links, self.budget = 0, link_budget()
-        self.spreads = True  # whether load decides among the workers, or else their order
-        self.most_hosts = MOST_WORKERS  # in one session
+        self.balances_load = True  # if False, workers are chosen in the order of the list
+        self.max_hosts = MOST_WORKERS  # in one session
         self.users = 0
         self.is_closed = False
         self.lock = threading.RLock()
-        self.keeper = Keeper(self.tick)
+        self.monitor = HealthMonitor(self.tick)
 
     # What each kind of pool decides.
 
     @abstractmethod
     def connect(self, workers: list[W], observer: Observer | None) -> AbstractAsyncContextManager[CallerHost]:
-        """A session on these workers. It may raise `Setback`."""
+        """Open a session on these workers. It may raise `RetryableError`."""
 
     @abstractmethod
-    def tend(self) -> None:
-        """In each tick: drop, replace or look for workers."""
+    def maintain(self) -> None:
+        """Drop, replace or look for workers. This is called in each tick."""
 
     @abstractmethod
-    def despair(self, seconds: float) -> str | None:
-        """Why a claim that has had no worker to wait for, for this long, should wait no more."""
+    def reason_to_give_up(self, seconds: float) -> str | None:
+        """Why a lease should stop waiting when no worker has been available for this long, or None."""
 
     @abstractmethod
-    async def dismiss(self) -> None:
-        """Let go of the workers."""
+    async def release_workers(self) -> None:
+        """End the workers, or disconnect from them. This is called when the pool closes."""
 
     async def prepare(self, hosts: int) -> None:
-        """Before a claim joins the queue."""
+        """Start or look up workers. This is called before a lease joins the queue."""
 
-    def suitable(self, claim: Claimant[W]) -> list[W]:
-        """A claim that cannot move later gets all the hosts that it can, even if it must wait for one."""
+    def suitable(self, lease: LeaseProtocol[W]) -> list[W]:
+        """The workers that a lease may be given.
+
+        A run that cannot move later gets busy workers too, since it would otherwise never have them.
+        """
         return [
             worker
             for worker in self.workers
-            if worker.complaint() is None and not (claim.is_movable and worker.is_late)
+            if worker.unavailable_reason() is None and not (lease.is_movable and worker.is_busy)
         ]
 
-    def has_choice(self, claim: Claimant[W]) -> bool:
-        """Whether a claim that left its workers would find another."""
-        return bool(self.suitable(claim))
+    def has_alternative(self, lease: LeaseProtocol[W]) -> bool:
+        """Whether a lease that gave up its workers would find another worker."""
+        return bool(self.suitable(lease))
 
     # The queue.
 
-    def enqueue(self, claim: Claimant[W], first: bool) -> None:
+    def enqueue(self, lease: LeaseProtocol[W], first: bool) -> None:
         with self.lock:
             if self.is_closed:
-                claim.refusal = CLOSED
+                lease.rejection = CLOSED
                 return
-            claim.stranded_ticks = 0
-            self.waiting[claim] = None
-            self.waiting.move_to_end(claim, last=not first)
+            lease.ticks_without_workers = 0
+            self.waiting[lease] = None
+            self.waiting.move_to_end(lease, last=not first)
             self.dispatch()
 
-    def release(self, claim: Claimant[W]) -> None:
-        """Take it out of the queue, or off its workers."""
+    def release(self, lease: LeaseProtocol[W]) -> None:
+        """Take a lease out of the queue, or take its workers back."""
         with self.lock:
-            self.waiting.pop(claim, None)
-            self.seated.discard(claim)
-            workers, claim.workers = claim.workers, []
-            self.load(workers, -1)
+            self.waiting.pop(lease, None)
+            self.active.discard(lease)
+            workers, lease.workers = lease.workers, []
+            self.add_load(workers, -1)
             self.dispatch()
 
-    def refuse(self, claim: Claimant[W], reason: str) -> None:
-        del self.waiting[claim]
-        claim.refusal = reason
-        claim.stir()
+    def reject(self, lease: LeaseProtocol[W], reason: str) -> None:
+        del self.waiting[lease]
+        lease.rejection = reason
+        lease.notify()
 
-    def load(self, workers: list[W], sessions: int) -> None:
+    def add_load(self, workers: list[W], sessions: int) -> None:
         self.links += sessions * len(workers)
         for worker in workers:
             worker.sessions += sessions
             worker.links += sessions * len(workers)
 
     def dispatch(self) -> None:
-        seated = []
-        for claim in self.waiting:
-            if workers := self.choose(claim):
-                self.load(workers, 1)
-                claim.workers = workers
-                self.seated.add(claim)
-                seated.append(claim)
-            elif not claim.is_under_suspicion:  # which may wait long, and must not hold up the rest
+        """Give workers to the leases at the front of the queue."""
+        assigned = []
+        for lease in self.waiting:
+            if workers := self.choose(lease):
+                self.add_load(workers, 1)
+                lease.workers = workers
+                self.active.add(lease)
+                assigned.append(lease)
+            elif not lease.is_quarantined:  # one that is may wait long, and must not hold up the rest
                 break
-        for claim in seated:
-            del self.waiting[claim]
-            claim.stir()
+        for lease in assigned:
+            del self.waiting[lease]
+            lease.notify()
 
-    def choose(self, claim: Claimant[W]) -> list[W]:
-        """None if it must wait. However large a session is, it fits where it is alone."""
-        workers = self.suitable(claim)
-        if claim.is_under_suspicion:  # so that if its worker dies, no other such claim can be to blame
-            taken = {worker for other in self.seated if other.is_under_suspicion for worker in other.workers}
+    def choose(self, lease: LeaseProtocol[W]) -> list[W]:
+        """The workers for a lease, or none if it must wait. A session of any size fits in an idle pool."""
+        workers = self.suitable(lease)
+        if lease.is_quarantined:  # two of these never share a worker, so a death shows which one caused it
+            taken = {worker for other in self.active if other.is_quarantined for worker in other.workers}
             workers = [worker for worker in workers if worker not in taken]
-        count = min(claim.hosts, len(workers), self.most_hosts)
-        roomy = [worker for worker in workers if not worker.links or worker.links + count <= WORKER_LINKS]
-        if len(roomy) < count or (self.links and self.links + count > self.budget):
+        count = min(lease.hosts, len(workers), self.max_hosts)
+        with_room = [
+            worker for worker in workers if not worker.links or worker.links + count <= MAX_WORKER_LINKS
+        ]
+        if len(with_room) < count or (self.links and self.links + count > self.budget):
             return []
-        best = set(sorted(roomy, key=self.rank)[:count])
-        return [worker for worker in roomy if worker in best]
+        best = set(sorted(with_room, key=self.rank)[:count])
+        return [worker for worker in with_room if worker in best]
 
     def rank(self, worker: W) -> tuple[bool, int, bool]:
-        return worker.is_late, self.spreads * worker.sessions, worker.is_cold
+        """The key by which workers are sorted, best first."""
+        return worker.is_busy, self.balances_load * worker.sessions, worker.is_cold
 
     # Health.
 
     def tick(self) -> None:
+        """Check the workers' health, and tell the leases that are affected. The health monitor calls this."""
         with self.lock:
             if self.is_closed:
                 return
             for worker in self.workers:
-                worker.listen()
-            self.tend()
+                worker.read_heartbeats()
+            self.maintain()
             for worker in self.workers:
-                self.report(worker)
+                self.log_health(worker)
             self.dispatch()
-            self.turn_away_the_hopeless()
-            for claim in self.seated:
-                if any(worker.complaint() or worker.is_late for worker in claim.workers):
-                    claim.stir()
+            self.reject_unservable()
+            for lease in self.active:
+                if any(worker.unavailable_reason() or worker.is_busy for worker in lease.workers):
+                    lease.notify()
 
-    def report(self, worker: W) -> None:
-        complaint = worker.grievance()
-        if complaint is not None and not worker.is_reported:
-            log.warning("%s; going on without it", complaint)
-        elif complaint is None and worker.is_reported:
+    def log_health(self, worker: W) -> None:
+        warning = worker.health_warning()
+        if warning is not None and not worker.is_warning_logged:
+            log.warning("%s; going on without it", warning)
+        elif warning is None and worker.is_warning_logged:
             log.warning("%s answers again", worker.name)
-        worker.is_reported = complaint is not None
+        worker.is_warning_logged = warning is not None
 
-    def turn_away_the_hopeless(self) -> None:
-        if self.waiting and all(worker.complaint() for worker in self.workers):
-            for claim in list(self.waiting):
-                claim.stranded_ticks += 1
-                if reason := self.despair(claim.stranded_ticks * TICK_SECONDS):
-                    self.refuse(claim, reason)
+    def reject_unservable(self) -> None:
+        if self.waiting and all(worker.unavailable_reason() for worker in self.workers):
+            for lease in list(self.waiting):
+                lease.ticks_without_workers += 1
+                if reason := self.reason_to_give_up(lease.ticks_without_workers * TICK_SECONDS):
+                    self.reject(lease, reason)
 
     async def close(self) -> None:
-        """End every run that is left, and let go of the workers."""
+        """End every run that is left, and release the workers."""
         with self.lock:
             self.is_closed = True
-            for claim in list(self.waiting):
-                self.refuse(claim, CLOSED)
-            for claim in self.seated:
-                claim.stir()
-        self.keeper.stop()
+            for lease in list(self.waiting):
+                self.reject(lease, CLOSED)
+            for lease in self.active:
+                lease.notify()
+        self.monitor.stop()
         try:
-            if self.seated:  # their links close as they hear of it
+            if self.active:  # active leases need one turn of the loop to close their links
                 await asyncio.sleep(0)
         finally:
-            await self.dismiss()
+            await self.release_workers()

@@ -1,4 +1,4 @@
-"""What the transports with workers of their own have in common: a pool that lasts while it is used."""
+"""The base class of the subprocess, TCP and Dask transports."""
 
 import threading
 from abc import abstractmethod
@@ -8,7 +8,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from asynplex.actors.runtime.observer import Observer
 from asynplex.transport.base import Session, Transport
-from asynplex.transport.pooling.claim import Claim
+from asynplex.transport.pooling.lease import Lease
 from asynplex.transport.pooling.pool import Pool
 from asynplex.transport.remote.settings import check_placement, check_seconds
 
@@ -16,14 +16,18 @@ P = TypeVar("P", bound=Pool[Any])
 
 
 class PooledTransport(Transport, Generic[P]):
-    """Leaving its `async with` ends the runs that are left. Otherwise the pool ends with its last run."""
+    """A transport that keeps a pool of workers.
+
+    If the transport is entered, leaving its `async with` closes the pool and ends the runs that are left.
+    Otherwise the pool closes when its last run ends.
+    """
 
     is_remote = True
 
     def __init__(self, placement: Mapping[str, int] | None, last_host: int | None, silence: float) -> None:
         self.placement = check_placement(placement, last_host)
         self.silence = check_seconds("silence", silence)
-        self.least_hosts = max([1, *self.placement.values()])
+        self.min_hosts = max([1, *self.placement.values()])
         self.pool: P | None = None
         self.entries = 0
         self.lock = threading.RLock()
@@ -32,7 +36,7 @@ class PooledTransport(Transport, Generic[P]):
     def new_pool(self) -> P: ...
 
     async def warm_up(self, pool: P) -> None:
-        """On being entered."""
+        """Start or check the workers. This is called when the transport is entered."""
 
     def current_pool(self) -> P:
         if self.pool is None:
@@ -44,7 +48,7 @@ class PooledTransport(Transport, Generic[P]):
             pool = self.current_pool()
             self.entries += 1
         try:
-            pool.keeper.start()
+            pool.monitor.start()
             await self.warm_up(pool)
         except BaseException:
             await self.__aexit__()
@@ -66,13 +70,13 @@ class PooledTransport(Transport, Generic[P]):
     @asynccontextmanager
     async def claim(
         self, hosts: int, observer: Observer | None = None, is_movable: bool = True
-    ) -> AsyncIterator[Claim[Any]]:
-        """For work that may need several sessions, one after another."""
+    ) -> AsyncIterator[Lease[Any]]:
+        """Take a lease on the pool, for a run that may need several sessions, one after another."""
         with self.lock:
             pool = self.current_pool()
             pool.users += 1
         try:
-            yield Claim(pool, max(hosts, self.least_hosts), observer, is_movable)
+            yield Lease(pool, max(hosts, self.min_hosts), observer, is_movable)
         finally:
             with self.lock:
                 pool.users -= 1
@@ -83,5 +87,5 @@ class PooledTransport(Transport, Generic[P]):
 
     @asynccontextmanager
     async def session(self, hosts: int = 1, observer: Observer | None = None) -> AsyncIterator[Session]:
-        async with self.claim(hosts, observer, is_movable=False) as claim, claim.session() as host:
+        async with self.claim(hosts, observer, is_movable=False) as lease, lease.session() as host:
             yield host

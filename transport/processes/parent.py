@@ -7,16 +7,18 @@ from collections.abc import Mapping
 
 from asynplex.actors.runtime.observer import Observer
 from asynplex.transport.errors import TransportError
-from asynplex.transport.pooling.claim import Shortage, is_shortage
+from asynplex.transport.pooling.lease import OutOfDescriptors, is_out_of_descriptors
 from asynplex.transport.processes.process import WorkerProcess
 from asynplex.transport.processes.ring import ENDED, RingLink, new_memory
 from asynplex.transport.remote.caller import CallerHost
 
 SESSIONS = itertools.count()
-LINKS_A_TURN = 32  # made before the event loop has a turn
+LINKS_PER_LOOP_TURN = 32  # making many more at once would delay deadlines and signals
 
 
 class ParentHost(CallerHost):
+    """Host 0 of a session on worker processes. It makes the links between all the hosts."""
+
     def __init__(
         self, workers: list[WorkerProcess], placement: Mapping[str, int], observer: Observer | None
     ) -> None:
@@ -30,17 +32,18 @@ class ParentHost(CallerHost):
         try:
             for made, (first, second) in enumerate(pairs, 1):
                 await self.join(session, first, second)
-                if made % LINKS_A_TURN == 0:
+                if made % LINKS_PER_LOOP_TURN == 0:
                     await asyncio.sleep(0)
         except BaseException as error:
             for worker in self.workers.values():
                 worker.revoke(session)
             if isinstance(error, OSError):
-                kind = Shortage if is_shortage(error) else TransportError
+                kind = OutOfDescriptors if is_out_of_descriptors(error) else TransportError
                 raise kind(f"cannot link the worker processes: {error}") from error
             raise
 
     async def join(self, session: int, first: int, second: int) -> None:
+        """Make the shared memory and the socket pair of one link, and give each host its end."""
         near, far = socket.socketpair()
         with near, far, open(new_memory(), "rb", buffering=0) as file:  # noqa: ASYNC230 (it is not on disk)
             memory = file.fileno()
@@ -53,6 +56,6 @@ class ParentHost(CallerHost):
 
     def lose(self, host: int, cause: str) -> None:
         worker = self.workers[host]
-        cause = worker.fate() if cause.startswith(ENDED) else cause
-        worker.kill()  # however far it has got with dying, no later session must be given it
+        cause = worker.exit_reason() if cause.startswith(ENDED) else cause
+        worker.kill()  # it may not have died yet, and no later session must be given it
         super().lose(host, cause)

@@ -1,4 +1,4 @@
-"""The parent's handle on one worker process. It belongs to no event loop or thread."""
+"""Starting one worker process, handing it links, and ending it."""
 
 import asyncio
 import errno
@@ -12,12 +12,14 @@ import threading
 from array import array
 from contextlib import ExitStack, suppress
 
-from asynplex.transport.pooling.keeper import TICK_SECONDS
-from asynplex.transport.pooling.lifeline import PULSE, RECEIPT, Lifeline
-from asynplex.transport.pooling.member import Member
+from asynplex.transport.pooling.heartbeat import ACK, THREAD_HEARTBEAT, HeartbeatChannel
+from asynplex.transport.pooling.monitor import TICK_SECONDS
+from asynplex.transport.pooling.worker_state import WorkerState
 from asynplex.transport.processes.ring import ENDED
 
-GRANT = struct.Struct("=QII")  # session, the worker's host number in it, the host at the link's other end
+# A grant hands a worker one end of a link. It holds the session, the worker's host number in that session,
+# and the host at the link's other end. Host number 0 revokes the session's earlier grants.
+GRANT = struct.Struct("=QII")
 
 # A fresh interpreter that finds modules where the parent does, and never runs the parent's script.
 PROGRAM = """\
@@ -31,23 +33,25 @@ main(*map(int, sys.argv[1:5]))
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-# macOS may spoil a socket that its sender closes while it is still on its way to another process.
-NEEDS_RECEIPTS = sys.platform == "darwin"
+# macOS may break a socket that its sender closes while it is still on its way to another process.
+NEEDS_ACKS = sys.platform == "darwin"
 
 
-class WorkerProcess(Member):
-    lifeline: Lifeline
+class WorkerProcess(WorkerState):
+    """The parent's handle on one worker process. Any thread may use it, and it belongs to no event loop."""
+
+    heartbeats: HeartbeatChannel
 
     def __init__(self, silence: float) -> None:
         with ExitStack() as ours, ExitStack() as theirs:
             self.grants, their_grants = socket.socketpair(type=socket.SOCK_DGRAM)
             ours.enter_context(self.grants)
             theirs.enter_context(their_grants)
-            line, their_line = socket.socketpair()
-            ours.enter_context(line)
-            theirs.enter_context(their_line)
-            descriptors = (their_grants.fileno(), their_line.fileno())
-            arguments = map(str, (*descriptors, os.getpid(), int(NEEDS_RECEIPTS), *sys.path))
+            channel, their_channel = socket.socketpair()
+            ours.enter_context(channel)
+            theirs.enter_context(their_channel)
+            descriptors = (their_grants.fileno(), their_channel.fileno())
+            arguments = map(str, (*descriptors, os.getpid(), int(NEEDS_ACKS), *sys.path))
             self.process = subprocess.Popen(
                 [sys.executable, "-u", "-c", PROGRAM, *arguments],
                 stdin=subprocess.DEVNULL,
@@ -58,12 +62,12 @@ class WorkerProcess(Member):
             ours.pop_all()
         super().__init__(f"worker process {self.process.pid}", silence)
         self.grants.setblocking(False)
-        self.lifeline = Lifeline(line)
-        self.starting = 0.0  # seconds that it has taken so far, until its first pulse
+        self.heartbeats = HeartbeatChannel(channel)
+        self.starting_seconds = 0.0  # how long it has been starting; 0 after its first heartbeat
         self.killed = False
-        self.cause: str | None = None  # for which the pool killed it
+        self.cause: str | None = None  # why the pool killed it
         self.granted = 0
-        self.revocations: list[int] = []  # sessions that it has had no room to be told of
+        self.revocations: list[int] = []  # sessions whose revocation did not fit in the socket
         self.sending = threading.Lock()
 
     def has_ended(self) -> bool:
@@ -73,10 +77,10 @@ class WorkerProcess(Member):
         return not self.killed and not self.has_ended()
 
     def has_started(self) -> bool:
-        return self.lifeline.count(PULSE) > 0
+        return self.heartbeats.count(THREAD_HEARTBEAT) > 0
 
     def is_stopped(self) -> bool:
-        """By a signal. Where the system tells a parent that, there is no need to wait for a missed pulse."""
+        """Whether a signal has stopped it. Where the system reports that, it shows before heartbeats do."""
         with suppress(AttributeError, ChildProcessError):
             return os.waitid(os.P_PID, self.process.pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT) is not None
         return False
@@ -84,20 +88,20 @@ class WorkerProcess(Member):
     @property
     def is_orphaned(self) -> bool:
         """Whether it is in a long step for a run that has ended."""
-        return self.is_late and not self.sessions
+        return self.is_busy and not self.sessions
 
     @property
     def is_cold(self) -> bool:
-        return not self.lifeline.heard[PULSE]
+        return not self.heartbeats.received[THREAD_HEARTBEAT]
 
-    def listen(self) -> None:
-        super().listen()
-        self.starting = 0.0 if self.pulses else self.starting + TICK_SECONDS
-        if not self.pulses and not self.is_stopped():
-            self.quiet_ticks = self.busy_ticks = 0
+    def read_heartbeats(self) -> None:
+        super().read_heartbeats()
+        self.starting_seconds = 0.0 if self.thread_heartbeats else self.starting_seconds + TICK_SECONDS
+        if not self.thread_heartbeats and not self.is_stopped():
+            self.silent_ticks = self.busy_ticks = 0
 
-    def fate(self) -> str:
-        """How it ended. Its sockets close just before that is known, so this may wait a moment."""
+    def exit_reason(self) -> str:
+        """How it ended. Its sockets close just before its status is known, so this may wait a moment."""
         if self.cause is not None:
             return self.cause
         try:
@@ -108,18 +112,20 @@ class WorkerProcess(Member):
             return f"it died of signal {-status} ({signal.strsignal(-status)})"
         return f"it exited with status {status}"
 
-    async def grant(self, session: int, index: int, peer: int, memory: int, doorbell: socket.socket) -> None:
+    async def grant(
+        self, session: int, index: int, peer: int, memory: int, wakeup_socket: socket.socket
+    ) -> None:
         """Hand over one end of a link. If the worker is dead, the other end finds the link closed."""
-        rights = [(socket.SOL_SOCKET, socket.SCM_RIGHTS, array("i", [memory, doorbell.fileno()]))]
+        rights = [(socket.SOL_SOCKET, socket.SCM_RIGHTS, array("i", [memory, wakeup_socket.fileno()]))]
         while not (number := self.send(GRANT.pack(session, index, peer), rights)):
             if not self.alive():
                 return
             await asyncio.sleep(0.005)  # the workers have yet to take the grants before this one
-        while NEEDS_RECEIPTS and self.lifeline.count(RECEIPT) < number and self.alive():  # noqa: ASYNC110
+        while NEEDS_ACKS and self.heartbeats.count(ACK) < number and self.alive():  # noqa: ASYNC110
             await asyncio.sleep(0.001)
 
     def send(self, record: bytes, rights: list[tuple[int, int, "array[int]"]]) -> int:
-        """Returns the record's number, from 1, or else 0 if it could not go."""
+        """Returns the record's number, counting from 1, or 0 if it could not be sent."""
         with self.sending:
             try:
                 self.grants.sendmsg([record], rights)
@@ -131,6 +137,7 @@ class WorkerProcess(Member):
             return self.granted
 
     def revoke(self, session: int) -> None:
+        """Tell the worker to close the links of a session that will not open."""
         if not self.send(GRANT.pack(session, 0, 0), []):
             self.revocations.append(session)
 
@@ -147,4 +154,4 @@ class WorkerProcess(Member):
         self.process.wait()
         with self.sending:
             self.grants.close()
-        self.lifeline.close()
+        self.heartbeats.close()

@@ -24,7 +24,7 @@ cdef class RingLink(Link):
     cdef Ring* incoming
     cdef uint64_t written, known_read, read
     cdef Buffer backlog
-    cdef object doorbell, loop
+    cdef object wakeup_socket, loop
 
     cdef int write(self, const unsigned char* data, Py_ssize_t size) except -1
     @cython.locals(count=Py_ssize_t, offset=Py_ssize_t, first=Py_ssize_t)
@@ -32,6 +32,6 @@ cdef class RingLink(Link):
     @cython.locals(count=Py_ssize_t, offset=Py_ssize_t, first=Py_ssize_t)
     cdef bint pull(self) except -1
     cdef bint transfer(self) except -1
-    cdef int ring_if(self, uint64_t* asleep) except -1
+    cdef int wake_if_asleep(self, uint64_t* asleep) except -1
     cpdef bint doze(self) except -1
     cpdef rouse(self)

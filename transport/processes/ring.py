@@ -50,9 +50,12 @@ def new_memory() -> int:
 
 
 class RingLink(Link):
-    """It takes over `doorbell`, while `memory` stays the caller's to close."""
+    """A link between two processes, over a ring buffer in each direction.
 
-    def __init__(self, name: str, index: int, peer: int, memory: int, doorbell: socket.socket) -> None:
+    It takes ownership of `wakeup_socket`. The caller must still close `memory`.
+    """
+
+    def __init__(self, name: str, index: int, peer: int, memory: int, wakeup_socket: socket.socket) -> None:
         super().__init__(name, peer)
         mapping = mmap(cython.NULL, 2 * cython.sizeof(Ring), PROT_READ | PROT_WRITE, MAP_SHARED, memory, 0)
         if mapping == MAP_FAILED:
@@ -63,10 +66,10 @@ class RingLink(Link):
         self.written = self.read = 0
         self.known_read = 0  # the peer's count when we last needed it: fetching it costs a cache miss
         self.backlog = Buffer()
-        self.doorbell = doorbell
-        doorbell.setblocking(False)
+        self.wakeup_socket = wakeup_socket
+        wakeup_socket.setblocking(False)
         self.loop = asyncio.get_running_loop()
-        self.loop.add_reader(doorbell.fileno(), self.answer)
+        self.loop.add_reader(wakeup_socket.fileno(), self.on_wakeup)
 
     def write(self, data: Any, size: int) -> int:
         if self.cause is not None:
@@ -91,7 +94,7 @@ class RingLink(Link):
         memcpy(self.outgoing.data, data + first, count - first)
         self.written += count
         store_release(cython.address(self.outgoing.written), self.written)
-        self.ring_if(cython.address(self.outgoing.reader_asleep))
+        self.wake_if_asleep(cython.address(self.outgoing.reader_asleep))
         return count
 
     def pull(self) -> bool:
@@ -108,7 +111,7 @@ class RingLink(Link):
         memcpy(target + first, self.incoming.data, count - first)
         self.read += count
         store_release(cython.address(self.incoming.read), self.read)
-        self.ring_if(cython.address(self.incoming.writer_asleep))
+        self.wake_if_asleep(cython.address(self.incoming.writer_asleep))
         return True
 
     def transfer(self) -> bool:
@@ -125,26 +128,26 @@ class RingLink(Link):
         self.transfer()
         return self.cause is None and self.backlog.start < self.backlog.end
 
-    def ring_if(self, asleep: Any) -> int:
+    def wake_if_asleep(self, asleep: Any) -> int:
         full_fence()
         if load_acquire(asleep) and exchange(asleep, 0):
             try:  # noqa: SIM105 (this is on the path of a hop)
-                self.doorbell.send(b"!")
+                self.wakeup_socket.send(b"!")
             except OSError:
-                pass  # it is full of wake-ups already, or closed, which `answer` will find
+                pass  # it is full of wake-ups already, or closed, which `on_wakeup` will find
         return 0
 
-    def answer(self) -> None:
-        """It reads all that there is, since uvloop calls only once more after the other end has reset."""
+    def on_wakeup(self) -> None:
+        """Empty the socket, since uvloop calls a reader only once more after the other end has reset."""
         try:
-            while self.doorbell.recv(4096):
+            while self.wakeup_socket.recv(4096):
                 pass
         except BlockingIOError:
             self.notify()
             return
         except OSError:
             pass
-        self.loop.remove_reader(self.doorbell.fileno())
+        self.loop.remove_reader(self.wakeup_socket.fileno())
         self.end(ENDED)
         self.notify()
 
@@ -169,5 +172,5 @@ class RingLink(Link):
         if self.mapping != cython.NULL:
             munmap(self.mapping, 2 * cython.sizeof(Ring))
             self.mapping = cython.NULL
-            self.loop.remove_reader(self.doorbell.fileno())
-            self.doorbell.close()
+            self.loop.remove_reader(self.wakeup_socket.fileno())
+            self.wakeup_socket.close()

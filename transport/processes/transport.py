@@ -28,7 +28,7 @@ class SubprocessTransport(PooledTransport[ProcessPool]):
             raise ValueError(f"processes must be from 1 to {MOST_WORKERS}, or None, not {processes!r}")
         super().__init__(placement, processes or MOST_WORKERS, silence)
         self.processes = processes
-        self.size = processes or max(usable_cores(), self.least_hosts)
+        self.size = processes or max(usable_cores(), self.min_hosts)
 
     def new_pool(self) -> ProcessPool:
         return ProcessPool(self.size, self.placement, self.silence)

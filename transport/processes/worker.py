@@ -6,7 +6,7 @@ import socket
 
 import uvloop
 
-from asynplex.transport.pooling.lifeline import RECEIPT, show_life, signal_on
+from asynplex.transport.pooling.heartbeat import ACK, send_byte, send_heartbeats
 from asynplex.transport.processes.process import GRANT
 from asynplex.transport.processes.ring import RingLink
 from asynplex.transport.remote.codec import Codec
@@ -20,12 +20,15 @@ SLICE_SECONDS = 0.002
 
 
 class Worker:
-    """The parent grants a session its links one by one, the link to the caller last."""
+    """The main object of a worker process. It runs one `WorkerHost` for each session.
 
-    def __init__(self, grants: socket.socket, lifeline: socket.socket, gives_receipts: bool) -> None:
+    The parent grants it a session's links one by one. The link to the caller comes last.
+    """
+
+    def __init__(self, grants: socket.socket, heartbeats: socket.socket, sends_acks: bool) -> None:
         self.grants = grants
-        self.lifeline = lifeline
-        self.gives_receipts = gives_receipts
+        self.heartbeats = heartbeats
+        self.sends_acks = sends_acks
         self.registry = ImportingRegistry()
         self.granted: dict[int, list[RingLink]] = {}
         self.hosts: dict[int, WorkerHost] = {}
@@ -33,24 +36,24 @@ class Worker:
 
     async def serve(self, parent: int) -> None:
         asyncio.get_running_loop().add_reader(self.grants.fileno(), self.take_grant)
-        await show_life(self.lifeline, parent)
+        await send_heartbeats(self.heartbeats, parent)
         os._exit(0)
 
     def take_grant(self) -> None:
         record, descriptors, _, _ = socket.recv_fds(self.grants, GRANT.size, 2)
         session, index, peer = GRANT.unpack(record)
-        if self.gives_receipts:
-            signal_on(self.lifeline, RECEIPT)
+        if self.sends_acks:
+            send_byte(self.heartbeats, ACK)
         if index == 0:  # the caller gave up before the session began
             for link in self.granted.pop(session, ()):
                 link.close()
             return
         if len(descriptors) < 2:
             raise SystemExit("asynplex worker: too many open files")
-        memory, doorbell = descriptors
-        os.set_inheritable(doorbell, False)
+        memory, wakeup_socket = descriptors
+        os.set_inheritable(wakeup_socket, False)
         try:
-            link = RingLink(f"host {peer}", index, peer, memory, socket.socket(fileno=doorbell))
+            link = RingLink(f"host {peer}", index, peer, memory, socket.socket(fileno=wakeup_socket))
         finally:
             os.close(memory)
         self.granted.setdefault(session, []).append(link)
@@ -71,13 +74,15 @@ class Worker:
                 return
             caller.flush()
         assert isinstance(codec.message, Open)
-        host = self.hosts[session] = WorkerHost(codec.message, self.registry, lambda: self.forget(session))
-        host.inline_steps = True  # a thread would cost more than it saves, and the pulse needs no turn
+        host = self.hosts[session] = WorkerHost(
+            codec.message, self.registry, lambda: self.on_session_end(session)
+        )
+        host.inline_steps = True  # a thread costs more than it saves, and heartbeats go on regardless
         for link in self.granted.pop(session):
             host.attach(link)
         self.share_time()
 
-    def forget(self, session: int) -> None:
+    def on_session_end(self, session: int) -> None:
         del self.hosts[session]
         self.tidier.note_end()
         self.share_time()
@@ -89,8 +94,8 @@ class Worker:
             host.slice_seconds = SLICE_SECONDS / len(self.hosts)
 
 
-def main(grants: int, lifeline: int, parent: int, gives_receipts: int) -> None:
-    for descriptor in (grants, lifeline):
+def main(grants: int, heartbeats: int, parent: int, sends_acks: int) -> None:
+    for descriptor in (grants, heartbeats):
         os.set_inheritable(descriptor, False)
-    worker = Worker(socket.socket(fileno=grants), socket.socket(fileno=lifeline), bool(gives_receipts))
+    worker = Worker(socket.socket(fileno=grants), socket.socket(fileno=heartbeats), bool(sends_acks))
     uvloop.run(worker.serve(parent))

@@ -1,10 +1,11 @@
-"""From a new connection to a link that both ends trust.
+"""The handshake, which turns a new connection into an authenticated link.
 
 1. Each end sends a greeting in the clear: a msgpack map whose form every version keeps, so that a
    mismatch can be named. It holds a fresh random challenge.
 2. They start TLS if both are set up for it. Neither end ever goes without because the other asks.
 3. The caller, and then the listener, sends an HMAC of its own role and both greetings, keyed by the token.
-   So the token never crosses, a proof serves once and one way, and a stranger who dials learns none.
+   So the token is never sent, a proof is valid once and in one direction, and a caller that does not know
+   the token is sent no proof.
 """
 
 import asyncio
@@ -25,16 +26,18 @@ from asynplex.transport.remote.control import Proof
 from asynplex.transport.remote.upkeep import Attend
 from asynplex.transport.tcp import endpoints
 from asynplex.transport.tcp.link import TcpLink
-from asynplex.transport.wire.limits import STRANGER_FRAME_BYTES
+from asynplex.transport.wire.limits import HANDSHAKE_FRAME_BYTES
 
 PROTOCOL = 2
-FOREIGN = "it does not speak the asynplex protocol"
+WRONG_PROTOCOL = "it does not speak the asynplex protocol"
 FULL = "the worker is at its limit"
-FAULTS = (OSError, TransportError, WireError)  # all that a peer or the network can cause
+PEER_ERRORS = (OSError, TransportError, WireError)  # all that a peer or the network can cause
 
 
 @dataclass(frozen=True)
 class Credentials:
+    """The token, and the TLS contexts for outgoing and incoming connections if TLS is used."""
+
     token: str = field(default="", repr=False)
     dialling: ssl.SSLContext | None = None
     listening: ssl.SSLContext | None = None
@@ -90,8 +93,8 @@ async def greet(connection: socket.socket, tls: bool) -> tuple[bytes, bytes]:
     ours = framed(greeting_of(tls))
     await asyncio.get_running_loop().sock_sendall(connection, ours)
     header = await read_exactly(connection, 4)
-    if int.from_bytes(header) > STRANGER_FRAME_BYTES:
-        raise WireError(FOREIGN)
+    if int.from_bytes(header) > HANDSHAKE_FRAME_BYTES:
+        raise WireError(WRONG_PROTOCOL)
     body = await read_exactly(connection, int.from_bytes(header))
     check_greeting(body, tls)
     return ours, header + body
@@ -101,9 +104,9 @@ def check_greeting(body: bytes, tls: bool) -> None:
     try:
         greeting = msgpack.unpackb(body, max_array_len=16, max_map_len=16)
     except (ValueError, TypeError, msgpack.UnpackException):
-        raise WireError(FOREIGN) from None
+        raise WireError(WRONG_PROTOCOL) from None
     if not isinstance(greeting, dict) or not isinstance(greeting.get("asynplex"), int):
-        raise WireError(FOREIGN)
+        raise WireError(WRONG_PROTOCOL)
     if "refused" in greeting:
         raise TransportError(f"it refused: {greeting['refused']!r}")
     if greeting["asynplex"] != PROTOCOL or greeting.get("version") != version():
@@ -119,8 +122,8 @@ def check_greeting(body: bytes, tls: bool) -> None:
         raise WireError("its greeting has no challenge")
 
 
-async def turn_away(connection: socket.socket, reason: str) -> None:
-    """Refuse a peer that has no link yet. Closing with its bytes unread would wipe out the reason."""
+async def refuse_connection(connection: socket.socket, reason: str) -> None:
+    """Refuse a peer that has no link yet. Closing with its bytes unread would discard the reason."""
     loop = asyncio.get_running_loop()
     with suppress(OSError):
         async with asyncio.timeout(0.2):
@@ -153,7 +156,7 @@ async def connect(endpoint: str, credentials: Credentials) -> socket.socket:
 
 
 async def dial(endpoint: str, credentials: Credentials, seconds: float) -> TcpLink:
-    """Raises TransportError, which names the worker and the cause."""
+    """Connect to a worker and authenticate. Raises TransportError, which names the worker and the cause."""
     link = TcpLink(f"worker {endpoint}")
     try:
         async with asyncio.timeout(seconds):
@@ -165,20 +168,23 @@ async def dial(endpoint: str, credentials: Credentials, seconds: float) -> TcpLi
                     lambda: link, sock=connection.dup(), ssl=tls, server_hostname=name
                 )
             link.say(Proof(proof(credentials.token, b"caller", greetings)))
-            answer = await link.expect(Proof)
-        if not hmac.compare_digest(answer.digest, proof(credentials.token, b"listener", greetings)):
+            reply = await link.expect(Proof)
+        if not hmac.compare_digest(reply.digest, proof(credentials.token, b"listener", greetings)):
             raise TransportError("it does not know the token")
     except BaseException as error:
         link.close()
-        if isinstance(error, FAULTS):
+        if isinstance(error, PEER_ERRORS):
             raise TransportError(f"cannot use {link.name}: {explain(error, seconds)}") from error
         raise
-    link.trust()
+    link.mark_authenticated()
     return link
 
 
-async def dial_lifeline(endpoint: str, credentials: Credentials, seconds: float) -> socket.socket:
-    """A socket on which the worker shows life. Call it in asyncio's loop: uvloop's would not send in time."""
+async def dial_heartbeats(endpoint: str, credentials: Credentials, seconds: float) -> socket.socket:
+    """Open a worker's heartbeat channel.
+
+    Call this in asyncio's own event loop. uvloop would not send the request before the link closes.
+    """
     link = await dial(endpoint, credentials, seconds)
     try:
         link.say(Attend())
@@ -189,13 +195,13 @@ async def dial_lifeline(endpoint: str, credentials: Credentials, seconds: float)
         link.close()
 
 
-async def answer(connection: socket.socket, link: TcpLink, credentials: Credentials) -> None:
-    """The listener's half. It takes over the connection, and tells a peer that fails why."""
+async def accept(connection: socket.socket, link: TcpLink, credentials: Credentials) -> None:
+    """The listener's half of the handshake. It owns the connection, and tells a peer that fails why."""
     with connection:
         try:
             ours, theirs = await greet(connection, credentials.listening is not None)
         except (TransportError, WireError) as error:
-            await turn_away(connection, f"the worker says of you: {error}")
+            await refuse_connection(connection, f"the worker says of you: {error}")
             raise
         await asyncio.get_running_loop().connect_accepted_socket(
             lambda: link, connection.dup(), ssl=credentials.listening
@@ -207,5 +213,5 @@ async def answer(connection: socket.socket, link: TcpLink, credentials: Credenti
     except (TransportError, WireError) as error:
         await link.refuse(str(error))
         raise
-    link.trust()
+    link.mark_authenticated()
     link.say(Proof(proof(credentials.token, b"listener", theirs + ours)))

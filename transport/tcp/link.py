@@ -12,29 +12,29 @@ from asynplex.transport.remote.control import Heartbeat, Refusal
 from asynplex.transport.remote.host import LinkedHost
 from asynplex.transport.remote.link import Link
 from asynplex.transport.remote.settings import BEATS
-from asynplex.transport.wire.limits import FRAME_BYTES, STRANGER_FRAME_BYTES
+from asynplex.transport.wire.limits import FRAME_BYTES, HANDSHAKE_FRAME_BYTES
 from asynplex.transport.wire.registry import Registry
 
 M = TypeVar("M", bound=Message)
 
 HIGH_WATER = 1 << 22  # more bytes than this waiting to go out pause the host's actors
 SLICE_SECONDS = 50e-6  # for a worker with peers: their frames arrive only when the event loop has a turn
-CALLER_PATIENCE = 8  # a caller's loop runs its owner's code too, so it may stay silent this much longer
+CALLER_SILENCE_FACTOR = 8  # a caller may be silent this much longer, since its loop runs user code too
 
 
 class TcpLink(Link, asyncio.Protocol):
-    """Until a host attaches it, `say` and `expect` carry the control messages that set it up."""
+    """A link over TCP. Until a host attaches it, `say` and `expect` carry the messages that set it up."""
 
     transport: asyncio.Transport
 
     def __init__(self, name: str) -> None:
         super().__init__(name, -1)
-        self.limit = STRANGER_FRAME_BYTES
+        self.limit = HANDSHAKE_FRAME_BYTES
         self.codec = Codec(Registry())
-        self.quiet_beats = 0
+        self.missed_heartbeats = 0
         self.closed: asyncio.Future[None] = asyncio.get_running_loop().create_future()
 
-    def trust(self) -> None:
+    def mark_authenticated(self) -> None:
         self.limit = FRAME_BYTES
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
@@ -42,7 +42,7 @@ class TcpLink(Link, asyncio.Protocol):
         self.transport.set_write_buffer_limits(HIGH_WATER)
 
     def data_received(self, data: bytes) -> None:
-        self.quiet_beats = 0
+        self.missed_heartbeats = 0
         if self.deaf:
             return
         if self.feed(data) > 2 * self.limit:
@@ -72,7 +72,7 @@ class TcpLink(Link, asyncio.Protocol):
             self.transport.abort()  # a peer that has gone silent would never take what is left
 
     def bare_socket(self) -> socket.socket:
-        """Another handle on the connection, beneath any TLS, which outlives `close`."""
+        """A duplicate of the connection's socket, below any TLS. It stays open after `close`."""
         if self.transport.is_closing() or self.cause is not None:
             raise ConnectionError("the connection was closed")
         return socket.socket(fileno=os.dup(self.transport.get_extra_info("socket").fileno()))
@@ -81,14 +81,14 @@ class TcpLink(Link, asyncio.Protocol):
         self.codec.tell(self, message)
 
     async def expect(self, *kinds: type[M]) -> M:
-        stirred = asyncio.Event()
-        self.notify = stirred.set
+        notified = asyncio.Event()
+        self.notify = notified.set
         while True:
             if not self.codec.receive(self):
                 if self.cause is not None:
                     raise ConnectionError(self.cause)
-                await stirred.wait()
-                stirred.clear()
+                await notified.wait()
+                notified.clear()
             elif isinstance(self.codec.message, kinds):
                 return self.codec.message
             elif isinstance(self.codec.message, Refusal):
@@ -106,9 +106,9 @@ class TcpLink(Link, asyncio.Protocol):
 
 
 async def keep_alive(host: LinkedHost, silence: float) -> None:
-    """Make a host fit for TCP links, send heartbeats on them, and end those that go silent.
+    """Set a host up for TCP links, send heartbeat frames on them, and end the links that go silent.
 
-    Silence is counted in beats and not in time, so a pause in this process condemns no peer.
+    Silence is counted in heartbeats and not by the clock. So if this process is paused, no peer is dropped.
     """
     host.buffered = True
     if host.index != 0 and host.span > 2:
@@ -117,8 +117,8 @@ async def keep_alive(host: LinkedHost, silence: float) -> None:
         await asyncio.sleep(silence / BEATS)
         for link in list(host.links.values()):
             assert isinstance(link, TcpLink)
-            link.quiet_beats += 1
-            if link.quiet_beats > BEATS * (CALLER_PATIENCE if link.peer == 0 else 1):
+            link.missed_heartbeats += 1
+            if link.missed_heartbeats > BEATS * (CALLER_SILENCE_FACTOR if link.peer == 0 else 1):
                 link.end(f"it was silent for {silence:g} s")
             else:
                 host.tell(link.peer, Heartbeat())

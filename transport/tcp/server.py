@@ -13,56 +13,62 @@ from os import PathLike
 import uvloop
 
 from asynplex.transport.errors import TransportError, WireError
-from asynplex.transport.pooling.lifeline import show_life
+from asynplex.transport.pooling.heartbeat import send_heartbeats
 from asynplex.transport.remote.control import Invite, Join, Ready
 from asynplex.transport.remote.tidying import Tidier
 from asynplex.transport.remote.upkeep import Attend
 from asynplex.transport.remote.worker import WorkerHost
 from asynplex.transport.tcp import endpoints, handshake
-from asynplex.transport.tcp.handshake import FAULTS, FULL, Credentials, explain
+from asynplex.transport.tcp.handshake import FULL, PEER_ERRORS, Credentials, explain
 from asynplex.transport.tcp.link import TcpLink, keep_alive
-from asynplex.transport.tcp.session import HOSTS
+from asynplex.transport.tcp.session import MAX_HOSTS
 from asynplex.transport.wire.registry import Registry
 
-CONNECTIONS = 512
-STRANGERS = 64  # connections that have yet to prove the token
-STRANGER_SECONDS = 10.0
-GRACE_SECONDS = 0.5  # when there are too many strangers, one that has taken this long makes way
+MAX_CONNECTIONS = 512
+MAX_HANDSHAKES = 64  # in progress at once
+HANDSHAKE_SECONDS = 10.0
+GRACE_SECONDS = 0.5  # when there are too many handshakes, one that has taken this long is cut off
 INVITE_SECONDS = 60.0  # from the proof until the peer says what it wants
 DIAL_SECONDS = 5.0
-SHORTEST_SILENCE = 0.05
-COMPLAINT_SECONDS = 10.0  # between two log lines about the same want of room
-HANG_UPS = (ConnectionError, ssl.SSLEOFError, ssl.SSLZeroReturnError)  # a caller that gave up is no news
+MIN_SILENCE_SECONDS = 0.05
+WARNING_INTERVAL_SECONDS = 10.0  # between two logs of the same warning
+DISCONNECTIONS = (
+    ConnectionError,
+    ssl.SSLEOFError,
+    ssl.SSLZeroReturnError,
+)  # these get no warning
 
 log = logging.getLogger("asynplex.worker")
 Path = str | PathLike[str]
 
 
-class Overtaken(TransportError):
-    """A session cannot be linked up, most often since its caller or a worker has left. The caller is told."""
+class SessionAborted(TransportError):
+    """A session's links could not be made, most often because its caller or another worker has left."""
 
 
-def most_connections() -> int:
-    """Each may hold two descriptors, and have a link that this worker dialled beside it."""
+def connection_limit() -> int:
+    """Each connection may hold two descriptors, and need a third for a link that this worker dials."""
     limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
-    return CONNECTIONS if limit == resource.RLIM_INFINITY else min(CONNECTIONS, limit // 3)
+    return MAX_CONNECTIONS if limit == resource.RLIM_INFINITY else min(MAX_CONNECTIONS, limit // 3)
 
 
 class Server:
+    """The server of a TCP worker. It authenticates connections, and runs a `WorkerHost` for each session."""
+
     def __init__(self, registry: Registry, credentials: Credentials) -> None:
         self.registry = registry
         self.credentials = credentials
         self.sessions: dict[bytes, WorkerHost] = {}
         self.tidier = Tidier(self.sessions)
         self.connections: set[asyncio.Task[None]] = set()
-        self.strangers: dict[TcpLink, tuple[float, asyncio.Task[None]]] = {}  # oldest first
-        self.complaints: dict[str, float] = {}  # when each was last logged
+        self.handshakes: dict[TcpLink, tuple[float, asyncio.Task[None]]] = {}  # oldest first
+        self.warned_at: dict[str, float] = {}  # when each warning was last logged
 
-    def complain(self, trouble: str) -> None:
+    def warn_throttled(self, warning: str) -> None:
         now = asyncio.get_running_loop().time()
-        if now - self.complaints.get(trouble, -math.inf) >= COMPLAINT_SECONDS:
-            self.complaints[trouble] = now
-            log.warning("%s", trouble)
+        if now - self.warned_at.get(warning, -math.inf) >= WARNING_INTERVAL_SECONDS:
+            self.warned_at[warning] = now
+            log.warning("%s", warning)
 
     async def listen(self, endpoint: str) -> socket.socket:
         try:
@@ -71,7 +77,7 @@ class Server:
                 raise ValueError(
                     f"{endpoint} is not a loopback address, so a token is required: set ASYNPLEX_TOKEN"
                 )
-            listener = socket.create_server(address, family=family, backlog=CONNECTIONS)
+            listener = socket.create_server(address, family=family, backlog=MAX_CONNECTIONS)
         except OSError as error:
             raise TransportError(f"cannot listen on {endpoint}: {explain(error, 0)}") from None
         listener.setblocking(False)
@@ -85,7 +91,7 @@ class Server:
                 try:
                     connection, address = await loop.sock_accept(listener)
                 except OSError as error:
-                    self.complain(f"cannot accept connections: {error}")
+                    self.warn_throttled(f"cannot accept connections: {error}")
                     await asyncio.sleep(0.1)
                     continue
                 await self.admit(connection, TcpLink(endpoints.join(*address[:2])))
@@ -97,39 +103,40 @@ class Server:
 
     async def admit(self, connection: socket.socket, link: TcpLink) -> None:
         loop = asyncio.get_running_loop()
-        if len(self.connections) >= (most := most_connections()):
-            self.complain(f"refusing connections, at the limit of {most}")
+        if len(self.connections) >= (most := connection_limit()):
+            self.warn_throttled(f"refusing connections, at the limit of {most}")
             with connection:
-                await handshake.turn_away(connection, f"{FULL} of {most} connections")
+                await handshake.refuse_connection(connection, f"{FULL} of {most} connections")
             return
-        task = asyncio.create_task(self.attend(connection, link))
+        task = asyncio.create_task(self.serve_connection(connection, link))
         self.connections.add(task)
         task.add_done_callback(self.connections.discard)
-        self.strangers[link] = loop.time(), task
-        while len(self.strangers) >= STRANGERS:  # meanwhile new peers wait in the kernel's queue
-            oldest = next(iter(self.strangers))
-            if loop.time() - self.strangers[oldest][0] > GRACE_SECONDS:
-                self.complain("too many handshakes at once: cutting off the slowest")
-                self.strangers.pop(oldest)[1].cancel()
+        self.handshakes[link] = loop.time(), task
+        while len(self.handshakes) >= MAX_HANDSHAKES:  # meanwhile new peers wait in the kernel's queue
+            oldest = next(iter(self.handshakes))
+            if loop.time() - self.handshakes[oldest][0] > GRACE_SECONDS:
+                self.warn_throttled("too many handshakes at once: cutting off the slowest")
+                self.handshakes.pop(oldest)[1].cancel()
             else:
                 await asyncio.sleep(0.005)
 
-    async def attend(self, connection: socket.socket, link: TcpLink) -> None:
-        """One connection's life."""
+    async def serve_connection(self, connection: socket.socket, link: TcpLink) -> None:
+        """Authenticate one connection, and serve it until it ends."""
         try:
-            async with asyncio.timeout(STRANGER_SECONDS):
-                await handshake.answer(connection, link, self.credentials)
-            self.strangers.pop(link, None)
-            await self.oblige(link)
-        except FAULTS as error:
-            is_routine = isinstance(error, (*HANG_UPS, TimeoutError, Overtaken))
+            async with asyncio.timeout(HANDSHAKE_SECONDS):
+                await handshake.accept(connection, link, self.credentials)
+            self.handshakes.pop(link, None)
+            await self.serve_request(link)
+        except PEER_ERRORS as error:
+            is_routine = isinstance(error, (*DISCONNECTIONS, TimeoutError, SessionAborted))
             level = logging.DEBUG if is_routine else logging.WARNING
-            log.log(level, "refused %s: %s", link.name, explain(error, STRANGER_SECONDS))
+            log.log(level, "refused %s: %s", link.name, explain(error, HANDSHAKE_SECONDS))
         finally:
-            self.strangers.pop(link, None)
+            self.handshakes.pop(link, None)
             link.close()
 
-    async def oblige(self, link: TcpLink) -> None:
+    async def serve_request(self, link: TcpLink) -> None:
+        """The first message says what a connection is for: a new session, a peer's link, or heartbeats."""
         try:
             async with asyncio.timeout(INVITE_SECONDS):
                 request = await link.expect(Invite, Join, Attend)
@@ -139,11 +146,11 @@ class Server:
                 self.join(link, request)
                 await link.closed
             else:
-                with link.bare_socket() as line:
+                with link.bare_socket() as channel:
                     link.close()
-                    await show_life(line)
+                    await send_heartbeats(channel)
         except (ConnectionError, TimeoutError):
-            pass  # a caller that was only checking on us, or has given up
+            pass  # the caller was only checking that this worker answers, or has given up
         except (TransportError, WireError) as error:
             await link.refuse(str(error))
             raise
@@ -151,7 +158,7 @@ class Server:
     def join(self, link: TcpLink, request: Join) -> None:
         host = self.sessions.get(request.session)
         if host is None:
-            raise Overtaken("no session here expects that link")
+            raise SessionAborted("no session here expects that link")
         if not host.index < request.index < host.span or request.index in host.links:
             raise TransportError("no session here expects that link")
         link.peer, link.name = request.index, f"host {request.index}"
@@ -160,17 +167,17 @@ class Server:
 
     async def host_session(self, link: TcpLink, invite: Invite) -> None:
         terms = invite.open
-        if not 0 < terms.index == len(invite.peers) + 1 < terms.span <= HOSTS + 1:
+        if not 0 < terms.index == len(invite.peers) + 1 < terms.span <= MAX_HOSTS + 1:
             raise WireError(
-                f"host {terms.index} of {terms.span} is not possible; the limit is {HOSTS} workers"
+                f"host {terms.index} of {terms.span} is not possible; the limit is {MAX_HOSTS} workers"
             )
-        if not invite.silence >= SHORTEST_SILENCE:
-            raise WireError(f"silence must be at least {SHORTEST_SILENCE} s")
+        if not invite.silence >= MIN_SILENCE_SECONDS:
+            raise WireError(f"silence must be at least {MIN_SILENCE_SECONDS} s")
         if invite.session in self.sessions:
             raise TransportError("it is already in this session, under another address")
         ended = asyncio.Event()
         host = self.sessions[invite.session] = WorkerHost(terms, self.registry, ended.set)
-        beating = asyncio.create_task(keep_alive(host, invite.silence))
+        heartbeat_task = asyncio.create_task(keep_alive(host, invite.silence))
         try:
             for index, endpoint in enumerate(invite.peers, 1):
                 await self.link_to(host, index, endpoint, invite.session)
@@ -179,7 +186,7 @@ class Server:
             host.attach(link)
             await ended.wait()
         finally:
-            beating.cancel()
+            heartbeat_task.cancel()
             del self.sessions[invite.session]
             host.disconnect()
             self.tidier.note_end()
@@ -190,15 +197,15 @@ class Server:
         except ValueError as error:
             raise WireError(str(error)) from None
         except TransportError as error:
-            raise Overtaken(str(error)) from None
+            raise SessionAborted(str(error)) from None
         try:
             link.say(Join(session, host.index))
             async with asyncio.timeout(DIAL_SECONDS):
                 await link.expect(Ready)
         except BaseException as error:
             link.close()
-            if isinstance(error, FAULTS):
-                raise Overtaken(f"cannot use {link.name}: {explain(error, DIAL_SECONDS)}") from None
+            if isinstance(error, PEER_ERRORS):
+                raise SessionAborted(f"cannot use {link.name}: {explain(error, DIAL_SECONDS)}") from None
             raise
         link.peer = index
         host.attach(link)

@@ -10,14 +10,14 @@ from asynplex.actors.runtime.observer import Observer
 from asynplex.transport.errors import TransportError
 from asynplex.transport.remote.caller import CallerHost
 from asynplex.transport.remote.control import Clock, Invite, Ready
-from asynplex.transport.tcp.handshake import FAULTS, explain
+from asynplex.transport.tcp.handshake import PEER_ERRORS, explain
 from asynplex.transport.tcp.link import TcpLink, keep_alive
 
-HOSTS = 256  # in one session
-MESH_SECONDS = 10.0  # on top of the caller's timeout: longer than a worker tries to reach another
+MAX_HOSTS = 256  # in one session
+MESH_SECONDS = 10.0  # added to the caller's timeout, since an invited worker must first dial its peers
 
 
-class Unanswered(TransportError):
+class NoReply(TransportError):
     """Host `index` fell silent, or its connection failed, while it was being invited."""
 
     def __init__(self, reason: str, index: int) -> None:
@@ -43,31 +43,31 @@ async def session_over(
     placement: Mapping[str, int],
     observer: Observer | None,
     silence: float,
-    patience: float,
+    reply_seconds: float,
 ) -> AsyncIterator[CallerHost]:
-    """Invite the workers in turn. Each links to those before it, which by then expect that."""
+    """Open a session by inviting the workers in turn. Each links to those that were invited before it."""
     host = CallerHost(len(links), placement, observer)
     session, endpoints = secrets.token_bytes(16), tuple(links)
-    beating = asyncio.create_task(keep_alive(host, silence))
+    heartbeat_task = asyncio.create_task(keep_alive(host, silence))
     try:
         async with host.serving():
             for index, link in enumerate(links.values(), 1):
                 try:
-                    async with asyncio.timeout(patience + MESH_SECONDS):
+                    async with asyncio.timeout(reply_seconds + MESH_SECONDS):
                         link.say(Invite(host.terms_for(index), session, endpoints[: index - 1], silence))
                         await link.expect(Ready)
                         if host.traces:
                             host.offsets[index] = await clock_offset(link)
-                except FAULTS as error:
-                    reason = f"cannot use {link.name}: {explain(error, patience + MESH_SECONDS)}"
+                except PEER_ERRORS as error:
+                    reason = f"cannot use {link.name}: {explain(error, reply_seconds + MESH_SECONDS)}"
                     if isinstance(error, OSError):
-                        raise Unanswered(reason, index) from None
+                        raise NoReply(reason, index) from None
                     raise TransportError(reason) from None
                 link.peer = index
                 host.attach(link)
             yield host
     finally:
-        beating.cancel()
+        heartbeat_task.cancel()
 
 
 async def clock_offset(link: TcpLink) -> float:

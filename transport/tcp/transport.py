@@ -11,11 +11,11 @@ from asynplex.transport.pooling.transport import PooledTransport
 from asynplex.transport.remote.settings import SILENCE_SECONDS, check_seconds
 from asynplex.transport.tcp import endpoints
 from asynplex.transport.tcp.handshake import Credentials
-from asynplex.transport.tcp.listed import ListedPool, Record
 from asynplex.transport.tcp.pool import TcpWorker
+from asynplex.transport.tcp.static_pool import PoolHistory, StaticPool
 
 
-class TcpTransport(PooledTransport[ListedPool]):
+class TcpTransport(PooledTransport[StaticPool]):
     """Runs actors on `asynplex worker` processes at `hosts`, each given as `HOST:PORT`.
 
     The workers link to one another at these same addresses. `token` is required unless all are loopback.
@@ -51,14 +51,14 @@ class TcpTransport(PooledTransport[ListedPool]):
         self.credentials = Credentials(token or "", dialling=tls)
         super().__init__(placement, len(self.endpoints), silence)
         self.timeout = check_seconds("timeout", timeout)
-        self.record = Record()
+        self.history = PoolHistory()
 
-    def new_pool(self) -> ListedPool:
+    def new_pool(self) -> StaticPool:
         workers = [TcpWorker(endpoint, self.credentials, self.silence) for endpoint in self.endpoints]
-        return ListedPool(workers, self.record, self.placement, self.silence, self.timeout)
+        return StaticPool(workers, self.history, self.placement, self.silence, self.timeout)
 
-    async def warm_up(self, pool: ListedPool) -> None:
-        while pool.unheard():
+    async def warm_up(self, pool: StaticPool) -> None:
+        while pool.pending_workers():
             if pool.is_closed:
                 raise TransportError(CLOSED)
             await asyncio.sleep(0.001)

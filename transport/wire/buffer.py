@@ -10,7 +10,7 @@ from cython.cimports.libc.string import memcpy, memmove
 
 
 class Buffer:
-    """Holds `data[start:end]`. Bytes are taken by advancing `start`, and stay put until more are added."""
+    """A queue in `data[start:end]`. Advancing `start` takes bytes, which stay valid until more are added."""
 
     data: Any
     start: int

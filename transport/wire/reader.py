@@ -1,4 +1,4 @@
-"""Reads msgpack whose types are known in advance. Nothing is allocated on the word of a length alone."""
+"""Reads msgpack whose types are known in advance. No memory is allocated for bytes that have not arrived."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ def load(source: Any, width: int) -> int:
 
 
 class Reader:
-    """A cursor over borrowed bytes. Every one of them is reached through `take`, which checks the end."""
+    """A cursor over bytes that it does not own. All access goes through `take`, which checks the bounds."""
 
     def __init__(self, shares: Shares, registry: Registry) -> None:
         self.shares = shares

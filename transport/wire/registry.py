@@ -21,7 +21,7 @@ def loaded(base: Any) -> Iterator[Any]:
 
 
 class Registry:
-    """The actor types in some modules and packages, the messages they accept, and nothing else."""
+    """An allow-list of the actor types in some modules and packages, and of the messages that they accept."""
 
     def __init__(self, modules: Iterable[str] = ()) -> None:
         self.actors: dict[str, type[Actor[Any]]] = {}
@@ -57,7 +57,7 @@ class Registry:
         return self.messages[name]
 
     def look_for(self, name: str) -> None:
-        """A last chance to register a type."""
+        """A subclass may find and register a type here, before its name is refused."""
 
     def unknown(self, name: str) -> str:
         module, _, title = name[:200].partition(":")
@@ -65,7 +65,7 @@ class Registry:
 
 
 class LoadedRegistry(Registry):
-    """For the caller's process, which starts no actor for a peer: any type that it has already defined."""
+    """The caller's registry. It allows any loaded type, since the caller starts no actor for a peer."""
 
     def look_for(self, name: str) -> None:
         for role in loaded(Actor):
@@ -80,7 +80,7 @@ class LoadedRegistry(Registry):
 
 
 class ImportingRegistry(LoadedRegistry):
-    """For a subprocess, whose only peers are its parent and siblings: it imports what they name."""
+    """A subprocess's registry. It imports any type that is named, since its only peers are its own pool."""
 
     def look_for(self, name: str) -> None:
         module, _, title = name.partition(":")

@@ -1,4 +1,4 @@
-"""From annotations to shapes. Nothing on the wire chooses a field's type."""
+"""Builds the shape of each annotation. A field's type comes from its annotation, never from the wire."""
 
 import dataclasses
 import sys
@@ -18,15 +18,15 @@ DTYPES = [np.dtype(code) for code in "?bhiqBHIQefdFD"]  # bool, integers, floats
 
 # One shape for each annotation, so that shapes can be compared by identity.
 KNOWN: dict[Any, Shape] = {
-    NoneType: shapes.Nothing(NoneType),
+    NoneType: shapes.Nil(NoneType),
     bool: shapes.Boolean((bool, np.bool_)),
     int: shapes.Integer((int, np.integer)),
     float: shapes.Real((float, int, np.floating, np.integer)),
     str: shapes.Text(str),
     bytes: shapes.Binary(bytes),
 }
-SERIES = (list, set, frozenset)
-COMPARED_DEPTH = 5  # of the choices of a union, which may be endless
+COLLECTIONS = (list, set, frozenset)
+COMPARED_DEPTH = 5  # to which a union's choices are compared, since a recursive alias has no end
 BUILDING = threading.Lock()
 
 
@@ -43,8 +43,8 @@ def record_of(kind: type) -> Record:
 def shape_of(annotation: Any, known: dict[Any, Shape]) -> Shape:
     annotation = resolved(annotation)
     if annotation not in known:
-        recursion = known[annotation] = shapes.Recursion()
-        recursion.whole = known[annotation] = build(annotation, known)
+        reference = known[annotation] = shapes.ForwardReference()
+        reference.target = known[annotation] = build(annotation, known)
     return known[annotation]
 
 
@@ -75,24 +75,24 @@ def build(annotation: Any, known: dict[Any, Shape]) -> Shape:
     if kind is np.ndarray:
         return shapes.Array(allowed_dtypes(arguments))
     if kind is Address:
-        return shapes.Place()
+        return shapes.ActorAddress()
     if kind is Shared and arguments:
-        return shapes.Reference(shape_of(arguments[0], known))
+        return shapes.SharedValue(shape_of(arguments[0], known))
     if kind is Literal:
-        return shapes.Choice({repr(value): value for value in arguments})
+        return shapes.Enumeration({repr(value): value for value in arguments})
     if kind is Union or kind is UnionType or (kind is Sequence and arguments):
         return build_union(choices_of(annotation), known)
-    if (kind is tuple and arguments[1:] == (...,)) or (kind in SERIES and len(arguments) == 1):
-        return shapes.Series(kind, shape_of(arguments[0], known))
+    if (kind is tuple and arguments[1:] == (...,)) or (kind in COLLECTIONS and len(arguments) == 1):
+        return shapes.Collection(kind, shape_of(arguments[0], known))
     if kind is tuple and arguments:
-        return shapes.Row(tuple(shape_of(item, known) for item in arguments))
+        return shapes.FixedTuple(tuple(shape_of(item, known) for item in arguments))
     if kind in (dict, Mapping) and len(arguments) == 2:
-        return shapes.Table(kind, shape_of(arguments[0], known), shape_of(arguments[1], known))
-    if kind in (tuple, *SERIES, Sequence, dict, Mapping):
+        return shapes.Dictionary(kind, shape_of(arguments[0], known), shape_of(arguments[1], known))
+    if kind in (tuple, *COLLECTIONS, Sequence, dict, Mapping):
         raise TypeError(f"a {kind.__name__} cannot cross between hosts without the types of its items")
     if isinstance(kind, type):
         if issubclass(kind, Enum):
-            return shapes.Choice(dict(kind.__members__))
+            return shapes.Enumeration(dict(kind.__members__))
         if hasattr(kind, "pack") and hasattr(kind, "unpack"):
             return shapes.Packed(kind)
         if dataclasses.is_dataclass(kind) or (issubclass(kind, tuple) and hasattr(kind, "_fields")):
@@ -101,7 +101,7 @@ def build(annotation: Any, known: dict[Any, Shape]) -> Shape:
 
 
 def choices_of(annotation: Any) -> set[Any]:
-    """Of a union, and of the unions within it. A `Sequence` arrives as the list or tuple that it was."""
+    """The choices of a union, with nested unions flattened. A `Sequence` is a list or a tuple."""
     annotation = resolved(annotation)
     kind, arguments = get_origin(annotation), get_args(annotation)
     if kind is Union or kind is UnionType:
@@ -114,12 +114,14 @@ def choices_of(annotation: Any) -> set[Any]:
 def build_union(choices: set[Any], known: dict[Any, Shape]) -> Shape:
     ordered = sorted(choices - {NoneType}, key=precedence)
     kinds: list[object] = [dict if get_origin(x) is Mapping else get_origin(x) for x in ordered]
-    by_items = any(kinds.count(kind) > 1 for kind in (tuple, *SERIES, dict))
-    return shapes.Either(tuple(shape_of(choice, known) for choice in ordered), NoneType in choices, by_items)
+    by_items = any(kinds.count(kind) > 1 for kind in (tuple, *COLLECTIONS, dict))
+    return shapes.TaggedUnion(
+        tuple(shape_of(choice, known) for choice in ordered), NoneType in choices, by_items
+    )
 
 
 def precedence(choice: Any, depth: int = 0) -> tuple[Any, ...]:
-    """Narrow types first, since a bool is an int and an int is a float. So too among their collections.
+    """The sort key of a union's choices. Narrow types come first: a bool is an int, and an int a float.
 
     `A | B` equals `B | A`, so the order must not depend on which spelling a host met first.
     """

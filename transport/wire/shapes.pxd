@@ -16,7 +16,7 @@ cdef class Shape:
     cpdef object decode(self, Reader reader, bytes data)
 
 
-cdef class Nothing(Shape):
+cdef class Nil(Shape):
     cdef int write(self, Writer writer, value) except -1
     cdef object read(self, Reader reader)
 
@@ -46,7 +46,7 @@ cdef class Binary(Shape):
     cdef object read(self, Reader reader)
 
 
-cdef class Choice(Shape):
+cdef class Enumeration(Shape):
     cdef dict values, names
 
     cdef bint fits(self, value) except -1
@@ -67,7 +67,7 @@ cdef class Packed(Shape):
     cdef object read(self, Reader reader)
 
 
-cdef class Series(Shape):
+cdef class Collection(Shape):
     cdef Shape item
 
     cdef bint fits_within(self, value, int depth) except -1
@@ -75,7 +75,7 @@ cdef class Series(Shape):
     cdef object read(self, Reader reader)
 
 
-cdef class Table(Shape):
+cdef class Dictionary(Shape):
     cdef Shape key, item
 
     cdef bint fits_within(self, value, int depth) except -1
@@ -87,7 +87,7 @@ cdef bint all_fit(Shape shape, items, int depth) except -1
 cdef object collected(kind, list items)
 
 
-cdef class Row(Shape):
+cdef class FixedTuple(Shape):
     cdef tuple shapes
 
     cdef bint fits(self, value) except -1
@@ -110,7 +110,7 @@ cdef class Record(Shape):
     cdef object read(self, Reader reader)
 
 
-cdef class Either(Shape):
+cdef class TaggedUnion(Shape):
     cdef tuple shapes
     cdef bint optional, by_items
 
@@ -122,8 +122,8 @@ cdef class Either(Shape):
     cdef object read(self, Reader reader)
 
 
-cdef class Recursion(Shape):
-    cdef public Shape whole
+cdef class ForwardReference(Shape):
+    cdef public Shape target
 
     cdef bint fits(self, value) except -1
     cdef bint fits_within(self, value, int depth) except -1
@@ -131,14 +131,14 @@ cdef class Recursion(Shape):
     cdef object read(self, Reader reader)
 
 
-cdef class Place(Shape):
+cdef class ActorAddress(Shape):
     cdef dict role_names
 
     cdef int write(self, Writer writer, value) except -1
     cdef object read(self, Reader reader)
 
 
-cdef class Reference(Shape):
+cdef class SharedValue(Shape):
     cdef Shape content
 
     cdef int write(self, Writer writer, value) except -1

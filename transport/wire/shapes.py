@@ -1,6 +1,6 @@
-"""One shape for each kind of annotation. A shape writes values of its type, and reads no others.
+"""The shapes. A shape is the serialiser of one type annotation: it writes and reads only that type.
 
-Writing raises TypeError or ValueError; reading raises WireError. `schema.py` builds the shapes.
+Writing raises TypeError or ValueError, and reading raises WireError. `schema.py` builds the shapes.
 """
 
 from __future__ import annotations
@@ -27,6 +27,8 @@ CACHED_ADDRESSES = 4096
 
 
 class Shape:
+    """The base class of the serialisers. `kind` is the Python type or types that a shape accepts."""
+
     def __init__(self, kind: Any) -> None:
         self.kind = kind
 
@@ -35,7 +37,7 @@ class Shape:
         return isinstance(value, self.kind)
 
     def fits_within(self, value: Any, depth: int) -> bool:
-        """Whether its items fit too."""
+        """Whether the value fits, and its items do too."""
         return self.fits(value)
 
     def write(self, writer: Writer, value: Any) -> int:
@@ -59,7 +61,9 @@ class Shape:
         return value
 
 
-class Nothing(Shape):
+class Nil(Shape):
+    """The shape of `None`."""
+
     def write(self, writer: Writer, value: Any) -> int:
         self.check(value)
         return writer.nil()
@@ -70,6 +74,8 @@ class Nothing(Shape):
 
 
 class Boolean(Shape):
+    """The shape of `bool`."""
+
     def write(self, writer: Writer, value: Any) -> int:
         self.check(value)
         return writer.boolean(value)
@@ -79,6 +85,8 @@ class Boolean(Shape):
 
 
 class Integer(Shape):
+    """The shape of `int`, up to 64 bits."""
+
     def write(self, writer: Writer, value: Any) -> int:
         return writer.integer(value if type(value) is int else index(value))
 
@@ -87,6 +95,8 @@ class Integer(Shape):
 
 
 class Real(Shape):
+    """The shape of `float`."""
+
     def write(self, writer: Writer, value: Any) -> int:
         return writer.real(value)
 
@@ -95,6 +105,8 @@ class Real(Shape):
 
 
 class Text(Shape):
+    """The shape of `str`."""
+
     def write(self, writer: Writer, value: Any) -> int:
         self.check(value)
         return writer.text(value if type(value) is str else str.__str__(value))
@@ -104,6 +116,8 @@ class Text(Shape):
 
 
 class Binary(Shape):
+    """The shape of `bytes`."""
+
     def write(self, writer: Writer, value: Any) -> int:
         self.check(value)
         return writer.binary(value)
@@ -112,8 +126,8 @@ class Binary(Shape):
         return reader.binary()
 
 
-class Choice(Shape):
-    """An enum or a `Literal`. It crosses by name, so hosts need not agree on the order."""
+class Enumeration(Shape):
+    """The shape of an enum or a `Literal`. A value is sent by name, so hosts need not agree on the order."""
 
     def __init__(self, values: dict[str, Any]) -> None:
         self.kind = tuple({type(value) for value in values.values()})
@@ -137,7 +151,7 @@ class Choice(Shape):
 
 
 class Array(Shape):
-    """A 1-D NumPy array: `[dtype, raw bytes]`. The dtype, as in `<f8`, states the byte order."""
+    """The shape of a 1-D NumPy array: `[dtype, raw bytes]`. The dtype, as in `<f8`, states the byte order."""
 
     def __init__(self, dtypes: list[np.dtype[Any]]) -> None:
         self.kind = np.ndarray
@@ -175,7 +189,7 @@ class Array(Shape):
 
 
 class Packed(Shape):
-    """A class with its own `pack()` and a static `unpack(data)` that raises ValueError for bad data."""
+    """The shape of a class with `pack()`, and a static `unpack(data)` that raises ValueError for bad data."""
 
     def write(self, writer: Writer, value: Any) -> int:
         self.check(value)
@@ -189,8 +203,8 @@ class Packed(Shape):
             raise WireError(f"not a valid {self.kind.__name__}: {error}") from None
 
 
-class Series(Shape):
-    """`tuple[T, ...]`, `list[T]`, `set[T]` or `frozenset[T]`"""
+class Collection(Shape):
+    """The shape of `tuple[T, ...]`, `list[T]`, `set[T]` or `frozenset[T]`."""
 
     def __init__(self, kind: type, item: Shape) -> None:
         self.kind = kind
@@ -213,8 +227,8 @@ class Series(Shape):
         return collected(self.kind, items)
 
 
-class Table(Shape):
-    """`dict[K, V]` or `Mapping[K, V]`: `[key, value, key, value, ...]`, in the mapping's order."""
+class Dictionary(Shape):
+    """The shape of `dict[K, V]` or `Mapping[K, V]`: `[key, value, key, value, ...]`, in order."""
 
     def __init__(self, kind: type, key: Shape, item: Shape) -> None:
         self.kind = kind
@@ -244,7 +258,7 @@ class Table(Shape):
 
 
 def all_fit(shape: Shape, items: Any, depth: int) -> bool:
-    if depth > NESTING:  # it may hold itself
+    if depth > NESTING:  # the value may contain itself
         raise ValueError(f"values are nested more than {NESTING} deep")
     for item in items:  # noqa: SIM110
         if not shape.fits_within(item, depth + 1):
@@ -262,8 +276,8 @@ def collected(kind: Any, items: list[Any]) -> Any:
     return collection
 
 
-class Row(Shape):
-    """`tuple[A, B, C]`"""
+class FixedTuple(Shape):
+    """The shape of a tuple of fixed length, such as `tuple[A, B, C]`."""
 
     def __init__(self, shapes: tuple[Shape, ...]) -> None:
         self.shapes = shapes
@@ -294,7 +308,7 @@ class Row(Shape):
 
 
 class Record(Shape):
-    """A message, an actor, a dataclass or a named tuple: the array of its constructor's arguments."""
+    """The shape of a message, actor, dataclass or named tuple: the array of its constructor's arguments."""
 
     names: tuple[str, ...]
     shapes: tuple[Shape, ...]
@@ -335,8 +349,8 @@ class Record(Shape):
             raise WireError(f"{self.kind.__name__}{field}: {error}") from None
 
 
-class Either(Shape):
-    """A union: nil for None, else `[which, value]`, or the bare value if there is only one other choice."""
+class TaggedUnion(Shape):
+    """The shape of a union: nil for None, else `[which, value]`, or only the value if it has one type."""
 
     def __init__(self, shapes: tuple[Shape, ...], optional: bool, by_items: bool) -> None:
         """`by_items` says that only their items tell some choices apart, as in `list[int] | list[str]`."""
@@ -380,29 +394,29 @@ class Either(Shape):
         return value
 
 
-class Recursion(Shape):
-    """Stands for `whole`, where an alias refers to itself."""
+class ForwardReference(Shape):
+    """Stands for the shape `target` at the place where a type alias refers to itself."""
 
-    whole: Shape
+    target: Shape
 
     def __init__(self) -> None:
         self.kind = object
 
     def fits(self, value: Any) -> bool:
-        return self.whole.fits(value)
+        return self.target.fits(value)
 
     def fits_within(self, value: Any, depth: int) -> bool:
-        return self.whole.fits_within(value, depth)
+        return self.target.fits_within(value, depth)
 
     def write(self, writer: Writer, value: Any) -> int:
-        return self.whole.write(writer, value)
+        return self.target.write(writer, value)
 
     def read(self, reader: Reader) -> Any:
-        return self.whole.read(reader)
+        return self.target.read(reader)
 
 
-class Place(Shape):
-    """An address: `[host, number, name, role]`. The role must be known to the reader's registry."""
+class ActorAddress(Shape):
+    """The shape of an address: `[host, number, name, role]`. The reader's registry must know the role."""
 
     def __init__(self) -> None:
         self.kind = Address
@@ -444,8 +458,8 @@ class Place(Shape):
         return address
 
 
-class Reference(Shape):
-    """`Shared[T]`: only a key. The value goes ahead in a frame of its own, once to each host."""
+class SharedValue(Shape):
+    """The shape of `Shared[T]`: only a key. The value is sent first in its own frame, once to each host."""
 
     def __init__(self, content: Shape) -> None:
         self.kind = Shared

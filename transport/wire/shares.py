@@ -7,10 +7,10 @@ from asynplex.transport.errors import WireError
 
 
 class Shares:
-    """A value's key is chosen by the host that first sends it, and is the same on every host after.
+    """A table of shared values by key. The host that first sends a value chooses its key for all hosts.
 
-    Each value is kept with its shape. Encodings are not kept once they have served: they are as large as
-    the values themselves.
+    Each value is kept with its shape. Its encoding is dropped once it has been decoded, since that is as
+    large as the value itself.
     """
 
     def __init__(self, index: int = 0, span: int = 1) -> None:

@@ -29,7 +29,7 @@ def store(target: Any, value: int, width: int) -> None:
 
 
 class Writer:
-    """Keeps to the reader's limits, so that the sender gets the error.
+    """A msgpack encoder. It enforces the reader's limits, so that the sender gets the error.
 
     `mentioned` lists the keys of the shared values that the bytes refer to.
     """

@@ -5,7 +5,7 @@ import pytest
 
 from asynplex import solve_many
 from asynplex.transport import DaskTransport, TransportError
-from asynplex.transport.cluster import resident
+from asynplex.transport.cluster import embedded_server
 from tests.transport import cast
 from tests.transport.cast import Script
 from tests.transport.problems import packing
@@ -14,22 +14,22 @@ from tests.transport.rigs import dask_client, eventually
 distributed = pytest.importorskip("distributed")
 
 
-async def census(root):
+async def worker_pids(root):
     for turn in range(len(root.hosts)):
         root.start(cast.Parent(root.address, root.host(turn + 1)), turn)
     return [(await root.mailbox.receive()).value for _ in root.hosts]
 
 
 def test_actors_run_in_the_clusters_workers_and_leave_no_host_behind(client):
-    def residents():
-        from asynplex.transport.cluster.resident import RESIDENTS
+    def server_count():
+        from asynplex.transport.cluster.embedded_server import SERVERS
 
-        return len(RESIDENTS)
+        return len(SERVERS)
 
-    before = client.run(residents)
-    pids = asyncio.run(DaskTransport(client).run(Script(census), hosts=5))
+    before = client.run(server_count)
+    pids = asyncio.run(DaskTransport(client).run(Script(worker_pids), hosts=5))
     assert set(pids) == set(client.run(os.getpid).values())
-    assert client.run(residents) == before
+    assert client.run(server_count) == before
 
 
 def test_an_asynchronous_client_with_tls_and_workers_that_come_and_go():
@@ -48,37 +48,37 @@ def test_an_asynchronous_client_with_tls_and_workers_that_come_and_go():
             distributed.Client(cluster, asynchronous=True, set_as_default=False) as client,
         ):
             with pytest.raises(TransportError, match="no workers"):
-                await DaskTransport(client, timeout=0.05).run(Script(census))
+                await DaskTransport(client, timeout=0.05).run(Script(worker_pids))
             async with DaskTransport(client) as transport:
                 for count in 2, 1:
                     await cluster.scale(count)
                     await cluster
                     await client.wait_for_workers(count)
-                    assert len(await transport.run(Script(census), hosts=3)) == count
-                    assert all(host.server.credentials.listening for host in resident.RESIDENTS.values())
+                    assert len(await transport.run(Script(worker_pids), hosts=3)) == count
+                    assert all(host.server.credentials.listening for host in embedded_server.SERVERS.values())
             (result,) = await solve_many([packing(10)], client=client)
             assert result.status == "optimal"
 
     asyncio.run(main())
-    eventually(lambda: not resident.RESIDENTS)
+    eventually(lambda: not embedded_server.SERVERS)
 
 
 def test_the_hosts_of_a_client_that_never_returns_end_by_themselves(monkeypatch):
-    monkeypatch.setattr(resident, "CHECK_SECONDS", 0.1)
+    monkeypatch.setattr(embedded_server, "CHECK_SECONDS", 0.1)
 
     async def main(transport):
         await transport.__aenter__()
         for _ in range(2):
-            assert len(await transport.run(Script(census))) == 1
-            assert resident.RESIDENTS
+            assert len(await transport.run(Script(worker_pids))) == 1
+            assert embedded_server.SERVERS
             with monkeypatch.context() as patch:
-                patch.setattr(resident, "IDLE_SECONDS", 0.2)
-                await asyncio.to_thread(eventually, lambda: not resident.RESIDENTS)
+                patch.setattr(embedded_server, "IDLE_SECONDS", 0.2)
+                await asyncio.to_thread(eventually, lambda: not embedded_server.SERVERS)
 
     with dask_client(1, processes=False, protocol="tcp://") as client:
         asyncio.run(main(DaskTransport(client)))
     with pytest.raises(TransportError, match="the Dask client is closed"):
-        asyncio.run(DaskTransport(client).run(Script(census)))
+        asyncio.run(DaskTransport(client).run(Script(worker_pids)))
 
 
 def test_something_other_than_a_client_is_refused():

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from asynplex.transport import TransportError
-from asynplex.transport.cluster.resident import RESIDENTS, dismiss, settle
+from asynplex.transport.cluster.embedded_server import SERVERS, start_server, stop_server
 from asynplex.transport.cluster.security import client_context
 from asynplex.transport.tcp.handshake import Credentials, dial
 
@@ -18,24 +18,24 @@ def certified():
     return Security.temporary()
 
 
-async def reach(scheme, security, client_is_secret, tls):
+async def reach(scheme, security, client_uses_tls, tls):
     """Returns whether the host requires TLS."""
     status = SimpleNamespace(name="running")
     worker = SimpleNamespace(
         address=f"{scheme}://127.0.0.1:1", ip="127.0.0.1", security=security, status=status
     )
-    endpoint, is_secret = await settle("owner", "token", [], client_is_secret, worker)
+    endpoint, uses_tls = await start_server("owner", "token", [], client_uses_tls, worker)
     try:
         link = await dial(endpoint, Credentials("token", tls), 60)
         link.close()
         await link.closed
     finally:
-        await dismiss("owner", worker)
-    return is_secret
+        await stop_server("owner", worker)
+    return uses_tls
 
 
 @pytest.mark.parametrize(
-    ("scheme", "is_required", "client_is_secret"),
+    ("scheme", "is_required", "client_uses_tls"),
     [
         ("wss", True, False),
         ("wss", False, False),
@@ -44,11 +44,11 @@ async def reach(scheme, security, client_is_secret, tls):
         ("tcp", False, True),
     ],
 )
-def test_a_cluster_that_encrypts_gets_no_plain_link(certified, scheme, is_required, client_is_secret):
+def test_a_cluster_that_encrypts_gets_no_plain_link(certified, scheme, is_required, client_uses_tls):
     certified.require_encryption = is_required
-    assert asyncio.run(reach(scheme, certified, client_is_secret, client_context(certified)))
+    assert asyncio.run(reach(scheme, certified, client_uses_tls, client_context(certified)))
     with pytest.raises(TransportError, match="it requires TLS"):
-        asyncio.run(reach(scheme, certified, client_is_secret, None))
+        asyncio.run(reach(scheme, certified, client_uses_tls, None))
 
 
 def test_one_without_certificates_is_refused_and_a_plain_one_stays_plain():
@@ -57,5 +57,5 @@ def test_one_without_certificates_is_refused_and_a_plain_one_stays_plain():
             asyncio.run(reach(scheme, security, False, None))
     with pytest.raises(TransportError, match="the client has no TLS certificate"):
         client_context(Security())
-    assert not [key for key in RESIDENTS if key[0] == "owner"]
+    assert not [key for key in SERVERS if key[0] == "owner"]
     assert not asyncio.run(reach("ws", Security(), False, None))

@@ -2,38 +2,38 @@
 
 import asyncio
 
-from asynplex.transport.pooling import claim as claims
-from asynplex.transport.pooling.claim import Claim
-from asynplex.transport.pooling.member import Member
-from asynplex.transport.pooling.pool import DESCRIPTOR_SHARE, WORKER_LINKS, Pool
+from asynplex.transport.pooling import lease as leases
+from asynplex.transport.pooling.lease import Lease
+from asynplex.transport.pooling.pool import DESCRIPTOR_SHARE, MAX_WORKER_LINKS, Pool
+from asynplex.transport.pooling.worker_state import WorkerState
 from tests.transport.rigs import descriptor_limit
 
 
-class Paper(Pool):
-    connect = tend = despair = dismiss = None
+class StubPool(Pool):
+    connect = maintain = reason_to_give_up = release_workers = None
 
     def __init__(self, count):
         super().__init__()
-        self.workers = [Member(str(number), 15) for number in range(count)]
+        self.workers = [WorkerState(str(number), 15) for number in range(count)]
 
     def ask(self, hosts=1, losses=0, is_movable=True):
         async def make():
-            return Claim(self, hosts, None, is_movable)
+            return Lease(self, hosts, None, is_movable)
 
-        claim = asyncio.run(make())
+        lease = asyncio.run(make())
         for _ in range(losses):
-            claim.note_loss(has_progressed=True)
-        self.enqueue(claim, first=losses > 0)
-        return claim
+            lease.record_loss(has_progressed=True)
+        self.enqueue(lease, first=losses > 0)
+        return lease
 
 
-def names(claim):
-    return "".join(worker.name for worker in claim.workers)
+def names(lease):
+    return "".join(worker.name for worker in lease.workers)
 
 
-def test_claims_are_seated_in_order_within_a_share_of_the_descriptors():
+def test_leases_are_served_in_order_within_a_share_of_the_descriptors():
     with descriptor_limit(3 * DESCRIPTOR_SHARE):
-        pool = Paper(2)
+        pool = StubPool(2)
     first, second, third = pool.ask(2), pool.ask(2), pool.ask(1)
     assert list(map(names, (first, second, third))) == ["01", "", ""]  # the third would fit, but is behind
     pool.release(first)
@@ -41,32 +41,32 @@ def test_claims_are_seated_in_order_within_a_share_of_the_descriptors():
 
 
 def test_no_worker_is_given_more_links_than_it_can_hold_unless_for_one_session():
-    pool = Paper(2)
+    pool = StubPool(2)
     pool.budget = 10**6
-    assert sum(bool(pool.ask(2).workers) for _ in range(WORKER_LINKS)) == WORKER_LINKS // 2
-    pool = Paper(2 * WORKER_LINKS)
+    assert sum(bool(pool.ask(2).workers) for _ in range(MAX_WORKER_LINKS)) == MAX_WORKER_LINKS // 2
+    pool = StubPool(2 * MAX_WORKER_LINKS)
     pool.budget = 1
-    assert len(pool.ask(10**4).workers) == 2 * WORKER_LINKS
+    assert len(pool.ask(10**4).workers) == 2 * MAX_WORKER_LINKS
 
 
-def test_a_busy_worker_is_spared_only_by_work_that_can_move_and_a_suspect_by_all():
-    pool = Paper(3)
-    pool.workers[0].busy_ticks = pool.workers[1].quiet_ticks = 100
+def test_a_busy_worker_is_avoided_only_by_work_that_can_move_and_a_suspect_by_all():
+    pool = StubPool(3)
+    pool.workers[0].busy_ticks = pool.workers[1].silent_ticks = 100
     assert names(pool.ask(3)) == "2"
     assert names(pool.ask(3, is_movable=False)) == "02"
 
 
-def test_two_claims_that_have_lost_workers_twice_never_share_a_worker_or_hold_others_up():
-    pool = Paper(1)
-    first, second = (pool.ask(losses=claims.FRUITLESS_LOSSES - 1) for _ in range(2))
+def test_two_leases_that_have_lost_workers_twice_never_share_a_worker_or_hold_others_up():
+    pool = StubPool(1)
+    first, second = (pool.ask(losses=leases.MAX_LOSSES_WITHOUT_PROGRESS - 1) for _ in range(2))
     assert list(map(names, (first, second, pool.ask()))) == ["0", "", "0"]
     pool.release(first)
     assert names(second) == "0"
 
 
 def test_progress_earns_more_moves_but_not_without_end():
-    for has_progressed, limit in (False, claims.FRUITLESS_LOSSES), (True, claims.LOSSES):
-        claim = Paper(1).ask()
-        *allowed, last = [claim.note_loss(has_progressed) for _ in range(limit)]
+    for has_progressed, limit in (False, leases.MAX_LOSSES_WITHOUT_PROGRESS), (True, leases.MAX_LOSSES):
+        lease = StubPool(1).ask()
+        *allowed, last = [lease.record_loss(has_progressed) for _ in range(limit)]
         assert not any(allowed)
         assert f"lost its workers {limit} times" in last

@@ -14,26 +14,26 @@ from asynplex import solve, start
 from asynplex.actors.runtime import Actor
 from asynplex.actors.runtime.observer import Observer
 from asynplex.transport import SubprocessTransport, TransportError
-from asynplex.transport.pooling.lifeline import PULSE
+from asynplex.transport.pooling.heartbeat import THREAD_HEARTBEAT
 from asynplex.transport.processes.ring import new_memory
 from benchmarks.kills import kill_at_random
 from tests.certificates import verify
 from tests.transport import cast
 from tests.transport.cast import Number, Script
 from tests.transport.problems import packing
-from tests.transport.rigs import asleep, entered, eventually, frozen, gone, holdings, settle, until
+from tests.transport.rigs import asleep, entered, eventually, frozen, gone, resources, settle, until
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 
 
-async def census(root):
+async def worker_pids(root):
     for turn in range(len(root.hosts)):
         root.start(cast.Reporter(root.address), turn)
     return {(await root.mailbox.receive()).value for _ in root.hosts}
 
 
 def pids(transport, hosts=2):
-    return asyncio.run(transport.run(Script(census), hosts=hosts))
+    return asyncio.run(transport.run(Script(worker_pids), hosts=hosts))
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +68,7 @@ def test_idle_workers_sleep_even_within_a_run(pool):
         return slept and wakings == [psutil.Process(pid).num_ctx_switches() for pid in workers]
 
     async def life(root):
-        workers = await census(root)
+        workers = await worker_pids(root)
         eventually(lambda: undisturbed(workers))
 
     asyncio.run(pool.run(Script(life), hosts=2))
@@ -77,27 +77,27 @@ def test_idle_workers_sleep_even_within_a_run(pool):
 @on_linux
 def test_a_run_leaves_nothing_in_the_parent_or_the_workers(pool):
     workers = pids(pool)
-    eventually(lambda: all(holdings(pid)["rings"] == 0 and asleep(pid) for pid in workers))
-    before = [holdings(pid) for pid in (None, *workers)]
+    eventually(lambda: all(resources(pid)["rings"] == 0 and asleep(pid) for pid in workers))
+    before = [resources(pid) for pid in (None, *workers)]
     for _ in range(20):
         pids(pool)
-    eventually(lambda: [holdings(pid) for pid in (None, *workers)] == before)
+    eventually(lambda: [resources(pid) for pid in (None, *workers)] == before)
 
 
 @on_linux
 def test_a_transport_that_is_not_entered_lives_for_one_run():
     async def life(root):
-        assert holdings()["rings"] == len(root.hosts)
-        return await census(root)
+        assert resources()["rings"] == len(root.hosts)
+        return await worker_pids(root)
 
-    before = holdings()
+    before = resources()
     workers = asyncio.run(SubprocessTransport().run(Script(life), hosts=1000))
     assert len(workers) == len(os.sched_getaffinity(0))
     assert not any(map(psutil.pid_exists, workers))
-    assert holdings() == before
+    assert resources() == before
 
 
-def test_a_worker_has_a_pulse_during_a_step_that_holds_the_gil():
+def test_a_worker_sends_heartbeats_during_a_step_that_holds_the_gil():
     transport = SubprocessTransport(1)
 
     async def life(root):
@@ -105,8 +105,8 @@ def test_a_worker_has_a_pulse_during_a_step_that_holds_the_gil():
         pid = (await root.mailbox.receive()).value
         eventually(lambda: asleep(pid))
         (worker,) = transport.pool.workers
-        enough = worker.lifeline.count(PULSE) + 3
-        eventually(lambda: worker.lifeline.count(PULSE) >= enough)
+        enough = worker.heartbeats.count(THREAD_HEARTBEAT) + 3
+        eventually(lambda: worker.heartbeats.count(THREAD_HEARTBEAT) >= enough)
 
     asyncio.run(transport.run(Script(life)))
 
@@ -173,7 +173,7 @@ def test_more_processes_than_cores():
 
 
 def test_a_socket_can_be_kept_open_until_its_worker_has_it(monkeypatch):
-    monkeypatch.setattr("asynplex.transport.processes.process.NEEDS_RECEIPTS", True)  # as on macOS
+    monkeypatch.setattr("asynplex.transport.processes.process.NEEDS_ACKS", True)  # as on macOS
 
     async def main():
         async with SubprocessTransport(1) as transport:
@@ -186,7 +186,7 @@ def test_a_socket_can_be_kept_open_until_its_worker_has_it(monkeypatch):
                     await settle()
                     assert not granting.done()
                 await granting
-            assert await transport.run(Script(census)) == {worker.process.pid}
+            assert await transport.run(Script(worker_pids)) == {worker.process.pid}
 
     asyncio.run(main())
 
@@ -200,8 +200,8 @@ def test_a_process_that_is_stuck_for_a_run_that_has_ended_is_replaced(caplog):
         async with SubprocessTransport(1) as transport:
             stuck = await transport.run(Script(life))
             (worker,) = transport.pool.workers
-            await until(lambda: worker.is_late)
-            assert len(await transport.run(Script(census), hosts=2) - {stuck}) == 1
+            await until(lambda: worker.is_busy)
+            assert len(await transport.run(Script(worker_pids), hosts=2) - {stuck}) == 1
             worker.busy_ticks += 1000
             await until(lambda: gone(stuck))
 

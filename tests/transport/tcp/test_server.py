@@ -25,7 +25,7 @@ class Unregistered(Actor[Number]):
     pass
 
 
-async def lap(root):
+async def relay_through_all(root):
     address = root.address
     for turn in range(len(root.hosts)):
         address = root.start(cast.Relay(address), turn)
@@ -34,7 +34,7 @@ async def lap(root):
 
 
 def hosts_reached(hosts, token=TOKEN, **options):
-    return TcpTransport(hosts, token, timeout=60, **options).run(Script(lap), hosts=len(hosts))
+    return TcpTransport(hosts, token, timeout=60, **options).run(Script(relay_through_all), hosts=len(hosts))
 
 
 async def reply_to(endpoint, data):
@@ -111,7 +111,9 @@ def test_an_unreachable_or_mute_host_is_named(workers):
         ]:
             endpoint = endpoints.join(*peer.getsockname())
             with pytest.raises(TransportError, match=f"worker {endpoint}: {cause}"):
-                asyncio.run(TcpTransport([*others, endpoint], TOKEN, timeout=timeout).run(Script(lap)))
+                asyncio.run(
+                    TcpTransport([*others, endpoint], TOKEN, timeout=timeout).run(Script(relay_through_all))
+                )
 
 
 def test_another_version_is_named():
@@ -155,7 +157,7 @@ def test_bad_peers_are_told_why_and_harm_no_run_in_progress(workers):
             body = rng.randbytes(rng.randrange(60))
             noise = rng.choice([b"", greeting()]) + len(body).to_bytes(4) + body
             assert b"efus" in await asyncio.ensure_future(reply_to(workers[0], noise))
-        return await lap(root)
+        return await relay_through_all(root)
 
     assert asyncio.run(TcpTransport(workers, TOKEN).run(Script(life), hosts=3)) == 3
 
@@ -184,7 +186,7 @@ def test_a_bad_request_from_a_peer_with_the_token_is_refused(workers, request_, 
 
 
 def test_a_slow_handshake_is_cut_off(monkeypatch):
-    monkeypatch.setattr(server, "STRANGER_SECONDS", 0.05)
+    monkeypatch.setattr(server, "HANDSHAKE_SECONDS", 0.05)
 
     async def main():
         async with serving() as worker:
@@ -194,9 +196,9 @@ def test_a_slow_handshake_is_cut_off(monkeypatch):
     asyncio.run(main())
 
 
-def test_idle_strangers_cannot_keep_a_caller_out(monkeypatch):
-    monkeypatch.setattr(server, "STRANGERS", 4)
-    monkeypatch.setattr(server, "STRANGER_SECONDS", 1000)
+def test_idle_handshakes_cannot_keep_a_caller_out(monkeypatch):
+    monkeypatch.setattr(server, "MAX_HANDSHAKES", 4)
+    monkeypatch.setattr(server, "HANDSHAKE_SECONDS", 1000)
 
     async def main():
         async with serving() as worker:
@@ -204,13 +206,13 @@ def test_idle_strangers_cannot_keep_a_caller_out(monkeypatch):
                 for _ in range(6):
                     stack.enter_context(socket.create_connection(endpoints.split(worker.endpoint)))
                 assert await hosts_reached([worker.endpoint]) == 1
-                assert len(worker.strangers) <= 4
+                assert len(worker.handshakes) <= 4
 
     asyncio.run(main())
 
 
 def test_connections_are_limited_and_freed(monkeypatch):
-    monkeypatch.setattr(server, "CONNECTIONS", 2)
+    monkeypatch.setattr(server, "MAX_CONNECTIONS", 2)
 
     async def main():
         async with serving() as worker:
@@ -281,7 +283,7 @@ def test_callers_that_give_up_leave_nothing_in_the_log(caplog):
         async with serving() as first, serving() as second:
             async with TcpTransport([first.endpoint, second.endpoint], TOKEN, timeout=60) as transport:
                 for turns in range(100):  # so at every stage of opening a session
-                    run = asyncio.create_task(transport.run(Script(lap), hosts=2))
+                    run = asyncio.create_task(transport.run(Script(relay_through_all), hosts=2))
                     for _ in range(turns):
                         await asyncio.sleep(0)
                     run.cancel()
@@ -296,11 +298,11 @@ def test_callers_that_give_up_leave_nothing_in_the_log(caplog):
 
 
 def test_runs_wait_for_a_worker_that_others_have_filled(monkeypatch, caplog):
-    monkeypatch.setattr(server, "CONNECTIONS", 3)
+    monkeypatch.setattr(server, "MAX_CONNECTIONS", 3)
 
     async def main():
         async with serving() as worker, TcpTransport([worker.endpoint], TOKEN, timeout=60) as transport:
-            return await asyncio.gather(*(transport.run(Script(lap)) for _ in range(5)))
+            return await asyncio.gather(*(transport.run(Script(relay_through_all)) for _ in range(5)))
 
     assert asyncio.run(main()) == [1] * 5
     assert caplog.messages == ["refusing connections, at the limit of 3"]
@@ -312,11 +314,11 @@ def test_a_worker_that_restarts_is_taken_back(caplog):
             endpoint = (await first_life.enter_async_context(serving())).endpoint
             async with TcpTransport([steady.endpoint, endpoint], TOKEN, timeout=60) as transport:
                 await first_life.aclose()
-                assert await transport.run(Script(lap), hosts=2) == 1
+                assert await transport.run(Script(relay_through_all), hosts=2) == 1
                 assert not asyncio.current_task().cancelling()  # or `asyncio.timeout` would break
                 async with serving(endpoint=endpoint):
                     await until(lambda: f"worker {endpoint} answers again" in caplog.messages)
-                    assert await transport.run(Script(lap), hosts=2) == 2
+                    assert await transport.run(Script(relay_through_all), hosts=2) == 2
 
     asyncio.run(main())
 

@@ -10,4 +10,4 @@ cdef extern from "<poll.h>" nogil:
 
 
 @cython.locals(watched=pollfd)
-cpdef beat(int line, char sign, int milliseconds, int parent)
+cpdef run_heartbeat_thread(int channel, char byte, int milliseconds, int parent)

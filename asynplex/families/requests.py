@@ -1,4 +1,4 @@
-"""A whole solve and its result, in forms that cross between processes without pickle."""
+"""A request to solve one problem, and its result, in forms that cross between processes without pickle."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, make_dataclass
@@ -12,31 +12,31 @@ from asynplex.solver_core.problem import Problem, matrix_of
 from asynplex.solving import solve_sync
 
 
-def record(name: str, hints: Mapping[str, Any]) -> type:
-    """The wire carries dataclasses, and takes each field's type from its annotation."""
+def wire_dataclass(name: str, hints: Mapping[str, Any]) -> type:
+    """Make a dataclass with these fields, since the wire format takes types from annotations."""
     kind = make_dataclass(name, hints.items(), frozen=True, eq=False)
     kind.__module__ = __name__
     return kind
 
 
-def filled(kind: Any, values: Mapping[str, Any]) -> Any:
+def from_mapping(kind: Any, values: Mapping[str, Any]) -> Any:
     return kind(**{field.name: values[field.name] for field in fields(kind)})
 
 
 if TYPE_CHECKING:
-    SentOptions: TypeAlias = Any
-    SentResult: TypeAlias = Any
+    WireOptions: TypeAlias = Any
+    WireResult: TypeAlias = Any
 else:
-    SentOptions = record("SentOptions", get_type_hints(PortableOptions))
-    # The caller still has the problem.
-    SentResult = record(
+    WireOptions = wire_dataclass("SentOptions", get_type_hints(PortableOptions))
+    # A result is sent without its problem, which the caller still has.
+    WireResult = wire_dataclass(
         "SentResult", {k: hint for k, hint in get_type_hints(Result).items() if k != "problem"}
     )
 
 
 @dataclass(frozen=True, eq=False)
-class Parcel:
-    """Problem `number` of a family, without its names, and the options to solve it with."""
+class SolveRequest:
+    """A request to solve problem `number` of a family. It holds the options, and no row or column names."""
 
     number: int
     c: FloatArray
@@ -44,32 +44,32 @@ class Parcel:
     bounds: tuple[FloatArray, FloatArray, FloatArray, FloatArray]
     maximize: bool
     offset: float
-    options: SentOptions
+    options: WireOptions
 
     @property
     def title(self) -> str:
         return f"problems[{self.number}]"
 
 
-def wrap(number: int, problem: Problem, options: Options) -> Parcel:
+def make_request(number: int, problem: Problem, options: Options) -> SolveRequest:
     A = matrix_of(problem)
-    return Parcel(
+    return SolveRequest(
         number,
         problem.c,
         (A.start, A.index, A.value),
         (problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper),
         problem.maximize,
         problem.offset,
-        filled(SentOptions, options),
+        from_mapping(WireOptions, options),
     )
 
 
-def solve_parcel(parcel: Parcel) -> SentResult:
-    A = from_columns(len(parcel.bounds[0]), len(parcel.c), *parcel.matrix)
+def solve_request(request: SolveRequest) -> WireResult:
+    A = from_columns(len(request.bounds[0]), len(request.c), *request.matrix)
     try:
-        problem = Problem(parcel.c, A, *parcel.bounds, parcel.maximize, parcel.offset)
-        result = solve_sync(problem, **vars(parcel.options))
+        problem = Problem(request.c, A, *request.bounds, request.maximize, request.offset)
+        result = solve_sync(problem, **vars(request.options))
     except Exception as error:
-        error.add_note(f"in {parcel.title}")
+        error.add_note(f"in {request.title}")
         raise
-    return filled(SentResult, vars(result))
+    return from_mapping(WireResult, vars(result))

@@ -1,4 +1,7 @@
-"""The thread that looks after a pool. A run's own loop would not do: it may be busy, or end with the run."""
+"""The thread that checks the health of a pool's workers.
+
+It cannot use a run's event loop, because that loop may be busy, and may end with the run.
+"""
 
 import asyncio
 import threading
@@ -7,8 +10,8 @@ from collections.abc import Callable
 TICK_SECONDS = 0.1
 
 
-class Keeper:
-    """Calls `tick` at intervals, in an event loop of its own. Once stopped it never starts."""
+class HealthMonitor:
+    """A thread that calls `tick` at intervals, in an event loop of its own. It cannot be restarted."""
 
     def __init__(self, tick: Callable[[], None]) -> None:
         self.tick: Callable[[], None] | None = tick
@@ -20,7 +23,7 @@ class Keeper:
             if self.running is None and self.tick is not None:
                 loop = asyncio.SelectorEventLoop()
                 loop.call_soon(repeat, self.tick)
-                thread = threading.Thread(target=run, args=(loop,), name="asynplex keeper", daemon=True)
+                thread = threading.Thread(target=run, args=(loop,), name="asynplex monitor", daemon=True)
                 self.running = loop, thread
                 thread.start()
 
@@ -30,7 +33,7 @@ class Keeper:
         if running is not None:
             loop, thread = running
             loop.call_soon_threadsafe(loop.stop)
-            if thread is not threading.current_thread():  # where the cycle collector may end a dropped run
+            if thread is not threading.current_thread():  # the garbage collector may close a pool here
                 thread.join()
 
 
@@ -42,13 +45,13 @@ def repeat(tick: Callable[[], None]) -> None:
 def run(loop: asyncio.AbstractEventLoop) -> None:
     try:
         loop.run_forever()
-        loop.run_until_complete(wind_up())
+        loop.run_until_complete(cancel_remaining_tasks())
     finally:
         loop.close()
 
 
-async def wind_up() -> None:
-    """It takes at least one turn of the loop, on which aborted connections close."""
+async def cancel_remaining_tasks() -> None:
+    """Running this takes at least one turn of the loop, which aborted connections need in order to close."""
     while tasks := asyncio.all_tasks() - {asyncio.current_task()}:
         for task in tasks:
             task.cancel()

@@ -18,14 +18,14 @@ IDLE_SECONDS = 600.0  # so that a client that dies leaves nothing listening; a l
 CHECK_SECONDS = 1.0
 
 
-class Resident:
-    """It ends when dismissed, when long unused, or with its Dask worker."""
+class EmbeddedServer:
+    """Our TCP server inside one Dask worker. It ends when stopped, when long unused, or with that worker."""
 
-    def __init__(self, key: tuple[str, str], worker: Any, token: str, is_secret: bool) -> None:
+    def __init__(self, key: tuple[str, str], worker: Any, token: str, uses_tls: bool) -> None:
         self.key = key
         self.worker = worker
-        self.is_secret = is_secret or encrypts(worker.security, worker.address)
-        contexts = worker_contexts(worker.security) if self.is_secret else (None, None)
+        self.uses_tls = uses_tls or encrypts(worker.security, worker.address)
+        contexts = worker_contexts(worker.security) if self.uses_tls else (None, None)
         self.server = Server(Registry(), Credentials(token, *contexts))
         self.endpoint: Future[str] = Future()
         self.modules: set[str] = set()
@@ -48,7 +48,7 @@ class Resident:
                 endpoints.join("127.0.0.1" if in_process else self.worker.ip, 0)
             )
         except Exception as error:
-            self.retire()
+            self.unregister()
             self.endpoint.set_exception(error)
             return
         self.endpoint.set_result(endpoints.join(*listener.getsockname()[:2]))
@@ -58,42 +58,42 @@ class Resident:
                 await asyncio.sleep(CHECK_SECONDS)
                 self.idle_seconds = 0.0 if self.server.sessions else self.idle_seconds + CHECK_SECONDS
         finally:
-            self.retire()
+            self.unregister()
             running.cancel()
             await asyncio.wait([running])
 
-    def retire(self) -> None:
-        if RESIDENTS.get(self.key) is self:
-            RESIDENTS.pop(self.key, None)
+    def unregister(self) -> None:
+        if SERVERS.get(self.key) is self:
+            SERVERS.pop(self.key, None)
 
 
-# By transport and Dask worker, as workers may share a process.
-RESIDENTS: dict[tuple[str, str], Resident] = {}
+# The key is the pool's id and the Dask worker's address, since several workers may share a process.
+SERVERS: dict[tuple[str, str], EmbeddedServer] = {}
 
 
-async def settle(
-    owner: str, token: str, modules: list[str], is_secret: bool, dask_worker: Any
+async def start_server(
+    owner: str, token: str, modules: list[str], uses_tls: bool, dask_worker: Any
 ) -> tuple[str, bool]:
     """Start this worker's server unless it is running. Returns its address, and whether it requires TLS.
 
-    It does if the client's traffic `is_secret`, or its own is.
+    It requires TLS if the client `uses_tls`, or if this Dask worker does.
     """
     key = owner, dask_worker.address
-    resident = RESIDENTS.get(key)
-    if resident is None:
-        resident = RESIDENTS[key] = Resident(key, dask_worker, token, is_secret)
-        resident.thread.start()
-    resident.idle_seconds = 0.0
-    for module in sorted(set(modules) - resident.modules):
+    embedded = SERVERS.get(key)
+    if embedded is None:
+        embedded = SERVERS[key] = EmbeddedServer(key, dask_worker, token, uses_tls)
+        embedded.thread.start()
+    embedded.idle_seconds = 0.0
+    for module in sorted(set(modules) - embedded.modules):
         with suppress(ImportError):  # it matters only if one of its actors is started, and that will say so
-            await asyncio.to_thread(resident.server.registry.add_module, module)
-    resident.modules.update(modules)
-    return await asyncio.shield(asyncio.wrap_future(resident.endpoint)), resident.is_secret
+            await asyncio.to_thread(embedded.server.registry.add_module, module)
+    embedded.modules.update(modules)
+    return await asyncio.shield(asyncio.wrap_future(embedded.endpoint)), embedded.uses_tls
 
 
-async def dismiss(owner: str, dask_worker: Any) -> None:
-    resident = RESIDENTS.pop((owner, dask_worker.address), None)
-    if resident is not None:
+async def stop_server(owner: str, dask_worker: Any) -> None:
+    embedded = SERVERS.pop((owner, dask_worker.address), None)
+    if embedded is not None:
         with suppress(RuntimeError):  # its loop has just closed by itself
-            resident.loop.call_soon_threadsafe(resident.task.cancel)
-        await asyncio.to_thread(resident.thread.join, 5)
+            embedded.loop.call_soon_threadsafe(embedded.task.cancel)
+        await asyncio.to_thread(embedded.thread.join, 5)

@@ -1,0 +1,152 @@
+"""Solving a family's problems as tasks of a Dask cluster. The caller needs to reach only the scheduler.
+
+Dask gives the task of a dead worker to another, but takes minutes to notice a frozen one. So a worker that
+holds a slow task is pinged. If it does not answer, the task is also started on another worker.
+"""
+
+import asyncio
+import logging
+import os
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any
+
+from asynplex.families.requests import SolveRequest, WireResult, solve_request
+from asynplex.transport import TransportError
+from asynplex.transport.cluster.client import on_client
+from asynplex.transport.remote.settings import SILENCE_SECONDS
+
+CHECK_SECONDS = 0.5  # between checks of the workers
+SUSPICION_CHECKS = 2  # a worker that leaves a ping unanswered for this many checks is suspect
+TASKS_PER_THREAD = 4  # submitted ahead, to hide the scheduler's delay and let an adaptive cluster grow
+MIN_TASKS = 16
+
+log = logging.getLogger("asynplex")
+
+
+class Job:
+    """One request, with the Dask tasks that have been submitted for it."""
+
+    def __init__(self, request: SolveRequest) -> None:
+        self.request = request
+        self.tasks: list[Any] = []  # Dask's futures, one for each attempt; the first to finish counts
+        self.fetching: list[asyncio.Task[None]] = []
+        self.answer: asyncio.Future[WireResult] = asyncio.Future()
+        self.checks = 0  # how many checks of the workers it has lasted
+
+
+class DaskExecutor:
+    """Submits each request as a Dask task, and submits it again if its worker freezes.
+
+    `capacity`, `submit` and `close` run in the caller's event loop. The other methods run in the client's.
+    """
+
+    def __init__(self, client: Any) -> None:
+        self.client = client
+        self.threads: dict[str, int] = {}  # by worker
+        self.jobs: set[Job] = set()
+        # Each worker's unanswered ping, with the number of the check that sent it.
+        self.pings: dict[str, tuple[int, asyncio.Task[None]]] = {}
+        self.suspects: set[str] = set()
+        self.checks = 0
+        self.monitoring: Future[None] | None = None
+
+    def capacity(self) -> int:
+        return max(MIN_TASKS, TASKS_PER_THREAD * sum(self.threads.values()))
+
+    def submit(self, request: SolveRequest) -> asyncio.Future[WireResult]:
+        self.monitoring = self.monitoring or on_client(self.client, self.monitor())
+        return asyncio.wrap_future(on_client(self.client, self.solve(request)))
+
+    async def close(self) -> None:
+        if self.monitoring is not None:
+            self.monitoring.cancel()
+
+    async def solve(self, request: SolveRequest) -> WireResult:
+        self.jobs.add(job := Job(request))
+        try:
+            self.start(job)
+            return await job.answer
+        finally:
+            self.jobs.remove(job)
+            for fetching in job.fetching:
+                fetching.cancel()
+            for task in job.tasks:
+                task.release()
+
+    def responsive(self) -> list[str]:
+        return [worker for worker in self.threads if worker not in self.suspects]
+
+    def start(self, job: Job) -> None:
+        responsive = self.responsive()
+        restrictions = (
+            {"workers": responsive, "allow_other_workers": True} if self.suspects and responsive else {}
+        )
+        task = self.client.submit(solve_request, job.request, pure=False, **restrictions)
+        job.tasks.append(task)
+        job.fetching.append(asyncio.create_task(self.fetch(job, task)))
+
+    async def fetch(self, job: Job, task: Any) -> None:
+        from distributed import KilledWorker
+
+        with suppress(asyncio.InvalidStateError):  # another attempt finished first
+            try:
+                result = await task
+            except KilledWorker as error:
+                reason = f"gave up on {job.request.title}, which may be what kills its workers"
+                job.answer.set_exception(TransportError(f"{reason}: {error}"))
+            except Exception as error:
+                job.answer.set_exception(error)
+            else:
+                job.answer.set_result(result)
+
+    async def monitor(self) -> None:
+        try:
+            while True:
+                with suppress(OSError):  # if the scheduler has gone, the tasks will say so
+                    await self.check_workers()
+                await asyncio.sleep(CHECK_SECONDS)
+        finally:
+            for _, ping in self.pings.values():
+                ping.cancel()
+
+    async def check_workers(self) -> None:
+        self.checks += 1
+        self.threads = await self.client.nthreads()
+        for worker, (since, _) in self.pings.items():
+            if self.checks - since >= SUSPICION_CHECKS and worker not in self.suspects:
+                self.suspects.add(worker)
+                log.warning("Dask worker %s does not answer; starting its problems elsewhere", worker)
+        for job, worker in await self.slow_jobs():
+            if worker not in self.pings:
+                self.pings[worker] = self.checks, asyncio.create_task(self.ping(worker))
+            elif worker in self.suspects and not job.answer.done():
+                self.resubmit(job, worker)
+
+    def resubmit(self, job: Job, suspect: str) -> None:
+        """Start the job on another worker. If there is none, it waits, or fails if it has a time limit."""
+        limit = job.request.options.time_limit
+        silence = CHECK_SECONDS * (self.checks - self.pings[suspect][0])
+        if self.responsive():
+            self.start(job)
+        elif limit is not None and silence >= max(limit, SILENCE_SECONDS):
+            reason = f"Dask worker {suspect} has answered nothing for {silence:g} s"
+            job.answer.set_exception(TransportError(f"no worker is left for {job.request.title}: {reason}"))
+
+    async def slow_jobs(self) -> list[tuple[Job, str]]:
+        """Each job that has lasted since the last check, with the worker that runs it or has its result."""
+        for job in self.jobs:
+            job.checks += 1
+        slow = {job.tasks[-1].key: job for job in self.jobs if job.checks > 1}
+        if not slow:
+            return []
+        holders = await self.client.who_has([job.tasks[-1] for job in slow.values()])
+        places = [(key, worker) for key, workers in holders.items() for worker in workers]
+        places += [(key, worker) for worker, keys in (await self.client.processing()).items() for key in keys]
+        return [(slow[key], worker) for key, worker in places if key in slow]
+
+    async def ping(self, worker: str) -> None:
+        with suppress(OSError):
+            await self.client.run(os.getpid, workers=[worker], on_error="ignore")
+        del self.pings[worker]
+        self.suspects.discard(worker)

@@ -1,0 +1,197 @@
+"""A run's lease on a pool: first its place in the queue, and then its workers and its session."""
+
+import asyncio
+import errno
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from typing import Generic
+
+from asynplex.actors.runtime.observer import Observer
+from asynplex.transport.errors import TransportError
+from asynplex.transport.pooling.monitor import TICK_SECONDS
+from asynplex.transport.pooling.pool import CLOSED, Pool, W
+from asynplex.transport.pooling.worker_state import WorkerState
+from asynplex.transport.remote.caller import CallerHost
+
+MONITOR_DELAY_SECONDS = 0.05  # a run that ends sooner does not pay for starting the health monitor
+# A run is given up when it has lost all its workers this often: in a row without progress, or in total.
+MAX_LOSSES_WITHOUT_PROGRESS = 3
+MAX_LOSSES = 10
+OPEN_ATTEMPTS = 3  # to open one session; each worker that is at fault earns one more
+DESCRIPTOR_WAIT_TICKS = 10  # how long to wait for descriptors when no other session could free any
+
+
+class RetryableError(TransportError):
+    """A session did not open, but another attempt may succeed.
+
+    If a worker was at fault, the pool has already marked it as failed.
+    """
+
+    def __init__(
+        self, reason: str, *, is_worker_at_fault: bool = False, is_worker_full: bool = False
+    ) -> None:
+        super().__init__(reason)
+        self.is_worker_at_fault = is_worker_at_fault
+        self.is_worker_full = is_worker_full
+
+
+class OutOfDescriptors(RetryableError):
+    """A session did not open because this process has run out of file descriptors."""
+
+
+def is_out_of_descriptors(error: BaseException | None) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.EMFILE, errno.ENFILE)
+
+
+class Lease(Generic[W]):
+    """A lease gets workers from a pool for one run, and opens sessions on them, one at a time.
+
+    A run that `is_movable` can resume on other workers. So it drops a worker as soon as that is suspect, and
+    does not wait until it is lost.
+
+    Use a lease in one event loop. Only `notify` may be called from other threads.
+    """
+
+    def __init__(self, pool: Pool[W], hosts: int, observer: Observer | None, is_movable: bool) -> None:
+        self.pool = pool
+        self.hosts = hosts
+        self.observer = observer
+        self.is_movable = is_movable
+        self.loop = asyncio.get_running_loop()
+        self.workers: list[W] = []
+        self.rejection: str | None = None  # why the pool will give it no workers
+        self.ticks_without_workers = 0
+        self.notified = asyncio.Event()
+        self.monitor_timer: asyncio.TimerHandle | None = None
+        self.opening: asyncio.Timeout | None = None
+        self.host: CallerHost | None = None
+        self.next_actor_number = 0  # numbers go on from session to session, since one observer sees them all
+        self.losses = self.losses_without_progress = 0
+        self.must_end_now = False
+
+    @asynccontextmanager
+    async def session(self) -> AsyncIterator[CallerHost]:
+        """Wait in the queue, and open a session. Leaving the context gives the workers back to the pool."""
+        async with AsyncExitStack() as stack:
+            self.schedule_monitor()
+            stack.callback(self.end_session)
+            self.host = host = await self.open(stack)
+            host.reserved = self.next_actor_number // host.span
+            yield host
+
+    def schedule_monitor(self) -> None:
+        if self.pool.monitor.running is None:
+            self.monitor_timer = self.loop.call_later(MONITOR_DELAY_SECONDS, self.start_monitor)
+
+    def start_monitor(self) -> None:
+        try:
+            self.pool.monitor.start()
+        except OSError as error:  # the monitor's event loop needs descriptors too
+            self.rejection = None if self.pool.active else f"cannot monitor the workers: {error}"
+            self.notified.set()
+            self.schedule_monitor()
+
+    def end_session(self) -> None:
+        if self.monitor_timer is not None:
+            self.monitor_timer.cancel()
+        if self.host is not None:
+            self.next_actor_number = (self.host.reserved + 2) * self.host.span
+        self.host = None
+        self.pool.release(self)
+
+    async def open(self, stack: AsyncExitStack) -> CallerHost:
+        """Get workers and connect to them, and try again after a `RetryableError`."""
+        attempts, faults, shortages, first = OPEN_ATTEMPTS, 0, 0, self.losses > 0
+        while True:
+            await self.wait_for_workers(first)
+            first, pause = True, TICK_SECONDS
+            try:
+                async with asyncio.timeout(None) as self.opening:
+                    return await stack.enter_async_context(self.pool.connect(self.workers, self.observer))
+            except TimeoutError:  # `on_notified` has found better workers
+                pause = 0
+            except OutOfDescriptors as error:
+                shortages += not any(other.host for other in list(self.pool.active))
+                if shortages > DESCRIPTOR_WAIT_TICKS:
+                    raise TransportError(str(error)) from None
+            except RetryableError as error:
+                if error.is_worker_at_fault and faults < len(self.pool.workers):
+                    faults, pause = faults + 1, 0
+                elif not error.is_worker_full and not (attempts := attempts - 1):
+                    raise TransportError(str(error)) from None
+            finally:
+                self.opening = None
+            # It keeps its workers during the pause, or every lease in the queue would try and fail in turn.
+            await asyncio.sleep(pause)
+            self.pool.release(self)
+
+    async def wait_for_workers(self, first: bool) -> None:
+        self.rejection = None
+        await self.pool.prepare(self.hosts)
+        self.pool.enqueue(self, first)
+        while not self.workers:
+            if self.rejection is not None:
+                raise TransportError(self.rejection)
+            self.notified.clear()
+            await self.notified.wait()
+
+    def notify(self) -> None:
+        """The pool calls this when it assigns workers, rejects the lease, or finds a worker unhealthy."""
+        with suppress(RuntimeError):  # its loop has closed
+            self.loop.call_soon_threadsafe(self.on_notified)
+
+    def on_notified(self) -> None:
+        self.notified.set()
+        if self.host is not None:
+            for index, worker in enumerate(self.workers, 1):
+                if index in self.host.links and (cause := self.reason_to_leave(worker)):
+                    self.host.evict(index, cause)
+        elif self.opening is not None and not self.opening.expired() and self.has_better_workers():
+            self.opening.reschedule(0)
+
+    def has_better_workers(self) -> bool:
+        with self.pool.lock:
+            has_unsuitable = not set(self.workers) <= set(self.pool.suitable(self))
+            return self.pool.is_closed or (has_unsuitable and self.pool.has_alternative(self))
+
+    def reason_to_leave(self, worker: WorkerState) -> str | None:
+        with self.pool.lock:
+            if self.pool.is_closed:
+                return CLOSED
+            if (
+                self.is_movable
+                and worker.is_suspect
+                and (self.must_end_now or self.pool.has_alternative(self))
+            ):
+                return f"it was silent for {worker.suspicion_timeout:g} s"
+        return None
+
+    def drop_stalled_workers(self) -> None:
+        """Drop the workers that would delay a run that must end now, even if there are no others.
+
+        These are suspects, and workers that have stopped reading: a congested link pauses the root actor.
+        """
+        self.must_end_now = True
+        if self.host is not None:
+            for index, link in list(self.host.links.items()):
+                if link.congested:
+                    self.host.drop(index)
+
+    @property
+    def is_quarantined(self) -> bool:
+        """Whether the run may be what kills its workers, or has shared them with a run that does."""
+        return self.losses >= MAX_LOSSES_WITHOUT_PROGRESS - 1
+
+    def reset_losses(self) -> None:
+        """Call this when one task is done, so that its losses do not count against the next."""
+        self.losses = self.losses_without_progress = 0
+
+    def record_loss(self, has_progressed: bool) -> str | None:
+        """Record that the session has lost every worker. Returns the reason to give up, if there is one."""
+        self.losses += 1
+        self.losses_without_progress = 1 if has_progressed else self.losses_without_progress + 1
+        if self.pool.is_closed:
+            return CLOSED
+        if self.losses >= MAX_LOSSES or self.losses_without_progress >= MAX_LOSSES_WITHOUT_PROGRESS:
+            return f"the run has lost its workers {self.losses} times, and may be what kills them"
+        return None
