@@ -1,6 +1,6 @@
 """Count wrong answers on badly scaled problems, ours beside HiGHS's, against exact rational arithmetic.
 
-    python -m benchmarks.verdicts [--count N] [--answers FILE] [FAMILY ...]
+    python -m benchmarks.verdicts [--count N] [--first-seed SEED] [--answers FILE] [FAMILY ...]
 
 It fails if one of our answers is wrong, or if more than one solve in a thousand ends with no verdict.
 """
@@ -45,6 +45,7 @@ def main() -> None:
     parser.add_argument("families", nargs="*", metavar="FAMILY", help=", ".join(FAMILIES))
     parser.add_argument("--method", choices=["auto", "primal", "dual"], default="auto")
     parser.add_argument("--count", type=int, default=5000, help="problems a family; a tenth as many fits")
+    parser.add_argument("--first-seed", type=int, default=0, help="each family's seeds count up from this")
     parser.add_argument("--answers", type=Path, help="keep the exact answers in this JSON file")
     arguments = parser.parse_args()
     if unknown := set(arguments.families) - set(FAMILIES):
@@ -57,7 +58,8 @@ def main() -> None:
     print(f"| Family | Problems | {' | '.join(solvers)} |    each: {', '.join(FAULTS)}")
     for family in arguments.families or FAMILIES:
         grades: dict[str, Counter[str]] = {name: Counter() for name in solvers}
-        for seed in range(arguments.count // 10 if family == "fit" else arguments.count):
+        count = arguments.count // 10 if family == "fit" else arguments.count
+        for seed in range(arguments.first_seed, arguments.first_seed + count):
             problem, meant = awkward_problem(family, seed)
             if (key := f"{family} {seed}") not in answers:
                 answers[key] = exact_answer(meant)

@@ -1,0 +1,67 @@
+"""Checks a verdict on a model of the collection, with no code of the solver's."""
+
+import numpy as np
+
+from tests.certificates import ROUNDING, Unproved, largest, require, sides, verify
+
+VERDICTS = ("optimal", "infeasible", "unbounded")
+# Ten times the ordinary 1e-7, because the scaling here is not the one that the solver chose.
+SCALED_TOLERANCE = 1e-6
+
+
+def accuracy_of(result):
+    """Results of earlier releases have no such field, and always claim full accuracy."""
+    return str(getattr(result, "accuracy", None) or "full")
+
+
+def fault_in(family, problem, result):
+    """Why this verdict is false, or None if it has the family's status and its vectors prove it.
+
+    The status is compared too, because a ray can pass as a proof when its margin is only the data's rounding.
+    """
+    if result.status != family.status:
+        return f"{result.status}, but the model was built to be {family.status}"
+    try:
+        is_scaled = result.status == "optimal" and accuracy_of(result) == "scaled"
+        (verify_scaled_optimum if is_scaled else verify)(problem, result)
+    except Unproved as error:
+        return f"{result.status}, but {error}"
+    return None
+
+
+def equilibrium(A):
+    """Factors for the rows and columns that bring the largest entry of each near to 1 (Ruiz's method)."""
+    entries = abs(A).tocoo()
+    rows, columns = np.ones(A.shape[0]), np.ones(A.shape[1])
+    for _ in range(10):
+        scaled = entries.data * rows[entries.row] * columns[entries.col]
+        for factors, index in (rows, entries.row), (columns, entries.col):
+            most = np.zeros(len(factors))
+            np.maximum.at(most, index, scaled)
+            factors /= np.sqrt(np.where(most > 0, most, 1))
+    return rows, columns
+
+
+def verify_scaled_optimum(problem, result):
+    """Raise `Unproved` unless the result is optimal to ordinary tolerances on the equilibrated problem."""
+    x, y, magnitudes = result.x, result.row_duals, abs(problem.A)
+    require(np.isfinite(x).all() and np.isfinite(y).all(), "x or the duals are not finite")
+    rows, columns = equilibrium(problem.A)
+    unit, (lower, upper) = np.r_[columns, 1 / rows], sides(problem)
+
+    values, terms = np.r_[x, problem.A @ x], np.r_[abs(x), magnitudes @ abs(x)]
+    excess = largest(abs(values - np.clip(values, lower, upper)) / (unit + terms))
+    require(excess <= SCALED_TOLERANCE, f"x breaks a scaled bound or row by {excess:.1e}")
+    mismatch = abs(problem.c @ x + problem.offset - result.objective)
+    require(mismatch <= 1e-12 * (abs(problem.c) @ abs(x) + abs(problem.offset)), "the objective is not x's")
+
+    dual = np.r_[problem.c - problem.A.T @ y, y] * (-1 if problem.maximize else 1)
+    costs = abs(problem.c * columns)[problem.c != 0]
+    dual_unit = max(1.0, np.median(costs) if len(costs) else 0) / unit
+    dual_terms = np.r_[abs(problem.c) + magnitudes.T @ abs(y), abs(y)]
+    counts = abs(dual) > SCALED_TOLERANCE * (dual_unit + dual_terms)
+    bound = np.where(dual > 0, lower, upper)[counts]
+    require(np.isfinite(bound).all(), "a scaled dual has the wrong sign")
+    gap = abs(dual[counts]) @ abs(values[counts] - bound)
+    allowed = SCALED_TOLERANCE * (1 + abs(problem.c @ x)) + ROUNDING * (dual_terms @ terms)
+    require(gap <= allowed, f"the duality gap is {gap:.1e}")
