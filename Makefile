@@ -1,10 +1,10 @@
-# Each target sets up what it needs in $(VENV), and first rebuilds the kernels that changed.
+# Each target installs what it needs in $(VENV). CONTRIBUTING.md describes the targets.
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint packaging kernels clean
+.PHONY: demo test lint wheel packaging kernels clean
 .NOTPARALLEL:
 
 demo: kernels
@@ -19,7 +19,13 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-packaging: $(VENV)/.dev
+# The kernels link only to the C library, so auditwheel has nothing to bundle and needs no patchelf.
+wheel: $(VENV)/.wheel-tools
+	rm -rf build/wheel
+	$(BIN)/python -m build --outdir build/wheel
+	$(BIN)/auditwheel repair --patcher none --wheel-dir dist build/wheel/*.whl
+
+packaging: $(VENV)/.wheel-tools
 	$(BIN)/python -m tests.installing $(ARGS)
 
 kernels: $(VENV)/.installed
@@ -37,7 +43,7 @@ $(VENV)/.created:
 
 $(VENV)/.installed: $(VENV)/.created pyproject.toml
 	@echo "Installing into $(VENV) and compiling the kernels, which takes a few minutes the first time"
-	$(PIP) 'setuptools>=77' 'Cython>=3.3'
+	$(PIP) 'setuptools>=77' 'Cython>=3.3,<3.4'
 	$(PIP) --no-build-isolation --editable .
 	@# mypy cannot follow the import hook of an editable install, but it does read a path file.
 	@pwd -P > "$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')/asynplex-source.pth"
@@ -45,4 +51,8 @@ $(VENV)/.installed: $(VENV)/.created pyproject.toml
 
 $(VENV)/.dev: $(VENV)/.installed
 	$(PIP) --no-build-isolation --editable '.[dev]'
+	@touch $@
+
+$(VENV)/.wheel-tools: $(VENV)/.created
+	$(PIP) build 'auditwheel>=6.8'
 	@touch $@

@@ -38,8 +38,18 @@ __all__ = [
     "write_basis",
 ]
 
+try:
+    import_module("asynplex._cython")  # every kernel needs this compiled module
+except ModuleNotFoundError:
+    raise ImportError(
+        f"Python found asynplex's source in {__path__[0]}, which has not been compiled for this interpreter. "
+        "To use a copy that you installed with pip, start Python in another folder, or as `python -P`. "
+        "To use this source, compile it with `pip install --editable .` or `make kernels`."
+    ) from None
+
 # Every worker process imports this package, so each name is imported only when it is first used.
-_HOMES = {
+_SUBPACKAGES = ("charts", "transport")
+_NAMES_BY_MODULE = {
     "adapters.scipy": ["linprog", "linprog_async"],
     "explaining.calls": [
         "find_conflict",
@@ -65,6 +75,8 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from asynplex import charts as charts
+    from asynplex import transport as transport
     from asynplex.adapters.scipy import linprog, linprog_async
     from asynplex.explaining.calls import (
         find_conflict,
@@ -90,10 +102,12 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
+        if name in _SUBPACKAGES:
+            return import_module(f"asynplex.{name}")
+        for module, names in _NAMES_BY_MODULE.items():
             if name in names:
-                return globals().setdefault(name, getattr(import_module(f"asynplex.{home}"), name))
+                return globals().setdefault(name, getattr(import_module(f"asynplex.{module}"), name))
         raise AttributeError(f"module 'asynplex' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *__all__})
+        return sorted({*globals(), *__all__, *_SUBPACKAGES})
