@@ -2,7 +2,9 @@
 
 import asyncio
 import gc
+import mmap
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -12,6 +14,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import psutil
+
+from asynplex.transport.processes.ring import new_memory
 
 TOKEN = "a token for tests"
 MODULES = ("tests.transport.cast", "asynplex.actors.roles")
@@ -77,8 +81,19 @@ def resources(pid=None):
     if pid is None:
         gc.collect()  # or what earlier tests dropped might close between two counts
     process = psutil.Process(pid)
-    rings = Path(f"/proc/{process.pid}/maps").read_text().count("asynplex-rings")
-    return {"descriptors": process.num_fds(), "rings": rings, "children": len(process.children())}
+    return {
+        "descriptors": process.num_fds(),
+        "rings": rings(process.pid),
+        "children": len(process.children()),
+    }
+
+
+def rings(pid):
+    """They are told by their size, since memory that comes from a temporary file has no name of ours."""
+    with open(new_memory(), "rb") as memory:
+        size = -(-os.fstat(memory.fileno()).st_size // mmap.PAGESIZE) * mmap.PAGESIZE
+    shared = re.findall(r"^(\w+)-(\w+) rw-s", Path(f"/proc/{pid}/maps").read_text(), re.MULTILINE)
+    return sum(int(end, 16) - int(start, 16) == size for start, end in shared)
 
 
 def asleep(pid):

@@ -11,8 +11,6 @@ count, fences, and looks at the flag. At least one sees what the other stored.
 from __future__ import annotations
 
 import asyncio
-import os
-import tempfile
 from typing import TYPE_CHECKING, Any
 
 import cython
@@ -27,6 +25,7 @@ from cython.cimports.libc.errno import errno
 from cython.cimports.libc.string import memcpy
 from cython.cimports.posix.mman import MAP_FAILED, MAP_SHARED, PROT_READ, PROT_WRITE, mmap, munmap
 
+from asynplex.transport.processes.shared_memory import create_shared_memory
 from asynplex.transport.remote.link import Link
 from asynplex.transport.wire.buffer import Buffer
 
@@ -39,14 +38,8 @@ HIGH_WATER = cython.declare(cython.Py_ssize_t, 1 << 22)  # a backlog of more byt
 
 
 def new_memory() -> int:
-    """A descriptor for the two rings of a link. It has no name, so it goes when its last user does."""
-    if hasattr(os, "memfd_create"):
-        memory = os.memfd_create("asynplex-rings")
-    else:
-        with tempfile.TemporaryFile() as file:
-            memory = os.dup(file.fileno())
-    os.ftruncate(memory, 2 * cython.sizeof(Ring))
-    return memory
+    """A descriptor of the shared memory for the two rings of a link."""
+    return create_shared_memory(2 * cython.sizeof(Ring))
 
 
 class RingLink(Link):

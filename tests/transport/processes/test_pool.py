@@ -85,7 +85,11 @@ def test_a_run_leaves_nothing_in_the_parent_or_the_workers(pool):
 
 
 @on_linux
-def test_a_transport_that_is_not_entered_lives_for_one_run():
+@pytest.mark.parametrize("has_memfd", [True, False])
+def test_a_transport_that_is_not_entered_lives_for_one_run(monkeypatch, has_memfd):
+    if not has_memfd:
+        monkeypatch.setattr("asynplex.transport.processes.shared_memory.memfd_create", None)
+
     async def life(root):
         assert resources()["rings"] == len(root.hosts)
         return await worker_pids(root)
