@@ -15,6 +15,7 @@ from asynplex.solver_core.presolve.rules.doubleton_equation cimport (
     remove_doubleton_equation, undo_doubleton_bounds,
 )
 from asynplex.solver_core.presolve.rules.dual_fixing cimport fix_if_unopposed, undo_forcing_column
+from asynplex.solver_core.presolve.rules.fixed_charge cimport bind_fixed_charge
 from asynplex.solver_core.presolve.rules.fixed_column cimport remove_if_fixed, undo_fixed_column
 from asynplex.solver_core.presolve.rules.forcing_row cimport remove_if_forcing, undo_forcing_row
 from asynplex.solver_core.presolve.rules.implied_bounds cimport ImpliedBounds
@@ -38,6 +39,7 @@ cdef void run_rounds(Model model, ImpliedBounds implied, ParallelSearch parallel
 cdef void settle(Model model, bint slacks) noexcept nogil
 cdef void drain(Model model, bint slacks) noexcept nogil
 cdef void examine_row(Model model, int row) noexcept nogil
+@cython.locals(is_singleton=bint)
 cdef void examine_column(Model model, int column, bint slacks) noexcept nogil
 cpdef void undo(Recovery recovery)
 cdef void undo_step(Recovery recovery, int kind) noexcept nogil

@@ -38,6 +38,7 @@ if not cython.compiled:
         undo_doubleton_bounds,
     )
     from asynplex.solver_core.presolve.rules.dual_fixing import fix_if_unopposed, undo_forcing_column
+    from asynplex.solver_core.presolve.rules.fixed_charge import bind_fixed_charge
     from asynplex.solver_core.presolve.rules.fixed_column import remove_if_fixed, undo_fixed_column
     from asynplex.solver_core.presolve.rules.forcing_row import remove_if_forcing, undo_forcing_row
     from asynplex.solver_core.presolve.rules.implied_bounds import ImpliedBounds
@@ -142,8 +143,11 @@ def examine_row(model: Model, row: int) -> None:
 def examine_column(model: Model, column: int, slacks: bool) -> None:
     if remove_if_fixed(model, column) or fix_if_unopposed(model, column):
         return
-    if model.length[column] == 1 and not aggregate(model, column, 0) and slacks:
-        remove_if_slack(model, column)
+    is_singleton = model.length[column] == 1
+    if is_singleton and (aggregate(model, column, 0) or (slacks and remove_if_slack(model, column))):
+        return
+    if not bind_fixed_charge(model, column, -1.0, slacks and is_singleton):
+        bind_fixed_charge(model, column, 1.0, slacks and is_singleton)
 
 
 def undo(recovery: Recovery) -> None:

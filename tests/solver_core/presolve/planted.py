@@ -91,6 +91,34 @@ def chained_program(seed):
     return to_program(Problem(sign * np.r_[-random.uniform(1, 2, 9), 1], A * sign, lower, upper, *bounds))
 
 
+def fixed_charge_program(seed):
+    """Flows in a few dense rows, and a boxed, costed column for each group of them that limits its sum.
+
+    In some the charges share a budget, a limit is a range, or a negative flow keeps the rule from applying.
+    Rows and columns are negated at random. Some programs are infeasible, and some unbounded.
+    """
+    random = np.random.default_rng(seed)
+    groups, shared = random.integers(3, 7), random.integers(2, 5)
+    member = np.repeat(np.eye(groups), random.choice([1, 1, 2, 3], groups), axis=1)
+    flows = member.shape[1]
+    A = np.block(
+        [
+            [random.uniform(0.5, 2, (shared, flows + 2)), np.zeros((shared, groups))],
+            [member, np.zeros((groups, 2)), -np.diag(random.choice([1, 3, 40], groups))],
+            [np.zeros(flows + 2), random.uniform(1, 2, groups) * (random.random() < 0.4)],
+        ]
+    )
+    A[:shared, flows + 1] *= -1  # with the column before it, a direction that may be unbounded
+    lower = np.r_[random.uniform(1, 9, shared), random.choice([-np.inf, -np.inf, -2], groups), -np.inf]
+    upper = np.r_[np.full(shared, np.inf), random.choice([0, 0, 0, -0.5, 1], groups), groups]
+    col_lower = np.r_[random.choice([0, 0, 0, 0, 0.25, -1], flows), np.zeros(groups + 2)]
+    col_upper = np.r_[np.full(flows, np.inf), np.full(2, random.choice([0, 0, np.inf])), np.ones(groups)]
+    cost = np.r_[random.integers(-1, 4, flows), 2, -2, random.integers(6, size=groups)]
+    row_sign, sign = random.choice([-1, 1], len(A)), random.choice([-1, 1], len(cost))
+    row_bounds, col_bounds = np.sort([lower, upper] * row_sign, 0), np.sort([col_lower, col_upper] * sign, 0)
+    return to_program(Problem(cost * sign, row_sign[:, None] * A * sign, *row_bounds, *col_bounds))
+
+
 def random_basis(program, full, random):
     """Statuses reached from the rows' own variables by a few pivots that heed no bound or cost."""
     basics = list(range(program.columns, len(program.lower)))

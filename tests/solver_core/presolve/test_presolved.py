@@ -110,6 +110,26 @@ def test_columns_are_boxed_for_the_dual_method_alone(method, boxed):
     assert ("boxing" in presolved.steps) == boxed
 
 
+@pytest.mark.parametrize("capacity", [2, 40, 1e7])
+@pytest.mark.parametrize(
+    ("limited", "least_flow", "left"),
+    [
+        pytest.param([1, 0, 0], 0, (3, 3), id="one flow"),
+        pytest.param([1, 2, 1], 0, (4, 3), id="several flows"),
+        pytest.param([1, 0, 0], -1, (4, 4), id="the row does not imply the charge's bound"),
+    ],
+)
+def test_a_fixed_charge_is_removed(limited, least_flow, left, capacity):
+    A = np.r_[np.c_[CORE, [0, 0, 0]], [[*limited, -capacity]]]
+    bounds = [0.1, 0.1, 0.1, -inf], [inf, inf, inf, 0], [least_flow, 0, 0, 0], [inf, inf, inf, 1]
+    program = program_of([1, 1.5, 1.5, 0.2], A, *bounds)
+    presolved = presolve(program, is_for_dual=lambda _: False)
+    reduced = presolved.reduced if presolved else program
+    assert (reduced.rows, reduced.columns) == left
+    if presolved:
+        judge.verify_optimal(program, judge.optimum_through(presolved))
+
+
 def test_a_tiny_coefficient_is_not_a_pivot():
     A = np.r_[np.c_[CORE, [1, 1, 1], [0, 0, 0]], [[1, 1, 2, 1e-9, 0]]]
     presolved = presolve(

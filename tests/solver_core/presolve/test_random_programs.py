@@ -12,6 +12,7 @@ from tests.solver_core.presolve import judge
 from tests.solver_core.presolve.planted import (
     chained_program,
     cover_program,
+    fixed_charge_program,
     flow_program,
     planted_program,
     random_basis,
@@ -143,6 +144,17 @@ def test_rules_for_boxed_columns_and_networks(family, step):
     assert fired >= 20
     assert verdicts["optimal"] >= 50
     assert verdicts["infeasible"] >= 2
+
+
+def test_fixed_charges_come_back_in_bases_and_proofs():
+    random, verdicts = np.random.default_rng(0), Counter()
+    for seed in range(300):
+        program = fixed_charge_program(seed)
+        verdict, presolved = check_verdict(program), presolve(program)
+        if presolved is not None and "implied equation" in presolved.steps:
+            check_any_basis(program, presolved, random)
+            verdicts[verdict] += 1
+    assert min(verdicts[verdict] for verdict in ("optimal", "infeasible", "unbounded")) >= 5, verdicts
 
 
 def test_networks_keep_no_dependent_equation():

@@ -1,0 +1,43 @@
+"""Fixed charge: in `flow <= capacity * open`, a costly `open` is no larger than the row makes it.
+
+In general, one inequality alone stops a column from moving in a direction that does not raise the cost, and
+that row implies the column's own bound in that direction. The bound is then dropped, and the row binds at
+some optimum, so it becomes an equation. The column keeps its other bound, which is why aggregation cannot
+remove it.
+
+This is done only where the equation will remove the column: as a slack column if it is a singleton, or as
+part of a doubleton equation. A basis never rests on the dropped bound, so that needs no undo step.
+"""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from math import fabs, inf
+
+    from asynplex.solver_core.presolve.constants import AT_LOWER, AT_UPPER, LONE_PIVOT_THRESHOLD, NO_LIMIT
+    from asynplex.solver_core.presolve.model import Model
+    from asynplex.solver_core.presolve.rules.aggregation import binding_obstacle
+    from asynplex.solver_core.presolve.rules.implied_equation import make_equation
+
+
+def bind_fixed_charge(model: Model, column: int, direction: float, as_slack: bool) -> bool:
+    """`as_slack` says that the column is a singleton which may be removed as a slack column now."""
+    lower, upper = model.lower[column], model.upper[column]
+    if not fabs(upper if direction < 0 else lower) < NO_LIMIT:
+        return False
+    obstacle = binding_obstacle(model, column, direction)
+    if obstacle < 0:
+        return False
+    row, entry = model.other[obstacle], model.value[obstacle]
+    if model.lower[row] == model.upper[row] or not (as_slack or model.length[row] == 2):
+        return False
+    if not model.has_activity(row) or fabs(entry) < LONE_PIVOT_THRESHOLD * model.row_peak(row):
+        return False
+    side = AT_LOWER if direction < 0 else AT_UPPER
+    if not model.implied_sides(row, column, entry, model.lower[row], model.upper[row]) & side:
+        return False
+    model.set_bounds(column, -inf if direction < 0 else lower, upper if direction < 0 else inf)
+    make_equation(model, obstacle, direction)
+    return True
