@@ -24,6 +24,23 @@ MIN_TASKS = 16
 log = logging.getLogger("asynplex")
 
 
+async def result_of(client: Any, task: Any) -> Any:
+    """Wait for a Dask future, and fetch its result with a request of its own. It is safe to cancel this.
+
+    `await task` would not do. A client fetches results in shared batches, at most five at a time, so results
+    on a frozen worker hold up the others. Cancelling one waiter also cancels its whole batch, and if that has
+    not yet been sent, the client can never fetch a result again.
+    """
+    while True:
+        await task.exception()  # this waits until the task ends, and fetches nothing
+        if task.status in ("error", "cancelled"):
+            return await task  # this raises the error, and fetches nothing
+        reply = await client.scheduler.gather(keys=[task.key])
+        if reply["status"] == "OK":
+            return reply["data"][task.key]
+        await asyncio.sleep(CHECK_SECONDS)  # the result was lost with its worker, and Dask computes it again
+
+
 class Job:
     """One request, with the Dask tasks that have been submitted for it."""
 
@@ -91,7 +108,7 @@ class DaskExecutor:
 
         with suppress(asyncio.InvalidStateError):  # another attempt finished first
             try:
-                result = await task
+                result = await result_of(self.client, task)
             except KilledWorker as error:
                 reason = f"gave up on {job.request.title}, which may be what kills its workers"
                 job.answer.set_exception(TransportError(f"{reason}: {error}"))
