@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 from asynplex.actors.runtime import Actor, Message
-from asynplex.actors.runtime.actor import Asker, check_actor
+from asynplex.actors.runtime.actor import ReplyRole, check_actor
 from asynplex.actors.runtime.observer import Observer
-from asynplex.actors.runtime.question import Question
+from asynplex.actors.runtime.pending_ask import PendingAsk
 from asynplex.actors.runtime.request import Asking
 from asynplex.transport.base import Session, Transport
 from asynplex.transport.local import LocalTransport
@@ -88,7 +88,7 @@ class System(Generic[M]):
         The timeout goes by the system's clock, which may be virtual. Raises RuntimeError if the system ends.
         """
         session, address = self._running(), self._root.address
-        question = Question(self._root.running_host(), address, Asker, address, request, timeout)
+        question = PendingAsk(self._root.running_host(), address, ReplyRole, address, request, timeout)
         try:
             session.post_request(question.request)
             if not question.is_settled:
@@ -123,7 +123,7 @@ class System(Generic[M]):
                 self._session.finish()
             await self.wait()
 
-    async def _await_reply(self, session: Service, question: Question) -> None:
+    async def _await_reply(self, session: Service, question: PendingAsk) -> None:
         woken = asyncio.get_running_loop().create_future()
 
         def wake(_: object = None) -> None:

@@ -11,7 +11,7 @@ from asynplex.actors.runtime.context import Context
 from asynplex.actors.runtime.errors import check_address
 from asynplex.actors.runtime.mailbox import Mailbox
 from asynplex.actors.runtime.message import Ended, Message, MessageType, Unsent, choices_in
-from asynplex.actors.runtime.question import Question
+from asynplex.actors.runtime.pending_ask import PendingAsk
 from asynplex.actors.runtime.request import Asking, Request
 from asynplex.actors.runtime.timers import DELAYED_SEND, WAKING, Timer, as_delay
 
@@ -122,7 +122,7 @@ class Actor(Context, Generic[M]):
     ) -> R:
         """Send a request and wait for its reply. Raises TimeoutError, and then drops a reply that is late."""
         host = self.running_host()
-        question = Question(host, self.address, Asker, to, request, timeout)
+        question = PendingAsk(host, self.address, ReplyRole, to, request, timeout)
         try:
             self.send(to, question.request)
             question.wait(host.rouse)
@@ -147,7 +147,7 @@ class Actor(Context, Generic[M]):
         return result
 
 
-class Asker(Actor[Any]):
+class ReplyRole(Actor[Any]):
     """The role at the address to which a reply goes. No such actor runs."""
 
 

@@ -29,7 +29,7 @@ cdef class Host:
     cdef readonly object observer, watches
     cdef readonly Timers timers
     cdef public double alarm_time
-    cdef readonly dict tasks, early, questions
+    cdef readonly dict tasks, early, asks
     cdef readonly set ended
     cdef readonly list urgent, runnable
     cdef public long reserved

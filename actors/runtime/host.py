@@ -43,7 +43,9 @@ class Pause:
 CARRY_ON = Pause(0)
 GIVE_WAY = Pause(1)
 UNTIMED = cython.declare(cython.int, 4)  # short steps of urgent actors between looks at the clock
-FIRST_QUESTION = 1 << 48  # replies go to numbers from here up, so a late one is known without a record of it
+FIRST_REPLY_NUMBER = (
+    1 << 48
+)  # replies go to numbers from here up, so a late one is known without a record of it
 
 
 class Task:
@@ -81,7 +83,7 @@ class Host:
         self.timers = Timers()
         self.alarm_time = inf  # when the transport will next look at the timers
         self.watches = Watches()
-        self.questions: dict[int, Any] = {}  # by the number to which each one's reply will come
+        self.asks: dict[int, Any] = {}  # by the number to which each one's reply will come
         self.reserved = self.asked = 0
         self.is_closed = False
 
@@ -133,7 +135,7 @@ class Host:
             explain(error, address.name)
             self.cleanup_failed(task, error)
         finally:
-            self.mourn(number)
+            self.notify_watchers(number)
 
     def send(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         if not isinstance(to, Location) or not is_among(type(message), cython.cast(Location, to).accepts):
@@ -144,7 +146,9 @@ class Host:
 
     def check(self, sender: Address[Any], to: object, message: object) -> None:
         """Only the asker knows what type of reply is due, so a reply is checked when it arrives."""
-        if not (isinstance(to, Location) and to.number >= FIRST_QUESTION and isinstance(message, Message)):
+        if not (
+            isinstance(to, Location) and to.number >= FIRST_REPLY_NUMBER and isinstance(message, Message)
+        ):
             check_send(sender.name, to, message)
 
     def worked(self, address: Address[Any], step: str, work: float) -> Awaitable[None]:
@@ -189,10 +193,10 @@ class Host:
             self.ready(task)
 
     def expect(self, asker: Address[Any], role: type[Any], question: Any) -> Address[Any]:
-        """Make the address at which a `Question` is answered."""
+        """Make the address at which a `PendingAsk` is answered."""
         self.asked += 1
-        number = FIRST_QUESTION + self.asked * self.span + self.index
-        self.questions[number] = question
+        number = FIRST_REPLY_NUMBER + self.asked * self.span + self.index
+        self.asks[number] = question
         return Address(asker.host, number, asker.name, role)
 
     def add_watch(self, watcher: Address[Any], address: Address[Any]) -> None:
@@ -200,7 +204,7 @@ class Host:
         if watcher.number in self.tasks:
             self.watches.add(watcher, address)
             if address.number in self.ended:
-                self.mourn(address.number)
+                self.notify_watchers(address.number)
 
     # What a transport calls or overrides.
 
@@ -224,7 +228,7 @@ class Host:
         """Put a message in a mailbox here. Messages to an actor that has ended are dropped."""
         task: Task | None = self.tasks.get(number)
         if task is None:
-            if number >= FIRST_QUESTION:
+            if number >= FIRST_REPLY_NUMBER:
                 self.answer(number, message)
             elif number not in self.ended:
                 self.early.setdefault(number, []).append(message)
@@ -233,7 +237,7 @@ class Host:
             self.ready(task)
 
     def answer(self, number: int, reply: Message) -> None:
-        question = self.questions.get(number)
+        question = self.asks.get(number)
         if question is not None:
             if self.observer is not None:
                 self.observer.received(question.address, reply)
@@ -311,7 +315,7 @@ class Host:
     def may_be_watched(self, address: Address[Any]) -> bool:
         return address.number in self.watches.watchers
 
-    def mourn(self, number: int) -> None:
+    def notify_watchers(self, number: int) -> None:
         """An actor here has ended."""
         if number in self.watches.watchers:
             self.tell_watchers(number, self.watches.errors.get(number))

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from asynplex.transport.simulated.event_log import LogEntry
     from asynplex.transport.simulated.schedule import Schedule
-    from asynplex.transport.simulated.story import Remark
 
 LAST = 60  # messages and events shown, by default
 LETTERS = 40  # in a line of a caption
@@ -60,24 +60,24 @@ def write_sequence(
         figure.savefig(file, format=ending[1:], dpi=110, bbox_inches="tight")
 
 
-def ending_of(schedule: Schedule, last: int | None) -> tuple[list[Remark], int]:
+def ending_of(schedule: Schedule, last: int | None) -> tuple[list[LogEntry], int]:
     """What is to be shown, and how much comes before it."""
-    if not hasattr(schedule, "remarks"):
+    if not hasattr(schedule, "log_entries"):
         raise InputError(f"expected a schedule, such as failure.schedule, not a {type(schedule).__name__}")
     if last is not None and last < 1:
         raise InputError(f"last must be at least 1, or None for all, not {last}")
-    remarks = schedule.remarks()
+    remarks = schedule.log_entries()
     shown = remarks if last is None else remarks[-last:]
     return shown, len(remarks) - len(shown)
 
 
-def cast_of(remarks: list[Remark]) -> list[str]:
+def cast_of(remarks: list[LogEntry]) -> list[str]:
     """Those who send or are sent anything, in order of appearance. Others' events span the diagram."""
     names = [name for remark in remarks if remark.sender for name in (remark.sender, remark.actor)]
     return list(dict.fromkeys(names or [remark.actor for remark in remarks]))
 
 
-def numbered(remark: Remark) -> str:
+def numbered(remark: LogEntry) -> str:
     return f"{remark.step}. {remark.caption}"
 
 
@@ -89,7 +89,7 @@ def escaped(text: str) -> str:
     return re.sub(r"[#;<>&%$\n]", lambda sign: f"#{ord(sign[0])};", text)
 
 
-def draw(remarks: list[Remark], omitted: int, title: str) -> Figure:
+def draw(remarks: list[LogEntry], omitted: int, title: str) -> Figure:
     from matplotlib.figure import Figure
 
     columns = {name: index * COLUMN for index, name in enumerate(cast_of(remarks))}
@@ -116,7 +116,7 @@ def draw(remarks: list[Remark], omitted: int, title: str) -> Figure:
     return figure
 
 
-def lay_out(remarks: list[Remark], captions: list[str]) -> tuple[dict[int, float], list[float], float]:
+def lay_out(remarks: list[LogEntry], captions: list[str]) -> tuple[dict[int, float], list[float], float]:
     """How far down each step's messages set out, where each remark stands, and the depth of it all."""
     waiting = sorted({remark.sent for remark in remarks if remark.sender}, reverse=True)
     departures, rows, y = {}, [], LINE
@@ -131,7 +131,7 @@ def lay_out(remarks: list[Remark], captions: list[str]) -> tuple[dict[int, float
 
 
 def draw_message(
-    axes: Axes, remark: Remark, caption: str, start: tuple[float, float], end: tuple[float, float]
+    axes: Axes, remark: LogEntry, caption: str, start: tuple[float, float], end: tuple[float, float]
 ) -> None:
     colour = INK if remark.has_arrived else LOSS if remark.is_lost else FAINT
     towards_sender = -1 if start[0] < end[0] else 1

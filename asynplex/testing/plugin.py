@@ -27,7 +27,7 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", MARKER)
 
 
-class Unswept:
+class Placeholder:
     """Holds the test's own function, which a plugin for async tests may yet wrap in one that runs a loop."""
 
     def __init__(self, function: Any) -> None:
@@ -35,11 +35,11 @@ class Unswept:
 
 
 @pytest.fixture
-def simulator(request: pytest.FixtureRequest) -> Unswept:
+def simulator(request: pytest.FixtureRequest) -> Placeholder:
     """In an async test marked `sweep`: a `SimulatedTransport`, new for each schedule."""
     if request.node.get_closest_marker("sweep") is None:
         pytest.fail("a test that takes `simulator` must be marked with @pytest.mark.sweep", pytrace=False)
-    test = Unswept(request.node.obj)
+    test = Placeholder(request.node.obj)
     if not inspect.iscoroutinefunction(test.function):
         pytest.fail("a test that takes `simulator` must be defined with `async def`", pytrace=False)
     if "simulator" not in inspect.signature(test.function).parameters:
@@ -51,7 +51,7 @@ def simulator(request: pytest.FixtureRequest) -> Unswept:
 def pytest_pyfunc_call(pyfuncitem: pytest.Function) -> bool | None:
     __tracebackhide__ = True
     test = pyfuncitem.funcargs.get("simulator")
-    if not isinstance(test, Unswept):  # the marker and the fixture may be some other project's
+    if not isinstance(test, Placeholder):  # the marker and the fixture may be some other project's
         return None
     from asynplex.testing.sweeps import run_marked
 

@@ -61,15 +61,15 @@ class Unwatch(Message):
     number: int
 
 
-class Over(Message):
-    """An actor of mine has ended. A failure is `in_doubt` if I know of no watcher."""
+class Terminated(Message):
+    """An actor of mine has ended. A failure is `seems_unwatched` if I know of no watcher."""
 
     number: int
     failure: Failed | None
-    in_doubt: bool
+    seems_unwatched: bool
 
 
-class Covered(Message):
+class WatchedElsewhere(Message):
     """Whether an actor that you started here is watched from any host but yours."""
 
     number: int
@@ -80,7 +80,7 @@ class Supervising(Message):
     """Worker to caller: an actor here watches another, so a lost host may be provided for."""
 
 
-class Bereft(Message):
+class UnwatchedLost(Message):
     """Worker to caller: a lost host took with it an actor that I had started, and that nobody watched."""
 
     cause: str
@@ -141,7 +141,7 @@ CONTROL: dict[str, type] = {
     kind.__name__: kind
     for kind in (
         *(Open, Share, Spawn, Stop, Lost, Failed, Finish, Traced, Clock, Heartbeat),
-        *(Watch, Unwatch, Over, Covered, Supervising, Bereft),
+        *(Watch, Unwatch, Terminated, WatchedElsewhere, Supervising, UnwatchedLost),
         *(Proof, Refusal, Invite, Join, Ready),
     )
 }

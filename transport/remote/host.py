@@ -3,28 +3,28 @@
 from typing import Any
 
 from asynplex.actors.runtime import Actor, Address, Message
-from asynplex.actors.runtime.actor import Asker
+from asynplex.actors.runtime.actor import ReplyRole
 from asynplex.actors.runtime.observer import Observer
-from asynplex.actors.runtime.question import Question
+from asynplex.actors.runtime.pending_ask import PendingAsk
 from asynplex.transport.errors import WireError
 from asynplex.transport.loop_host import SLICE_SECONDS
 from asynplex.transport.remote.codec import Codec
 from asynplex.transport.remote.control import (
-    Bereft,
-    Covered,
     Heartbeat,
     Open,
-    Over,
     Share,
     Spawn,
     Stop,
     Supervising,
+    Terminated,
     Unwatch,
+    UnwatchedLost,
     Watch,
+    WatchedElsewhere,
 )
 from asynplex.transport.remote.link import Link
 from asynplex.transport.remote.polling import PollingHost
-from asynplex.transport.remote.watching import WatchingHost
+from asynplex.transport.remote.watches import WatchingHost
 from asynplex.transport.wire.registry import Registry, type_name
 
 
@@ -38,7 +38,7 @@ class LinkedHost(WatchingHost, PollingHost):
         super().__init__(terms.index, terms.span, tuple(range(1, terms.span)), observer)
         self.placement = dict(terms.placement)
         self.codec = Codec(registry, terms.index, terms.span)
-        registry.add(Asker)
+        registry.add(ReplyRole)
         self.slice_seconds = SLICE_SECONDS
 
     # Links.
@@ -59,7 +59,7 @@ class LinkedHost(WatchingHost, PollingHost):
         """Go on without a host. What is sent to it from now on is lost."""
         self.detach(host)
         self.hosts = tuple([other for other in self.hosts if other != host])
-        self.mourn_host(host, cause or f"host {host}")
+        self.notify_host_lost(host, cause or f"host {host}")
         self.wake()
 
     def disconnect(self) -> None:
@@ -100,7 +100,7 @@ class LinkedHost(WatchingHost, PollingHost):
             self.placed.pop(address.number, None)
             self.tell(address.host, Stop(address))
 
-    def expect(self, asker: Address[Any], role: type[Any], question: Question) -> Address[Any]:
+    def expect(self, asker: Address[Any], role: type[Any], question: PendingAsk) -> Address[Any]:
         self.codec.registry.messages.update({type_name(kind): kind for kind in question.replies})
         return super().expect(asker, role, question)
 
@@ -136,9 +136,11 @@ class LinkedHost(WatchingHost, PollingHost):
             if self.spawners.get(message.address.number) == link.peer:
                 del self.spawners[message.address.number]  # it need not be told
             self.stop(message.address)
-        elif isinstance(message, Watch | Unwatch | Over | Covered | Supervising | Bereft):
+        elif isinstance(
+            message, Watch | Unwatch | Terminated | WatchedElsewhere | Supervising | UnwatchedLost
+        ):
             if not self.halted:
-                self.heed(link, message)
+                self.handle_watch_message(link, message)
         elif not isinstance(message, Heartbeat):
             raise WireError(f"{type(message).__name__} is out of place here")
 

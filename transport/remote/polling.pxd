@@ -13,7 +13,7 @@ cdef class PollingHost(Host):
     cdef public bint halted, buffered
     cdef bint congested
     cdef public double slice_seconds, spin_seconds, deadline
-    cdef double busy_at, next_offer, crowded_until, respite
+    cdef double busy_at, next_yield, contended_until, backoff
     cdef Py_ssize_t unclaimed
 
     @cython.locals(link=Link, location=Location)

@@ -22,13 +22,13 @@ if TYPE_CHECKING:
     from asynplex.transport.remote.link import Link
 
 # An idle host that spins offers its core to other processes once it has waited this long.
-SELFISH_SECONDS = cython.declare(cython.double, 4e-6)
+BUSY_SPIN_SECONDS = cython.declare(cython.double, 4e-6)
 # Then it offers it this often. System calls without pause would slow a peer on the same physical core.
-OFFER_SECONDS = cython.declare(cython.double, 3e-5)
+YIELD_SECONDS = cython.declare(cython.double, 3e-5)
 # If one of them keeps the core this long, sleeping is quicker: the system favours a process that wakes.
-CROWDED_SECONDS = cython.declare(cython.double, 1e-3)
+CONTENDED_SECONDS = cython.declare(cython.double, 1e-3)
 # So it stops spinning for a while, and for twice as long each time that the crowd is still there.
-LONGEST_RESPITE = cython.declare(cython.double, 0.1)
+MAX_BACKOFF = cython.declare(cython.double, 0.1)
 
 
 class PollingHost(Host):
@@ -44,7 +44,7 @@ class PollingHost(Host):
         self.halted = self.congested = False
         self.buffered = False  # whether what is sent leaves only when the event loop has its turn
         self.spin_seconds = 0.0  # how long to poll before sleeping
-        self.deadline = self.busy_at = self.next_offer = self.crowded_until = self.respite = 0.0
+        self.deadline = self.busy_at = self.next_yield = self.contended_until = self.backoff = 0.0
         self.unclaimed = 0
 
     def route(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
@@ -90,22 +90,22 @@ class PollingHost(Host):
 
     def keep_polling(self, now: float) -> bool:
         idle = now - self.busy_at
-        if idle >= self.spin_seconds or now < self.crowded_until:
+        if idle >= self.spin_seconds or now < self.contended_until:
             return False
-        if idle <= SELFISH_SECONDS:
+        if idle <= BUSY_SPIN_SECONDS:
             return True
-        if now < self.next_offer:
+        if now < self.next_yield:
             relax()
         else:
             before = preemptions()
             with cython.nogil:
                 sched_yield()
             after = monotonic()
-            self.next_offer = after + OFFER_SECONDS
-            if after - now > CROWDED_SECONDS and preemptions() > before:  # else a hypervisor took the time
-                again = now - self.crowded_until < 10 * CROWDED_SECONDS
-                self.respite = min(2 * self.respite, LONGEST_RESPITE) if again else CROWDED_SECONDS
-                self.crowded_until = after + self.respite
+            self.next_yield = after + YIELD_SECONDS
+            if after - now > CONTENDED_SECONDS and preemptions() > before:  # else a hypervisor took the time
+                again = now - self.contended_until < 10 * CONTENDED_SECONDS
+                self.backoff = min(2 * self.backoff, MAX_BACKOFF) if again else CONTENDED_SECONDS
+                self.contended_until = after + self.backoff
         return True
 
     def poll(self) -> bool:

@@ -13,7 +13,7 @@ from asynplex.transport.simulated.events import Event
 from asynplex.transport.simulated.policies import Chooser
 from asynplex.transport.simulated.simulation import Simulation
 from asynplex.transport.simulated.stalls import (
-    GLANCE,
+    SAMPLING_STEPS,
     Deadlock,
     Livelock,
     Stall,
@@ -53,13 +53,15 @@ async def outside_any_task(action: Callable[[], T]) -> T:
 
 
 class Driver:
-    """A `Session`. `recipe` is the expression that makes a transport which repeats the run."""
+    """A `Session`. `expression` is the Python code that makes a transport which repeats the run."""
 
-    def __init__(self, simulation: Simulation, choose: Chooser, patience: int | None, recipe: str) -> None:
+    def __init__(
+        self, simulation: Simulation, choose: Chooser, patience: int | None, expression: str
+    ) -> None:
         self.simulation = simulation
         self.choose = choose
         self.patience = patience
-        self.recipe = recipe
+        self.expression = expression
         self.posted: list[Message] = []
         self.error: Exception | None = None
         self.started = False
@@ -68,15 +70,15 @@ class Driver:
         self.released.set()
         self.slice_ends = 0.0
         self.callers: int | None = None  # how many outside are waiting on the system, if it serves any
-        self.stirred = asyncio.Event()  # set when the outside has acted, or has been answered
+        self.caller_acted = asyncio.Event()  # set when the outside has acted, or has been answered
 
     def post(self, message: Message) -> None:
         if not self.started:
             self.posted.append(message)
         elif not self.simulation.over:
-            self.simulation.tell_root(message)
+            self.simulation.send_to_root(message)
             if self.callers is not None:
-                self.stirred.set()
+                self.caller_acted.set()
 
     post_request = post
 
@@ -84,12 +86,12 @@ class Driver:
         """More or fewer callers are waiting. While none is, the clock stops, and idling is no stall."""
         self.callers = (self.callers or 0) + change
         self.slice_ends = 0.0
-        self.simulation.history.upheavals += 1
-        self.stirred.set()
+        self.simulation.history.global_effects += 1
+        self.caller_acted.set()
 
     def finish(self) -> None:
         self.simulation.over = True
-        self.stirred.set()
+        self.caller_acted.set()
         self.released.set()
 
     async def run(self, root: Actor[Any]) -> Any:
@@ -101,12 +103,12 @@ class Driver:
             self.post(message)
         await self.released.wait()
         while not simulation.over:
-            while self.stirred.is_set():
-                self.stirred.clear()
+            while self.caller_acted.is_set():
+                self.caller_acted.clear()
                 for _ in range(PASSES):
                     await asyncio.sleep(0)
             if await outside_any_task(self.take_slice):
-                await self.stirred.wait()
+                await self.caller_acted.wait()
         if self.error is not None:
             raise self.error
         return simulation.result
@@ -117,7 +119,7 @@ class Driver:
         self.slice_ends = monotonic() + SLICE_SECONDS
         while not simulation.over:
             events = simulation.choices() if simulation.timers.added else simulation.possible
-            if self.callers == 0 and all(event is simulation.alarm for event in events):
+            if self.callers == 0 and all(event is simulation.timer_event for event in events):
                 return True
             self.step(events)
             if monotonic() > self.slice_ends:
@@ -130,13 +132,16 @@ class Driver:
         try:
             if not allowed:
                 raise self.stall(Deadlock, "no actor can run and no message can arrive")
-            if self.patience and simulation.steps - simulation.progress.latest > self.patience + GLANCE:
+            if (
+                self.patience
+                and simulation.steps - simulation.progress.latest > self.patience + SAMPLING_STEPS
+            ):
                 raise self.livelock(self.patience)
             simulation.take(self.choose(allowed))
         except Exception as error:
             if not isinstance(error, Stall):
-                error.add_note(f"at step {len(simulation.history.steps)} of {self.recipe}")
-            if isinstance(error, TimeoutError) and simulation.hurried:
+                error.add_note(f"at step {len(simulation.history.steps)} of {self.expression}")
+            if isinstance(error, TimeoutError) and simulation.has_fired_early:
                 error.add_note("the scheduler held steps back until a timer fired; `max_delay` limits that")
             self.error, simulation.over = error, True
         if simulation.over:
@@ -147,21 +152,21 @@ class Driver:
         repeats = Counter([step for step in recent if step.label] or recent).most_common()
         return self.stall(
             Livelock,
-            f"{self.simulation.progress.lack()} in the last {patience} steps",
+            f"{self.simulation.progress.what_is_missing()} in the last {patience} steps",
             f"repeating: {some(f'{step} (×{count})' for step, count in repeats)}",
             "if this is healthy, give the transport more `patience` or a `progress` label",
         )
 
-    def stall(self, kind: type[Stall], cause: str, *remarks: str) -> Stall:
+    def stall(self, kind: type[Stall], cause: str, *hints: str) -> Stall:
         simulation = self.simulation
-        tasks = {seat.name: simulation.tasks[seat.address.number] for seat in simulation.living()}
+        tasks = {slot.name: simulation.tasks[slot.address.number] for slot in simulation.living()}
         lines = [f"after {simulation.steps} steps, {cause}"]
         lines += [f"{name} {state_of(task)}" for name, task in tasks.items()]
         if flying := simulation.in_flight():
             lines.append(f"in flight: {some(f'{e.label} from {e.sender} to {e.to}' for e in flying)}")
         if simulation.early:
             lines.append(
-                f"sent to but never spawned: {some(simulation.seats[n].name for n in simulation.early)}"
+                f"sent to but never spawned: {some(simulation.slots[n].name for n in simulation.early)}"
             )
         if simulation.history.crashed:
             lines.append(f"crashed: {some(simulation.history.crashed)}")
@@ -170,4 +175,4 @@ class Driver:
             for name, task in tasks.items()
             if task.inbox.waiting
         }
-        return kind("\n  ".join([*lines, *remarks, f"to see it again: {self.recipe}"]), waiting)
+        return kind("\n  ".join([*lines, *hints, f"to see it again: {self.expression}"]), waiting)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from asynplex.actors.runtime import Address, Message, Timer
 from asynplex.actors.runtime.host import Task
-from asynplex.transport.simulated.story import Remark
+from asynplex.transport.simulated.event_log import LogEntry
 
 
 class Stop(Message):
@@ -30,7 +30,7 @@ class Step(NamedTuple):
     def __str__(self) -> str:
         if not self.label:
             return f"{self.actor} {self.kind or 'runs'}"
-        return str(Remark(0, self.actor, self.label, self.sender, fate=self.kind))
+        return str(LogEntry(0, self.actor, self.label, self.sender, fate=self.kind))
 
 
 class Envelope(NamedTuple):
@@ -64,7 +64,7 @@ class Processor:
         return self
 
 
-class Seat:
+class ActorSlot:
     """An actor's place in the simulation, from the moment its address is reserved."""
 
     __slots__ = ("address", "links", "name", "processor", "spawner", "turn")
@@ -84,7 +84,7 @@ class Link:
     __slots__ = ("number", "processor", "queue", "step", "steps", "time")
     is_early = False
 
-    def __init__(self, receiver: Seat) -> None:
+    def __init__(self, receiver: ActorSlot) -> None:
         self.number = receiver.address.number
         self.processor = receiver.processor
         self.queue: deque[Envelope] = deque()
@@ -92,7 +92,7 @@ class Link:
         self.step = Step("")
         self.time = 0.0
 
-    def face(self, envelope: Envelope) -> None:
+    def set_oldest(self, envelope: Envelope) -> None:
         """This message is now the oldest."""
         step = self.steps.get(envelope.label)
         if step is None:
@@ -101,7 +101,7 @@ class Link:
         self.time = envelope.arrival
 
 
-class Alarm:
+class TimerEvent:
     """The first timer fires. That `is_early` if it holds other steps back, and then it is listed last."""
 
     timer: Timer
@@ -113,7 +113,7 @@ class Alarm:
         self.is_early = False
 
 
-class Strike:
+class FaultEvent:
     """The setup's fault number `index` befalls a link's oldest message."""
 
     is_early = False
@@ -126,7 +126,7 @@ class Strike:
         self.time = link.time
 
 
-Event: TypeAlias = Link | Processor | Alarm | Strike
+Event: TypeAlias = Link | Processor | TimerEvent | FaultEvent
 
 
 def is_named(name: str, pattern: str) -> bool:

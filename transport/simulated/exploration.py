@@ -2,7 +2,7 @@
 
 Steps on different processors commute, unless one starts, stops or watches another actor, is a fault, or has
 to do with the time. Sleep sets (Godefroid) use that to finish just one run from each class of equivalent
-orderings: once a step has been tried at a fork, it sleeps in the other branches until something happens
+orderings: once a step has been tried at a point, it sleeps in the other branches until something happens
 that does not commute with it.
 """
 
@@ -28,7 +28,7 @@ class Redundant(Exception):
 
 
 @dataclass
-class Fork:
+class ChoicePoint:
     """A point in the present run. `options[0]` is being tried, and `asleep` need not be."""
 
     possible: list[Step]
@@ -38,21 +38,21 @@ class Fork:
 
 
 class Search(Policy):
-    """Follows `path` as far as it goes, and extends it with the first option at each new fork."""
+    """Follows `path` as far as it goes, and extends it with the first option at each new point."""
 
     is_exact = True
     history: History
 
     def __init__(self, bound: int | None) -> None:
         self.bound = bound
-        self.path: list[Fork] = []
+        self.path: list[ChoicePoint] = []
 
     def __repr__(self) -> str:
         return "<exploration>"
 
     def begin(self, history: History) -> None:
         self.history = history
-        self.depth = self.departures = self.upheavals = 0
+        self.depth = self.departures = self.global_effects = 0
         self.inherited: set[Step] = set()
         self.redundant = False
         self.diverged: Diverged | None = None
@@ -62,45 +62,45 @@ class Search(Policy):
 
     def choose(self, events: Sequence[Event]) -> Event:
         possible = [event.step for event in events]
-        commuted = self.upheavals == self.history.upheavals
+        commuted = self.global_effects == self.history.global_effects
         if self.depth:
             self.path[self.depth - 1].commutes = commuted
         if self.depth == len(self.path):
-            self.path.append(self.new_fork(possible, self.inherited if commuted else set()))
-        fork = self.path[self.depth]
-        if fork.possible != possible:
+            self.path.append(self.new_choice_point(possible, self.inherited if commuted else set()))
+        point = self.path[self.depth]
+        if point.possible != possible:
             self.diverged = Diverged(
                 f"the same {self.depth} steps led to two different states: a scenario must build its "
                 "actors afresh, and they must not use a clock or unseeded random numbers"
             )
             raise self.diverged
-        chosen = events[possible.index(fork.options[0])]
+        chosen = events[possible.index(point.options[0])]
         if self.depth == len(self.path) - 1:
             elsewhere = {event.step for event in events if event.processor is not chosen.processor}
-            self.inherited = fork.asleep & elsewhere
+            self.inherited = point.asleep & elsewhere
         self.departures += chosen is not events[0]
         self.depth += 1
-        self.upheavals = self.history.upheavals
+        self.global_effects = self.history.global_effects
         return chosen
 
-    def new_fork(self, possible: list[Step], asleep: set[Step]) -> Fork:
+    def new_choice_point(self, possible: list[Step], asleep: set[Step]) -> ChoicePoint:
         if self.bound is not None:  # no sleeping: the equivalent ordering might lie beyond the bound
-            return Fork(possible, possible[: None if self.departures < self.bound else 1])
+            return ChoicePoint(possible, possible[: None if self.departures < self.bound else 1])
         options = [step for step in possible if step not in asleep]
         if not options:
             self.redundant = True
             raise Redundant
-        return Fork(possible, options, asleep)
+        return ChoicePoint(possible, options, asleep)
 
     def backtrack(self) -> bool:
         """Move to the next branch. Returns whether there is one."""
         while self.path:
-            fork = self.path[-1]
-            tried = fork.options.pop(0)
-            if fork.options:
-                if fork.commutes:
-                    fork.asleep.add(tried)
-                fork.commutes = False
+            point = self.path[-1]
+            tried = point.options.pop(0)
+            if point.options:
+                if point.commutes:
+                    point.asleep.add(tried)
+                point.commutes = False
                 return True
             self.path.pop()
         return False

@@ -6,9 +6,9 @@ import math
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import ClassVar
 
+from asynplex.transport.simulated.event_log import CUT, DUPLICATED, LOST
 from asynplex.transport.simulated.events import Envelope, is_labelled, is_named
 from asynplex.transport.simulated.policies import require_positive
-from asynplex.transport.simulated.story import CUT, DUPLICATED, LOST
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Crash:
 
 
 class Fault:
-    """Strikes each message that it `fits` with probability `rate`, at most `count` times in all."""
+    """Affects each message that it `fits` with probability `rate`, at most `count` times in all."""
 
     fate: ClassVar[str]
     label: str | None

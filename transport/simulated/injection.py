@@ -8,17 +8,17 @@ from random import Random
 from typing import Any
 
 from asynplex.actors.runtime import Address, HostLost, Message, Timer
-from asynplex.actors.runtime.actor import Asker
+from asynplex.actors.runtime.actor import ReplyRole
 from asynplex.actors.runtime.host import Task
 from asynplex.actors.runtime.observer import Observer
 from asynplex.transport.errors import TransportError
-from asynplex.transport.simulated.events import Event, Link, Seat, Strike, is_labelled, is_named
+from asynplex.transport.simulated.event_log import CUT_OFF, DUPLICATED
+from asynplex.transport.simulated.events import ActorSlot, Event, FaultEvent, Link, is_labelled, is_named
 from asynplex.transport.simulated.faults import Partition
 from asynplex.transport.simulated.history import History
 from asynplex.transport.simulated.policies import Chooser
 from asynplex.transport.simulated.schedule import Setup
 from asynplex.transport.simulated.simulation import Simulation
-from asynplex.transport.simulated.story import CUT_OFF, DUPLICATED
 
 
 class Killed(BaseException):
@@ -28,11 +28,13 @@ class Killed(BaseException):
 class FaultySimulation(Simulation):
     def __init__(self, setup: Setup, hosts: int, observer: Observer | None, history: History) -> None:
         super().__init__(setup, hosts, observer, history)
-        self.due = {index: crash for index, crash in enumerate(setup.crashes) if index not in history.spent}
+        self.due = {
+            index: crash for index, crash in enumerate(setup.crashes) if index not in history.done_crashes
+        }
         self.faults = setup.faults
         self.chance = Random(f"faults {setup.seed}").random
         self.partitions: dict[int, Partition] = {}  # those in force
-        self.acting: Seat | None = None  # whose turn it is, or whose timer
+        self.acting: ActorSlot | None = None  # whose turn it is, or whose timer
 
     def take(self, event: Event) -> None:
         super().take(event)
@@ -45,27 +47,33 @@ class FaultySimulation(Simulation):
         """An exact policy is shown each fault as a step that it may take. For others, the seed decides."""
 
         def shown(events: Sequence[Event]) -> Event:
-            strikes = {strike.step: strike for event in events for strike in reversed([*self.strikes(event)])}
-            return choose([*events, *strikes.values()])
+            fault_events = {
+                fault_event.step: fault_event
+                for event in events
+                for fault_event in reversed([*self.possible_faults(event)])
+            }
+            return choose([*events, *fault_events.values()])
 
         def drawn(events: Sequence[Event]) -> Event:
             event = choose(events)
-            for strike in self.strikes(event):
-                if self.chance() < self.faults[strike.index].rate:
+            for fault_event in self.possible_faults(event):
+                if self.chance() < self.faults[fault_event.index].rate:
                     # A replay cannot tell two faults of one kind apart, and so charges the first.
-                    return next(first for first in self.strikes(event) if first.step == strike.step)
+                    return next(
+                        first for first in self.possible_faults(event) if first.step == fault_event.step
+                    )
             return event
 
         return shown if is_exact else drawn
 
-    def strikes(self, event: Event) -> Iterator[Strike]:
+    def possible_faults(self, event: Event) -> Iterator[FaultEvent]:
         """What could befall the message that this step would deliver."""
         if isinstance(event, Link) and event.queue[0].is_mail:
             for index, fault in enumerate(self.faults):
                 if fault.fits(event.queue[0]):
-                    self.history.chances.add(index)
-                    if self.history.strikes[index] != fault.count and not self.is_cut(event):
-                        yield Strike(event, index, fault.fate)
+                    self.history.matched_faults.add(index)
+                    if self.history.injections[index] != fault.count and not self.is_cut(event):
+                        yield FaultEvent(event, index, fault.fate)
 
     def is_cut(self, link: Link) -> bool:
         envelope = link.queue[0]
@@ -73,49 +81,49 @@ class FaultySimulation(Simulation):
 
     def arrive(self, link: Link) -> None:
         if self.partitions and self.is_cut(link):
-            self.history.tell_fate(self.unload(link), CUT_OFF)
+            self.history.log_outcome(self.take_oldest(link), CUT_OFF)
         else:
             super().arrive(link)
 
-    def strike(self, strike: Strike) -> None:
-        link, fault = strike.link, self.faults[strike.index]
-        self.history.upheavals += 1
-        self.history.strikes[strike.index] += 1
+    def inject_fault(self, fault_event: FaultEvent) -> None:
+        link, fault = fault_event.link, self.faults[fault_event.index]
+        self.history.global_effects += 1
+        self.history.injections[fault_event.index] += 1
         if fault.fate == DUPLICATED:
             original = link.queue[0]
             message = self.serialiser.copy(original.message) if self.serialiser else original.message
             link.queue.append(original._replace(message=message, is_copy=True))
-        envelope = self.unload(link)
-        self.history.tell_fate(envelope, fault.fate)
+        envelope = self.take_oldest(link)
+        self.history.log_outcome(envelope, fault.fate)
         if fault.fate == DUPLICATED:
             self.deliver(envelope.number, envelope.message)
         elif isinstance(fault, Partition):
-            self.partitions[strike.index] = fault
-            owner: Address[Any] = Address(0, 0, f"the partition of {' and '.join(fault.patterns)}", Asker)
-            heal = partial(self.partitions.pop, strike.index)
+            self.partitions[fault_event.index] = fault
+            owner: Address[Any] = Address(0, 0, f"the partition of {' and '.join(fault.patterns)}", ReplyRole)
+            heal = partial(self.partitions.pop, fault_event.index)
             self.timers.add(Timer(self.timers, owner, self.time + fault.seconds, "heals", heal))
 
     # Crashes.
 
     def resume(self, task: Task) -> None:
-        seat = self.acting = self.seats[task.address.number]
+        slot = self.acting = self.slots[task.address.number]
         try:
             super().resume(task)
         except Killed:
-            self.crash(seat)
+            self.crash(slot)
         self.acting = None
 
-    def ring(self, timer: Timer) -> None:
-        seat = self.acting = self.seats.get(timer.owner.number)
+    def fire_timer(self, timer: Timer) -> None:
+        slot = self.acting = self.slots.get(timer.owner.number)
         try:
-            super().ring(timer)
+            super().fire_timer(timer)
         except Killed:
-            assert seat is not None
-            self.crash(seat)
+            assert slot is not None
+            self.crash(slot)
         self.acting = None
 
     def stop(self, address: Address[Any]) -> None:
-        is_unwinding = address.number in self.dead and self.seats.get(address.number) is self.running
+        is_unwinding = address.number in self.dead and self.slots.get(address.number) is self.running
         if not is_unwinding:  # `crash` will end it
             super().stop(address)
 
@@ -131,62 +139,62 @@ class FaultySimulation(Simulation):
         return pause
 
     def crash_at_point(self, address: Address[Any], reached: Callable[[str], bool]) -> None:
-        seat, history = self.seats[address.number], self.history
+        slot, history = self.slots[address.number], self.history
         for index, crash in self.due.items():
             if (
                 crash.after
-                and seat is self.acting
+                and slot is self.acting
                 and reached(crash.after)
-                and is_named(seat.name, crash.actor)
+                and is_named(slot.name, crash.actor)
             ):
-                history.upheavals += 1
-                history.approaches[index] += 1
-                if history.approaches[index] == crash.count:
-                    self.spend(index)
+                history.global_effects += 1
+                history.crash_points[index] += 1
+                if history.crash_points[index] == crash.count:
+                    self.mark_done(index)
                     self.dead.add(address.number)
                     raise Killed
 
     def crash_on_time(self) -> None:
         for index, crash in list(self.due.items()):
             if crash.after is None:
-                self.history.upheavals += 1  # its moment depends on the order of all steps
-                if seats := self.living(crash.actor):
-                    self.history.approaches[index] += 1
+                self.history.global_effects += 1  # its moment depends on the order of all steps
+                if slots := self.living(crash.actor):
+                    self.history.crash_points[index] += 1
                     if len(self.history.steps) >= crash.count:
-                        self.spend(index)
-                        self.crash(seats[0])
+                        self.mark_done(index)
+                        self.crash(slots[0])
 
-    def spend(self, index: int) -> None:
+    def mark_done(self, index: int) -> None:
         del self.due[index]
-        self.history.spent.add(index)
+        self.history.done_crashes.add(index)
 
-    def crash(self, seat: Seat) -> None:
+    def crash(self, slot: ActorSlot) -> None:
         """Kill an actor. What it has already sent still arrives, and its last words are the news of it."""
-        if seat.address == self.root:
-            raise ValueError(f"{seat.name} is the root, which lives in the caller's process and cannot crash")
-        host, victims = seat.address.host, [seat]
-        cause = f"{seat.name} crashed (simulated)"
+        if slot.address == self.root:
+            raise ValueError(f"{slot.name} is the root, which lives in the caller's process and cannot crash")
+        host, victims = slot.address.host, [slot]
+        cause = f"{slot.name} crashed (simulated)"
         if host:
             self.hosts = tuple(other for other in self.hosts if other != host)
             self.losses[host] = cause
             victims += [
                 other
-                for number, other in self.seats.items()
-                if other.address.host == host and number not in self.ended and other is not seat
+                for number, other in self.slots.items()
+                if other.address.host == host and number not in self.ended and other is not slot
             ]
         self.dead.update(victim.address.number for victim in victims)
-        unwatched = [victim.name for victim in victims if self.is_missed(victim)]
+        unwatched = [victim.name for victim in victims if self.is_unwatched(victim)]
         for victim in victims:
             self.history.crashed.append(victim.name)
-            self.history.tell(victim.name, "crashes")
+            self.history.log_action(victim.name, "crashes")
             self.watches.note_error(victim.address.number, TransportError(f"lost {cause}"))
             self.end(victim)
         if HostLost in self.root.role.accepts:
-            self.announce(seat, self.root, HostLost(host, cause))
+            self.announce(slot, self.root, HostLost(host, cause))
         elif unwatched and self.watches.used:
             raise TransportError(f"lost {cause}; nobody was watching {unwatched[0]}, which ran there")
 
-    def is_missed(self, victim: Seat) -> bool:
+    def is_unwatched(self, victim: ActorSlot) -> bool:
         """Whether its loss ends the system. As on real links, none knows of those that its own host began."""
         number = victim.address.number
         is_known = victim.spawner != victim.address.host or victim.address.host == 0

@@ -21,8 +21,8 @@ T = TypeVar("T")
 Chooser: TypeAlias = Callable[[Sequence[Event]], Event]
 
 
-HASTES = (1 / 4, 1 / 16, 1 / 64, 1 / 256)
-RELENTING = 0.8
+EARLY_ODDS = (1 / 4, 1 / 16, 1 / 64, 1 / 256)
+ODDS_DECAY = 0.8
 
 
 class Policy(ABC):
@@ -43,7 +43,7 @@ def require_positive(**values: int | None) -> None:
             raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}")
 
 
-class Haste:
+class EarlyTimers:
     """Decides whether a timer fires ahead of the other steps, at odds that the seed picks for the run.
 
     At even odds with each of them, hardly any reply would come in time, and little else would be tested.
@@ -55,13 +55,13 @@ class Haste:
         self.odds = odds
 
     def __call__(self, events: Sequence[Event]) -> Sequence[Event]:
-        return events[-1:] if self.strikes() else events[:-1]
+        return events[-1:] if self.fires() else events[:-1]
 
-    def strikes(self) -> bool:
-        self.odds = self.odds or pick(HASTES, self.random)
+    def fires(self) -> bool:
+        self.odds = self.odds or pick(EARLY_ODDS, self.random)
         if self.random.random() >= self.odds:
             return False
-        self.odds *= RELENTING
+        self.odds *= ODDS_DECAY
         return True
 
 
@@ -87,8 +87,8 @@ class Uniform(Policy):
     """Every possible step is equally likely."""
 
     def start(self, random: Random) -> Chooser:
-        haste = Haste(random)
-        return lambda events: pick(haste(events) if events[-1].is_early else events, random)
+        early_timers = EarlyTimers(random)
+        return lambda events: pick(early_timers(events) if events[-1].is_early else events, random)
 
 
 @dataclass(frozen=True)
@@ -108,14 +108,14 @@ class Pct(Policy):
 
     def start(self, random: Random) -> Chooser:
         horizon = self.horizon or 16 << pick(range(7), random)
-        priority, haste = Priorities(random), Haste(random)
+        priority, early_timers = Priorities(random), EarlyTimers(random)
         drops: set[int] = set()
         steps = 0
 
         def choose(events: Sequence[Event]) -> Event:
             nonlocal steps, drops
             if events[-1].is_early:
-                events = haste(events)
+                events = early_timers(events)
             point = steps % horizon
             steps += 1
             if point == 0:
@@ -150,7 +150,7 @@ class Starve(Policy):
         require_positive(patience=self.patience)
 
     def start(self, random: Random) -> Chooser:
-        return Neglect(
+        return StarvingChooser(
             random, self.patience, None if self.actor is None else self.is_victim, deliveries=False
         )
 
@@ -176,7 +176,7 @@ class SlowLink(Policy):
         require_positive(patience=self.patience)
 
     def start(self, random: Random) -> Chooser:
-        return Neglect(
+        return StarvingChooser(
             random, self.patience, self.is_slow if self.sender or self.to else None, deliveries=True
         )
 
@@ -188,7 +188,7 @@ class SlowLink(Policy):
         return bool(self.sender or self.to) and not any(map(self.is_slow, steps))
 
 
-class Neglect:
+class StarvingChooser:
     """Chooses uniformly, but passes over the victims among either the deliveries or the turns.
 
     At first, it would sooner fire a timer than serve a victim.
@@ -201,7 +201,7 @@ class Neglect:
         self.patience = patience
         self.is_victim = is_victim or self.draw_victim
         self.deliveries = deliveries
-        self.haste, self.spite = Haste(random), Haste(random, 1.0)
+        self.early_timers, self.timers_before_victim = EarlyTimers(random), EarlyTimers(random, 1.0)
         self.verdicts: dict[Step, bool] = {}
         self.waited = 0
         self.steps = 0
@@ -219,7 +219,7 @@ class Neglect:
                 self.verdicts.clear()
         return party == self.victim
 
-    def neglects(self, step: Step) -> bool:
+    def is_passed_over(self, step: Step) -> bool:
         is_eligible = bool(step.label) == self.deliveries and not step.kind
         verdict = self.verdicts[step] = is_eligible and self.is_victim(step)
         return verdict
@@ -231,16 +231,18 @@ class Neglect:
             self.verdicts.clear()
         last = events[-1]
         if last.is_early:
-            events = self.haste(events)
+            events = self.early_timers(events)
         verdicts = self.verdicts
         others = [
             event
             for event in events
-            if not (self.neglects(event.step) if (verdict := verdicts.get(event.step)) is None else verdict)
+            if not (
+                self.is_passed_over(event.step) if (verdict := verdicts.get(event.step)) is None else verdict
+            )
         ]
         if len(others) == len(events):
             return pick(events, self.random)
-        if not others and last.is_early and self.spite.strikes():
+        if not others and last.is_early and self.timers_before_victim.fires():
             return last
         if others and self.waited < self.patience:
             self.waited += 1

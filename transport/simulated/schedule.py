@@ -11,11 +11,11 @@ from dataclasses import MISSING, asdict, dataclass, field, fields
 from pathlib import Path
 from random import Random
 
+from asynplex.transport.simulated.event_log import FATES, LogEntry
 from asynplex.transport.simulated.events import Event, Step
 from asynplex.transport.simulated.faults import FAULTS, Crash, Fault
 from asynplex.transport.simulated.machine import Machine
 from asynplex.transport.simulated.policies import Chooser, Policy, require_positive
-from asynplex.transport.simulated.story import FATES, Remark
 
 FORMAT = "asynplex schedule"
 VERSION = 2  # adds timers, faults and the options after `patience`. A file that needs none is still version 1
@@ -56,31 +56,35 @@ class Setup:
 
 @dataclass(frozen=True)
 class Schedule:
-    """The steps of a run, in order. The `story` has the messages' values, and is not saved."""
+    """The steps of a run, in order. The `log` has the messages' values, and is not saved."""
 
     setup: Setup
     steps: tuple[Step, ...]
-    story: tuple[Remark, ...] = field(default=(), compare=False)
+    log: tuple[LogEntry, ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
-        remarks: dict[int, list[Remark]] = defaultdict(list)
-        for remark in self.story:
-            remarks[remark.step].append(remark)
-        lines = [f"     {remark}" for remark in remarks[0]]
+        entries: dict[int, list[LogEntry]] = defaultdict(list)
+        for entry in self.log:
+            entries[entry.step].append(entry)
+        lines = [f"     {entry}" for entry in entries[0]]
         for number, step in enumerate(self.steps, 1):
-            told = remarks[number]
-            is_retold = told and (step.label or step.kind) and (told[0].actor, told[0].sender) == step[::2]
-            lines.append(f"{number:4} {told.pop(0) if is_retold else step}")
-            lines += [f"       {remark}" for remark in told]
+            logged = entries[number]
+            is_logged = (
+                logged and (step.label or step.kind) and (logged[0].actor, logged[0].sender) == step[::2]
+            )
+            lines.append(f"{number:4} {logged.pop(0) if is_logged else step}")
+            lines += [f"       {entry}" for entry in logged]
         return "\n".join(lines)
 
     def __repr__(self) -> str:
         return f"<Schedule of {len(self.steps)} steps>"
 
-    def remarks(self) -> list[Remark]:
-        """The story or, for a schedule from a file, as much of it as the steps tell."""
-        return list(self.story) or [
-            Remark(number, step.actor, step.label or step.kind, step.sender, number, step.label and step.kind)
+    def log_entries(self) -> list[LogEntry]:
+        """The log or, for a schedule from a file, as much of it as the steps tell."""
+        return list(self.log) or [
+            LogEntry(
+                number, step.actor, step.label or step.kind, step.sender, number, step.label and step.kind
+            )
             for number, step in enumerate(self.steps, 1)
             if step.label or step.kind
         ]

@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from asynplex.actors.runtime import Message
 from asynplex.actors.runtime.timers import as_delay
 from asynplex.transport.simulated.driver import Driver, outside_any_task
-from asynplex.transport.simulated.events import Envelope, Event, Link, Seat, Step, is_labelled, is_named
+from asynplex.transport.simulated.events import ActorSlot, Envelope, Event, Link, Step, is_labelled, is_named
 from asynplex.transport.simulated.injection import FaultySimulation
 from asynplex.transport.simulated.stalls import some
 
@@ -90,14 +90,14 @@ class Script(Generic[R]):
 
     def mailbox(self, actor: str) -> list[Message]:
         """Messages that have reached an actor and that it has not taken."""
-        simulation, seat = self._find(actor)
-        return list(simulation.tasks[seat.address.number].inbox.messages)
+        simulation, slot = self._find(actor)
+        return list(simulation.tasks[slot.address.number].inbox.messages)
 
     def crash(self, actor: str) -> None:
         """Kill an actor now, and with it its host unless that is the root's."""
-        simulation, seat = self._find(actor)
-        simulation.crash(seat)
-        self._note_crash(seat.name)
+        simulation, slot = self._find(actor)
+        simulation.crash(slot)
+        self._note_crash(slot.name)
 
     async def step(self) -> Step | None:
         """Take one step and return it, or None if the work is over or all that remains is held."""
@@ -188,15 +188,15 @@ class Script(Generic[R]):
         simulation = self._current.simulation
         free = [event for event in simulation.possible if not self._is_held(event)]
         if free and (timer := simulation.timers.first()):  # a step cannot go ahead of an earlier timer
-            alarm = simulation.face(timer)
-            return [event for event in free if event.time <= alarm.time] or [alarm]
+            timer_event = simulation.event_for(timer)
+            return [event for event in free if event.time <= timer_event.time] or [timer_event]
         return free
 
     def _alarm(self, end: float) -> list[Event]:
         assert self._current is not None
         simulation = self._current.simulation
         timer = simulation.timers.first()
-        return [] if timer is None or timer.deadline > end else [simulation.face(timer)]
+        return [] if timer is None or timer.deadline > end else [simulation.event_for(timer)]
 
     def _is_held(self, event: Event) -> bool:
         if isinstance(event, Link):
@@ -207,17 +207,17 @@ class Script(Generic[R]):
         self._paused.update(dict.fromkeys(pauses, True))
         return bool(pauses)
 
-    def _find(self, actor: str) -> tuple[FaultySimulation, Seat]:
+    def _find(self, actor: str) -> tuple[FaultySimulation, ActorSlot]:
         if self._current is None or self._current.simulation.over:
             raise LookupError(f"{actor} is not running, because the run is over")
         simulation = self._current.simulation
         assert isinstance(simulation, FaultySimulation)
-        seats = simulation.living(actor)
-        seats = [seat for seat in seats if seat.name == actor] or seats
-        if len(seats) != 1:
-            names = some(seat.name for seat in simulation.living())
-            raise LookupError(f"{actor!r} must name one living actor, but fits {len(seats)} of: {names}")
-        return simulation, seats[0]
+        slots = simulation.living(actor)
+        slots = [slot for slot in slots if slot.name == actor] or slots
+        if len(slots) != 1:
+            names = some(slot.name for slot in simulation.living())
+            raise LookupError(f"{actor!r} must name one living actor, but fits {len(slots)} of: {names}")
+        return simulation, slots[0]
 
     async def _close(self) -> None:
         if self._task.cancel():

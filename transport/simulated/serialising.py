@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
-from asynplex.actors.runtime.actor import Asker
+from asynplex.actors.runtime.actor import ReplyRole
 from asynplex.transport.remote import failures
 from asynplex.transport.wire.reader import Reader
 from asynplex.transport.wire.registry import Registry
@@ -20,7 +20,7 @@ class Serialiser:
 
     def __init__(self) -> None:
         self.registry = Registry()
-        self.registry.add(Asker)
+        self.registry.add(ReplyRole)
         self.shares = Shares()
         self.reader = Reader(self.shares, self.registry)
         self.checked: set[int] = set()  # the keys of shared values

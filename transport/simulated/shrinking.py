@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import Any, TypeAlias
 
-from asynplex.transport.simulated.events import Event, Step, Strike
+from asynplex.transport.simulated.events import Event, FaultEvent, Step
 from asynplex.transport.simulated.policies import Chooser, Policy
 from asynplex.transport.simulated.schedule import Diverged, Replay, Schedule
 from asynplex.transport.simulated.sweeping import Failure, Report, Scenario
@@ -43,7 +43,7 @@ class Delaying(Policy):
         return self.choose
 
     def occurrence(self, event: Event) -> Occurrence:
-        return event.step, self.counts[event.link.step if isinstance(event, Strike) else event.step]
+        return event.step, self.counts[event.link.step if isinstance(event, FaultEvent) else event.step]
 
     def is_free(self, event: Event) -> bool:
         awaited = self.delays.get(self.occurrence(event))
@@ -52,7 +52,7 @@ class Delaying(Policy):
     def choose(self, events: Sequence[Event]) -> Event:
         taken = self.guide(events) if self.guide else self.first_free(events)
         chosen = taken
-        if isinstance(taken, Strike):
+        if isinstance(taken, FaultEvent):
             self.overtakers[self.occurrence(taken)] = []
             chosen = taken.link
         occurrence = self.occurrence(chosen)
@@ -63,10 +63,13 @@ class Delaying(Policy):
         return taken
 
     def first_free(self, events: Sequence[Event]) -> Event:
-        plain = (event for event in events if not isinstance(event, Strike))
+        plain = (event for event in events if not isinstance(event, FaultEvent))
         chosen = next(filter(self.is_free, plain), events[0])
-        strikes = (event for event in events if isinstance(event, Strike) and event.link is chosen)
-        return next((strike for strike in strikes if self.occurrence(strike) in self.delays), chosen)
+        fault_events = (event for event in events if isinstance(event, FaultEvent) and event.link is chosen)
+        return next(
+            (fault_event for fault_event in fault_events if self.occurrence(fault_event) in self.delays),
+            chosen,
+        )
 
 
 def in_words(delays: Sequence[Delay]) -> str:

@@ -18,16 +18,17 @@ from asynplex.actors.runtime.host import GIVE_WAY, OpenHost, Task
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.observers import traces_in
 from asynplex.transport.errors import TransportError
+from asynplex.transport.simulated.event_log import ARRIVED, LATE, UNDELIVERED, brief, format_message
 from asynplex.transport.simulated.events import (
-    Alarm,
+    ActorSlot,
     Envelope,
     Event,
+    FaultEvent,
     Link,
     Processor,
-    Seat,
     Step,
     Stop,
-    Strike,
+    TimerEvent,
     is_named,
 )
 from asynplex.transport.simulated.history import History
@@ -35,7 +36,6 @@ from asynplex.transport.simulated.machine import SHARED_MEMORY, size_of
 from asynplex.transport.simulated.schedule import Setup
 from asynplex.transport.simulated.serialising import Serialiser
 from asynplex.transport.simulated.stalls import Progress
-from asynplex.transport.simulated.story import ARRIVED, LATE, UNDELIVERED, brief, spell
 
 SPARE_HOSTS = 3  # offered beyond those that a system can keep busy, so that its helpers need not share
 
@@ -51,20 +51,20 @@ class Simulation(OpenHost):
         self.noise = Random(f"jitter {setup.seed}").random
         self.progress = Progress(setup.progress)
         self.processors: dict[int, Processor] | None = defaultdict(Processor) if setup.hosts else None
-        self.seats: dict[int, Seat] = {}
-        self.namesakes: Counter[str] = Counter()
-        self.askers: dict[int, Seat] = {}  # by the number of each question
+        self.slots: dict[int, ActorSlot] = {}
+        self.name_counts: Counter[str] = Counter()
+        self.askers: dict[int, ActorSlot] = {}  # by the number of each question
         self.dead: set[int] = set()
         self.losses: dict[int, str] = {}  # how each host was lost
         self.serialiser = Serialiser() if setup.serialise else None
         self.possible: list[Event] = []
-        self.running: Seat | None = None
+        self.running: ActorSlot | None = None
         self.steps = 0
         self.moment = self.time = 0.0
-        self.alarm = Alarm()
+        self.timer_event = TimerEvent()
         self.max_delay = setup.max_delay
         self.timer_changes = 0
-        self.hurried = False  # whether a timer has fired ahead of some other step
+        self.has_fired_early = False  # whether a timer has fired ahead of some other step
         self.over = False
         self.result: object = None
         self.failure: BaseException | None = None  # what is to end the system once this step is over
@@ -84,26 +84,29 @@ class Simulation(OpenHost):
 
     def choices(self) -> Sequence[Event]:
         """`possible`, with the first timer among them or not, and less what must wait for that timer."""
-        timers, alarm = self.timers, self.alarm
+        timers, timer_event = self.timers, self.timer_event
         if self.timer_changes != (changes := timers.added + timers.removed):
             self.timer_changes = changes
-            self.history.upheavals += 1
+            self.history.global_effects += 1
         if (timer := timers.first()) is None:
             return self.possible
-        self.face(timer)
-        events = [event for event in self.possible if event.time <= alarm.time]
-        alarm.is_early = bool(events) and alarm.time > self.moment
-        if not alarm.is_early:
-            return [alarm, *events]
-        if self.max_delay is not None and alarm.time - min(event.time for event in events) > self.max_delay:
+        self.event_for(timer)
+        events = [event for event in self.possible if event.time <= timer_event.time]
+        timer_event.is_early = bool(events) and timer_event.time > self.moment
+        if not timer_event.is_early:
+            return [timer_event, *events]
+        if (
+            self.max_delay is not None
+            and timer_event.time - min(event.time for event in events) > self.max_delay
+        ):
             return events
-        return [*events, alarm]
+        return [*events, timer_event]
 
-    def face(self, timer: Timer) -> Alarm:
-        alarm, seat = self.alarm, self.seats.get(timer.owner.number)
-        alarm.timer, alarm.time = timer, max(timer.deadline, self.moment)
-        alarm.step = Step(seat.name if seat else timer.owner.name, kind=timer.purpose)
-        return alarm
+    def event_for(self, timer: Timer) -> TimerEvent:
+        timer_event, slot = self.timer_event, self.slots.get(timer.owner.number)
+        timer_event.timer, timer_event.time = timer, max(timer.deadline, self.moment)
+        timer_event.step = Step(slot.name if slot else timer.owner.name, kind=timer.purpose)
+        return timer_event
 
     def take(self, event: Event) -> None:
         """Take one of the possible steps."""
@@ -116,40 +119,40 @@ class Simulation(OpenHost):
             self.take_turn(event)
         elif type(event) is Link:
             self.arrive(event)
-        elif type(event) is Alarm:
-            self.hurried |= event.is_early
-            self.history.tell(event.step.actor, event.step.kind)
-            self.ring(event.timer)
-        elif type(event) is Strike:
-            self.strike(event)
+        elif type(event) is TimerEvent:
+            self.has_fired_early |= event.is_early
+            self.history.log_action(event.step.actor, event.step.kind)
+            self.fire_timer(event.timer)
+        elif type(event) is FaultEvent:
+            self.inject_fault(event)
         if self.failure is not None:
             raise self.failure
 
-    def unload(self, link: Link) -> Envelope:
+    def take_oldest(self, link: Link) -> Envelope:
         self.possible.remove(link)
         envelope = link.queue.popleft()
         if link.queue:
-            link.face(link.queue[0])
+            link.set_oldest(link.queue[0])
             self.possible.append(link)
         return envelope
 
     def arrive(self, link: Link) -> None:
-        envelope = self.unload(link)
+        envelope = self.take_oldest(link)
         if envelope.text:
-            self.tell_arrival(envelope)
+            self.log_arrival(envelope)
         if type(envelope.message) is Stop:
-            self.end(self.seats[link.number])
+            self.end(self.slots[link.number])
         else:
             self.deliver(envelope.number, envelope.message)
 
-    def tell_arrival(self, envelope: Envelope) -> None:
-        is_late = envelope.number in self.askers and envelope.number not in self.questions
-        self.history.tell_fate(envelope, LATE if is_late else ARRIVED)
+    def log_arrival(self, envelope: Envelope) -> None:
+        is_late = envelope.number in self.askers and envelope.number not in self.asks
+        self.history.log_outcome(envelope, LATE if is_late else ARRIVED)
 
     def take_turn(self, processor: Processor) -> None:
         self.possible.remove(processor)
         task = processor.queue.pop(0)
-        self.running = self.seats[task.address.number]
+        self.running = self.slots[task.address.number]
         try:
             self.resume(task)
         finally:
@@ -158,28 +161,28 @@ class Simulation(OpenHost):
         if processor.queue:
             self.offer(processor)
 
-    def ring(self, timer: Timer) -> None:
+    def fire_timer(self, timer: Timer) -> None:
         self.timers.fire(timer)
 
-    def strike(self, strike: Strike) -> None:
+    def inject_fault(self, fault_event: FaultEvent) -> None:
         raise NotImplementedError
 
     def in_flight(self) -> list[Envelope]:
         return [envelope for link in self.possible if isinstance(link, Link) for envelope in link.queue]
 
-    def living(self, pattern: str = "*") -> list[Seat]:
-        return [self.seats[number] for number in self.tasks if is_named(self.seats[number].name, pattern)]
+    def living(self, pattern: str = "*") -> list[ActorSlot]:
+        return [self.slots[number] for number in self.tasks if is_named(self.slots[number].name, pattern)]
 
     # What actors ask of their host.
 
     def reserve(self, role: type[Actor[Any]], name: str, host: int) -> Address[Any]:
         address = OpenHost.reserve(self, role, name, host)
-        self.history.upheavals += 1
-        self.namesakes[name] += 1
-        if self.namesakes[name] > 1:
-            name = f"{name}#{self.namesakes[name]}"
+        self.history.global_effects += 1
+        self.name_counts[name] += 1
+        if self.name_counts[name] > 1:
+            name = f"{name}#{self.name_counts[name]}"
         processor = Processor() if self.processors is None else self.processors[host]
-        self.seats[address.number] = Seat(address, name, processor)
+        self.slots[address.number] = ActorSlot(address, name, processor)
         if self.serialiser is not None:
             self.serialiser.registry.add(role)
         if host in self.losses:
@@ -188,19 +191,19 @@ class Simulation(OpenHost):
         return address
 
     def spawn(self, actor: Actor[Any], address: Address[Any]) -> None:
-        self.history.upheavals += 1
-        seat = self.seats[address.number]
-        self.history.parties.add(seat.turn)
-        seat.spawner = 0 if self.running is None else self.running.address.host
-        if self.serialiser is not None and seat.spawner != address.host:
+        self.history.global_effects += 1
+        slot = self.slots[address.number]
+        self.history.participants.add(slot.turn)
+        slot.spawner = 0 if self.running is None else self.running.address.host
+        if self.serialiser is not None and slot.spawner != address.host:
             actor = self.serialiser.copy(actor)
         OpenHost.spawn(self, actor, address)
 
     def stop(self, address: Address[Any]) -> None:
         if self.running is None or self.running.address.host == address.host:
-            self.end(self.seats[address.number])
+            self.end(self.slots[address.number])
         else:
-            self.dispatch(self.running, self.seats[address.number], address.number, Stop(), False)
+            self.dispatch(self.running, self.slots[address.number], address.number, Stop(), False)
 
     def send(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         if sender.number not in self.dead:  # a crashed actor's `finally` blocks reach nobody
@@ -210,9 +213,9 @@ class Simulation(OpenHost):
         number = to.number
         if self.serialiser is not None:
             message = self.serialiser.copy(message)
-        receiver = self.seats.get(number) or self.askers[number]
+        receiver = self.slots.get(number) or self.askers[number]
         self.progress.note(self.steps, sender.number, receiver.address.number, message)
-        self.dispatch(self.seats[sender.number], receiver, number, message, True)
+        self.dispatch(self.slots[sender.number], receiver, number, message, True)
 
     def worked(self, address: Address[Any], step: str, work: float) -> Awaitable[None]:
         if not work >= 0:
@@ -226,25 +229,27 @@ class Simulation(OpenHost):
         return GIVE_WAY
 
     def now(self) -> float:
-        self.history.upheavals += 1  # the reading depends on the order of all steps
+        self.history.global_effects += 1  # the reading depends on the order of all steps
         return self.time
 
     def expect(self, asker: Address[Any], role: type[Any], question: Any) -> Address[Any]:
         address = OpenHost.expect(self, asker, role, question)
-        self.askers[address.number] = self.seats[asker.number]
+        self.askers[address.number] = self.slots[asker.number]
         return address
 
     def add_watch(self, watcher: Address[Any], address: Address[Any]) -> None:
-        self.history.upheavals += 1
+        self.history.global_effects += 1
         OpenHost.add_watch(self, watcher, address)
 
     # Messages.
 
-    def dispatch(self, sender: Seat, to: Seat, number: int, message: Message, is_mail: bool) -> None:
+    def dispatch(
+        self, sender: ActorSlot, to: ActorSlot, number: int, message: Message, is_mail: bool
+    ) -> None:
         step = len(self.history.steps)
         if message is not self.latest:
             self.latest, self.size = message, -1
-            self.text = spell(message) if step < self.history.told_steps else ""
+            self.text = format_message(message) if step < self.history.told_steps else ""
         nearby = sender.processor is to.processor
         arrival = self.time
         if not nearby:
@@ -273,29 +278,29 @@ class Simulation(OpenHost):
         if self.on_send is not None:
             self.on_send(envelope)
         if to.address.number in self.ended:
-            self.history.tell_fate(envelope, UNDELIVERED)
+            self.history.log_outcome(envelope, UNDELIVERED)
         elif nearby:
-            self.tell_arrival(envelope)
+            self.log_arrival(envelope)
             self.deliver(number, message)
         else:
             link = to.links.get(sender.address.number)
             if link is None:
                 link = to.links[sender.address.number] = Link(to)
-                self.history.parties.add(Step(to.name, envelope.label, sender.name))
+                self.history.participants.add(Step(to.name, envelope.label, sender.name))
             if not link.queue:
-                link.face(envelope)
+                link.set_oldest(envelope)
                 self.possible.append(link)
             link.queue.append(envelope)
 
-    def announce(self, subject: Seat, to: Address[Any], news: Message) -> None:
+    def announce(self, subject: ActorSlot, to: Address[Any], news: Message) -> None:
         """Send the runtime's news of an actor, behind that actor's own messages."""
         if self.observer is not None:
             self.observer.sent(subject.address, to, news)
-        self.dispatch(subject, self.seats[to.number], to.number, news, False)
+        self.dispatch(subject, self.slots[to.number], to.number, news, False)
 
-    def tell_root(self, message: Message) -> None:
+    def send_to_root(self, message: Message) -> None:
         """Pass on a message from outside the system."""
-        self.history.upheavals += 1
+        self.history.global_effects += 1
         OpenHost.send(self, self.root, self.root, message)
 
     # Turns.
@@ -309,7 +314,7 @@ class Simulation(OpenHost):
 
     def enqueue(self, task: Task, first: bool) -> None:
         """Queue an actor first or last among those of its urgency."""
-        processor = self.seats[task.address.number].processor
+        processor = self.slots[task.address.number].processor
         queue = processor.queue
         place = 0
         if queue:
@@ -321,7 +326,7 @@ class Simulation(OpenHost):
 
     def offer(self, processor: Processor) -> None:
         """Make the turn of this processor's next actor a possible step."""
-        processor.step = self.seats[processor.queue[0].address.number].turn
+        processor.step = self.slots[processor.queue[0].address.number].turn
         if processor not in self.possible:
             if processor.time < self.time:
                 processor.time = self.time
@@ -337,19 +342,19 @@ class Simulation(OpenHost):
     def finished(self, task: Task, result: object) -> None:
         if task.address == self.root:
             self.over, self.result = True, result
-            self.history.tell(self.root.name, f"returns {brief(result)}")
+            self.history.log_action(self.root.name, f"returns {brief(result)}")
 
     # Endings.
 
-    def end(self, seat: Seat) -> None:
-        number, processor = seat.address.number, seat.processor
-        if seat is not self.running or seat.address == self.root:
-            self.history.upheavals += 1
-        OpenHost.stop(self, seat.address)
-        for link in seat.links.values():
+    def end(self, slot: ActorSlot) -> None:
+        number, processor = slot.address.number, slot.processor
+        if slot is not self.running or slot.address == self.root:
+            self.history.global_effects += 1
+        OpenHost.stop(self, slot.address)
+        for link in slot.links.values():
             if link.queue:
                 self.abandon(link)
-        seat.links.clear()
+        slot.links.clear()
         processor.queue[:] = [task for task in processor.queue if task.address.number != number]
         if processor in self.possible:
             if processor.queue:
@@ -359,7 +364,7 @@ class Simulation(OpenHost):
 
     def contain(self, task: Task, error: BaseException) -> bool:
         if isinstance(error, Exception):
-            self.history.tell(self.seats[task.address.number].name, f"raises {brief(error)}")
+            self.history.log_action(self.slots[task.address.number].name, f"raises {brief(error)}")
         return OpenHost.contain(self, task, error)
 
     def cleanup_failed(self, task: Task, error: Exception) -> None:
@@ -370,28 +375,28 @@ class Simulation(OpenHost):
         self.failure = self.failure or error
 
     def unwatched(self, address: Address[Any]) -> None:
-        self.history.upheavals += 1
+        self.history.global_effects += 1
 
     def tell_watchers(self, number: int, error: Exception | None) -> None:
         for watcher, address in self.watches.pop_watchers(number):
             told = error
             if self.serialiser is not None and error is not None and watcher.host != address.host:
                 told = self.serialiser.copy_error(error, address.host)
-            self.announce(self.seats[number], watcher, Ended(address, told))
+            self.announce(self.slots[number], watcher, Ended(address, told))
 
     def abandon(self, link: Link) -> None:
         for envelope in link.queue:
-            self.history.tell_fate(envelope, UNDELIVERED)
+            self.history.log_outcome(envelope, UNDELIVERED)
         self.possible.remove(link)
 
     def close(self) -> None:
         self.over = True
         self.history.seconds += self.time
-        self.dead.update(self.seats)
+        self.dead.update(self.slots)
         for link in [event for event in self.possible if isinstance(event, Link)]:
             self.abandon(link)
         OpenHost.close(self)
         self.possible.clear()
-        self.seats.clear()
+        self.slots.clear()
         self.askers.clear()
         self.latest = self.serialiser = None

@@ -16,7 +16,7 @@ from asynplex.transport.simulated.events import is_labelled
 from asynplex.transport.simulated.machine import field_names
 
 SHOWN = 6  # items of a long list
-GLANCE = 32  # steps after a new message in which no other is examined
+SAMPLING_STEPS = 32  # steps after a new message in which no other is examined
 ACTOR_FILE = Actor.sleep.__code__.co_filename
 
 
@@ -48,13 +48,13 @@ class Progress:
         if self.label is not None:
             if is_labelled(message, self.label):
                 self.latest = step
-        elif step >= self.latest + GLANCE:
+        elif step >= self.latest + SAMPLING_STEPS:
             mark = hash((sender, to, contents(message)))
             if mark not in self.seen:
                 self.seen.add(mark)
                 self.latest = step
 
-    def lack(self) -> str:
+    def what_is_missing(self) -> str:
         return f"no {self.label} was sent" if self.label else "no message unlike an earlier one was sent"
 
 

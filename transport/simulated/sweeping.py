@@ -83,7 +83,7 @@ class Coverage:
         for plan, matched in transport._matches():
             self.matched[plan] = matched or self.matched.get(plan, False)
         for index, crash in enumerate(transport._setup.crashes):
-            self.happened[crash] = index in transport._history.spent or self.happened.get(crash, False)
+            self.happened[crash] = index in transport._history.done_crashes or self.happened.get(crash, False)
 
     def check(self) -> None:
         if idle := [repr(plan) for plan, matched in self.matched.items() if not matched]:

@@ -101,7 +101,7 @@ class SimulatedTransport(Transport):
     @property
     def schedule(self) -> Schedule:
         """Every step taken on this transport so far."""
-        return Schedule(self._setup, tuple(self._history.steps), tuple(self._history.story))
+        return Schedule(self._setup, tuple(self._history.steps), tuple(self._history.log))
 
     @property
     def crashed(self) -> tuple[str, ...]:
@@ -137,11 +137,11 @@ class SimulatedTransport(Transport):
         """Each crash, fault and policy, and whether its names and label have fitted anything so far."""
         setup, history = self._setup, self._history
         matches: list[tuple[object, bool]] = [
-            *((crash, index in history.approaches) for index, crash in enumerate(setup.crashes)),
-            *((fault, index in history.chances) for index, fault in enumerate(setup.faults)),
+            *((crash, index in history.crash_points) for index, crash in enumerate(setup.crashes)),
+            *((fault, index in history.matched_faults) for index, fault in enumerate(setup.faults)),
         ]
         if isinstance(self._policy, Starve | SlowLink):
-            matches.append((self._policy, not self._policy.names_nothing(history.parties)))
+            matches.append((self._policy, not self._policy.names_nothing(history.participants)))
         return matches
 
     @asynccontextmanager
@@ -165,6 +165,6 @@ class SimulatedTransport(Transport):
     def _note_crash(self, actor: str) -> None:
         """Write a scripted crash into the setup, so that a replay repeats it."""
         crash = Crash(actor, None, len(self._history.steps))
-        self._history.spent.add(index := len(self._setup.crashes))
-        self._history.approaches[index] += 1
+        self._history.done_crashes.add(index := len(self._setup.crashes))
+        self._history.crash_points[index] += 1
         self._setup = replace(self._setup, crashes=(*self._setup.crashes, crash))

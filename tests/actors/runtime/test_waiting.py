@@ -101,7 +101,7 @@ def test_answered_and_abandoned_questions_leave_nothing_behind():
         await cast.raises(TimeoutError, root.ask(squarer, Square(2, delay=0.002), timeout=0))
         await root.ask(squarer, Square(2))
         kept = sum(type(each).__name__ == "Timer" for each in gc.get_objects())
-        return len(host.questions), len(host.early), len(host.ended), kept < 3 * SLACK
+        return len(host.asks), len(host.early), len(host.ended), kept < 3 * SLACK
 
     gc.collect()
     assert play(life) == (0, 0, 0, True)

@@ -102,7 +102,7 @@ def test_a_watch_that_overtakes_the_start_is_made_known_to_the_spawner():
         await settle()
         return decode(*caller.frames)
 
-    assert asyncio.run(main()) == [control.Covered(PLACE.number, True)]
+    assert asyncio.run(main()) == [control.WatchedElsewhere(PLACE.number, True)]
 
 
 async def run_caller(root, *streams):

@@ -47,7 +47,7 @@ class Gather(Actor[Note]):
         return tuple((note.author, note.number) for note in notes)
 
 
-class Mourner(Actor[Note | HostLost]):
+class LossReporter(Actor[Note | HostLost]):
     """Returns the notes that writer 0 sent before it was lost, the news, and the hosts that are left."""
 
     host: int = 1

@@ -4,7 +4,7 @@ from asynplex.actors.runtime.trace import Trace
 from asynplex.transport.simulated import T3D, Crash, Diverged, SimulatedTransport
 from asynplex.transport.simulated.policies import VARIED
 from asynplex.transport.simulated.schedule import Schedule
-from tests.transport.simulated.systems import Gather, Mourner, in_loop
+from tests.transport.simulated.systems import Gather, LossReporter, in_loop
 
 
 @pytest.mark.parametrize("hosts", [None, 2])
@@ -25,9 +25,9 @@ async def test_a_saved_schedule_repeats_two_runs_to_the_last_bit(policy, hosts, 
 @in_loop
 async def test_crashes_are_saved_too(tmp_path):
     transport = SimulatedTransport(crashes=[Crash("writer 0", after="Note", count=3)])
-    original = await transport.run(Mourner(), hosts=2)
+    original = await transport.run(LossReporter(), hosts=2)
     transport.schedule.save(tmp_path / "crash.json")
-    assert await SimulatedTransport.replay(tmp_path / "crash.json").run(Mourner(), hosts=2) == original
+    assert await SimulatedTransport.replay(tmp_path / "crash.json").run(LossReporter(), hosts=2) == original
 
 
 @in_loop

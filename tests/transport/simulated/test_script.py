@@ -3,7 +3,7 @@ import asyncio
 import pytest
 
 from asynplex.transport.simulated import Deadlock, SimulatedTransport
-from tests.transport.simulated.systems import Bank, Gather, Mourner, Note, banking, in_loop
+from tests.transport.simulated.systems import Bank, Gather, LossReporter, Note, banking, in_loop
 
 
 def scripted(root, seed=0, **options):
@@ -45,7 +45,7 @@ async def test_messages_can_be_delivered_one_by_one_but_not_overtake():
 @in_loop
 async def test_a_held_message_holds_those_behind_it_and_a_scripted_crash_replays():
     transport = SimulatedTransport()
-    async with transport.script(transport.run(Mourner(), hosts=2)) as race:
+    async with transport.script(transport.run(LossReporter(), hosts=2)) as race:
         race.hold("Note")
         await race.until("Note")
         await race.until("Note")
@@ -56,7 +56,7 @@ async def test_a_held_message_holds_those_behind_it_and_a_scripted_crash_replays
             await race.deliver("HostLost")
         outcome = await race.finish()
     assert outcome[0] == [0, 1]
-    assert await SimulatedTransport.replay(transport.schedule).run(Mourner(), hosts=2) == outcome
+    assert await SimulatedTransport.replay(transport.schedule).run(LossReporter(), hosts=2) == outcome
 
 
 @in_loop

@@ -18,7 +18,7 @@ from asynplex.transport.simulated import (
 )
 from asynplex.transport.simulated.machine import size_of
 from tests.transport import cast
-from tests.transport.simulated.systems import Done, Gather, Mourner, Note, Waiter, Writer, in_loop
+from tests.transport.simulated.systems import Done, Gather, LossReporter, Note, Waiter, Writer, in_loop
 
 FREE = Machine(per_work=1, per_step=0, per_message=0, latency=0, bandwidth=np.inf, jitter=0)
 
@@ -137,7 +137,7 @@ async def test_a_stop_takes_time_only_between_hosts(host, heard):
 @in_loop
 async def test_a_crash_takes_the_host_and_is_the_actors_last_word(crash, numbers):
     async def scenario(transport):
-        heard, lost, hosts = await transport.run(Mourner())
+        heard, lost, hosts = await transport.run(LossReporter())
         assert (heard, lost.host, hosts) == (numbers, 1, (2, 3, 4))
         assert transport.crashed == ("writer 0", "neighbour")
 
@@ -147,7 +147,7 @@ async def test_a_crash_takes_the_host_and_is_the_actors_last_word(crash, numbers
 @in_loop
 async def test_a_crash_on_the_roots_host_takes_only_the_actor():
     transport = SimulatedTransport(crashes=[Crash("writer 0", count=3)])
-    _, lost, hosts = await transport.run(Mourner(host=0))
+    _, lost, hosts = await transport.run(LossReporter(host=0))
     assert (lost.host, hosts, transport.crashed) == (0, (1, 2, 3, 4), ("writer 0",))
 
 

@@ -6,7 +6,7 @@ from asynplex.actors.runtime.timers cimport Timer
 
 
 @cython.final
-cdef class Question:
+cdef class PendingAsk:
     cdef Host host
     cdef Timer timer
     cdef object asker, to, timeout, on_settled, reply, error

@@ -12,7 +12,14 @@ from asynplex.actors.runtime.observer import Observer
 from asynplex.transport.errors import TransportError
 from asynplex.transport.loop_host import LoopHost
 from asynplex.transport.remote import failures
-from asynplex.transport.remote.control import Bereft, Covered, Over, Supervising, Unwatch, Watch
+from asynplex.transport.remote.control import (
+    Supervising,
+    Terminated,
+    Unwatch,
+    UnwatchedLost,
+    Watch,
+    WatchedElsewhere,
+)
 from asynplex.transport.remote.link import Link
 
 
@@ -23,11 +30,11 @@ class WatchingHost(LoopHost):
         super().__init__(index, span, hosts, observer)
         # Of actors here:
         self.spawners: dict[int, int] = {}  # the other host that started each
-        self.listeners: dict[int, set[int]] = {}  # the other hosts that watch each
-        self.doubts: dict[int, tuple[int, Exception]] = {}  # failures put to the spawner's host
+        self.watching_hosts: dict[int, set[int]] = {}  # the other hosts that watch each
+        self.unconfirmed: dict[int, tuple[int, Exception]] = {}  # failures put to the spawner's host
         # Of actors elsewhere:
         self.placed: dict[int, Address[Any]] = {}  # those started from here, and not known to have ended
-        self.covered: set[int] = set()  # those among them that another host watches
+        self.watched_elsewhere: set[int] = set()  # those among them that another host watches
         self.losses: dict[int, str] = {}  # by host
         self.is_supervised = False  # whether any actor of the system has watched another
 
@@ -42,7 +49,7 @@ class WatchingHost(LoopHost):
             self.tell(0, Supervising())
         super().add_watch(watcher, address)
         if address.host == self.index:
-            self.report_cover(address.number)
+            self.report_watchers(address.number)
         elif address.host in self.losses:
             self.tell_watchers(address.number, TransportError(f"lost {self.losses[address.host]}"))
         elif address.number in self.watches.watchers:
@@ -50,15 +57,15 @@ class WatchingHost(LoopHost):
 
     def unwatched(self, address: Address[Any]) -> None:
         if address.host == self.index:
-            self.report_cover(address.number)
+            self.report_watchers(address.number)
         else:
             self.tell(address.host, Unwatch(address.number))
 
-    def hear_of_end(self, link: Link, news: Over) -> None:
+    def handle_termination(self, link: Link, news: Terminated) -> None:
         self.placed.pop(news.number, None)
-        self.covered.discard(news.number)
+        self.watched_elsewhere.discard(news.number)
         error = None if news.failure is None else failures.rebuild(news.failure, link.name)
-        if news.number in self.watches.watchers or not news.in_doubt or error is None:
+        if news.number in self.watches.watchers or not news.seems_unwatched or error is None:
             self.tell_watchers(news.number, error)
         elif self.index == 0:
             self.fail(error)
@@ -71,85 +78,91 @@ class WatchingHost(LoopHost):
         if number in self.tasks:
             self.spawners[number] = host
             if self.is_watched(number):  # the watch has overtaken the order to start
-                self.report_cover(number)
+                self.report_watchers(number)
 
     def may_be_watched(self, address: Address[Any]) -> bool:
         return self.is_watched(address.number) or address.number in self.spawners
 
     def is_watched(self, number: int) -> bool:
-        return number in self.watches.watchers or number in self.listeners
+        return number in self.watches.watchers or number in self.watching_hosts
 
-    def report_cover(self, number: int) -> None:
+    def report_watchers(self, number: int) -> None:
         if number in self.spawners:
             spawner = self.spawners[number]
-            others = self.listeners.get(number, set()) - {spawner}
-            self.tell(spawner, Covered(number, bool(others) or number in self.watches.watchers))
+            others = self.watching_hosts.get(number, set()) - {spawner}
+            self.tell(spawner, WatchedElsewhere(number, bool(others) or number in self.watches.watchers))
 
-    def mourn(self, number: int) -> None:
+    def notify_watchers(self, number: int) -> None:
         error, is_watched = self.watches.errors.get(number), self.is_watched(number)
-        hosts, spawner = self.listeners.pop(number, set()), self.spawners.pop(number, None)
+        hosts, spawner = self.watching_hosts.pop(number, set()), self.spawners.pop(number, None)
         if spawner is not None:
             hosts.add(spawner)
             if error is not None and not is_watched:
-                self.doubts[number] = spawner, error
+                self.unconfirmed[number] = spawner, error
         if is_watched:
-            self.doubts.pop(number, None)
+            self.unconfirmed.pop(number, None)
         for host in hosts:
-            self.tell(host, Over(number, None if error is None else failures.describe(error), not is_watched))
-        super().mourn(number)
+            self.tell(
+                host, Terminated(number, None if error is None else failures.describe(error), not is_watched)
+            )
+        super().notify_watchers(number)
 
-    def stop_listening(self, host: int, number: int) -> None:
-        if number in self.doubts and self.doubts[number][0] == host:
-            self.fail(self.doubts.pop(number)[1])
-        elif host in self.listeners.get(number, ()):
-            self.listeners[number].remove(host)
-            if not self.listeners[number]:
-                del self.listeners[number]
-            self.report_cover(number)
+    def remove_watching_host(self, host: int, number: int) -> None:
+        if number in self.unconfirmed and self.unconfirmed[number][0] == host:
+            self.fail(self.unconfirmed.pop(number)[1])
+        elif host in self.watching_hosts.get(number, ()):
+            self.watching_hosts[number].remove(host)
+            if not self.watching_hosts[number]:
+                del self.watching_hosts[number]
+            self.report_watchers(number)
 
     # Both.
 
-    def heed(self, link: Link, message: Watch | Unwatch | Over | Covered | Supervising | Bereft) -> None:
+    def handle_watch_message(
+        self,
+        link: Link,
+        message: Watch | Unwatch | Terminated | WatchedElsewhere | Supervising | UnwatchedLost,
+    ) -> None:
         match message:
             case Watch(number):
-                self.listeners.setdefault(number, set()).add(link.peer)
+                self.watching_hosts.setdefault(number, set()).add(link.peer)
                 if number in self.ended:
-                    self.mourn(number)
+                    self.notify_watchers(number)
                 elif self.spawners.get(number) != link.peer:
-                    self.report_cover(number)
+                    self.report_watchers(number)
             case Unwatch(number):
-                self.stop_listening(link.peer, number)
-            case Over():
-                self.hear_of_end(link, message)
-            case Covered(number, True) if number in self.placed:
-                self.covered.add(number)
-            case Covered(number):
-                self.covered.discard(number)
+                self.remove_watching_host(link.peer, number)
+            case Terminated():
+                self.handle_termination(link, message)
+            case WatchedElsewhere(number, True) if number in self.placed:
+                self.watched_elsewhere.add(number)
+            case WatchedElsewhere(number):
+                self.watched_elsewhere.discard(number)
             case Supervising():
                 self.is_supervised = True
-            case Bereft(cause):
-                self.bereft(cause)
+            case UnwatchedLost(cause):
+                self.unwatched_lost(cause)
 
-    def mourn_host(self, host: int, cause: str) -> None:
+    def notify_host_lost(self, host: int, cause: str) -> None:
         self.losses[host] = cause
-        for number in [*self.listeners, *self.doubts]:
-            self.stop_listening(host, number)
+        for number in [*self.watching_hosts, *self.unconfirmed]:
+            self.remove_watching_host(host, number)
         self.spawners = {number: spawner for number, spawner in self.spawners.items() if spawner != host}
         for address in [address for address in self.placed.values() if address.host == host]:
             del self.placed[address.number]
-            if address.number not in self.watches.watchers and address.number not in self.covered:
-                self.bereft(f"{cause}; nobody was watching {address.name}, which ran there")
+            if address.number not in self.watches.watchers and address.number not in self.watched_elsewhere:
+                self.unwatched_lost(f"{cause}; nobody was watching {address.name}, which ran there")
         for number in self.watches.on_host(host):
             self.tell_watchers(number, TransportError(f"lost {cause}"))
 
-    def bereft(self, cause: str) -> None:
+    def unwatched_lost(self, cause: str) -> None:
         """A system that watches nothing has been ended by the loss itself, unless its root accepts it."""
         if self.index != 0:
-            self.tell(0, Bereft(cause))
+            self.tell(0, UnwatchedLost(cause))
         elif self.is_supervised and HostLost not in self.root.role.accepts:
             self.fail(TransportError(f"lost {cause}"))
 
     def close(self) -> None:
-        for table in self.spawners, self.listeners, self.doubts, self.placed:
+        for table in self.spawners, self.watching_hosts, self.unconfirmed, self.placed:
             table.clear()
         super().close()

@@ -34,7 +34,7 @@ FATES = {
 }
 
 
-class Remark(NamedTuple):
+class LogEntry(NamedTuple):
     """At `step`, the message `text` meets its `fate`. With no `sender`, it is what `actor` does."""
 
     step: int
@@ -64,7 +64,7 @@ class Remark(NamedTuple):
         return f"{self.text} from {self.sender} {FATES[self.fate].format(self.actor)}"
 
 
-class Brief(reprlib.Repr):
+class ShortRepr(reprlib.Repr):
     """Values in few letters, which are the same in every run: no object shows its place in memory."""
 
     def __init__(self) -> None:
@@ -94,7 +94,7 @@ class Brief(reprlib.Repr):
         return f"{type(value).__name__}({', '.join(shown)})"
 
 
-brief = Brief().repr
+brief = ShortRepr().repr
 QUICK: dict[type, Callable[[Any], str]] = {int: str, bool: str, float: "{:.6g}".format, Address: repr}
 
 
@@ -103,7 +103,7 @@ def shown_fields(kind: Any) -> tuple[str, ...]:
     return tuple(field.name for field in fields(kind) if field.repr)
 
 
-def spell(message: Message) -> str:
+def format_message(message: Message) -> str:
     """As in `Vote(round=3, yes=True)`."""
     kind: type = type(message)
     parts = []

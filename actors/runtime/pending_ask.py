@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from asynplex.actors.runtime.message import Message
 
 
-class Question:
+class PendingAsk:
     """Send `request`, which says where to reply, and `withdraw` the question however the wait ends."""
 
     def __init__(
@@ -68,7 +68,7 @@ class Question:
 
     def withdraw(self) -> None:
         """From now on a reply is dropped."""
-        self.host.questions.pop(self.address.number, None)
+        self.host.asks.pop(self.address.number, None)
         if self.timer is not None:
             self.timer.cancel()
 
