@@ -5,24 +5,24 @@ import threading
 from typing import Any
 
 from asynplex.solver_core.formats import read
+from asynplex.solver_core.formats.progress import ReadProgress, track_progress
 from asynplex.solver_core.formats.source import File
-from asynplex.solver_core.formats.watch import Watch, watching
 from asynplex.solver_core.problem import Problem
 
 
 async def read_async(source: File, relax: bool = False, **options: Any) -> Problem:
-    """`read` in a thread. Cancelling this stops the thread too, which frees what it has read."""
-    abandoned = threading.Event()
+    """Run `read` in a thread. Cancelling the call also stops the thread, which frees what it has read."""
+    cancelled = threading.Event()
 
-    def stop_if_abandoned(_: Watch) -> None:
-        if abandoned.is_set():
+    def stop_if_cancelled(_: ReadProgress) -> None:
+        if cancelled.is_set():
             raise asyncio.CancelledError
 
-    def read_while_wanted() -> Problem:
-        with watching(stop_if_abandoned):
+    def read_until_cancelled() -> Problem:
+        with track_progress(stop_if_cancelled):
             return read(source, relax, **options)
 
     try:
-        return await asyncio.to_thread(read_while_wanted)
+        return await asyncio.to_thread(read_until_cancelled)
     finally:
-        abandoned.set()
+        cancelled.set()

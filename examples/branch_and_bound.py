@@ -2,7 +2,7 @@
 
 A firm chooses how many of each project to fund, within a budget for each year. Where the LP funds 1.4 of a
 project, one branch allows at most 1 and the other demands at least 2. No plan in a branch is worth more than
-the branch's LP, so if the most promising LP of all is whole, it is the best plan.
+the branch's LP, so if the most promising LP of all has an integral optimum, that is the best plan.
 """
 
 import heapq
@@ -12,11 +12,11 @@ import numpy as np
 
 import asynplex
 
-WHOLE = 1e-6  # a value this near to a whole number counts as one
+INTEGRALITY_TOLERANCE = 1e-6  # a value this near to an integer counts as integral
 
 
 def best_whole_plan(problem: asynplex.Problem) -> asynplex.Result | None:
-    """The optimum of a bounded maximisation in whole numbers, or None if it has no such point."""
+    """The optimum of a bounded maximisation in integers, or None if it has no such point."""
     nodes: list[tuple[float, int, asynplex.Result]] = []  # a heap, with the greatest objective on top
     pivots: list[int] = []
 
@@ -33,7 +33,7 @@ def best_whole_plan(problem: asynplex.Problem) -> asynplex.Result | None:
         *_, node = heapq.heappop(nodes)
         distance = np.abs(node.x - node.x.round())
         j = distance.argmax()
-        if distance[j] <= WHOLE:
+        if distance[j] <= INTEGRALITY_TOLERANCE:
             print(f"Worth {node.objective:g}, after {len(pivots)} LPs of {np.mean(pivots):.1f} pivots each.")
             return node
         name, value = problem.col_names[j], node.x[j]

@@ -14,17 +14,17 @@ ROLL_WIDTH = 1000
 
 
 def best_pattern(widths: NDArray[np.int64], prices: NDArray[np.float64]) -> NDArray[np.int64]:
-    """How many of each width to cut from one roll, by dynamic programming over the room left."""
+    """How many of each width to cut from one roll, by dynamic programming over the width that is left."""
     worth = np.zeros(ROLL_WIDTH + 1)
     last_cut = np.full(ROLL_WIDTH + 1, -1)
-    for room in range(widths.min(), ROLL_WIDTH + 1):
-        fitting = np.flatnonzero(widths <= room)
-        totals = prices[fitting] + worth[room - widths[fitting]]
-        worth[room], last_cut[room] = totals.max(), fitting[totals.argmax()]
-    pattern, room = np.zeros_like(widths), ROLL_WIDTH
-    while (cut := last_cut[room]) >= 0:
+    for width_left in range(widths.min(), ROLL_WIDTH + 1):
+        fitting = np.flatnonzero(widths <= width_left)
+        totals = prices[fitting] + worth[width_left - widths[fitting]]
+        worth[width_left], last_cut[width_left] = totals.max(), fitting[totals.argmax()]
+    pattern, width_left = np.zeros_like(widths), ROLL_WIDTH
+    while (cut := last_cut[width_left]) >= 0:
         pattern[cut] += 1
-        room -= widths[cut]
+        width_left -= widths[cut]
     return pattern
 
 
@@ -40,8 +40,8 @@ async def fewest_rolls(widths: NDArray[np.int64], orders: NDArray[np.int64]) -> 
             return result
         master = master.with_columns([1], pattern[:, None])
         result = await asynplex.solve(master, basis=result.basis)
-        afresh = await asynplex.solve(master)  # only to show what the warm start saves
-        warm, cold = warm + result.stats.iterations, cold + afresh.stats.iterations
+        cold_start = await asynplex.solve(master)  # only to show what the warm start saves
+        warm, cold = warm + result.stats.iterations, cold + cold_start.stats.iterations
         if len(master.c) % 10 == 0:
             print(f"{len(master.c):>8}{result.objective:>12.4f}{warm:>13}{cold:>13}")
 

@@ -19,27 +19,35 @@ from asynplex.transport.simulated import SimulatedTransport, explore, shrink, sw
 
 
 class Price(Message):
+    """The reply to a `Get`."""
+
     amount: int
 
 
 class Saved(Message):
-    pass
+    """The store's reply to a `Put`."""
 
 
 class Get(Message):
+    """A request for the price."""
+
     reply_to: Address[Price]
 
 
 class Put(Message):
+    """A request to change the price."""
+
     amount: int
     reply_to: Address[Saved]
 
 
 class Forget(Message):
-    pass
+    """An order to the cache to invalidate its copy."""
 
 
 class Store(Actor[Get | Put]):
+    """The actor that holds the true price."""
+
     amount: int
 
     async def run(self) -> None:
@@ -53,8 +61,10 @@ class Store(Actor[Get | Put]):
 
 
 class Cache(Actor[Get | Price | Forget]):
+    """An actor that keeps a copy of the price. It has a race unless `fixed` is set."""
+
     store: Address[Get]
-    mended: bool
+    fixed: bool
 
     async def run(self) -> None:
         copy: Price | None = None
@@ -66,7 +76,7 @@ class Cache(Actor[Get | Price | Forget]):
             price = copy
             if price is None:
                 self.send(self.store, Get(self.address))
-                if not self.mended:
+                if not self.fixed:
                     # The bug: "there is no copy, so there is nothing to forget".
                     while isinstance(reply := await self.mailbox.receive(Price, Forget), Forget):
                         pass
@@ -77,11 +87,13 @@ class Cache(Actor[Get | Price | Forget]):
 
 
 class Client(Actor[Price | Saved]):
-    mended: bool
+    """The root actor, which changes the price and then returns what it reads through the cache."""
+
+    fixed: bool
 
     async def run(self) -> int:
         store = self.spawn(Store(10))
-        cache = self.spawn(Cache(store, self.mended))
+        cache = self.spawn(Cache(store, self.fixed))
         self.send(cache, Get(self.address))
         self.send(store, Put(20, self.address))
         await self.mailbox.receive(Saved)
@@ -91,13 +103,13 @@ class Client(Actor[Price | Saved]):
         return (await self.mailbox.receive(Price)).amount
 
 
-async def reads_the_new_price(transport: Transport, mended: bool = False) -> None:
+async def reads_the_new_price(transport: Transport, fixed: bool = False) -> None:
     """A scenario: it runs fresh actors on the transport, and raises if the outcome is wrong."""
-    amount = await transport.run(Client(mended))
+    amount = await transport.run(Client(fixed))
     assert amount == 20, f"the cache still says {amount}"
 
 
-async def hunt_the_race() -> None:
+async def find_the_race() -> None:
     await reads_the_new_price(LocalTransport())
     print("An ordinary run passes.")
 
@@ -115,7 +127,7 @@ async def hunt_the_race() -> None:
             print(f"\nReplayed from a file: {error}")
 
     transport = SimulatedTransport()
-    async with transport.script(transport.run(Client(mended=False))) as race:
+    async with transport.script(transport.run(Client(fixed=False))) as race:
         race.hold("Put")
         race.hold("Price", sender="Store")
         await race.until("Price", sender="Store")
@@ -123,9 +135,9 @@ async def hunt_the_race() -> None:
         await race.settle()
         print(f"Scripted by hand: the cache still says {await race.finish()}")
 
-    proof = await explore(partial(reads_the_new_price, mended=True))
+    proof = await explore(partial(reads_the_new_price, fixed=True))
     proof.check()
-    print(f"Mended: {'all' if proof.complete else 'the first'} {proof.runs} distinct orderings pass.")
+    print(f"Fixed: {'all' if proof.complete else 'the first'} {proof.runs} distinct orderings pass.")
 
 
 def assignment_problem(size: int = 8) -> asynplex.Problem:
@@ -159,7 +171,7 @@ async def sweep_the_solver() -> None:
 
 
 async def main() -> None:
-    await hunt_the_race()
+    await find_the_race()
     await sweep_the_solver()
 
 

@@ -23,16 +23,16 @@ HOW_TO_GET = f"Pass --download to fetch them into {cache_folder()}, or --data DI
 Job = tuple[str, asynplex.Problem, float | None]
 
 
-def say(text: str) -> None:
+def print_wrapped(text: str) -> None:
     print(textwrap.fill(text, WIDTH, break_long_words=False, break_on_hyphens=False))
 
 
-def line(cells: Sequence[object], has_error: bool) -> str:
-    """Generated models have longer names, and no error to show. A long status has no objective beside it."""
+def table_row(cells: Sequence[object], has_error: bool) -> str:
+    """Format one row. Generated models have longer names and no error, and a long status has no objective."""
     name, rows, columns, status, objective, error, iterations, unattractive, seconds = map(str, cells)
     answer = f"{status} {objective.rjust(21 - len(status))}" + (error.rjust(7) if has_error else "")
-    effort = f"{iterations:>11}{unattractive:>8}{seconds:>8}"
-    return f"{name:<{8 if has_error else 15}}{rows:>6}{columns:>8}  {answer}{effort}"
+    counts = f"{iterations:>11}{unattractive:>8}{seconds:>8}"
+    return f"{name:<{8 if has_error else 15}}{rows:>6}{columns:>8}  {answer}{counts}"
 
 
 def parse_arguments() -> tuple[argparse.Namespace, list[Entry]]:
@@ -67,35 +67,37 @@ def choose_jobs(arguments: argparse.Namespace, entries: list[Entry]) -> Iterator
         if arguments.names:
             raise asynplex.InputError(f"no files for: {missing}. {advice}")
         if not paths:
-            say(f"No Netlib files are at hand. {advice}")
-            say("These models are GENERATED from random data instead, and have no published optimum.")
+            print_wrapped(f"No Netlib files are at hand. {advice}")
+            print_wrapped(
+                "These models are GENERATED from random data instead, and have no published optimum."
+            )
             print()
             return ((model.__name__, model(), None) for model in MODELS)
-        say(f"Left out, with no files: {missing}. {advice}")
+        print_wrapped(f"Left out, with no files: {missing}. {advice}")
         print()
     return ((entry.name, asynplex.read(path), entry.optimum) for entry, path in paths.items())
 
 
 async def solve_all(jobs: Iterator[Job], workers: int) -> bool:
-    right: list[bool] = []
+    passed: list[bool] = []
     # Entered once, the transport keeps its processes warm for every solve.
     async with LocalTransport() if workers == 1 else SubprocessTransport() as transport:
         while job := await asyncio.to_thread(next, jobs, None):
             name, problem, optimum = job
-            if not right:
-                print(line(HEADINGS, optimum is not None))
+            if not passed:
+                print(table_row(HEADINGS, optimum is not None))
             result = await asynplex.solve(problem, workers=workers, transport=transport)
             optimal, stats = result.status == "optimal", result.stats
             error = abs(result.objective - optimum) / max(1, abs(optimum)) if optimal and optimum else None
-            right.append(optimal and (error is None or error <= TOLERANCE))
+            passed.append(optimal and (error is None or error <= TOLERANCE))
             answer = f"{result.objective:.10g}" if optimal else "-", "-" if error is None else f"{error:.0e}"
-            effort = stats.iterations, stats.unattractive, f"{stats.seconds:.3f}"
+            counts = stats.iterations, stats.unattractive, f"{stats.seconds:.3f}"
             print(
-                line([name, *problem.A.shape, result.status, *answer, *effort], optimum is not None),
+                table_row([name, *problem.A.shape, result.status, *answer, *counts], optimum is not None),
                 flush=True,
             )
-    print(f"\n{sum(right)} of {len(right)} optimal, and within {TOLERANCE:.0e} of any published optimum")
-    return all(right)
+    print(f"\n{sum(passed)} of {len(passed)} optimal, and within {TOLERANCE:.0e} of any published optimum")
+    return all(passed)
 
 
 def main() -> int:

@@ -15,7 +15,7 @@ from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
 
 
 class BasisStatus(IntEnum):
-    """Where a column, or a row's activity, stands. Kernels rely on these numbers."""
+    """Whether a column or a row is basic, or else which bound it is at. The kernels rely on these numbers."""
 
     BASIC = 0
     AT_LOWER = 1
@@ -71,7 +71,7 @@ def as_statuses(label: str, values: ArrayLike) -> StatusArray:
 
 
 def is_valid(values: ArrayLike) -> TypeGuard[StatusArray]:
-    """A quick test, which the solver's own arrays pass."""
+    """Whether this is already an array of statuses. It is a fast path for the solver's own arrays."""
     if type(values) is not np.ndarray or values.dtype != np.int8 or values.ndim != 1:
         return False
     return not values.tobytes().translate(None, EACH_STATUS)

@@ -1,4 +1,4 @@
-"""The names of a problem's rows or columns, which cost nothing until somebody looks at them."""
+"""The names of a problem's rows or columns, which are made into strings only when they are first used."""
 
 from __future__ import annotations
 
@@ -13,16 +13,18 @@ from numpy.typing import NDArray
 
 from asynplex.solver_core.errors import InputError
 
+Namer = Callable[[int], str]  # gives the name of the row or column at an index
+
 MAX_DIGITS = 10  # of a 32-bit index
-TEXT_AT_ONCE = 2**18
+TEXT_CHUNK = 2**18
 
 
 @dataclass(eq=False)
 class Names:
-    """`count` distinct strings, which never change.
+    """An immutable sequence of `count` distinct names.
 
-    `given` is a tuple of them, or a reader's text or ASCII codes with one on each line, or an `Extension` of
-    other names, or None for `prefix`0, `prefix`1 and so on.
+    `given` holds them in one of four forms: a tuple of strings; a reader's text, or its ASCII codes, with one
+    name on each line; an `Extension` of other names; or None for `prefix`0, `prefix`1 and so on.
     """
 
     prefix: str
@@ -34,38 +36,38 @@ class Names:
         return self.given if isinstance(self.given, tuple) else tuple(self.each())
 
     def each(self) -> Iterator[str]:
-        """The names, made only as they are taken."""
+        """Iterate over the names, making each string only when it is reached."""
         if self.given is None:
             return (f"{self.prefix}{i}" for i in range(self.count))
         if isinstance(self.given, tuple):
             return iter(self.given)
         if isinstance(self.given, Extension):
-            return chain(self.given.first.strings, self.own_places)
+            return chain(self.given.first.strings, self.own_indices)
         return chain.from_iterable(lines_of(self.given))
 
     @cached_property
-    def own_places(self) -> dict[str, int]:
-        """Of every name, except those that an extension leaves to its `first`."""
+    def own_indices(self) -> dict[str, int]:
+        """The index of each name. An extension leaves out the names of its `first`."""
         if not isinstance(self.given, Extension):
             return dict(zip(self.strings, range(self.count), strict=True))
-        first, places = self.given.first, self.given.later.copy()
-        for i in range(first.count + len(places), self.count):
-            name = variant(
-                f"{self.prefix}{i}", i, lambda name: name in places or first.place(name) is not None
+        first, indices = self.given.first, self.given.later.copy()
+        for i in range(first.count + len(indices), self.count):
+            name = with_free_suffix(
+                f"{self.prefix}{i}", i, lambda name: name in indices or first.index_of(name) is not None
             )
-            places[name] = i
-        return places
+            indices[name] = i
+        return indices
 
-    def place(self, name: str) -> int | None:
+    def index_of(self, name: str) -> int | None:
         """The index of `name`, if it is one of these."""
         if self.given is None:
             digits = name.removeprefix(self.prefix)
             if not digits.isdecimal() or len(digits) > MAX_DIGITS:
                 return None
             return i if (i := int(digits)) < self.count and name == f"{self.prefix}{i}" else None
-        if isinstance(self.given, Extension) and (found := self.given.first.place(name)) is not None:
+        if isinstance(self.given, Extension) and (found := self.given.first.index_of(name)) is not None:
             return found
-        return self.own_places.get(name)
+        return self.own_indices.get(name)
 
     def extended(self, label: str, names: Iterable[str] | None, count: int) -> Names:
         """These names and `count` more, which are made up if `names` is None. The old ones are not copied."""
@@ -73,11 +75,11 @@ class Names:
         if names is None:
             shared = given if given is None or isinstance(given, Extension) else Extension(self, {})
             return Names(self.prefix, total, shared)
-        first, later = (given.first, self.own_places.copy()) if isinstance(given, Extension) else (self, {})
-        for place, name in enumerate(as_names(label, names, self.prefix, count).strings, self.count):
-            if self.place(name) is not None:
+        first, later = (given.first, self.own_indices.copy()) if isinstance(given, Extension) else (self, {})
+        for position, name in enumerate(as_names(label, names, self.prefix, count).strings, self.count):
+            if self.index_of(name) is not None:
                 raise InputError(f"{label} would give the problem {name!r} 2 times; names must be distinct")
-            later[name] = place
+            later[name] = position
         return Names(self.prefix, total, Extension(first, later))
 
     def __reduce__(self) -> tuple[type[Names], tuple[object, ...]]:
@@ -87,24 +89,24 @@ class Names:
 
 @dataclass(eq=False, slots=True)
 class Extension:
-    """The names `first`, then those of `later` with their places, then as many made-up ones as are needed."""
+    """Names that extend `first`: those of `later`, at their indices, and then default names for the rest."""
 
     first: Names
     later: dict[str, int]
 
 
 def lines_of(text: str | NDArray[np.uint8]) -> Iterator[list[str]]:
-    """A few thousand at a time. Every line ends in a newline."""
+    """Yield the lines in lists of a few thousand. Every line of `text` must end in a newline."""
     unfinished = ""
-    for start in range(0, len(text), TEXT_AT_ONCE):
-        piece = text[start : start + TEXT_AT_ONCE]
+    for start in range(0, len(text), TEXT_CHUNK):
+        piece = text[start : start + TEXT_CHUNK]
         lines = (piece if isinstance(piece, str) else piece.tobytes().decode()).split("\n")
         lines[0] = unfinished + lines[0]
         unfinished = lines.pop()
         yield lines
 
 
-def variant(name: str, suffix: int, is_taken: Callable[[str], bool]) -> str:
+def with_free_suffix(name: str, suffix: int, is_taken: Callable[[str], bool]) -> str:
     """`name`, or if it is taken, `name` with the first free suffix from this one on."""
     candidate = name
     while is_taken(candidate):
@@ -116,13 +118,13 @@ def variant(name: str, suffix: int, is_taken: Callable[[str], bool]) -> str:
 def unused(name: str, taken: set[str]) -> str:
     """Add `name` to `taken` and return it, with a numeric suffix if it was there already."""
     if name in taken:
-        name = variant(name, len(taken), taken.__contains__)
+        name = with_free_suffix(name, len(taken), taken.__contains__)
     taken.add(name)
     return name
 
 
-def listed(label: str, names: Iterable[str], prefix: str) -> Names:
-    """Check the argument called `label`, whatever its length."""
+def checked_names(label: str, names: Iterable[str], prefix: str) -> Names:
+    """Check that the argument called `label` is a sequence of distinct strings."""
     if isinstance(names, str | bytes | set | frozenset) or not isinstance(names, Iterable):
         raise InputError(f"{label} must be a sequence of strings, not a {type(names).__name__}")
     strings = tuple(names)
@@ -136,11 +138,11 @@ def listed(label: str, names: Iterable[str], prefix: str) -> Names:
 
 
 def as_names(label: str, names: Iterable[str] | Names | None, prefix: str, count: int) -> Names:
-    """Check the argument called `label`."""
+    """Check that the argument called `label` gives `count` names. None gives the default names."""
     if names is None or (isinstance(names, Names) and names.given is None):
         return Names(prefix, count)
     if not isinstance(names, Names):
-        names = listed(label, names, prefix)
+        names = checked_names(label, names, prefix)
     if names.count != count:
         raise InputError(f"{label} has {names.count} names, where {count} are needed")
     return names

@@ -13,8 +13,8 @@ from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.form.forbidden import without_forbidden
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.inputs.arguments import as_bounds, as_costs, as_floats
-from asynplex.solver_core.inputs.coefficients import Coefficients, as_matrix
-from asynplex.solver_core.inputs.fields import COLUMNS, ROWS, align_added, take
+from asynplex.solver_core.inputs.coefficients import ConstraintMatrix, as_matrix
+from asynplex.solver_core.inputs.fields import COLUMNS, ROWS, align_added, set_fields
 from asynplex.solver_core.inputs.labels import Labels, any_labelled
 from asynplex.solver_core.inputs.scans import appended
 from asynplex.solver_core.names import Names
@@ -23,7 +23,7 @@ from asynplex.solver_core.numerics.arrays import FloatArray
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
-    from asynplex.solver_core.inputs.compressed import Compressed
+    from asynplex.solver_core.inputs.compressed import CscMatrix
 
 VECTORS = ("c", "row_lower", "row_upper", "col_lower", "col_upper")
 LABELS = (ROWS.labels, COLUMNS.labels)
@@ -50,7 +50,7 @@ class Problem:
     col_upper: FloatArray
     maximize: bool
     offset: float
-    _matrix: Coefficients
+    _matrix: ConstraintMatrix
     _row_names: Names
     _col_names: Names
     _row_labels: Labels | None = None
@@ -72,7 +72,7 @@ class Problem:
     ) -> None:
         vectors = dict(zip(VECTORS, (c, row_lower, row_upper, col_lower, col_upper), strict=True))
         names = {"row_names": row_names, "col_names": col_names}
-        take(self.__dict__, {"A": A, **vectors, "maximize": maximize, "offset": offset, **names})
+        set_fields(self.__dict__, {"A": A, **vectors, "maximize": maximize, "offset": offset, **names})
 
     @property
     def A(self) -> csc_array[np.float64]:
@@ -99,7 +99,7 @@ class Problem:
             unknown = next(name for name in changes if name not in ARGUMENTS)
             raise InputError(f"a problem has no {unknown!r} to replace, only {', '.join(ARGUMENTS)}")
         problem = self._changed()
-        take(problem.__dict__, changes)
+        set_fields(problem.__dict__, changes)
         return problem
 
     def with_rows(
@@ -215,37 +215,39 @@ class Problem:
         return state | {name: labels for name in LABELS if (labels := getattr(self, name)) is not None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        take(self.__dict__, {name: state[name] for name in ARGUMENTS})  # unpickled arrays are writeable again
+        set_fields(
+            self.__dict__, {name: state[name] for name in ARGUMENTS}
+        )  # unpickled arrays are writeable again
         self.__dict__.update({name: state[name] for name in LABELS if name in state})
 
 
 def from_checked(
-    entries: Compressed, vectors: dict[str, FloatArray], row_names: Names, col_names: Names
+    entries: CscMatrix, vectors: dict[str, FloatArray], row_names: Names, col_names: Names
 ) -> Problem:
-    """A minimisation that adopts these parts, which are already as the constructor would make them."""
+    """Make a minimisation from parts that are already checked, without copying them."""
     problem = object.__new__(Problem)
     vars(problem).update(vectors, maximize=False, offset=0.0)
-    vars(problem).update(_matrix=Coefficients(entries), _row_names=row_names, _col_names=col_names)
+    vars(problem).update(_matrix=ConstraintMatrix(entries), _row_names=row_names, _col_names=col_names)
     return problem
 
 
 def names_of(problem: Problem) -> tuple[Names, Names]:
-    """Those of the rows and of the columns, without making strings of them."""
+    """The names of the rows and of the columns, without making strings of them."""
     return problem._row_names, problem._col_names
 
 
 def given_labels(problem: Problem) -> tuple[Labels | None, Labels | None]:
-    """Those that pandas arguments gave the rows and the columns."""
+    """The labels that pandas arguments gave to the rows and to the columns."""
     return problem._row_labels, problem._col_labels
 
 
-def matrix_of(problem: Problem) -> Coefficients:
-    """The same object for problems that share a matrix. Its `lineage` tells which others it grew from."""
+def matrix_of(problem: Problem) -> ConstraintMatrix:
+    """The constraint matrix, which is the same object for all problems that share it."""
     return problem._matrix
 
 
 def size_of(problem: Problem) -> int:
-    """Its entries, rows and columns, added up."""
+    """The number of nonzeros, rows and columns together."""
     return len(problem._matrix.value) + len(problem.c) + len(problem.row_lower)
 
 

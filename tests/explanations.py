@@ -1,4 +1,4 @@
-"""Checks a conflict, a repair or a runaway against the exact simplex method, on problems built here anew."""
+"""Checks a conflict, a repair or an unbounded ray with the exact simplex method."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from tests.rational import exact_answer
 
 
 def as_solved(problem):
-    """With each forbidden column fixed, and its cost gone."""
+    """The problem as the solver sees it: each column with an infinite cost is fixed, and its cost is zero."""
     cost = -problem.c if problem.maximize else problem.c
     lower, upper = problem.col_lower, problem.col_upper
     return problem.replace(
@@ -29,7 +29,7 @@ def keeping(problem, rows, columns):
 
 
 def without_each(problem, conflict):
-    """Each member's name, with the problem that the others form."""
+    """Yield each member's name, with the problem that the other members form."""
     for name in conflict.rows:
         yield name, keeping(problem, {**conflict.rows, name: None}, conflict.columns)
     for name in conflict.columns:
@@ -62,8 +62,8 @@ def verify_runaway(problem, runaway, meant=None):
         require(exact_answer(rest)[0] == "optimal", f"{problem.col_names[j]} is not needed")
 
 
-def stretched(problem, weights):
-    """The textbook's least repair, with a row and a column for each limit. `weights` is pairs by variable."""
+def elastic_problem(problem, weights):
+    """The textbook elastic program: a row and a column for each limit. `weights` has a pair per variable."""
     A = np.vstack([np.eye(len(problem.c)), problem.A.toarray()])
     limits = np.r_[problem.col_lower, problem.row_lower, -problem.col_upper, -problem.row_upper]
     weights = np.transpose(weights).ravel()

@@ -1,4 +1,4 @@
-"""A read can be followed and stopped at any stage."""
+"""A read reports its progress, and can be cancelled at any stage."""
 
 import asyncio
 import bz2
@@ -15,23 +15,23 @@ from types import SimpleNamespace
 import pytest
 
 import asynplex
-from asynplex.solver_core.formats.watch import watching
-from tests.solver_core.formats.kit import FIXED, LP, MPS, SAMPLES
+from asynplex.solver_core.formats.progress import track_progress
+from tests.solver_core.formats.helpers import FIXED, LP, MPS, SAMPLES
 
 
 class Stop(BaseException):
-    pass
+    """What a test raises at a checkpoint to cancel a read."""
 
 
 def checkpoints_in(data, stop_at=None):
     positions = []
 
-    def note(watch):
-        positions.append(watch.position)
+    def note(progress):
+        positions.append(progress.position)
         if len(positions) == stop_at:
             raise Stop
 
-    with watching(note), warnings.catch_warnings(action="ignore"):
+    with track_progress(note), warnings.catch_warnings(action="ignore"):
         asynplex.read(io.BytesIO(data))
     return positions
 
@@ -64,10 +64,10 @@ def test_the_work_after_the_last_byte_has_checkpoints_in_proportion():
 
 
 def test_input_that_decompresses_to_nothing_has_checkpoints_and_a_limit():
-    hollow = gzip.compress(gzip.compress(b"") * 5000)
+    empty_members = gzip.compress(gzip.compress(b"") * 5000)
     assert len(checkpoints_in(gzip.compress(gzip.compress(LP.encode()) + bytes(10**5)))) > 20
     with pytest.raises(asynplex.InputError, match="--max-bytes"):
-        asynplex.read(io.BytesIO(hollow), max_bytes=10_000)
+        asynplex.read(io.BytesIO(empty_members), max_bytes=10_000)
 
 
 def cancelled(source):
@@ -115,6 +115,8 @@ asyncio.run(main())
 
 def test_a_streams_error_and_the_options_reach_the_caller():
     class Broken:
+        """A stream whose connection has been reset."""
+
         def read(self, size):
             raise ConnectionResetError(104, "Connection reset by peer")
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asynplex.explaining.conflict import SIDES, Conflict, Side, named, required
-from asynplex.explaining.inquiry import Terms, pursue_sync
-from asynplex.explaining.narrowing import Narrowing
+from asynplex.explaining.conflict import SIDES, Conflict, Side, require_conflict, to_conflict
+from asynplex.explaining.iis import IisSearch
+from asynplex.explaining.solve_sequence import SharedOptions, run_sequence_sync
 from asynplex.solver_core.analysis.triplets import Mask
 from asynplex.solver_core.problem import Problem
 
@@ -33,30 +33,33 @@ class ModelConflict(Conflict):
 
 
 class Origin(NamedTuple):
-    """What a row or a column was made from."""
+    """The object of the tool's model that a row or a column was made from."""
 
     name: str
     item: Any
     entry: Any = None
 
 
-def conflict_among(
+def find_model_conflict(
     problem: Problem,
     row: Callable[[int], Origin],
     column: Callable[[int], Origin],
     time_limit: float | None,
     tolerance: float | None,
-    given: Mask | None = None,
+    background: Mask | None = None,
 ) -> ModelConflict:
-    """`given` marks the tool's own columns and rows. Their limits always hold, and are no members."""
-    terms, n, row, column = Terms(time_limit, tolerance), len(problem.c), cache(row), cache(column)
-    narrowing = Narrowing(problem, terms.tolerance, given)
-    finding = required(pursue_sync(narrowing.find(), terms))
+    """Find a conflict. `background` marks the columns and rows that the tool added.
+
+    Their limits always hold, and are never listed as members.
+    """
+    shared, n, row, column = SharedOptions(time_limit, tolerance), len(problem.c), cache(row), cache(column)
+    search = IisSearch(problem, shared.tolerance, background)
+    iis = require_conflict(run_sequence_sync(search.find(), shared))
     constraints: list[Limit] = []
     variables: list[Limit] = []
-    for j in np.flatnonzero(finding.limits.variables & ~narrowing.given).tolist():
+    for j in np.flatnonzero(iis.limits.variables & ~search.background).tolist():
         _, item, entry = column(j) if j < n else row(j - n)
-        side = SIDES[bool(finding.limits.lower[j]), bool(finding.limits.upper[j])]
+        side = SIDES[bool(iis.limits.lower[j]), bool(iis.limits.upper[j])]
         (variables if j < n else constraints).append(Limit(item, side, entry))
-    conflict = named(problem, finding, lambda i: row(i).name, lambda j: column(j).name)
+    conflict = to_conflict(problem, iis, lambda i: row(i).name, lambda j: column(j).name)
     return ModelConflict(**vars(conflict), constraints=tuple(constraints), variables=tuple(variables))

@@ -7,7 +7,7 @@ from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 
-from asynplex.adapters.conflicts import ModelConflict, conflict_among
+from asynplex.adapters.conflicts import ModelConflict, find_model_conflict
 from asynplex.adapters.cvxpy_model import Reduction, translate
 from asynplex.adapters.settings import settings_from
 from asynplex.result import Result
@@ -33,7 +33,10 @@ CITATION = """@article{hall1998asynplex,
 
 
 class Asynplex(ConicSolver):
-    """Takes the options of `asynplex.solve`, here or as keywords of CVXPY's `solve`, which win."""
+    """The CVXPY solver.
+
+    It takes the options of `asynplex.solve`, and keywords of CVXPY's `solve` override them.
+    """
 
     BOUNDED_VARIABLES = True
 
@@ -45,7 +48,7 @@ class Asynplex(ConicSolver):
         return "ASYNPLEX"
 
     def import_solver(self) -> None:
-        """It is imported already."""
+        """Do nothing, since asynplex is imported already."""
 
     def cite(self, data: object) -> str:
         return CITATION
@@ -67,7 +70,7 @@ class Asynplex(ConicSolver):
 
     def invert(self, solution: Result, inverse_data: Any) -> Solution:
         status, stats = STATUSES[solution.status], solution.stats
-        facts = {
+        attributes = {
             settings.SOLVE_TIME: stats.seconds,
             settings.NUM_ITERS: stats.iterations,
             settings.EXTRA_STATS: solution,
@@ -79,13 +82,17 @@ class Asynplex(ConicSolver):
             multipliers = solution.ray
         duals = {} if multipliers is None else get_dual_values(-multipliers, extract_dual_value, constraints)
         if status not in settings.SOLUTION_PRESENT:
-            return failure_solution(status, facts, duals)
+            return failure_solution(status, attributes, duals)
         objective = solution.objective + inverse_data[settings.OFFSET]
-        return Solution(status, objective, {inverse_data[self.VAR_ID]: solution.x.copy()}, duals, facts)
+        return Solution(status, objective, {inverse_data[self.VAR_ID]: solution.x.copy()}, duals, attributes)
 
 
 class BoundsAsRows(Asynplex):
-    """From bounds CVXPY would derive more for its own variables, and those would hide their source."""
+    """A variant for which CVXPY states bounds as rows.
+
+    Given bounds, CVXPY derives more for its own auxiliary variables, and a conflict would name those in place
+    of the user's.
+    """
 
     BOUNDED_VARIABLES = False
 
@@ -93,8 +100,8 @@ class BoundsAsRows(Asynplex):
 def find_conflict(
     problem: Any, time_limit: float | None = None, *, tolerance: float | None = None
 ) -> ModelConflict:
-    """`asynplex.find_conflict`, as entries of the problem's own constraints and variables."""
+    """Run `asynplex.find_conflict`, and give the members as the problem's own constraints and variables."""
     reduction = Reduction(problem, BoundsAsRows())
-    return conflict_among(
-        reduction.problem, reduction.row, reduction.column, time_limit, tolerance, reduction.given
+    return find_model_conflict(
+        reduction.problem, reduction.row, reduction.column, time_limit, tolerance, reduction.background
     )

@@ -1,4 +1,4 @@
-"""A CVXPY problem as a `Problem`, and the way back from its rows and columns."""
+"""Translates a CVXPY problem to a `Problem`, and maps its rows and columns back to CVXPY's objects."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -27,8 +27,12 @@ def translate(data: dict[str, Any]) -> Problem:
     )
 
 
-class Blocks:
-    """Rows or columns, a block for each `reduced` item. `own` has the user's items by id, with names."""
+class BlockMap:
+    """A map from the index of a row or a column to its `Origin`.
+
+    Each `reduced` constraint or variable is one block of indices. `own` has the user's items with their
+    names, by id, and `others` is the prefix for the names of the rest.
+    """
 
     def __init__(self, reduced: Sequence[Any], own: dict[int, tuple[str, Any]], others: str) -> None:
         self.reduced, self.own, self.others = reduced, own, others
@@ -36,11 +40,11 @@ class Blocks:
         self.starts = np.cumsum([0, *sizes]).tolist()
         self.is_own = np.repeat(np.array([item.id in own for item in reduced], bool), sizes)
 
-    def __call__(self, place: int) -> Origin:
-        block = bisect_right(self.starts, place) - 1
-        reduced, offset = self.reduced[block], place - self.starts[block]
+    def __call__(self, position: int) -> Origin:
+        block = bisect_right(self.starts, position) - 1
+        reduced, offset = self.reduced[block], position - self.starts[block]
         if reduced.id not in self.own:
-            return Origin(f"{self.others}{place}", None)
+            return Origin(f"{self.others}{position}", None)
         name, item = self.own[reduced.id]
         if reduced.size != item.size:  # of a symmetric or sparse variable, CVXPY keeps only some entries
             return Origin(f"{name}.stored[{offset}]", item)
@@ -49,26 +53,31 @@ class Blocks:
 
 
 class Reduction:
-    """`problem` has no objective. `given` marks the columns, and then the rows, that CVXPY added."""
+    """A CVXPY problem's constraints, reduced to a `problem` with no objective.
+
+    `background` marks the columns, and then the rows, that CVXPY added.
+    """
 
     def __init__(self, original: Any, solver: Any) -> None:
         constraints = original.constraints
         # Its variables must all be there for their bounds, even if no constraint has them.
-        nothing = cvxpy.Minimize(sum(0 * cvxpy.sum(v) for v in [*original.variables(), cvxpy.Variable()]))
-        data, chain, inverse = cvxpy.Problem(nothing, constraints).get_problem_data(solver)
-        self.row = Blocks(
+        no_objective = cvxpy.Minimize(
+            sum(0 * cvxpy.sum(v) for v in [*original.variables(), cvxpy.Variable()])
+        )
+        data, chain, inverse = cvxpy.Problem(no_objective, constraints).get_problem_data(solver)
+        self.row = BlockMap(
             inverse[-1][solver.EQ_CONSTR] + inverse[-1][solver.NEQ_CONSTR],
             {c.id: (c.label or f"constraints[{k}]", c) for k, c in enumerate(constraints)},
             "cvxpy_row",
         )
         program, new_ids = data[settings.PARAM_PROB], chain.compose_var_id_map()
-        self.column = Blocks(
+        self.column = BlockMap(
             sorted(program.variables, key=lambda v: program.var_id_to_col[v.id]),
             {key: (v.name(), v) for v in original.variables() for key in new_ids.get(v.id, [v.id])},
             "cvxpy_var",
         )
-        self.problem = readable(with_bounds_restored(translate(data), self.row.is_own))
-        self.given = ~np.concatenate([self.column.is_own, self.row.is_own])
+        self.problem = with_signs_restored(with_bounds_restored(translate(data), self.row.is_own))
+        self.background = ~np.concatenate([self.column.is_own, self.row.is_own])
 
 
 def with_bounds_restored(problem: Problem, is_own: Any) -> Problem:
@@ -83,11 +92,11 @@ def with_bounds_restored(problem: Problem, is_own: Any) -> Problem:
     return problem.replace(col_lower=lower, col_upper=upper, row_upper=row_upper)
 
 
-def readable(problem: Problem) -> Problem:
-    """CVXPY turns `x >= 1` into `-x <= -1`. Turn back each row that has no positive entry."""
-    is_turned = (problem.A > 0).sum(axis=1) == 0
+def with_signs_restored(problem: Problem) -> Problem:
+    """Negate each row that has no positive entry, since CVXPY turns `x >= 1` into `-x <= -1`."""
+    is_negated = (problem.A > 0).sum(axis=1) == 0
     return problem.replace(
-        A=diags_array(np.where(is_turned, -1.0, 1.0)) @ problem.A,
-        row_lower=np.where(is_turned, -problem.row_upper, problem.row_lower),
-        row_upper=np.where(is_turned, -problem.row_lower, problem.row_upper),
+        A=diags_array(np.where(is_negated, -1.0, 1.0)) @ problem.A,
+        row_lower=np.where(is_negated, -problem.row_upper, problem.row_lower),
+        row_upper=np.where(is_negated, -problem.row_lower, problem.row_upper),
     )

@@ -9,7 +9,7 @@ from linopy.common import format_coord
 from scipy.sparse import csr_array
 
 from asynplex.adapters.building import build
-from asynplex.adapters.conflicts import ModelConflict, Origin, conflict_among
+from asynplex.adapters.conflicts import ModelConflict, Origin, find_model_conflict
 from asynplex.adapters.settings import settings_from
 from asynplex.result import Result, has_answer
 from asynplex.solver_core.errors import InputError
@@ -24,7 +24,7 @@ NAME = "asynplex"
 
 
 class Translation:
-    """`problem` has a row for each of `row_labels`, and a column for each of `col_labels`."""
+    """A linopy model as a `problem`, whose rows and columns have the labels `row_labels` and `col_labels`."""
 
     def __init__(self, model: Any) -> None:
         self.model, matrices = model, model.matrices
@@ -58,7 +58,10 @@ def origin_of(container: Any, label: int) -> Origin:
 
 
 class Asynplex(solvers.Solver[None]):
-    """Takes the options of `asynplex.solve`. After a solve, `model.solver_model` is the `asynplex.Result`."""
+    """The linopy solver.
+
+    It takes the options of `asynplex.solve`, and leaves the result in `model.solver_model`.
+    """
 
     display_name = "asynplex"
     features = frozenset({solvers.SolverFeature.DIRECT_API, solvers.SolverFeature.SOLUTION_FILE_NOT_NEEDED})
@@ -96,7 +99,7 @@ class Asynplex(solvers.Solver[None]):
 
 
 def by_label(values: FloatArray, labels: Any, count: int) -> FloatArray:
-    """A masked entry has a label, but no value."""
+    """Put the values at their labels. A masked entry has a label but no value, so it gets NaN."""
     spread = np.full(count, np.nan)
     spread[labels] = values
     return spread
@@ -106,20 +109,22 @@ def status_of(result: Result) -> Any:
     """linopy calls a limit "ok", and its callers then read the solution. Without one it is a "warning"."""
     if result.status is Status.NUMERICAL_ERROR:
         return constants.Status.from_termination_condition("internal_solver_error")
-    standing = constants.SolverStatus("ok" if has_answer(result) else "warning")
-    return constants.Status(standing, constants.TerminationCondition(result.status.value))
+    solver_status = constants.SolverStatus("ok" if has_answer(result) else "warning")
+    return constants.Status(solver_status, constants.TerminationCondition(result.status.value))
 
 
 def find_conflict(
     model: Any, time_limit: float | None = None, *, tolerance: float | None = None
 ) -> ModelConflict:
-    """`asynplex.find_conflict`, as the model's own constraints and variables, with their coordinates."""
+    """Run `asynplex.find_conflict`, and give the members as the model's own objects, with coordinates."""
     translation = Translation(model)
-    return conflict_among(translation.problem, translation.row, translation.column, time_limit, tolerance)
+    return find_model_conflict(
+        translation.problem, translation.row, translation.column, time_limit, tolerance
+    )
 
 
 def register() -> None:
-    """linopy has no table of plug-ins. It looks a name up in an enum, and a class up in its own module."""
+    """Add the solver to linopy, which has no plug-in table, but looks up an enum and its own module."""
     member = object.__new__(solvers.SolverName)
     member._name_, member._value_ = Asynplex.__name__, NAME
     solvers.SolverName._value2member_map_[NAME] = member

@@ -7,7 +7,7 @@ import pulp
 from scipy.sparse import csr_array
 
 from asynplex.adapters.building import build
-from asynplex.adapters.conflicts import ModelConflict, Origin, conflict_among
+from asynplex.adapters.conflicts import ModelConflict, Origin, find_model_conflict
 from asynplex.adapters.settings import settings_from
 from asynplex.result import Result, has_answer
 from asynplex.solver_core.errors import InputError
@@ -29,9 +29,10 @@ STATUSES = {  # PuLP 4's names. PuLP 3 has the first three, and calls the rest N
 
 
 class Asynplex(pulp.LpSolver):
-    """Takes the options of `asynplex.solve`. Integer variables are refused, or relaxed with `mip=False`.
+    """The PuLP solver, which takes the options of `asynplex.solve`.
 
-    After a solve, `model.solverModel` is the `asynplex.Result`.
+    Integer variables are refused, or relaxed with `mip=False`. After a solve, `model.solverModel` is the
+    `asynplex.Result`.
     """
 
     name = "ASYNPLEX"
@@ -71,9 +72,9 @@ class Asynplex(pulp.LpSolver):
 def find_conflict(
     model: Any, time_limit: float | None = None, *, mip: bool = True, tolerance: float | None = None
 ) -> ModelConflict:
-    """`asynplex.find_conflict`, as the model's own objects. `mip=False` relaxes integer variables."""
+    """Run `asynplex.find_conflict` on the model's own objects. `mip=False` relaxes integer variables."""
     variables, constraints = parts_of(model, mip, "mip=False")
-    return conflict_among(
+    return find_model_conflict(
         translate(model, variables, constraints),
         lambda i: Origin(name_of(constraints, i), constraints[i]),
         lambda j: Origin(variables[j].name, variables[j]),
@@ -83,7 +84,7 @@ def find_conflict(
 
 
 def parts_of(lp: Any, mip: bool, remedy: str) -> tuple[list[Any], list[Any]]:
-    """Its variables and its constraints."""
+    """The model's variables and constraints. Raises an error if it has a feature that is not linear."""
     if lp.has_sos() if PULP_4 else lp.sos1 or lp.sos2:
         raise pulp.PulpSolverError("asynplex solves no models with special ordered sets")
     variables = lp.variables()
@@ -97,7 +98,7 @@ def name_of(constraints: list[Any], i: int) -> str:
 
 
 def is_discrete(variable: Any) -> bool:
-    """An integer variable that is fixed at a whole number, as `fixValue` leaves it, is not."""
+    """Whether a variable is integer, and is not fixed at a whole number, as `fixValue` leaves it."""
     if variable.cat != pulp.LpInteger:
         return False
     value = variable.getLb()

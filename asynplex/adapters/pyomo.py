@@ -21,7 +21,7 @@ from pyomo.contrib.solver.common.util import (
 from pyomo.core.staleflag import StaleFlagManager
 
 from asynplex import __version__
-from asynplex.adapters.conflicts import ModelConflict, Origin, conflict_among
+from asynplex.adapters.conflicts import ModelConflict, Origin, find_model_conflict
 from asynplex.adapters.pyomo_model import Translation
 from asynplex.adapters.settings import settings_from
 from asynplex.result import Result, has_answer
@@ -41,7 +41,7 @@ CONDITIONS = {
 
 
 class Asynplex(SolverBase):
-    """Takes the options of `asynplex.solve` as solver options. Integer variables are refused."""
+    """The Pyomo solver. It takes the options of `asynplex.solve`, and refuses integer variables."""
 
     def available(self) -> Availability:
         return Availability.FullLicense
@@ -73,7 +73,7 @@ class Asynplex(SolverBase):
         results.timing_info.timer = timer
         if solved:
             results.solution_status = SolutionStatus.optimal if optimal else SolutionStatus.feasible
-            results.solution_loader = Loader(
+            results.solution_loader = ResultLoader(
                 model, translation, result, isinstance(self, LegacySolverWrapper)
             )
             results.incumbent_objective = result.objective
@@ -95,10 +95,10 @@ class Asynplex(SolverBase):
 def find_conflict(
     model: Any, time_limit: float | None = None, *, tolerance: float | None = None
 ) -> ModelConflict:
-    """`asynplex.find_conflict`, as the model's own objects. A fixed variable's value counts as its bounds."""
+    """Run `asynplex.find_conflict` on the model's own objects. A fixed variable's value is its bounds."""
     translation = Translation(model)
     constraints, variables = translation.constraints, translation.variables
-    return conflict_among(
+    return find_model_conflict(
         translation.problem,
         lambda i: Origin(constraints[i].name, constraints[i]),
         lambda j: Origin(variables[j].name, variables[j]),
@@ -116,8 +116,11 @@ def timed(timer: Any, step: str) -> Iterator[None]:
         timer.stop(step)
 
 
-class Loader(SolutionLoader):
-    """Short of an optimum there are no duals. The older interface asks for them regardless, and gets none."""
+class ResultLoader(SolutionLoader):
+    """The solution loader, which copies a result's values into a Pyomo model.
+
+    Only an optimum has duals. Pyomo's legacy interface asks for them regardless, and then gets empty maps.
+    """
 
     def __init__(self, model: Any, translation: Translation, result: Result, is_legacy: bool) -> None:
         self._pyomo_model = model

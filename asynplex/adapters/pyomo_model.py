@@ -1,7 +1,7 @@
-"""A Pyomo model as a `Problem`.
+"""Translates a Pyomo model to a `Problem`.
 
-Pyomo's own compiler to standard form will not do. It demands that a constraint whose variables are fixed
-holds exactly, and it forgets a variable whose coefficients are all zero.
+Pyomo's own compiler to standard form is not used, for two reasons. It requires a constraint whose variables
+are all fixed to hold exactly, and it drops a variable whose coefficients are all zero.
 """
 
 import math
@@ -29,11 +29,11 @@ from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.util import categorize_valid_components
 from scipy.sparse import csr_array
 
-from asynplex.adapters.building import NEGLIGIBLE, build
+from asynplex.adapters.building import EMPTY_ROW_TOLERANCE, build
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs.arguments import INFINITE
 
-UNDERSTOOD = {
+SUPPORTED_COMPONENTS = {
     Block,
     Constraint,
     Expression,
@@ -46,11 +46,14 @@ UNDERSTOOD = {
     Suffix,
     Var,
 }
-SAME = 1e-14  # a bound and a constant term that differ by this share of their size differ by rounding
+ROUNDING = 1e-14  # a bound and a constant term with this relative difference are taken to be equal
 
 
-class Walker:
-    """Finds linear terms. Free variables join `var_map`. A fixed one is a constant, unless it is there."""
+class TermCollector:
+    """A visitor that finds the linear terms of an expression, and records its variables in `var_map`.
+
+    A fixed variable counts as a constant, unless it is in `var_map` already.
+    """
 
     def __init__(self, variables: dict[int, Any]) -> None:
         self.var_map = variables
@@ -61,22 +64,22 @@ class Walker:
 
 
 class Translation:
-    """`problem` has a row for each of `constraints`, and a column for each of `variables`.
+    """A Pyomo model as a `problem`, whose rows are `constraints` and whose columns are `variables`.
 
     A fixed variable stays a column wherever its terms are linear. The solver then allows a row the same
     rounding as in the solve that gave the value.
     """
 
     def __init__(self, model: Any) -> None:
-        _, unknown = categorize_valid_components(model, active=True, valid=UNDERSTOOD)
+        _, unknown = categorize_valid_components(model, active=True, valid=SUPPORTED_COMPONENTS)
         for kind, components in unknown.items():
-            raise Unsupported(f"asynplex takes no {kind.__name__} like {components[0].name}")
+            raise UnsupportedComponentError(f"asynplex takes no {kind.__name__} like {components[0].name}")
         objectives = list(model.component_data_objects(Objective, active=True))
         if len(objectives) > 1:
             raise IncompatibleModelError(f"asynplex takes one active objective, not {len(objectives)}")
         self.constraints = list(model.component_data_objects(Constraint, active=True))
         fixed = {id(v): v for v in model.component_data_objects(Var) if v.fixed and is_usable(v.value)}
-        self.keeping, self.substituting = Walker(fixed.copy()), Walker({})
+        self.keeping, self.substituting = TermCollector(fixed.copy()), TermCollector({})
         self.keys: list[int] = []
         self.coefficients: list[float] = []
         self.starts = [0, 0] if not objectives else [0]
@@ -102,13 +105,13 @@ class Translation:
             offset=offset,
         )
 
-    def add_terms(self, owner: Any, expression: Any, refusal: type[Exception]) -> float:
+    def add_terms(self, owner: Any, expression: Any, error_type: type[Exception]) -> float:
         """Give the matrix a row, and return the constant term."""
         terms = self.keeping.walk(expression)
         if terms.nonlinear is not None:
             terms = self.substituting.walk(expression)
             if terms.nonlinear is not None:
-                raise refusal(f"asynplex takes no nonlinear terms, and {owner.name} has some")
+                raise error_type(f"asynplex takes no nonlinear terms, and {owner.name} has some")
         try:
             self.coefficients += map(float, terms.linear.values())
             constant = float(terms.constant)
@@ -123,19 +126,22 @@ class Translation:
             _ = constraint.expr  # reading it puts its own expression in place of the shared template
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         constant = self.add_terms(constraint, body, InvalidConstraintError)
-        share = SAME if self.starts[-2] < self.starts[-1] else NEGLIGIBLE
-        return less(lower, constant, share, -np.inf), less(upper, constant, share, np.inf)
+        share = ROUNDING if self.starts[-2] < self.starts[-1] else EMPTY_ROW_TOLERANCE
+        return shifted_bound(lower, constant, share, -np.inf), shifted_bound(upper, constant, share, np.inf)
 
 
-class Unsupported(IncompatibleModelError, ValueError):
-    """Pyomo's writers raise `ValueError` for an unknown kind of component, and its solvers the other."""
+class UnsupportedComponentError(IncompatibleModelError, ValueError):
+    """The error for an unknown kind of component.
+
+    It has two base classes, since Pyomo's writers raise one of them and its solvers the other.
+    """
 
 
 def is_usable(value: float | None) -> bool:
     return value is not None and abs(value) < INFINITE
 
 
-def less(bound: float | None, constant: float, share: float, absent: float) -> float:
+def shifted_bound(bound: float | None, constant: float, share: float, absent: float) -> float:
     if bound is None:
         return absent
     return 0.0 if math.isclose(bound, constant, rel_tol=share) else bound - constant

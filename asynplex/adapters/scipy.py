@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import OptimizeResult
 
-from asynplex.adapters.building import attainable, check_forbidden
+from asynplex.adapters.building import check_infinite_costs, cross_impossible_bounds
 from asynplex.adapters.scipy_options import translate_options
 from asynplex.result import Result
 from asynplex.solver_core.errors import InputError
@@ -71,8 +71,8 @@ async def linprog_async(
     return translation.answer(await solve(translation.problem, **settings), disp)
 
 
-def invalid(complaint: str) -> InputError:
-    return InputError(f"Invalid input for linprog: {complaint}")
+def invalid(message: str) -> InputError:
+    return InputError(f"Invalid input for linprog: {message}")
 
 
 def finite_numbers(name: str, values: Any) -> Any:
@@ -102,7 +102,7 @@ def constraints(kind: str, A: Any, b: ArrayLike | None, columns: int) -> tuple[A
     if matrix.ndim != 2 or matrix.shape[1] != columns:
         raise invalid(f"A_{kind} has shape {matrix.shape}; it needs two dimensions and {columns} columns")
     if matrix.size and max(matrix.max(), -matrix.min()) >= INFINITE:
-        i, j = (int(places[0]) for places in (abs(matrix) >= INFINITE).nonzero())
+        i, j = (int(indices[0]) for indices in (abs(matrix) >= INFINITE).nonzero())
         raise invalid(f"A_{kind}[{i}, {j}] is {matrix[i, j]:g}, but must be below {INFINITE:g} in size")
     limits = vector(f"b_{kind}", [] if b is None else b)
     if len(limits) != matrix.shape[0]:
@@ -125,7 +125,7 @@ def column_bounds(bounds: Any, columns: int) -> tuple[FloatArray, FloatArray]:
 
 
 class Translation:
-    """SciPy's arguments as a `Problem`, and its `Result` as SciPy's.
+    """One call of `linprog`, which turns SciPy's arguments into a `Problem` and the result into SciPy's.
 
     Residuals use the limits as given, since a `Problem` makes those of 1e20 or more infinite.
     """
@@ -153,9 +153,12 @@ class Translation:
         )
         row_lower = np.concatenate([np.full(len(b_ub), -np.inf), b_eq])
         self.problem = Problem(
-            costs, A, *attainable(row_lower, self.limits), *attainable(self.lower, self.upper)
+            costs,
+            A,
+            *cross_impossible_bounds(row_lower, self.limits),
+            *cross_impossible_bounds(self.lower, self.upper),
         )
-        check_forbidden(self.problem, "the variable of c[{}]".format)
+        check_infinite_costs(self.problem, "the variable of c[{}]".format)
 
     def answer(self, result: Result, disp: bool) -> OptimizeResult:
         code, message = OUTCOMES[result.status]

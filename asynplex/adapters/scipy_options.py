@@ -18,9 +18,9 @@ HIGHS = {"highs": "auto", "highs-ds": "dual", "highs-ipm": "auto"}
 DEPRECATED = {"simplex": "auto", "revised simplex": "auto", "interior-point": "auto"}
 METHODS = HIGHS | DEPRECATED | {name: name for name in ("auto", "primal", "dual")}
 
-# SciPy's own options. A bad value of one draws a warning, and the default serves.
+# SciPy's own options. A bad value for one of them gives a warning, and the default is used.
 FLAGS = ("disp", "presolve")
-AMOUNTS = (
+NUMERIC_OPTIONS = (
     *("maxiter", "time_limit", "mip_rel_gap", "mip_max_nodes"),
     *("primal_feasibility_tolerance", "dual_feasibility_tolerance", "ipm_optimality_tolerance"),
 )
@@ -30,7 +30,7 @@ WEIGHTS = ("dantzig", "devex", "steepest-devex", "steepest")
 def translate_options(
     method: str, callback: object, options: Mapping[str, Any] | None, x0: object, integrality: Any
 ) -> tuple[Options, bool]:
-    """Those of `solve`, and whether to print the outcome."""
+    """Return the options for `solve`, and whether to print the outcome."""
     if not isinstance(method, str) or method.lower() not in METHODS:
         raise InputError(f"Unknown solver '{method}'; method must be one of {', '.join(map(repr, METHODS))}")
     if not isinstance(options, Mapping | None):
@@ -39,15 +39,15 @@ def translate_options(
         raise NotImplementedError("linprog takes no callback; asynplex.start reports progress")
     method = method.lower()
     given = {name: value for name, value in (options or {}).items() if value is not None}
-    for complaint in [*idle_arguments(method, x0, integrality), *drop_unusable(given)]:
-        warn(complaint, OptimizeWarning, stacklevel=3)
+    for message in [*ignored_argument_warnings(method, x0, integrality), *drop_unusable(given)]:
+        warn(message, OptimizeWarning, stacklevel=3)
     if method in DEPRECATED:
         warn(f"`method='{method}'` is deprecated in SciPy; leave it out", DeprecationWarning, stacklevel=3)
     disp = bool(given.pop("disp", False))
     return settings_from({"method": METHODS[method]}, given), disp
 
 
-def idle_arguments(method: str, x0: object, integrality: Any) -> Iterator[str]:
+def ignored_argument_warnings(method: str, x0: object, integrality: Any) -> Iterator[str]:
     if x0 is not None and method != "revised simplex":
         yield "x0 is used only when method is 'revised simplex' in SciPy. It is ignored."
     if np.any(integrality):
@@ -74,7 +74,7 @@ def drop_unusable(given: dict[str, Any]) -> Iterator[str]:
 def check(name: str, value: Any) -> None:
     if name in FLAGS:
         as_flag(name, value)
-    elif name in AMOUNTS:
+    elif name in NUMERIC_OPTIONS:
         if not is_at_least(value, 0, Real):
             refuse(name, "a number, at least 0", value)
         translated(name, value)

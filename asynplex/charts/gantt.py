@@ -15,7 +15,7 @@ from warnings import warn
 
 from asynplex.actors.runtime.trace import Span, Trace, Transfer
 from asynplex.solver_core.errors import InputError
-from asynplex.solver_core.formats.target import replacing
+from asynplex.solver_core.formats.target import atomic_write
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,7 +28,7 @@ STEPS_SHOWN = 30  # of the busiest actor, when no window is given
 CANDIDATES = 500  # windows that are compared
 CELLS_ACROSS = 50
 LABELLED_ARROWS = 60  # with more than this, labels would hide the chart
-MOST_ARROWS = 1000
+MAX_ARROWS = 1000
 BAR = 0.56  # of a row's height
 
 Event = tuple[float, float, str]  # its start, its end and its actor
@@ -44,11 +44,11 @@ COLOURS = {
     "INVERT": "#cdb4db",
     "send": "#d9d9d9",
 }
-SPARE_COLOURS = ("#2a9d8f", "#ffafcc", "#bc9b6a", "#7b8cde", "#c7d66d", "#e76f51", "#9bf6ff", "#a3a380")
+OTHER_COLOURS = ("#2a9d8f", "#ffafcc", "#bc9b6a", "#7b8cde", "#c7d66d", "#e76f51", "#9bf6ff", "#a3a380")
 
 
 def check_gantt(path: str | os.PathLike[str]) -> None:
-    """Raise now, and not after a long run, if no chart can be written there."""
+    """Raise `InputError` if no chart can be written to this path, so that a caller can check before a run."""
     if Path(path).suffix.lower() not in ENDINGS:
         raise InputError(f"{os.fspath(path)}: a chart's name must end in {', '.join(ENDINGS)}")
     if not Path(path).parent.is_dir():
@@ -73,12 +73,12 @@ def write_gantt(
     check_gantt(path)
     picture = io.BytesIO()  # matplotlib's writers do not all survive a write that fails
     draw(trace, window, messages, title).savefig(picture, format=Path(path).suffix[1:].lower(), dpi=110)
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         file.write(picture.getbuffer())
 
 
-def legible_window(spans: list[Span], transfers: list[Transfer]) -> tuple[float, float]:
-    """Of the stretches with a legible number of steps, the one in which they cover most of the chart."""
+def default_window(spans: list[Span], transfers: list[Transfer]) -> tuple[float, float]:
+    """Among the windows that hold a readable number of steps, choose the one that they fill best."""
     messages = [(t.sent, t.received or t.sent, t.sender) for t in transfers]
     events = sorted([(span.start, span.end, span.actor) for span in spans if span.step != "send"] or messages)
     busiest = max(Counter(actor for _, _, actor in events).values(), default=0)
@@ -87,7 +87,8 @@ def legible_window(spans: list[Span], transfers: list[Transfer]) -> tuple[float,
     else:
         count = len(events) * STEPS_SHOWN // busiest
         last = len(events) - count
-        # Among equals, a late one: it is past the start-up, and short of the end.
+        # Ties go to a window three quarters of the way through, which is past the start-up and before the
+        # end.
         firsts = sorted(range(0, last + 1, 1 + last // CANDIDATES), key=lambda k: abs(k - 0.75 * last))
         start, end = extent(max((events[k : k + count] for k in firsts), key=coverage))
     return start, end if end > start else start + 1e-6
@@ -98,12 +99,18 @@ def end_of_run(spans: list[Span], transfers: list[Transfer]) -> float:
 
 
 def extent(events: list[Event]) -> tuple[float, float]:
-    """A step that outlasts the last to start is cut off, or one long INVERT would squeeze all the rest."""
+    """The window from the first event's start to the last one's end.
+
+    An earlier step that ends later is cut off, since one long INVERT would otherwise squeeze all the rest.
+    """
     return events[0][0], events[-1][1]
 
 
 def coverage(events: list[Event]) -> int:
-    """In how many cells of the chart something starts. An idle gap or one long step leaves most empty."""
+    """The number of cells of the chart in which a step starts.
+
+    An idle gap or one long step makes it small.
+    """
     left, right = extent(events)
     width = (right - left) / CELLS_ACROSS or 1.0
     return len({(actor, (start - left) // width) for start, _, actor in events})
@@ -115,7 +122,7 @@ def draw(
     from matplotlib.figure import Figure
 
     spans, transfers = trace.spans(), trace.transfers()
-    start, end = window or legible_window(spans, transfers)
+    start, end = window or default_window(spans, transfers)
     if not start < end:
         raise InputError(f"a chart's window must start before it ends, but is {window}")
     finish = end_of_run(spans, transfers)
@@ -146,7 +153,7 @@ def draw(
     figure = Figure(figsize=(WIDTH_INCHES, 1.4 + 0.42 * max(len(rows), 1)), layout="constrained")
     axes = figure.subplots()
     draw_steps(axes, spans, rows, (start, end), scale)
-    if len(transfers) <= MOST_ARROWS:
+    if len(transfers) <= MAX_ARROWS:
         draw_messages(axes, transfers, rows, scale)
     axes.set_xlim(start * scale, end * scale)
     axes.set_ylim(max(len(rows), 1) - 0.5, -0.5)
@@ -170,7 +177,7 @@ def draw_steps(
 
     steps = {span.step for span in spans}
     colours = {step: colour for step, colour in COLOURS.items() if step in steps}
-    colours.update(zip(sorted(steps - set(colours)), itertools.cycle(SPARE_COLOURS), strict=False))
+    colours.update(zip(sorted(steps - set(colours)), itertools.cycle(OTHER_COLOURS), strict=False))
     letter = (window[1] - window[0]) * scale / LETTERS_ACROSS
     axes.hlines(list(rows.values()), window[0] * scale, window[1] * scale, "#e6e6e6", linewidth=0.6, zorder=0)
     for step, colour in colours.items():
@@ -184,7 +191,7 @@ def draw_steps(
                 boxes.append([(left, top), (right, top), (right, bottom), (left, bottom)])
                 if right - left > letter * (len(step) + 0.5):
                     axes.text((left + right) / 2, row, step, ha="center", va="center", size=6.5, color=ink)
-        # An edge parts one step from the next, and keeps the shortest from vanishing.
+        # An outline separates one step from the next, and keeps the shortest visible.
         edge = tuple(0.75 * part for part in to_rgb(colour))
         axes.add_collection(
             PolyCollection(boxes, facecolors=colour, edgecolors=[edge], linewidths=0.4, label=step)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from asynplex.actors.runtime.trace import Trace
-from asynplex.solver_core.formats.target import replacing
+from asynplex.solver_core.formats.target import atomic_write
 
 MICROSECONDS = 1e6
 
@@ -16,7 +16,14 @@ def events_of(trace: Trace) -> Iterator[dict[str, Any]]:
     threads = {name: number for number, name in enumerate(trace.actors(), 1)}
 
     def event(phase: str, name: str, actor: str, seconds: float, **rest: object) -> dict[str, Any]:
-        return {"ph": phase, "name": name, "pid": 1, "tid": threads[actor], "ts": tick(seconds), **rest}
+        return {
+            "ph": phase,
+            "name": name,
+            "pid": 1,
+            "tid": threads[actor],
+            "ts": microseconds(seconds),
+            **rest,
+        }
 
     title = "asynplex (simulated time)" if trace.simulated else "asynplex"
     yield {"ph": "M", "name": "process_name", "pid": 1, "args": {"name": title}}
@@ -31,12 +38,12 @@ def events_of(trace: Trace) -> Iterator[dict[str, Any]]:
             yield event("X", label, sender, sent, **mark, bind_id=number, flow_out=True)
             yield event("X", label, receiver, received, **mark, bind_id=number, flow_in=True)
     for actor, step, start, end, work in trace.spans():
-        duration = round(tick(end) - tick(start), 3)
+        duration = round(microseconds(end) - microseconds(start), 3)
         yield event("X", step, actor, start, cat="step", dur=duration, args={"work": work})
 
 
-def tick(seconds: float) -> float:
-    """Microseconds to the nanosecond. A viewer rounds to that, and must not find that steps overlap."""
+def microseconds(seconds: float) -> float:
+    """Convert to microseconds, rounded to the nanosecond as a viewer rounds, so that steps do not overlap."""
     return round(seconds * MICROSECONDS, 3)
 
 
@@ -44,7 +51,7 @@ def write_perfetto(trace: Trace, path: str | os.PathLike[str]) -> None:
     """Write the whole trace as JSON. `otherData.dropped` counts events that came after it was full."""
     about = {"version": 1, "simulated": trace.simulated, "dropped": trace.dropped}
     encode = json.JSONEncoder(separators=(",", ":")).encode
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         file.write(f'{{"displayTimeUnit":"ns","otherData":{encode(about)},"traceEvents":['.encode())
         for number, event in enumerate(events_of(trace)):
             file.write(f"{',' if number else ''}\n{encode(event)}".encode())

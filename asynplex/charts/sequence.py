@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from asynplex.charts.gantt import ENDINGS
 from asynplex.solver_core.errors import InputError
-from asynplex.solver_core.formats.target import explained, replacing, write_text
+from asynplex.solver_core.formats.target import atomic_write, reporting_write_errors, write_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,20 +27,23 @@ INK, LOSS, FAINT, NOTE = "#264653", "#d1495b", "#8d99ae", "#fff3bf"
 
 
 def to_mermaid(schedule: Schedule, *, last: int | None = LAST) -> str:
-    """The `last` messages and events of a run, numbered by step. A message stands where it arrives."""
-    remarks, omitted = ending_of(schedule, last)
-    actors = {name: f"a{index}" for index, name in enumerate(cast_of(remarks))}
+    """Mermaid text for the `last` messages and events, numbered by step.
+
+    A message is shown at its arrival.
+    """
+    entries, omitted = last_events(schedule, last)
+    actors = {name: f"a{index}" for index, name in enumerate(participants(entries))}
     lines = [f"participant {key} as {escaped(name)}" for name, key in actors.items()]
     if omitted:
-        lines.append(f"Note over {across(actors)}: {omitted} earlier events are left out")
-    for remark in remarks:
-        if remark.sender:
-            arrow = "->>" if remark.has_arrived else "-x" if remark.is_lost else "--x"
-            lines.append(f"{actors[remark.sender]}{arrow}{actors[remark.actor]}: {escaped(numbered(remark))}")
-        elif remark.actor in actors:
-            lines.append(f"Note over {actors[remark.actor]}: {escaped(numbered(remark))}")
+        lines.append(f"Note over {all_participants(actors)}: {omitted} earlier events are left out")
+    for entry in entries:
+        if entry.sender:
+            arrow = "->>" if entry.has_arrived else "-x" if entry.is_lost else "--x"
+            lines.append(f"{actors[entry.sender]}{arrow}{actors[entry.actor]}: {escaped(numbered(entry))}")
+        elif entry.actor in actors:
+            lines.append(f"Note over {actors[entry.actor]}: {escaped(numbered(entry))}")
         else:
-            lines.append(f"Note over {across(actors)}: {escaped(f'{remark.step}. {remark}')}")
+            lines.append(f"Note over {all_participants(actors)}: {escaped(f'{entry.step}. {entry}')}")
     return "\n    ".join(["sequenceDiagram", *lines]) + "\n"
 
 
@@ -55,33 +58,33 @@ def write_sequence(
         raise InputError(f"{os.fspath(path)}: a diagram's name must end in .mmd, {', '.join(ENDINGS)}")
     if find_spec("matplotlib") is None:
         raise InputError("a picture needs matplotlib: pip install 'asynplex[charts]'")
-    figure = draw(*ending_of(schedule, last), title)
-    with explained(path), replacing(path) as file:
+    figure = draw(*last_events(schedule, last), title)
+    with reporting_write_errors(path), atomic_write(path) as file:
         figure.savefig(file, format=ending[1:], dpi=110, bbox_inches="tight")
 
 
-def ending_of(schedule: Schedule, last: int | None) -> tuple[list[LogEntry], int]:
-    """What is to be shown, and how much comes before it."""
+def last_events(schedule: Schedule, last: int | None) -> tuple[list[LogEntry], int]:
+    """The events to show, and the number of earlier ones that are left out."""
     if not hasattr(schedule, "log_entries"):
         raise InputError(f"expected a schedule, such as failure.schedule, not a {type(schedule).__name__}")
     if last is not None and last < 1:
         raise InputError(f"last must be at least 1, or None for all, not {last}")
-    remarks = schedule.log_entries()
-    shown = remarks if last is None else remarks[-last:]
-    return shown, len(remarks) - len(shown)
+    entries = schedule.log_entries()
+    shown = entries if last is None else entries[-last:]
+    return shown, len(entries) - len(shown)
 
 
-def cast_of(remarks: list[LogEntry]) -> list[str]:
-    """Those who send or are sent anything, in order of appearance. Others' events span the diagram."""
-    names = [name for remark in remarks if remark.sender for name in (remark.sender, remark.actor)]
-    return list(dict.fromkeys(names or [remark.actor for remark in remarks]))
+def participants(entries: list[LogEntry]) -> list[str]:
+    """The actors that send or receive a message, in order of appearance. Other events span the diagram."""
+    names = [name for entry in entries if entry.sender for name in (entry.sender, entry.actor)]
+    return list(dict.fromkeys(names or [entry.actor for entry in entries]))
 
 
-def numbered(remark: LogEntry) -> str:
-    return f"{remark.step}. {remark.caption}"
+def numbered(entry: LogEntry) -> str:
+    return f"{entry.step}. {entry.caption}"
 
 
-def across(actors: dict[str, str]) -> str:
+def all_participants(actors: dict[str, str]) -> str:
     return "a0" if len(actors) == 1 else f"a0,a{len(actors) - 1}"
 
 
@@ -89,12 +92,12 @@ def escaped(text: str) -> str:
     return re.sub(r"[#;<>&%$\n]", lambda sign: f"#{ord(sign[0])};", text)
 
 
-def draw(remarks: list[LogEntry], omitted: int, title: str) -> Figure:
+def draw(entries: list[LogEntry], omitted: int, title: str) -> Figure:
     from matplotlib.figure import Figure
 
-    columns = {name: index * COLUMN for index, name in enumerate(cast_of(remarks))}
-    captions = [textwrap.fill(numbered(r), LETTERS, max_lines=3, placeholder=" …") for r in remarks]
-    departures, rows, depth = lay_out(remarks, captions)
+    columns = {name: index * COLUMN for index, name in enumerate(participants(entries))}
+    captions = [textwrap.fill(numbered(r), LETTERS, max_lines=3, placeholder=" …") for r in entries]
+    departures, rows, depth = lay_out(entries, captions)
     right = max(columns.values(), default=0.0)
     figure = Figure(figsize=(right + 2 * MARGIN, depth + MARGIN))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-MARGIN, right + MARGIN), ylim=(depth, -MARGIN))
@@ -105,43 +108,43 @@ def draw(remarks: list[LogEntry], omitted: int, title: str) -> Figure:
     for name, x in columns.items():
         axes.plot([x, x], [-LINE, depth], color="#ced4da", linewidth=1.2, zorder=0)
         label(axes, x, -2 * LINE, name, "center", "#e9ecef", INK, size=9)
-    for remark, caption, y in zip(remarks, captions, rows, strict=True):
-        if remark.sender:
-            start = columns[remark.sender], departures[remark.sent]
-            draw_message(axes, remark, caption, start, (columns[remark.actor], y))
-        elif remark.actor in columns:
-            label(axes, columns[remark.actor], y, caption, "center", NOTE, INK)
+    for entry, caption, y in zip(entries, captions, rows, strict=True):
+        if entry.sender:
+            start = columns[entry.sender], departures[entry.sent]
+            draw_message(axes, entry, caption, start, (columns[entry.actor], y))
+        elif entry.actor in columns:
+            label(axes, columns[entry.actor], y, caption, "center", NOTE, INK)
         else:
-            label(axes, right / 2, y, f"{remark.step}. {remark}", "center", NOTE, INK)
+            label(axes, right / 2, y, f"{entry.step}. {entry}", "center", NOTE, INK)
     return figure
 
 
-def lay_out(remarks: list[LogEntry], captions: list[str]) -> tuple[dict[int, float], list[float], float]:
-    """How far down each step's messages set out, where each remark stands, and the depth of it all."""
-    waiting = sorted({remark.sent for remark in remarks if remark.sender}, reverse=True)
+def lay_out(entries: list[LogEntry], captions: list[str]) -> tuple[dict[int, float], list[float], float]:
+    """The vertical positions of each step's departing messages and of each event, and the total height."""
+    waiting = sorted({entry.sent for entry in entries if entry.sender}, reverse=True)
     departures, rows, y = {}, [], LINE
-    for remark, caption in zip(remarks, captions, strict=True):
-        while waiting and (waiting[-1] < remark.step or (remark.sender and waiting[-1] <= remark.sent)):
+    for entry, caption in zip(entries, captions, strict=True):
+        while waiting and (waiting[-1] < entry.step or (entry.sender and waiting[-1] <= entry.sent)):
             departures[waiting.pop()] = y
             y += LINE / 2
         y += LINE / 3
         rows.append(y)
-        y += LINE * (caption.count("\n") + (1.5 if remark.sender else 2))
+        y += LINE * (caption.count("\n") + (1.5 if entry.sender else 2))
     return departures, rows, y
 
 
 def draw_message(
-    axes: Axes, remark: LogEntry, caption: str, start: tuple[float, float], end: tuple[float, float]
+    axes: Axes, entry: LogEntry, caption: str, start: tuple[float, float], end: tuple[float, float]
 ) -> None:
-    colour = INK if remark.has_arrived else LOSS if remark.is_lost else FAINT
+    colour = INK if entry.has_arrived else LOSS if entry.is_lost else FAINT
     towards_sender = -1 if start[0] < end[0] else 1
     x, y = end
-    if not remark.has_arrived:
+    if not entry.has_arrived:
         x += 0.2 * towards_sender
         axes.plot(x, y, marker="x", color=colour, markeredgewidth=1.5, zorder=4)
     style = {
-        "arrowstyle": "-|>" if remark.has_arrived else "-",
-        "linestyle": "-" if remark.has_arrived else "--",
+        "arrowstyle": "-|>" if entry.has_arrived else "-",
+        "linestyle": "-" if entry.has_arrived else "--",
         "connectionstyle": "arc3,rad=-0.8" if start[0] == end[0] else "arc3",
     }
     axes.annotate(

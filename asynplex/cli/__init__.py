@@ -15,9 +15,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def run_as_process() -> NoReturn:
-    """`main`, less collecting among the imports and dismantling them: a tenth of a small solve."""
+    """Run `main` as a whole process, without garbage collection during the imports or teardown at exit.
+
+    Those two would take a tenth of the time of a small solve.
+    """
     statuses: list[int] = []
-    atexit.register(leave, statuses)  # first, so that it runs after those of all that is imported below
+    # Registered first, so that it runs after every other exit handler.
+    atexit.register(exit_quickly, statuses)
     gc.disable()
     from asynplex.cli import commands
 
@@ -27,8 +31,8 @@ def run_as_process() -> NoReturn:
     sys.exit(statuses[0])
 
 
-def leave(statuses: list[int]) -> None:
-    """After a success, which has closed its files and flushed its output. Anything else ends as usual."""
+def exit_quickly(statuses: list[int]) -> None:
+    """Skip the interpreter's teardown after a success, whose files are closed and output is flushed."""
     if statuses == [0]:
         os._exit(0)
     gc.freeze()

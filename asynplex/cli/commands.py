@@ -1,4 +1,4 @@
-"""The subcommands, and how each way of failing reaches the user."""
+"""Parses the command line, runs a subcommand, and turns each kind of failure into a message and a status."""
 
 import argparse
 import logging
@@ -17,13 +17,15 @@ from asynplex.transport import TransportError
 COMMANDS = ("solve", "explain", "info", "convert", "worker")  # each is a module of this package
 
 
-class Reporter(logging.Handler):
+class LogHandler(logging.Handler):
+    """A logging handler that prints each record as a warning or an error of the command."""
+
     def emit(self, record: logging.LogRecord) -> None:
         report(record.levelname.lower(), self.format(record))
 
 
 def build_parser(argv: Sequence[str]) -> argparse.ArgumentParser:
-    """If a command is named, the others are not even imported."""
+    """Build the parser. If `argv` names a subcommand, the others are not imported."""
     description = "Solve linear programs with the ASYNPLEX actors."
     parser = argparse.ArgumentParser(prog="asynplex", description=description, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"asynplex {__version__}")
@@ -48,7 +50,7 @@ def run(argv: Sequence[str] | None) -> int:
 
 
 def main(argv: Sequence[str] | None) -> int:
-    logging.basicConfig(handlers=[Reporter()], format="%(message)s")
+    logging.basicConfig(handlers=[LogHandler()], format="%(message)s")
     warnings.showwarning = lambda message, *_, **__: report("warning", message)
     with guarded_streams():
         try:

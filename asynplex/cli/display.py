@@ -16,23 +16,23 @@ from asynplex.solver_core.status import Status
 
 JSON_VERSION = 1
 PLAIN_INTERVAL_SECONDS = 2.0
-LIVE_DELAY_SECONDS = 0.1  # a quicker solve is spared the import of rich
+LIVE_DELAY_SECONDS = 0.1  # a quicker solve does not import rich
 MAX_VALUES_SHOWN = 12
 
 
 def describe(progress: Progress) -> str:
     if progress.infeasibility == 0:
-        standing = f"objective {progress.objective:.9g}"
+        state = f"objective {progress.objective:.9g}"
     elif progress.infeasibility == math.inf:
-        standing = f"dual objective {progress.objective:.9g}"
+        state = f"dual objective {progress.objective:.9g}"
     else:
-        standing = f"infeasibility {progress.infeasibility:.3g}"
-    return f"{progress.seconds:.1f} s, {progress.iterations:,} iterations, {standing}"
+        state = f"infeasibility {progress.infeasibility:.3g}"
+    return f"{progress.seconds:.1f} s, {progress.iterations:,} iterations, {state}"
 
 
 @contextmanager
 def progress_display(at_once: bool) -> Iterator[Callable[[Progress], None]]:
-    """One live line on a terminal; elsewhere a plain line now and then."""
+    """Give a function that shows progress: as one live line on a terminal, or else as occasional lines."""
     with live_line() as show_live:
         is_live = sys.stderr.isatty()
         due = LIVE_DELAY_SECONDS if is_live else PLAIN_INTERVAL_SECONDS

@@ -8,11 +8,11 @@ from asynplex.cli.reading import add_reading_arguments
 Rule = tuple[str, float]  # a pattern of names, and their weight
 
 
-def kept(pattern: str) -> Rule:
+def parse_keep(pattern: str) -> Rule:
     return pattern, math.inf
 
 
-def weighted(text: str) -> Rule:
+def parse_weight(text: str) -> Rule:
     pattern, _, number = text.rpartition("=")
     try:
         if pattern and float(number) > 0.0:
@@ -33,12 +33,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "NAME is a row or a column, and * in it stands for any text. Repeat these: the last to match wins."
     )
     add = parser.add_argument_group("repairing", about).add_argument
-    add("--keep", dest="rules", action="append", type=kept, metavar="NAME", help="do not move its limits")
+    add(
+        "--keep",
+        dest="rules",
+        action="append",
+        type=parse_keep,
+        metavar="NAME",
+        help="do not move its limits",
+    )
     add(
         "--weight",
         dest="rules",
         action="append",
-        type=weighted,
+        type=parse_weight,
         metavar="NAME=W",
         help="count its moves W times",
     )
@@ -53,6 +60,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from asynplex.cli.explain_run import explain  # --help should not wait for this import
+    from asynplex.cli.explain_command import explain  # --help should not wait for this import
 
     return explain(arguments)

@@ -1,4 +1,4 @@
-"""What `asynplex explain --json` prints."""
+"""The JSON object that `asynplex explain --json` prints."""
 
 import json
 from typing import Any

@@ -13,10 +13,10 @@ from asynplex.solver_core.problem import Problem
 from asynplex.solver_core.showing.terminal import WIDTH, counted, facts, number, sizes, table
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.analysis.survey import Finding
+    from asynplex.solver_core.analysis.model_statistics import ModelWarning
 
 JSON_VERSION = 1
-MOST_NAMED = 5  # in each warning
+MAX_CASES_SHOWN = 5  # in each warning
 WARNINGS = {
     "wide_span": "coefficients of very different sizes in {}. Try other units for the columns with the "
     "extreme ones, and drop any that is only a rounding error",
@@ -34,34 +34,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from asynplex.solver_core.analysis import survey
+    from asynplex.solver_core.analysis import model_statistics
 
     problem = read_model(arguments)
-    left, steps = survey.after_presolve(problem)
+    left, steps = model_statistics.after_presolve(problem)
     about = {
         "version": JSON_VERSION,
         "sense": "maximize" if problem.maximize else "minimize",
         "offset": problem.offset,
-        "size": survey.size_of_model(problem)._asdict(),
-        "rows": survey.row_kinds(problem),
-        "columns": survey.column_kinds(problem),
-        "magnitudes": survey.magnitudes(problem),
+        "size": model_statistics.size_of_model(problem)._asdict(),
+        "rows": model_statistics.row_kinds(problem),
+        "columns": model_statistics.column_kinds(problem),
+        "magnitudes": model_statistics.magnitudes(problem),
         "presolved": left._asdict(),
         "presolve_steps": steps,
-        "warnings": [warning_of(finding, problem) for finding in survey.findings(problem)],
+        "warnings": [warning_fields(warning, problem) for warning in model_statistics.find_warnings(problem)],
     }
     print(json.dumps(about) if arguments.json else "\n".join(lines(about)))
     return SUCCESS
 
 
-def warning_of(finding: "Finding", problem: Problem) -> dict[str, Any]:
-    names = problem.row_names if finding.noun == "row" else problem.col_names
-    cases = zip(finding.places.tolist(), finding.low.tolist(), finding.high.tolist(), strict=True)
-    listed = [{"name": names[place], "low": finite(low), "high": finite(high)} for place, low, high in cases]
-    return {"kind": finding.kind, "of": finding.noun, "cases": listed}
+def warning_fields(warning: "ModelWarning", problem: Problem) -> dict[str, Any]:
+    names = problem.row_names if warning.noun == "row" else problem.col_names
+    cases = zip(warning.indices.tolist(), warning.low.tolist(), warning.high.tolist(), strict=True)
+    listed = [{"name": names[index], "low": finite(low), "high": finite(high)} for index, low, high in cases]
+    return {"kind": warning.kind, "of": warning.noun, "cases": listed}
 
 
-def tally(counts: dict[str, int]) -> str:
+def format_counts(counts: dict[str, int]) -> str:
     by_count = sorted(counts.items(), key=lambda item: -item[1])
     return ", ".join(f"{count:,} {kind.replace('_', ' ')}" for kind, count in by_count if count) or "none"
 
@@ -72,8 +72,8 @@ def lines(about: dict[str, Any]) -> Iterator[str]:
         {
             "objective": about["sense"] + constant,
             "size": sizes(**about["size"]),
-            "rows": tally(about["rows"]),
-            "columns": tally(about["columns"]),
+            "rows": format_counts(about["rows"]),
+            "columns": format_counts(about["columns"]),
         }
     )
     yield ""
@@ -86,7 +86,7 @@ def lines(about: dict[str, Any]) -> Iterator[str]:
     if about["presolve_steps"]:
         removed = {name: count - about["presolved"][name] for name, count in about["size"].items()}
         presolve = f"removes {counted(removed['rows'], 'row')} and {counted(removed['columns'], 'column')}"
-        steps = tally(about["presolve_steps"])
+        steps = format_counts(about["presolve_steps"])
         yield from facts({"presolve": presolve, "by": steps, "leaving": sizes(**about["presolved"])})
     else:
         yield from facts({"presolve": "removes nothing"})
@@ -103,6 +103,6 @@ def warning_lines(kind: str, of: str, cases: list[dict[str, Any]]) -> Iterator[s
         return ends[0] if low == high else " to ".join(ends)
 
     yield from wrap(f"warning: {WARNINGS[kind].format(counted(len(cases), of))}:", WIDTH)
-    yield from table([(x["name"], span(x["low"], x["high"])) for x in cases[:MOST_NAMED]], "<", "  ")
-    if len(cases) > MOST_NAMED:
-        yield f"  and {len(cases) - MOST_NAMED:,} more, which --json lists"
+    yield from table([(x["name"], span(x["low"], x["high"])) for x in cases[:MAX_CASES_SHOWN]], "<", "  ")
+    if len(cases) > MAX_CASES_SHOWN:
+        yield f"  and {len(cases) - MAX_CASES_SHOWN:,} more, which --json lists"

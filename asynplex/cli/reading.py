@@ -1,4 +1,4 @@
-"""The flags that say how to read a model, and a read with its progress on show."""
+"""The flags that say how to read a model, and the display of a read's progress."""
 
 import argparse
 import signal
@@ -11,13 +11,13 @@ from asynplex.cli.streams import live_line
 from asynplex.solver_core import formats
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats.limits import DEFAULTS, flag_of
+from asynplex.solver_core.formats.progress import ReadProgress, track_progress
 from asynplex.solver_core.formats.reading import READ_FORMATS
-from asynplex.solver_core.formats.watch import Watch, watching
 from asynplex.solver_core.problem import Problem
 
-QUIET_SECONDS = 0.3  # a quicker read is spared the import of rich
+SPINNER_DELAY_SECONDS = 0.3  # a quicker read does not import rich
 UPDATE_SECONDS = 0.05
-LIMITED = {
+LIMIT_DESCRIPTIONS = {
     "max_bytes": "the decompressed size",
     "max_line_bytes": "one line",
     "max_rows": "the rows",
@@ -35,7 +35,13 @@ def add_reading_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE"
     add("--format", choices=READ_FORMATS, help="default: told from the content")
     add("--encoding", metavar="NAME", help="default: told from the content")
     for name, limit in DEFAULTS._asdict().items():
-        add(flag_of(name), type=int, default=limit, metavar="N", help=f"limit on {LIMITED[name]} ({limit:,})")
+        add(
+            flag_of(name),
+            type=int,
+            default=limit,
+            metavar="N",
+            help=f"limit on {LIMIT_DESCRIPTIONS[name]} ({limit:,})",
+        )
     return group
 
 
@@ -44,35 +50,39 @@ def read_model(arguments: argparse.Namespace) -> Problem:
     if is_piped and sys.stdin is None:
         raise InputError("standard input is closed")
     is_typed = is_piped and sys.stdin.isatty()
-    with progress_on_show() if sys.stderr.isatty() and not is_typed else nullcontext():
+    with reading_progress() if sys.stderr.isatty() and not is_typed else nullcontext():
         return formats.read(
             sys.stdin.buffer if is_piped else arguments.file,
             arguments.relax,
             format=arguments.format,
             encoding=arguments.encoding,
-            **{name: getattr(arguments, name) for name in LIMITED},
+            **{name: getattr(arguments, name) for name in LIMIT_DESCRIPTIONS},
         )
 
 
-def describe(watch: Watch, seconds: float) -> str:
-    place = f"{100 * watch.position // watch.size}%" if watch.size else f"{watch.position / 1e6:,.1f} MB"
+def describe(progress: ReadProgress, seconds: float) -> str:
+    place = (
+        f"{100 * progress.position // progress.size}%"
+        if progress.size
+        else f"{progress.position / 1e6:,.1f} MB"
+    )
     return f"{seconds:.1f} s, reading, {place}"
 
 
 @contextmanager
-def progress_on_show() -> Iterator[None]:
-    start, due = time.monotonic(), QUIET_SECONDS
+def reading_progress() -> Iterator[None]:
+    start, due = time.monotonic(), SPINNER_DELAY_SECONDS
 
-    def update(watch: Watch) -> None:
+    def update(progress: ReadProgress) -> None:
         nonlocal due
         if (seconds := time.monotonic() - start) >= due:
             due = seconds + UPDATE_SECONDS
-            show(describe(watch, seconds))
+            show(describe(progress, seconds))
 
-    # To die at once would leave the terminal without its cursor.
+    # The default action of SIGTERM would leave the terminal with its cursor hidden.
     before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        with live_line() as show, watching(update):
+        with live_line() as show, track_progress(update):
             yield
     finally:
         signal.signal(signal.SIGTERM, before)

@@ -1,4 +1,4 @@
-"""How the commands tell of trouble."""
+"""The commands' exit statuses, warnings and errors."""
 
 import sys
 
@@ -6,6 +6,9 @@ SUCCESS, FAILURE, BAD_INPUT = 0, 1, 2
 
 
 def report(level: str, message: object) -> None:
-    """A message may quote a file's name or a remote host, so it too is kept from steering the terminal."""
+    """Print to standard error.
+
+    Control characters are escaped, since the text may come from a file or a host.
+    """
     text = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(message))
     print(f"{level}: {text}", file=sys.stderr)

@@ -1,4 +1,7 @@
-"""A solve with progress on show. SIGTERM or the first Ctrl-C stops it gently, and the second abandons it."""
+"""Runs a solve and shows its progress.
+
+SIGTERM or the first Ctrl-C stops the solve and keeps its result. A second Ctrl-C abandons it.
+"""
 
 import signal
 from collections.abc import Callable, Iterator
@@ -13,20 +16,24 @@ from asynplex.solver_core.status import Status
 from asynplex.solving.blocking import SHORT_STEPS, BlockingRun, can_block
 
 
-def solve_on_show(problem: Problem, options: Options) -> Result:
-    """A loop answers signals during long steps, but takes longer to import than a small problem to solve."""
+def solve_with_progress(problem: Problem, options: Options) -> Result:
+    """Solve a small problem without an event loop, and any other in one.
+
+    A loop can handle signals during long steps, but it takes longer to import than a small problem takes to
+    solve.
+    """
     if can_block(problem, options) and size_of(problem) < SHORT_STEPS:
         run = BlockingRun(problem, options)
         stop = partial(run.interrupt, Status.INTERRUPTED)
-        with signals_calling(stop), progress_display(at_once=False) as show:
+        with stop_on_signal(stop), progress_display(at_once=False) as show:
             return run.run(show)
     import uvloop
 
-    return uvloop.run(watch(problem, options))
+    return uvloop.run(solve_in_loop(problem, options))
 
 
 @contextmanager
-def signals_calling(stop: Callable[[], None]) -> Iterator[None]:
+def stop_on_signal(stop: Callable[[], None]) -> Iterator[None]:
     def handle(number: int, _: object) -> None:
         if number == signal.SIGINT:
             signal.signal(number, signal.default_int_handler)
@@ -40,7 +47,7 @@ def signals_calling(stop: Callable[[], None]) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-async def watch(problem: Problem, options: Options) -> Result:
+async def solve_in_loop(problem: Problem, options: Options) -> Result:
     import asyncio
 
     from asynplex.solving.watching import start

@@ -1,4 +1,4 @@
-"""The report of `--sensitivity`: each column's and row's value, price and range, as text, JSON or CSV."""
+"""The report of `--sensitivity`: each column's and row's value, dual and range, as text, JSON or CSV."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -20,7 +20,7 @@ TITLES = {
     "column": ("column", "at", "value", "reduced cost", "cost", "from", "to"),
     "row": ("row", "at", "activity", "dual", "rhs", "from", "to"),
 }
-PLACES = {"basic": "-", "at_lower": "lower", "at_upper": "upper", "at_zero": "zero"}
+STATUS_LABELS = {"basic": "-", "at_lower": "lower", "at_upper": "upper", "at_zero": "zero"}
 LEGEND = (
     'With any one cost between its "from" and "to", the values stay optimal.',
     "With any one right-hand side (rhs) between them, the duals hold.",
@@ -28,7 +28,7 @@ LEGEND = (
 
 
 class Sensitivity:
-    """It has no columns or rows unless the result is optimal."""
+    """The sensitivity report of a result. It has no columns or rows unless the result is optimal."""
 
     def __init__(self, result: Result) -> None:
         self.result = result
@@ -38,7 +38,7 @@ class Sensitivity:
             self.tables = {"column": column_table(result, ranging), "row": row_table(result, ranging)}
 
     def records(self, kind: str) -> Iterator[tuple[Any, ...]]:
-        """Each name with its `FIELDS`."""
+        """Yield the name of each column or row, followed by its `FIELDS`."""
         problem = self.result.problem
         if kind in self.tables:
             names = problem.col_names if kind == "column" else problem.row_names
@@ -47,7 +47,11 @@ class Sensitivity:
     def lines(self) -> Iterator[str]:
         for kind in self.tables:
             rows = [
-                (name, "fixed" if lower == upper else PLACES[basis], *map(number, (value, dual, *ranged)))
+                (
+                    name,
+                    "fixed" if lower == upper else STATUS_LABELS[basis],
+                    *map(number, (value, dual, *ranged)),
+                )
                 for name, value, dual, basis, lower, upper, *ranged in self.records(kind)
             ]
             if rows:
@@ -59,7 +63,9 @@ class Sensitivity:
     def as_json(self) -> dict[str, list[dict[str, Any]] | None]:
         def fields(kind: str) -> list[dict[str, Any]]:
             keys = ("name", *FIELDS[kind])
-            return [dict(zip(keys, map(plain, record), strict=True)) for record in self.records(kind)]
+            return [
+                dict(zip(keys, map(finite_or_none, record), strict=True)) for record in self.records(kind)
+            ]
 
         return {f"{kind}s": fields(kind) if self.tables else None for kind in FIELDS}
 
@@ -68,9 +74,9 @@ class Sensitivity:
         sense = "maximize" if result.problem.maximize else "minimize"
         objective = finite(result.objective) if has_answer(result) else None
         about = [("format", FORMAT, VERSION), ("status", result.status), ("objective", sense, objective)]
-        lines = ((kind, *map(plain, record)) for kind in FIELDS for record in self.records(kind))
+        lines = ((kind, *map(finite_or_none, record)) for kind in FIELDS for record in self.records(kind))
         write_text(path, csv_lines(CSV_HEADING, about, lines))
 
 
-def plain(field: float | str) -> float | str | None:
+def finite_or_none(field: float | str) -> float | str | None:
     return finite(field) if isinstance(field, float) else field

@@ -13,7 +13,7 @@ from asynplex.cli.display import as_json, summary
 from asynplex.cli.outputs import Writer, check_paths, save
 from asynplex.cli.reading import add_reading_arguments, read_model
 from asynplex.cli.reporting import FAILURE, SUCCESS, report
-from asynplex.cli.running import solve_on_show
+from asynplex.cli.running import solve_with_progress
 from asynplex.cli.transports import add_transport_arguments, choose_transport
 from asynplex.options import METHODS, PRICING_RULES, options_among
 from asynplex.result import Result
@@ -33,7 +33,7 @@ OUTPUTS = {
     "gantt": "chart",
 }
 UNITS = {"": 1.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6}
-MOMENT = rf"(?:((?:\d+\.?\d*|\.\d+)(?:e-?\d+)?)({'|'.join(UNITS)}))?"
+TIME_PATTERN = rf"(?:((?:\d+\.?\d*|\.\d+)(?:e-?\d+)?)({'|'.join(UNITS)}))?"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,7 +72,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.read_basis:
         options["basis"] = formats.read_basis(arguments.read_basis, problem)
 
-    result = solve_on_show(problem, options)
+    result = solve_with_progress(problem, options)
     sensitivity = cache(lambda: sensitivity_of(result))
     saved = save_outputs(arguments, result, trace, sensitivity)
     seconds = getattr(transport, "seconds", None)
@@ -82,10 +82,10 @@ def run(arguments: argparse.Namespace) -> int:
         lines = list(sensitivity().lines()) if arguments.sensitivity else []
         print("\n".join([summary(result, seconds, with_values=not lines), *lines]))
     if result.ray is not None and not arguments.json:
-        from asynplex.cli.explain_briefly import afterword
+        from asynplex.cli.explain_verdict import explain_verdict
 
         print(flush=True)
-        print(afterword(result, arguments))
+        print(explain_verdict(result, arguments))
     if (arguments.sensitivity or arguments.write_sensitivity) and result.status != Status.OPTIMAL:
         report("warning", f"a sensitivity report needs an optimum, and the status is {result.status}")
     return SUCCESS if saved and result.status in VERDICTS else FAILURE
@@ -101,14 +101,17 @@ def check_outputs(arguments: argparse.Namespace) -> None:
 
 
 def window_of(arguments: argparse.Namespace) -> tuple[float, float] | None:
-    """The seconds that the chart shows. Either end may be left out."""
+    """The start and end of the chart in seconds, from `--gantt-window`.
+
+    Either may be left out of the flag.
+    """
     if (text := arguments.gantt_window) is None:
         return None
     if not arguments.gantt:
         raise InputError("--gantt-window is only for --gantt")
-    if match := re.fullmatch(f"all|{MOMENT}:{MOMENT}", text):
+    if match := re.fullmatch(f"all|{TIME_PATTERN}:{TIME_PATTERN}", text):
         start, start_unit, end, end_unit = match.groups("")
-        # In 2:4ms, the unit serves both.
+        # In 2:4ms, the unit applies to both ends.
         window = (
             float(start or 0) * UNITS[start_unit or end_unit],
             float(end or "inf") * UNITS[end_unit or start_unit],

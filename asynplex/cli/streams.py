@@ -12,14 +12,14 @@ if TYPE_CHECKING:
 
 
 class OutputError(Exception):
-    """Standard output failed, with the `OSError` that is this one's cause."""
+    """A write to standard output failed. The `OSError` is this exception's cause."""
 
 
-class Guarded:
-    """A text stream that escapes what it cannot encode, and falls silent once it has failed."""
+class GuardedStream:
+    """A text stream that escapes what it cannot encode, and discards its output after the first failure."""
 
-    def __init__(self, stream: TextIO, is_vital: bool) -> None:
-        self.stream, self.is_vital = stream, is_vital
+    def __init__(self, stream: TextIO, raises_on_error: bool) -> None:
+        self.stream, self.raises_on_error = stream, raises_on_error
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.stream, name)
@@ -41,23 +41,26 @@ class Guarded:
         except OSError as error:
             with suppress(OSError), open(os.devnull, "wb") as nowhere:  # or Python would try again at exit
                 os.dup2(nowhere.fileno(), self.stream.fileno())
-            if self.is_vital:
+            if self.raises_on_error:
                 raise OutputError(f"cannot write to standard output: {error.strerror}") from error
 
 
 @contextmanager
 def guarded_streams() -> Iterator[None]:
-    """A failure of standard output raises `OutputError`. One of standard error is no reason to stop."""
+    """Make a failure of standard output raise `OutputError`, and ignore a failure of standard error."""
     with ExitStack() as stack:
         for redirect, stream in ((redirect_stdout, sys.stdout), (redirect_stderr, sys.stderr)):
             stream = stream or stack.enter_context(open(os.devnull, "w"))  # it was closed from the start
-            stack.enter_context(redirect(cast(TextIO, Guarded(stream, redirect is redirect_stdout))))
+            stack.enter_context(redirect(cast(TextIO, GuardedStream(stream, redirect is redirect_stdout))))
         yield
 
 
 @contextmanager
 def live_line() -> Iterator[Callable[[str], None]]:
-    """Gives a function that sets the text beside a spinner. Until then nothing shows, or is imported."""
+    """Give a function that sets the text beside a spinner.
+
+    Its first call imports rich and starts the spinner.
+    """
     with ExitStack() as stack:
 
         @cache

@@ -1,9 +1,15 @@
-"""The calls that explain one problem, from asynchronous code or any other."""
+"""The public functions that explain an infeasible or unbounded problem, and their blocking versions."""
 
-from asynplex.explaining.conflict import Conflict, conflict_in, required
-from asynplex.explaining.inquiry import Inquiry, Terms, pursue, pursue_sync, verdict_on
-from asynplex.explaining.repair import Repair, repair_of
-from asynplex.explaining.runaway import Runaway, runaway_along
+from asynplex.explaining.conflict import Conflict, require_conflict, search_for_conflict
+from asynplex.explaining.repair import Repair, search_for_repair
+from asynplex.explaining.runaway import Runaway, reduce_ray
+from asynplex.explaining.solve_sequence import (
+    SharedOptions,
+    SolveSequence,
+    run_sequence,
+    run_sequence_sync,
+    solve_to_verdict,
+)
 from asynplex.explaining.weights import Weights, as_weights
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.problem import Problem
@@ -14,21 +20,21 @@ from asynplex.solving.run import check_problem
 async def find_conflict(
     problem: Problem, time_limit: float | None = None, *, tolerance: float | None = None
 ) -> Conflict:
-    """A small set of rows and bounds that cannot all hold. A feasible problem raises `InputError`.
+    """Find an irreducible infeasible subsystem (IIS): a small set of rows and bounds that cannot all hold.
 
-    After `time_limit` seconds it returns what it has, marked as not minimal. `tolerance` is as for `solve`.
-    Cancelling ends every actor, and gives nothing.
+    A feasible problem raises `InputError`. After `time_limit` seconds it returns the best set so far, marked
+    as not minimal. `tolerance` is as for `solve`. Cancelling the call ends every actor, and returns nothing.
     """
-    terms = terms_for(problem, time_limit, tolerance)
-    return await pursue(conflict_inquiry(problem, terms), terms, problem)
+    shared = checked_options(problem, time_limit, tolerance)
+    return await run_sequence(conflict_sequence(problem, shared), shared, problem)
 
 
 def find_conflict_sync(
     problem: Problem, time_limit: float | None = None, *, tolerance: float | None = None
 ) -> Conflict:
     """`find_conflict` for code that is not asynchronous."""
-    terms = terms_for(problem, time_limit, tolerance)
-    return pursue_sync(conflict_inquiry(problem, terms), terms)
+    shared = checked_options(problem, time_limit, tolerance)
+    return run_sequence_sync(conflict_sequence(problem, shared), shared)
 
 
 async def find_repair(
@@ -40,15 +46,17 @@ async def find_repair(
     col_weights: Weights = None,
     tolerance: float | None = None,
 ) -> Repair:
-    """The moves of limits that make a problem feasible: least in weighted total, then best for the objective.
+    """Find a feasibility relaxation: the moves of limits, least in weighted total, that make it feasible.
 
-    `row_weights` and `col_weights` are a number, a sequence or a mapping by name. `weight` serves the rest.
-    An entry may be a pair, for the lower and the upper limit. A limit of weight `inf` may not move, and if
-    that leaves no repair, `InputError` is raised. After `time_limit` seconds, `TimeoutError` is.
+    Of all the relaxations with that total, it returns the one with the best objective.
+
+    `row_weights` and `col_weights` are each a number, a sequence or a mapping by name, and `weight` is the
+    default. An entry may be a pair, for the lower and the upper limit. A limit of weight `inf` may not move.
+    It raises `InputError` if that leaves no repair, and `TimeoutError` after `time_limit` seconds.
     """
-    terms = terms_for(problem, time_limit, tolerance)
+    shared = checked_options(problem, time_limit, tolerance)
     weights = as_weights(problem, weight, row_weights, col_weights)
-    return await pursue(repair_of(problem, weights, terms.tolerance), terms, problem)
+    return await run_sequence(search_for_repair(problem, weights, shared.tolerance), shared, problem)
 
 
 def find_repair_sync(
@@ -61,42 +69,42 @@ def find_repair_sync(
     tolerance: float | None = None,
 ) -> Repair:
     """`find_repair` for code that is not asynchronous."""
-    terms = terms_for(problem, time_limit, tolerance)
+    shared = checked_options(problem, time_limit, tolerance)
     weights = as_weights(problem, weight, row_weights, col_weights)
-    return pursue_sync(repair_of(problem, weights, terms.tolerance), terms)
+    return run_sequence_sync(search_for_repair(problem, weights, shared.tolerance), shared)
 
 
 async def find_runaway(
     problem: Problem, time_limit: float | None = None, *, tolerance: float | None = None
 ) -> Runaway:
-    """A few columns that make a problem unbounded. Any other problem raises `InputError`.
+    """Find an unbounded ray with few columns. A problem that is not unbounded raises `InputError`.
 
-    After `time_limit` seconds it returns what it has, or raises `TimeoutError` if it has no verdict yet.
+    After `time_limit` seconds it returns the best ray so far, or raises `TimeoutError` if it has none.
     """
-    terms = terms_for(problem, time_limit, tolerance)
-    return await pursue(runaway_inquiry(problem, terms), terms, problem)
+    shared = checked_options(problem, time_limit, tolerance)
+    return await run_sequence(runaway_sequence(problem, shared), shared, problem)
 
 
 def find_runaway_sync(
     problem: Problem, time_limit: float | None = None, *, tolerance: float | None = None
 ) -> Runaway:
     """`find_runaway` for code that is not asynchronous."""
-    terms = terms_for(problem, time_limit, tolerance)
-    return pursue_sync(runaway_inquiry(problem, terms), terms)
+    shared = checked_options(problem, time_limit, tolerance)
+    return run_sequence_sync(runaway_sequence(problem, shared), shared)
 
 
-def terms_for(problem: Problem, time_limit: float | None, tolerance: float | None) -> Terms:
+def checked_options(problem: Problem, time_limit: float | None, tolerance: float | None) -> SharedOptions:
     check_problem(problem)
-    return Terms(time_limit, tolerance)
+    return SharedOptions(time_limit, tolerance)
 
 
-def conflict_inquiry(problem: Problem, terms: Terms) -> Inquiry[Conflict]:
-    return required((yield from conflict_in(problem, terms.tolerance)))
+def conflict_sequence(problem: Problem, shared: SharedOptions) -> SolveSequence[Conflict]:
+    return require_conflict((yield from search_for_conflict(problem, shared.tolerance)))
 
 
-def runaway_inquiry(problem: Problem, terms: Terms) -> Inquiry[Runaway]:
-    result = yield from verdict_on(problem)
+def runaway_sequence(problem: Problem, shared: SharedOptions) -> SolveSequence[Runaway]:
+    result = yield from solve_to_verdict(problem)
     if result.status is not Status.UNBOUNDED or result.ray is None:
         fact = "is infeasible" if result.status is Status.INFEASIBLE else "has an optimum"
         raise InputError(f"the problem {fact}, so nothing runs away")
-    return (yield from runaway_along(problem, result.ray, terms.tolerance))
+    return (yield from reduce_ray(problem, result.ray, shared.tolerance))

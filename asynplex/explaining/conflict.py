@@ -1,29 +1,29 @@
-"""Limits that cannot all hold, and how they are told."""
+"""The `Conflict` class, which holds an irreducible infeasible subsystem (IIS) and describes it."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from asynplex.explaining.account import (
-    Account,
+from asynplex.explaining.iis import IisResult, IisSearch
+from asynplex.explaining.report import (
     Explanation,
-    Line,
+    Report,
     Table,
-    census,
-    exactly,
-    handy_unit,
-    sample,
-    sum_of,
+    TableRow,
+    display_unit,
+    format_exact,
+    format_sum,
+    pattern_counts,
+    rows_to_show,
 )
-from asynplex.explaining.inquiry import Inquiry
-from asynplex.explaining.narrowing import Finding, Narrowing
+from asynplex.explaining.solve_sequence import SolveSequence
 from asynplex.solver_core.analysis.subsystem import subsystem
 from asynplex.solver_core.analysis.triplets import Triplets
 from asynplex.solver_core.errors import InputError
-from asynplex.solver_core.names import unused
+from asynplex.solver_core.names import Namer, unused
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.problem import Problem, to_program
 from asynplex.solver_core.proofs.sums import reduced_costs
@@ -32,17 +32,17 @@ from asynplex.solver_core.showing.terminal import counted
 
 T = TypeVar("T")
 Side = Literal["lower", "upper", "both"]
-Namer = Callable[[int], str]
 
 SIDES: dict[tuple[bool, bool], Side] = {(True, False): "lower", (False, True): "upper", (True, True): "both"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Conflict(Explanation):
-    """Sides of `rows`, and bounds of `columns`, that cannot all hold. `problem` has these and nothing else.
+    """An infeasible subsystem: sides of `rows`, and bounds of `columns`, that cannot all hold.
 
-    `minimal` is whether dropping any one was shown to make the rest feasible. `ray` is the proof, a Farkas
-    vector of `problem`. If it is None the search ended before any verdict, and every limit is listed.
+    `problem` has these limits and nothing else. `minimal` is whether dropping any one of them was shown to
+    make the rest feasible, so that this is an IIS. `ray` is the proof, a Farkas vector of `problem`. If it is
+    None, the search ended before any verdict, and every limit is listed.
     """
 
     rows: Mapping[str, Side]
@@ -53,10 +53,10 @@ class Conflict(Explanation):
     _notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        standing = "minimal" if self.minimal else "not proved" if self.ray is None else "not shown minimal"
-        return f"<Conflict: {sizes_of(self)}, {standing}>"
+        state = "minimal" if self.minimal else "not proved" if self.ray is None else "not shown minimal"
+        return f"<Conflict: {sizes_of(self)}, {state}>"
 
-    def _account(self, in_full: bool) -> Account:
+    def _report(self, in_full: bool) -> Report:
         if self.ray is None:
             return ["The search ended before it could tell whether there is a conflict."]
         count = len(self.rows) + len(self.columns)
@@ -67,33 +67,33 @@ class Conflict(Explanation):
         elif self.minimal:
             opening = f"These {count:,} limits cannot all hold. Without any one of them, the rest can."
         else:
-            doubt = "Some may be spare: time ran out, or they are too close to the tolerance to tell."
-            opening = f"These {count:,} limits cannot all hold.\n{doubt}"
+            caveat = "Some may be spare: time ran out, or they are too close to the tolerance to tell."
+            opening = f"These {count:,} limits cannot all hold.\n{caveat}"
         every, names = list(members_of(self)), [*self.rows, *self.columns]
-        members = [every[k] for k in sample(names, in_full)]
+        members = [every[k] for k in rows_to_show(names, in_full)]
         factors = [f"{member.factor:.6g}" for member in members]
         has_factors = count > 1 and any(f"{member.factor:.6g}" != "1" for member in every)
         start = 0 if has_factors else 1
         lines = [
-            Line([factor, member.label][start:], member.algebra(in_full))
+            TableRow([factor, member.label][start:], member.algebra(in_full))
             for factor, member in zip(factors, members, strict=True)
         ]
-        account: Account = [
+        report: Report = [
             opening,
-            Table(Line(["factor", "name"][start:], ["limit"]), lines, count - len(lines)),
+            Table(TableRow(["factor", "name"][start:], ["limit"]), lines, count - len(lines)),
         ]
         if len(members) < count:
-            account.append(census(names))
+            report.append(pattern_counts(names))
         if count > 1:
             each = ", each times its factor" if has_factors else ""
             proof = f"Add up the >= lines and subtract the <= lines{each}."
             outcome = f"Every variable cancels, which leaves 0 >= {margin_of(self):.6g}."
-            account.append("\n".join([proof, outcome, *self._notes]))
-        return account
+            report.append("\n".join([proof, outcome, *self._notes]))
+        return report
 
 
 class Member(NamedTuple):
-    """`factor` is what the proof multiplies it by."""
+    """One row or bound of a conflict. `factor` is its multiplier in the proof."""
 
     kind: Literal["row", "column"]
     name: str
@@ -108,14 +108,17 @@ class Member(NamedTuple):
         return for_terminal(self.name) if self.kind == "row" else "(bound)"
 
     def algebra(self, in_full: bool) -> list[str]:
-        body = sum_of(self.terms, in_full)
+        body = format_sum(self.terms, in_full)
         if self.side == "both":
-            return [f"{exactly(self.lower)} <=", *body, f"<= {exactly(self.upper)}"]
-        return [*body, f">= {exactly(self.lower)}" if self.side == "lower" else f"<= {exactly(self.upper)}"]
+            return [f"{format_exact(self.lower)} <=", *body, f"<= {format_exact(self.upper)}"]
+        return [
+            *body,
+            f">= {format_exact(self.lower)}" if self.side == "lower" else f"<= {format_exact(self.upper)}",
+        ]
 
 
 def members_of(conflict: Conflict) -> Iterator[Member]:
-    """The rows, and then the bounds."""
+    """Yield the conflict's rows, and then its bounds."""
     problem, factors = conflict.problem, np.abs(factors_of(conflict)).tolist()
     names, (row, column, value) = problem.col_names, Triplets.of(to_program(problem))
     by_rows = Triplets(column, row, value).compressed(len(names), len(problem.row_lower))
@@ -132,17 +135,17 @@ def members_of(conflict: Conflict) -> Iterator[Member]:
 
 
 def factors_of(conflict: Conflict) -> FloatArray:
-    """By variable of its problem, and in proportions that read well."""
+    """The multiplier of each column and then each row of the conflict's problem, scaled for display."""
     program, ray = to_program(conflict.problem), conflict.ray
-    nothing = np.zeros(len(program.lower))
+    zeros = np.zeros(len(program.lower))
     if ray is None or not ray.any():
-        return nothing
-    factors = reduced_costs(program.matrix, nothing, ray, np.zeros(program.rows))[0] / handy_unit(ray)
+        return zeros
+    factors = reduced_costs(program.matrix, zeros, ray, np.zeros(program.rows))[0] / display_unit(ray)
     return np.where(np.isfinite(np.where(factors > 0.0, program.lower, program.upper)), factors, 0.0)
 
 
 def margin_of(conflict: Conflict) -> float:
-    """What the limits add up to, each times its factor."""
+    """The sum of the limits times their factors. It is positive, and the proof shows that it is at most 0."""
     program, factors = to_program(conflict.problem), factors_of(conflict)
     return math.fsum(factors * np.select([factors > 0.0, factors < 0.0], [program.lower, program.upper]))
 
@@ -151,24 +154,24 @@ def sizes_of(conflict: Conflict) -> str:
     return f"{counted(len(conflict.rows), 'row')} and {counted(len(conflict.columns), 'bound')}"
 
 
-def conflict_in(
+def search_for_conflict(
     problem: Problem, tolerance: float | None, y: FloatArray | None = None
-) -> Inquiry[Conflict | None]:
-    """None if the problem is feasible. `y` is a Farkas vector, if the caller has one."""
-    finding = yield from Narrowing(problem, tolerance).find(y)
-    return finding and named(problem, finding, lambda i: problem.row_names[i], lambda j: problem.col_names[j])
+) -> SolveSequence[Conflict | None]:
+    """Find a conflict, or None if the problem is feasible. `y` is a Farkas vector, if one is known."""
+    iis = yield from IisSearch(problem, tolerance).find(y)
+    return iis and to_conflict(problem, iis, lambda i: problem.row_names[i], lambda j: problem.col_names[j])
 
 
-def required(found: T | None) -> T:
+def require_conflict(found: T | None) -> T:
     if found is None:
         raise InputError("the problem is feasible, so it has no conflict")
     return found
 
 
-def named(problem: Problem, finding: Finding, row: Namer, column: Namer) -> Conflict:
-    """Only the rows and columns that appear are named, and a name that repeats gets a suffix."""
+def to_conflict(problem: Problem, iis: IisResult, row: Namer, column: Namer) -> Conflict:
+    """Make a `Conflict`, asking only for the names that it needs. A repeated name gets a suffix."""
     program = to_program(problem)
-    small, variables = subsystem(program, finding.limits)
+    small, variables = subsystem(program, iis.limits)
     columns, rows = variables[: len(small.c)], variables[len(small.c) :] - program.columns
     small = small.replace(
         row_names=distinct(map(row, rows.tolist())), col_names=distinct(map(column, columns.tolist()))
@@ -184,9 +187,9 @@ def named(problem: Problem, finding: Finding, row: Namer, column: Namer) -> Conf
     return Conflict(
         sides(small.row_names, small.row_lower, small.row_upper),
         sides(small.col_names, small.col_lower, small.col_upper),
-        finding.minimal,
+        iis.minimal,
         small,
-        None if finding.factors is None else finding.factors[program.columns + rows],
+        None if iis.factors is None else iis.factors[program.columns + rows],
         tuple(notes),
     )
 

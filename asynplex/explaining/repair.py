@@ -1,4 +1,4 @@
-"""The least that a problem's limits must move to make it feasible."""
+"""Feasibility relaxation: the least that a problem's limits must move to make it feasible."""
 
 import math
 from dataclasses import dataclass
@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from asynplex.explaining.account import Account, Explanation, Line, Table, exactly, sample
-from asynplex.explaining.conflict import Conflict, conflict_in
-from asynplex.explaining.inquiry import Inquiry
+from asynplex.explaining.conflict import Conflict, search_for_conflict
+from asynplex.explaining.report import Explanation, Report, Table, TableRow, format_exact, rows_to_show
+from asynplex.explaining.solve_sequence import SolveSequence
 from asynplex.result import Result
-from asynplex.solver_core.analysis.elastic import Elastic
+from asynplex.solver_core.analysis.elastic import ElasticProblem
 from asynplex.solver_core.analysis.subsystem import with_bounds
 from asynplex.solver_core.analysis.triplets import Mask
 from asynplex.solver_core.errors import InputError
@@ -22,13 +22,16 @@ from asynplex.solver_core.showing.escaping import for_terminal
 from asynplex.solver_core.showing.terminal import counted
 from asynplex.solver_core.status import Status
 
-OUTWARDS = np.array([[-1.0], [1.0]])  # for the lower limits, and the upper
-NAMED = 5  # members of a conflict, in an error
-DIGITS = 15  # of a new limit, if that is enough: the rest are rounding, and turn 120 into 119.99999999999999
-SPARES = (0.0, 1e-14, AMPLIFIED, TOLERANCE)  # shares of its size by which a limit moves on, tried in turn
+OUTWARDS = np.array([[-1.0], [1.0]])  # the directions that relax a lower and an upper limit
+MAX_NAMES_IN_ERROR = 5
+DIGITS = 15  # a new limit is first rounded to this many digits, so that 120 is not 119.99999999999999
+# Relative amounts by which the limits move further, tried in turn.
+SAFETY_MARGINS = (0.0, 1e-14, AMPLIFIED, TOLERANCE)
 
 
 class Move(NamedTuple):
+    """The change of one limit of a row or a column, from `old` to `new`."""
+
     kind: Literal["row", "column"]
     name: str
     side: Literal["lower", "upper"]
@@ -38,10 +41,10 @@ class Move(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Repair(Explanation):
-    """`moves` make the problem feasible, and none have a smaller `total` of weight times distance.
+    """A feasibility relaxation: `moves` that make the problem feasible.
 
-    `result` is the solve of the repaired problem, and `best` is whether it was shown that no other repair
-    with this total gives a better objective.
+    No other moves have a smaller `total` of weight times distance. `result` is the solve of the repaired
+    problem, and `best` is whether it was shown that no other repair with this total gives a better objective.
     """
 
     moves: tuple[Move, ...]
@@ -51,20 +54,20 @@ class Repair(Explanation):
 
     @property
     def problem(self) -> Problem:
-        """The original, with its limits moved."""
+        """The original problem, with its limits moved."""
         return self.result.problem
 
     def __repr__(self) -> str:
         return f"<Repair: {counted(len(self.moves), 'move')}, total {self.total:.12g}>"
 
-    def _account(self, in_full: bool) -> Account:
+    def _report(self, in_full: bool) -> Report:
         if not self.moves:
             return ["The model is feasible as it stands."]
-        shown = [self.moves[k] for k in sample([move.name for move in self.moves], in_full)]
+        shown = [self.moves[k] for k in rows_to_show([move.name for move in self.moves], in_full)]
         lines = [
-            Line(
+            TableRow(
                 [move.side, for_terminal(move.name) + (" (bound)" if move.kind == "column" else "")],
-                [exactly(move.old), "->", exactly(move.new), f"({move.new - move.old:+.6g})"],
+                [format_exact(move.old), "->", format_exact(move.new), f"({move.new - move.old:+.6g})"],
             )
             for move in shown
         ]
@@ -78,58 +81,62 @@ class Repair(Explanation):
             outcome = f"The objective is then {self.result.objective:.12g}. A repair as small may do better."
         return [
             f"The least repair moves {counted(len(self.moves), 'limit')}, by a {total}.",
-            Table(Line(["side", "name"], ["move"]), lines, len(self.moves) - len(lines)),
+            Table(TableRow(["side", "name"], ["move"]), lines, len(self.moves) - len(lines)),
             outcome,
         ]
 
 
 class NoRepairError(InputError):
-    """The limits that may not move are in conflict among themselves."""
+    """The error that is raised when the limits that may not move are in conflict among themselves."""
 
     conflict: Conflict
 
 
-def repair_of(problem: Problem, weights: FloatArray, tolerance: float | None) -> Inquiry[Repair]:
-    """`weights` has a line for the lower limits and one for the upper, by variable."""
+def search_for_repair(
+    problem: Problem, weights: FloatArray, tolerance: float | None
+) -> SolveSequence[Repair]:
+    """Find the least repair. `weights[0]` and `weights[1]` weigh the lower and upper limits, by variable."""
     first = yield problem.replace(c=0.0), {}
     if first.status is Status.OPTIMAL and (result := (yield problem, {})).feasible:
         return Repair((), 0.0, True, result)
     weights = weights.copy()
-    weights[:, np.flatnonzero(np.abs(problem.c) >= INFINITE)] = np.inf  # a forbidden column stays so
-    elastic = Elastic(to_program(problem), weights)
-    least = yield elastic.problem, {"basis": first.basis}  # which has met most of the limits already
+    # A column with an infinite cost stays fixed.
+    weights[:, np.flatnonzero(np.abs(problem.c) >= INFINITE)] = np.inf
+    elastic = ElasticProblem(to_program(problem), weights)
+    least = yield elastic.problem, {"basis": first.basis}  # that basis meets most limits already
     if least.status is Status.INFEASIBLE:
-        yield from refuse(problem, weights >= INFINITE, tolerance)
+        yield from raise_no_repair(problem, weights >= INFINITE, tolerance)
     if least.status is Status.OPTIMAL:
-        best = yield from best_of(elastic, least)
+        best = yield from optimise_objective(elastic, least)
         for found in (least,) if best is None or best is least else (best, least):
-            if solved := (yield from repaired(problem, elastic, found)):
+            if solved := (yield from solve_repaired(problem, elastic, found)):
                 moves, total = moves_between(problem, solved.problem, weights)
                 return Repair(moves, total, found is best, solved)
     raise ArithmeticError("no repair could be proved, since the model's numbers defeat the solver")
 
 
-def refuse(problem: Problem, is_kept: Mask, tolerance: float | None) -> Inquiry[None]:
-    """Raise the conflict among the limits that may not move, if one can be found."""
+def raise_no_repair(problem: Problem, is_kept: Mask, tolerance: float | None) -> SolveSequence[None]:
+    """Raise `NoRepairError`, if a conflict can be found among the limits that may not move."""
     kept = with_bounds(problem, *np.where(is_kept, limits_of(problem), OUTWARDS * np.inf))
     result = yield kept, {}
     if result.status is not Status.INFEASIBLE:
         return
-    if conflict := (yield from conflict_in(kept, tolerance, result.ray)):
+    if conflict := (yield from search_for_conflict(kept, tolerance, result.ray)):
         names = [*conflict.rows, *conflict.columns]
-        listed = ", ".join(map(repr, names[:NAMED]))
-        if len(names) > NAMED:
-            listed += f" and {len(names) - NAMED:,} more"
+        listed = ", ".join(map(repr, names[:MAX_NAMES_IN_ERROR]))
+        if len(names) > MAX_NAMES_IN_ERROR:
+            listed += f" and {len(names) - MAX_NAMES_IN_ERROR:,} more"
         error = NoRepairError(f"there is no repair, since limits that may not move are in conflict: {listed}")
         error.conflict = conflict
         raise error
 
 
-def best_of(elastic: Elastic, least: Result) -> Inquiry[Result | None]:
-    """Among the least repairs, the one with the best objective. If that has no end, any will do."""
+def optimise_objective(elastic: ElasticProblem, least: Result) -> SolveSequence[Result | None]:
+    """Find the least repair that has the best objective. If the objective is unbounded, return `least`."""
     prices = np.concatenate([least.reduced_costs, least.row_duals])
-    for noise in (AMPLIFIED, 0.0):  # where weights are far apart, a true price can look like noise
-        result = yield elastic.least_repairs(least.basis, prices, noise), {"basis": least.basis}
+    # If weights differ widely, a true price can fall below the first tolerance.
+    for zero_tolerance in (AMPLIFIED, 0.0):
+        result = yield elastic.optimal_face(least.basis, prices, zero_tolerance), {"basis": least.basis}
         if result.feasible and result.ray is not None and not result.ray[elastic.columns :].any():
             return least
         total = math.fsum(elastic.problem.c * result.x)
@@ -138,14 +145,23 @@ def best_of(elastic: Elastic, least: Result) -> Inquiry[Result | None]:
     return None
 
 
-def repaired(problem: Problem, elastic: Elastic, found: Result) -> Inquiry[Result | None]:
-    """The solve of the problem with its limits moved. Rounding a new limit may leave it just infeasible."""
+def solve_repaired(problem: Problem, elastic: ElasticProblem, found: Result) -> SolveSequence[Result | None]:
+    """Solve the problem with its limits moved.
+
+    Rounding the new limits may leave it slightly infeasible, so they are moved further until it is not.
+    """
     limits = limits_of(problem)
-    tidy, distances = elastic.distances(elastic.without_rounding(found.x)), elastic.distances(found.x)
-    short = limits + OUTWARDS * tidy
-    short[tidy > 0.0] = [float(f"{limit:.{DIGITS}g}") for limit in short[tidy > 0.0]]
-    sizes, basis = np.where(distances > 0.0, np.abs(limits) + distances, 0.0), elastic.rigid(found.basis)
-    for new in (short, *(limits + OUTWARDS * (distances + spare * sizes) for spare in SPARES)):
+    cleaned, distances = (
+        elastic.distances(elastic.without_negligible_moves(found.x)),
+        elastic.distances(found.x),
+    )
+    rounded = limits + OUTWARDS * cleaned
+    rounded[cleaned > 0.0] = [float(f"{limit:.{DIGITS}g}") for limit in rounded[cleaned > 0.0]]
+    sizes, basis = (
+        np.where(distances > 0.0, np.abs(limits) + distances, 0.0),
+        elastic.original_basis(found.basis),
+    )
+    for new in (rounded, *(limits + OUTWARDS * (distances + margin * sizes) for margin in SAFETY_MARGINS)):
         result = yield with_bounds(problem, *new), {"basis": basis}
         if result.status in (Status.OPTIMAL, Status.UNBOUNDED):
             return result
@@ -157,7 +173,7 @@ def limits_of(problem: Problem) -> FloatArray:
 
 
 def moves_between(problem: Problem, repaired: Problem, weights: FloatArray) -> tuple[tuple[Move, ...], float]:
-    """With their total. The dearest come first."""
+    """The moves from one problem's limits to the other's, costliest first, and their total cost."""
     old, new, n = limits_of(problem), limits_of(repaired), len(problem.c)
     moved = np.nonzero(old != new)
     prices = weights[moved] * np.abs(new[moved] - old[moved])

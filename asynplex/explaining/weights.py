@@ -1,4 +1,4 @@
-"""What it costs to move each limit by one, from a caller's arguments."""
+"""The weights of a repair, which are the cost of moving each limit by one, read from a caller's arguments."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -16,22 +16,24 @@ Weights = ArrayLike | Mapping[Any, ArrayLike] | None
 
 
 def as_weights(problem: Problem, weight: float, row_weights: Weights, col_weights: Weights) -> FloatArray:
-    """A line for the lower limits and one for the upper, with an item for each column and then each row."""
-    default = pair("weight", weight)
-    columns = along("col_weights", col_weights, problem.col_names, "column", default)
-    return np.concatenate([columns, along("row_weights", row_weights, problem.row_names, "row", default)]).T
+    """An array of shape (2, columns + rows): the weights of the lower limits, and those of the upper."""
+    default = as_pair("weight", weight)
+    columns = axis_weights("col_weights", col_weights, problem.col_names, "column", default)
+    return np.concatenate(
+        [columns, axis_weights("row_weights", row_weights, problem.row_names, "row", default)]
+    ).T
 
 
-def along(label: str, given: Any, names: Sequence[str], noun: str, default: FloatArray) -> FloatArray:
+def axis_weights(label: str, given: Any, names: Sequence[str], noun: str, default: FloatArray) -> FloatArray:
     weights = np.tile(default, (len(names), 1))
-    if hasattr(given, "items"):  # a pandas Series too
+    if hasattr(given, "items"):  # a mapping or a pandas Series
         entries = list(given.items())
-        for place, (key, value) in zip(
+        for position, (key, value) in zip(
             places([key for key, _ in entries], names, noun), entries, strict=True
         ):
-            weights[place] = pair(f"{label}[{key!r}]", value)
+            weights[position] = as_pair(f"{label}[{key!r}]", value)
     elif given is not None:
-        array = positive(label, given)
+        array = as_positive(label, given)
         if array.shape not in ((), (len(names),), (len(names), 2)):
             raise InputError(
                 f"{label} has shape {array.shape}, but must be a number, a mapping by name, "
@@ -41,14 +43,14 @@ def along(label: str, given: Any, names: Sequence[str], noun: str, default: Floa
     return weights
 
 
-def pair(label: str, value: Any) -> FloatArray:
-    array = positive(label, value)
+def as_pair(label: str, value: Any) -> FloatArray:
+    array = as_positive(label, value)
     if array.shape not in ((), (2,)):
         raise InputError(f"{label} must be a number, or a pair for the lower and the upper limit")
     return np.broadcast_to(array, 2)
 
 
-def positive(label: str, values: Any) -> FloatArray:
+def as_positive(label: str, values: Any) -> FloatArray:
     array = as_floats(label, values)
     for bad in array[~(array > 0.0)]:
         raise InputError(f"{label} must be above 0, or inf for a limit that may not move, not {bad:g}")

@@ -1,1 +1,1 @@
-"""What can be learnt from an answer."""
+"""Ranging, model statistics, and the auxiliary problems that explain infeasibility and unboundedness."""

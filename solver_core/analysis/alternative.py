@@ -1,8 +1,8 @@
-"""The problems whose points are certificates of another's, by Farkas's lemma."""
+"""The alternative systems of Farkas's lemma, whose feasible points are certificates for another problem."""
 
 import numpy as np
 
-from asynplex.solver_core.analysis.subsystem import Limits, subsystem
+from asynplex.solver_core.analysis.subsystem import LimitSet, subsystem
 from asynplex.solver_core.analysis.triplets import Mask, Triplets
 from asynplex.solver_core.form.scaling import scale
 from asynplex.solver_core.form.standard import LinearProgram
@@ -10,21 +10,21 @@ from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.numerics.tolerances import NO_LIMIT
 from asynplex.solver_core.problem import Problem, to_program
 
-NEIGHBOURS = 50_000  # entries, in the rows that a search may add to those of a contradiction
-SOFTENING = 0.3  # times the median factor: keeps a limit that is not in use from being priced out
+MAX_NEIGHBOUR_ENTRIES = 50_000  # in the rows that a search may add to those of a certificate
+REWEIGHTING_OFFSET = 0.3  # times the median factor, so that an unused limit keeps a moderate cost
 
 
-class Alternative:
-    """The contradictions among the rows near a given one, as the points of `problem`.
+class AlternativePolyhedron:
+    """An LP, `problem`, whose points are Farkas certificates among the rows near a given certificate.
 
-    It has a column for each limit, whose value is the size of that limit's factor. Its rows make every
-    variable cancel, and the margin 1. Its vertices are the irreducible contradictions (Gleeson and Ryan), and
-    those with the least sum tend to have few limits.
+    It has a column for each limit, whose value is the magnitude of that limit's factor. Its rows make every
+    variable cancel, and set the margin to 1. Its vertices correspond to the irreducible infeasible subsystems
+    (Gleeson and Ryan), and those with the least sum tend to have few limits.
     """
 
     def __init__(self, whole: LinearProgram, factors: FloatArray) -> None:
         self.whole_rows = whole.rows
-        near = subsystem(whole, Limits.of(whole).among(neighbourhood(whole, factors)))
+        near = subsystem(whole, LimitSet.of(whole).restricted_to(neighbourhood(whole, factors)))
         scaled = scale(to_program(near.problem))
         program, n = scaled.program, scaled.program.columns
         self.rows, self.row_unit = near.variables[n:] - whole.columns, scaled.unit[n:]
@@ -40,7 +40,7 @@ class Alternative:
         self.problem = Problem(np.ones(count), A, total, total)
 
     def multipliers(self, point: FloatArray) -> FloatArray:
-        """Of the whole program's rows."""
+        """The multipliers of the whole program's rows at a point of `problem`."""
         sides, y = np.zeros(len(self.is_used)), np.zeros(self.whole_rows)
         sides[self.is_used] = point
         lower, upper = sides.reshape(2, -1)
@@ -48,13 +48,16 @@ class Alternative:
         return y
 
     def reweighted(self, point: FloatArray) -> Problem:
-        """With this point's small factors made dear, so that the sum comes nearer to counting the limits."""
+        """`problem` with high costs on this point's small factors, as in reweighted L1 minimisation.
+
+        The objective then comes closer to counting the limits.
+        """
         used = np.sort(point[point > 0.0])
-        return self.problem.replace(c=1.0 / (point / used[len(used) // 2] + SOFTENING))
+        return self.problem.replace(c=1.0 / (point / used[len(used) // 2] + REWEIGHTING_OFFSET))
 
 
 def neighbourhood(program: LinearProgram, factors: FloatArray) -> Mask:
-    """Every column, the rows with factors, and the shortest of the rows that share a column with those."""
+    """Mark every column, the rows with factors, and the shortest rows that share a column with those."""
     n, column = program.columns, Triplets.of(program).column
     is_near = factors[n:] != 0.0
     is_shared = np.bincount(column[is_near[program.index]], minlength=n) > 0
@@ -62,13 +65,13 @@ def neighbourhood(program: LinearProgram, factors: FloatArray) -> Mask:
     lengths = np.bincount(program.index, minlength=program.rows)
     others = np.flatnonzero(is_touched & ~is_near)
     others = others[np.argsort(lengths[others], kind="stable")]
-    is_near[others[np.cumsum(lengths[others]) <= NEIGHBOURS]] = True
+    is_near[others[np.cumsum(lengths[others]) <= MAX_NEIGHBOUR_ENTRIES]] = True
     return np.concatenate([np.ones(n, bool), is_near])
 
 
 def dual_constraints(program: LinearProgram) -> Problem:
-    """What the rows' duals must meet. A Farkas vector of this problem is an improving ray, negated."""
-    n, (has_lower, has_upper) = program.columns, Limits.of(program)
+    """The constraints on the rows' duals. A Farkas vector of this problem is an improving ray, negated."""
+    n, (has_lower, has_upper) = program.columns, LimitSet.of(program)
     row, column, value = Triplets.of(program)
     return Problem(
         np.zeros(program.rows),

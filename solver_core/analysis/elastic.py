@@ -1,13 +1,14 @@
-"""A program whose limits may move, at a price.
+"""The elastic form of a program, in which limits may be violated at a cost.
 
-Each limit that may move gets a column, whose value is how far it does. That is a copy of its variable's
-column in `[A  -I]`, negated for a lower limit, so the variable keeps its bounds and the basis its size.
+Each limit that may move gets an elastic column, whose value is how far it moves. That column is a copy of its
+variable's column in `[A -I]`, negated for a lower limit. So the variable keeps its bounds, and the basis
+keeps its size.
 """
 
 import numpy as np
 
 from asynplex.solver_core.analysis.subsystem import with_bounds
-from asynplex.solver_core.analysis.triplets import Places, Triplets
+from asynplex.solver_core.analysis.triplets import Indices, Triplets
 from asynplex.solver_core.basis import Basis, BasisStatus
 from asynplex.solver_core.form.scaling import scale
 from asynplex.solver_core.form.standard import LinearProgram
@@ -18,15 +19,16 @@ from asynplex.solver_core.problem import Problem, to_program
 from asynplex.solver_core.proofs.sums import activities
 
 
-class Elastic:
-    """`problem` minimises the weighted moves, and `true_cost` is the program's own objective for its columns.
+class ElasticProblem:
+    """An elastic program, `problem`, which minimises the weighted moves of the limits.
 
-    `weights` and distances have two lines, for the lower and the upper limits, and an item for each variable.
+    `true_cost` is the original objective over the columns of `problem`. Weights and distances have shape (2,
+    variables), with the lower limits first.
     """
 
     def __init__(self, program: LinearProgram, weights: FloatArray) -> None:
         n, self.shape = program.columns, weights.shape
-        entries, bounds, origin = uncrossed(program)
+        entries, bounds, origin = split_crossed_limits(program)
         rows = len(origin) - n
         may_move = (np.isfinite(bounds) & (weights[:, origin] < INFINITE)).ravel()
         self.side, self.own_variable = np.divmod(np.flatnonzero(may_move), len(origin))
@@ -47,15 +49,16 @@ class Elastic:
         self.true_cost = np.concatenate([program.cost, moving_cost])
         self.program = to_program(self.problem)
 
-    def least_repairs(self, basis: Basis, prices: FloatArray, noise: float) -> Problem:
-        """The true objective over all the optima of `problem`, given one's basis and its prices by variable.
+    def optimal_face(self, basis: Basis, prices: FloatArray, zero_tolerance: float) -> Problem:
+        """The problem of optimising the original objective over all the optima of `problem`.
 
-        They are the points at which each variable with a price stays where it is. A price counts as none if,
-        once scaled, it is at most `noise` of the largest row's.
+        `basis` and `prices` (the reduced costs, by variable) belong to one optimum. At every optimum, each
+        variable with a nonzero price stays at the same bound. A scaled price counts as zero if it is at most
+        `zero_tolerance` times the largest of the rows.
         """
         status, program = np.concatenate([basis.col_status, basis.row_status]), self.program
         sizes = np.abs(prices) * scale(program).unit
-        is_held = sizes > noise * sizes[program.columns :].max(initial=0.0)
+        is_held = sizes > zero_tolerance * sizes[program.columns :].max(initial=0.0)
         lower = np.where(is_held & (status == BasisStatus.AT_UPPER), program.upper, program.lower)
         upper = np.where(is_held & (status == BasisStatus.AT_LOWER), program.lower, program.upper)
         return with_bounds(self.problem.replace(c=self.true_cost), lower, upper)
@@ -66,23 +69,28 @@ class Elastic:
         distances[self.side, self.variable] = point[self.columns :]
         return distances
 
-    def rigid(self, basis: Basis) -> Basis:
-        """A basis of the program, from one of `problem`. A basic copy hands its place to its variable."""
+    def original_basis(self, basis: Basis) -> Basis:
+        """Turn a basis of `problem` into one of the program.
+
+        A basic elastic column makes its variable basic.
+        """
         n = self.columns
         status = np.concatenate([basis.col_status[:n], basis.row_status])[: self.shape[1]]
         status[self.variable[basis.col_status[n:] == BasisStatus.BASIC]] = BasisStatus.BASIC
         return Basis(status[:n], status[n:])
 
-    def without_rounding(self, point: FloatArray) -> FloatArray:
-        """The point without the moves that are lost in the rounding of every row that they help."""
+    def without_negligible_moves(self, point: FloatArray) -> FloatArray:
+        """The point, with zero for each value that is below the rounding error of every row that it is in."""
         row, column, value = Triplets.of(self.program)
         matters = np.abs(value * point[column]) > ROUNDING * activities(self.program.matrix, point)[1][row]
         return np.where(np.bincount(column[matters], minlength=len(point)) > 0, point, 0.0)
 
 
-def uncrossed(program: LinearProgram) -> tuple[Triplets, FloatArray, Places]:
-    """The matrix and the bounds, with a new row for each upper limit that is below its lower one. Then which
-    of the program's variables each variable stands for.
+def split_crossed_limits(program: LinearProgram) -> tuple[Triplets, FloatArray, Indices]:
+    """Move each upper limit that is below its lower limit to a new row, so that the two can move separately.
+
+    Returns the matrix, the bounds, and for each variable the index of the program's variable that it stands
+    for.
     """
     n, count, entries = program.columns, len(program.lower), Triplets.of(program)
     is_crossed = program.lower > program.upper

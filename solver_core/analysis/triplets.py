@@ -1,6 +1,6 @@
-"""Matrices put together from the entries of others.
+"""Sparse matrices in triplet (COO) form, for building one matrix from the entries of others.
 
-SciPy would do this, but takes longer to import than a small conflict takes to find.
+SciPy could do this, but it takes longer to import than a small conflict takes to find.
 """
 
 from typing import NamedTuple
@@ -9,16 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asynplex.solver_core.form.standard import LinearProgram
-from asynplex.solver_core.inputs.compressed import Compressed, from_columns
+from asynplex.solver_core.inputs.compressed import CscMatrix, from_columns
 from asynplex.solver_core.numerics.arrays import FloatArray
 
 Mask = NDArray[np.bool_]
-Places = NDArray[np.integer]
+Indices = NDArray[np.integer]
 
 
 class Triplets(NamedTuple):
-    row: Places
-    column: Places
+    """A sparse matrix, as the row, the column and the value of each entry."""
+
+    row: Indices
+    column: Indices
     value: FloatArray
 
     @staticmethod
@@ -35,11 +37,11 @@ class Triplets(NamedTuple):
         return self.joined(Triplets(self.row, columns + self.column, -self.value))
 
     def in_columns(self, is_kept: Mask) -> "Triplets":
-        """With the other columns taken out, and the gaps closed."""
+        """The matrix with only the marked columns, renumbered from 0."""
         kept = is_kept[self.column]
         return Triplets(self.row[kept], np.cumsum(is_kept)[self.column[kept]] - 1, self.value[kept])
 
-    def compressed(self, rows: int, columns: int) -> Compressed:
+    def compressed(self, rows: int, columns: int) -> CscMatrix:
         order = np.argsort(self.column, kind="stable")
         start = np.searchsorted(self.column[order], np.arange(columns + 1)).astype(np.int32)
         return from_columns(rows, columns, start, self.row[order].astype(np.int32), self.value[order])

@@ -1,8 +1,9 @@
 """Model, basis and solution files.
 
-A model goes from `source` (bytes to lines) through `scanner` (lines to words and numbers) and a parser, which
-fills a `draft`, to `assembly`. All three middle steps are compiled. The LP format has two parsers, and
-`lp_dialects` chooses. Every step keeps to the `limits`, and has checkpoints for a `watch`.
+A model is read in four steps. `source` turns bytes into lines, `scanner` turns lines into words and numbers,
+a parser fills a `ModelBuilder`, and `assembly` makes a `Problem` of that. The scanner, the parsers and the
+builder are compiled. The LP format has two parsers, and `lp_dialects` chooses between them. Every step keeps
+to the `limits`, and has checkpoints at which `progress` can report on the read or cancel it.
 """
 
 from importlib import import_module
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING
 __all__ = ["FormatWarning", "read", "read_basis", "write", "write_basis"]
 
 # Reading a small model takes less time than importing the writers, so each is imported when it is first used.
-_HOMES = {
+_NAMES_BY_MODULE = {
     "basis_file": ["read_basis", "write_basis"],
     "messages": ["FormatWarning"],
     "reading": ["read"],
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
+        for module, names in _NAMES_BY_MODULE.items():
             if name in names:
-                return getattr(import_module(f"{__name__}.{home}"), name)
+                return getattr(import_module(f"{__name__}.{module}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

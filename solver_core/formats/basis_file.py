@@ -24,14 +24,15 @@ from asynplex.solver_core.formats.foreign_names import foreign_names
 from asynplex.solver_core.formats.gurobi_ranges import with_sides_chosen
 from asynplex.solver_core.formats.limits import DEFAULTS
 from asynplex.solver_core.formats.messages import malformed, quote
-from asynplex.solver_core.formats.solution_file import check_fit
+from asynplex.solver_core.formats.name_rules import legal_names, mps_name
+from asynplex.solver_core.formats.solution_file import check_shape
 from asynplex.solver_core.formats.source import File, Source, open_source
-from asynplex.solver_core.formats.spelling import legal_names, mps_name
 from asynplex.solver_core.formats.target import write_text
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
 from asynplex.solver_core.problem import Problem
 
-# What each type of line makes of its column and its row. BS is CLP's, for a basic without a partner.
+# The statuses that each type of line gives to its column and its row. CLP writes BS for a basic column that
+# is paired with no row.
 CHANGES = {
     "XU": (BasisStatus.BASIC, BasisStatus.AT_UPPER),
     "XL": (BasisStatus.BASIC, BasisStatus.AT_LOWER),
@@ -43,11 +44,11 @@ GUROBI_HEADING = re.compile(rb"^NAME\b.* (\d{1,10}) Variables (\d{1,10}) Constra
 CPLEX_HEADING = re.compile(rb"^NAME\b.* Rows (\d{1,10}) +Cols ", re.MULTILINE)
 
 
-class Side:
-    """The columns or the rows of the basis being read.
+class BasisAxis:
+    """The statuses of the columns, or of the rows, while a basis file is read.
 
-    Another program may have given each row a companion: a slack column, or a second row. After the statuses
-    of the model's own come those of the companions, one for each row, and last the objective's constant.
+    Another program may have given each row an auxiliary: a slack column, or a second row. `all_statuses` has
+    the model's own columns or rows, then one auxiliary for each row, and last the objective's constant.
     """
 
     def __init__(
@@ -62,13 +63,13 @@ class Side:
         self.number = {name: i for i, name in enumerate(legal_names(names, mps_name))}
         self.number |= {name: i for i, name in enumerate(names)}
         self.all_statuses = np.full(len(names) + rows + 1, default, np.int8)
-        self.status, self.companions = self.all_statuses[: len(names)], self.all_statuses[len(names) : -1]
+        self.status, self.auxiliaries = self.all_statuses[: len(names)], self.all_statuses[len(names) : -1]
         self.changed: set[int] = set()
 
     def change(self, name: str, status: BasisStatus) -> None:
         if not name:
             raise ValueError(f"expected a {self.noun}'s name, found the end of the line")
-        i = self.number[name] if name in self.number else self.find_otherwise(name)
+        i = self.number[name] if name in self.number else self.find_by_alias(name)
         if i is None:
             raise ValueError(f"the model has no {self.noun} {quote(name)}")
         if i in self.changed:
@@ -76,14 +77,17 @@ class Side:
         self.changed.add(i)
         self.all_statuses[i] = status
 
-    def find_otherwise(self, name: str) -> int | None:
-        """By another program's name, or with accents that an editor has composed or taken apart."""
+    def find_by_alias(self, name: str) -> int | None:
+        """Find a name that another program gave, or whose accents an editor has normalised."""
         spellings = (normalize("NFC", name), normalize("NFD", name))
-        places = [self.foreign().get(name), *map(self.number.get, spellings)]
-        return next((i for i in places if i is not None), None)
+        indices = [self.foreign().get(name), *map(self.number.get, spellings)]
+        return next((i for i in indices if i is not None), None)
 
-    def settled(self, lower: FloatArray, upper: FloatArray) -> StatusArray:
-        """Move what is at a missing bound to the other. CPLEX writes XL for every one-sided row."""
+    def at_existing_bounds(self, lower: FloatArray, upper: FloatArray) -> StatusArray:
+        """The statuses, with each that names a missing bound moved to the other bound.
+
+        CPLEX, for one, writes XL for every one-sided row.
+        """
         has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
         return np.select(
             [self.status == BasisStatus.BASIC, has_lower & has_upper, has_lower, has_upper],
@@ -102,8 +106,8 @@ def read_basis(source: File, problem: Problem, *, encoding: str | None = None) -
         head = next(text.blocks(), b"")[:4096]
         sizes = GUROBI_HEADING.search(head)
         foreign = cache(lambda: foreign_names(problem, sizes is not None))
-        columns = Side("column", problem.col_names, BasisStatus.AT_LOWER, m, lambda: foreign()[0])
-        rows = Side("row", problem.row_names, BasisStatus.BASIC, m, lambda: foreign()[1])
+        columns = BasisAxis("column", problem.col_names, BasisStatus.AT_LOWER, m, lambda: foreign()[0])
+        rows = BasisAxis("row", problem.row_names, BasisStatus.BASIC, m, lambda: foreign()[1])
         for number, line in data_lines(text, messages):
             try:
                 apply_line(line, (columns, rows))
@@ -112,41 +116,41 @@ def read_basis(source: File, problem: Problem, *, encoding: str | None = None) -
                 raise malformed(text.name, number, f"{error}{hint}") from None
     warn_all(messages, head)
     count = CPLEX_HEADING.search(head)
-    if (rows.companions != BasisStatus.BASIC).any() or (count and int(count[1]) > m):
+    if (rows.auxiliaries != BasisStatus.BASIC).any() or (count and int(count[1]) > m):
         # A ranged row was two one-sided rows, so its name tells the side, and XU or XL does not.
         rows.status[rows.status != BasisStatus.BASIC] = BasisStatus.AT_LOWER
-        rows.status[rows.companions != BasisStatus.BASIC] = BasisStatus.AT_UPPER
-    rows.status[columns.companions == BasisStatus.BASIC] = BasisStatus.BASIC
+        rows.status[rows.auxiliaries != BasisStatus.BASIC] = BasisStatus.AT_UPPER
+    rows.status[columns.auxiliaries == BasisStatus.BASIC] = BasisStatus.BASIC
     basis = Basis(
-        columns.settled(problem.col_lower, problem.col_upper),
-        rows.settled(problem.row_lower, problem.row_upper),
+        columns.at_existing_bounds(problem.col_lower, problem.col_upper),
+        rows.at_existing_bounds(problem.row_lower, problem.row_upper),
     )
-    # Only the sizes tell of slacks that are all at zero.
+    # If all of Gurobi's slacks are at zero, only the sizes in the heading show that it added any.
     if any(n <= j < n + m for j in columns.changed) or (sizes and int(sizes[1]) > n and int(sizes[2]) == m):
-        return with_sides_chosen(basis, problem, columns.companions == BasisStatus.AT_UPPER)
+        return with_sides_chosen(basis, problem, columns.auxiliaries == BasisStatus.AT_UPPER)
     return basis
 
 
 def data_lines(source: Source, messages: list[str]) -> Iterator[tuple[int, str]]:
-    number = idle_bytes = 0
-    ended = False  # reading goes on, as a compressed file's check sum comes last
+    number = skipped_bytes = 0
+    ended = False  # reading continues after ENDATA, since a compressed file's checksum comes last
     for block in source.blocks():
         for line in decode(block, source.name, messages).split("\n")[:-1]:
             number += 1
-            idle_bytes += len(line) + 1
-            if idle_bytes > source.limits.max_line_bytes or "\0" in line:
+            skipped_bytes += len(line) + 1
+            if skipped_bytes > source.limits.max_line_bytes or "\0" in line:
                 raise malformed(source.name, number, "this is not a basis file: it is binary, or endless")
             first = "".join(line.split(maxsplit=1)[:1]).upper()
             ended = ended or first.rstrip("\x1a") == "ENDATA"
             if first and not ended and first != "NAME" and not first.startswith("*"):
-                idle_bytes = 0
+                skipped_bytes = 0
                 yield number, line
     if not ended:
         cause = "ends without ENDATA, so part of the basis may be missing" if number else "is empty"
         raise malformed(source.name, number, f"the file {cause}")
 
 
-def apply_line(line: str, sides: tuple[Side, Side]) -> None:
+def apply_line(line: str, axes: tuple[BasisAxis, BasisAxis]) -> None:
     kind, *names = line.split(maxsplit=3)
     if kind.upper().startswith("HIGHS"):
         raise ValueError("this is HiGHS's own basis format, and only the standard MPS one is read")
@@ -158,15 +162,15 @@ def apply_line(line: str, sides: tuple[Side, Side]) -> None:
     # Only in fixed format may a name have spaces. What follows the names is a value, and is ignored.
     fixed = [line[4:12].strip(), line[14:22].strip()][: len(statuses)]
     aligned = not (line[3:4] + line[12:14] + (line[22:23] if len(fixed) == 2 else "")).strip()
-    if aligned and all(name in side.number for name, side in zip(fixed, sides, strict=False)):
+    if aligned and all(name in axis.number for name, axis in zip(fixed, axes, strict=False)):
         names = fixed
-    for side, name, status in zip(sides, [*names, "", ""], statuses, strict=False):
-        side.change(name, status)
+    for axis, name, status in zip(axes, [*names, "", ""], statuses, strict=False):
+        axis.change(name, status)
 
 
 def write_basis(basis: Basis, problem: Problem, target: File) -> None:
     """Write an MPS basis file, under the names that `write` gives `problem` in MPS format."""
-    check_fit(basis, problem)
+    check_shape(basis, problem)
     entering = np.flatnonzero(basis.col_status == BasisStatus.BASIC)
     leaving = np.flatnonzero(basis.row_status != BasisStatus.BASIC)
     if len(entering) != len(leaving):

@@ -5,7 +5,7 @@ from asynplex.solver_core.formats.tables cimport IntList, NameTable
 
 
 cdef class GurobiParser(LpSections):
-    cdef readonly IntList odd_columns, namesakes
+    cdef readonly IntList ambiguous_columns, duplicate_labels
     cdef readonly bint split_a_name
     cdef readonly int constant_terms
     cdef int constant_entry
@@ -18,8 +18,8 @@ cdef class GurobiParser(LpSections):
     cdef int split_first_sign(self) except -1 nogil
     cdef int read_term(self, int row, double value) except -1 nogil
     cdef int variable(self) except -1 nogil
-    @cython.locals(odd=bint)
-    cdef int note_name(self, int column) except -1 nogil
+    @cython.locals(is_ambiguous=bint)
+    cdef int check_ambiguous(self, int column) except -1 nogil
     cdef bint at_constant(self) noexcept nogil
     cdef int read_bound(self) except -1 nogil
     cdef int separate_constant(self, int column) except -1 nogil

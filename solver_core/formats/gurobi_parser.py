@@ -25,28 +25,31 @@ if TYPE_CHECKING:
 
 
 class GurobiParser(LpSections):
+    """The parser for Gurobi's dialect of the LP format."""
+
     constant_terms: int  # in the objective
     constant_entry: int
     first_constant: float
     last_constant: float
-    split_a_name: bool  # a word that was read as a sign and a name proved to be a name: read again
+    split_a_name: bool  # a word read as a sign and a name proved to be one name, so parse again
 
     def __init__(self, tokens: LpTokens, relax: bool, known: NameTable | None = None) -> None:
-        """`known` has the columns that an earlier reading found."""
+        """`known` has the columns that an earlier pass over the file found."""
         LpSections.__init__(self, tokens, relax)
-        tokens.spaced = True
+        tokens.is_gurobi = True
         self.known = self.columns if known is None else known
         self.split_words = NameTable()
-        self.odd_columns = IntList()  # those whose names CPLEX's dialect would take apart
-        self.namesakes = IntList()  # in pairs: a row that is left unnamed, and the earlier one with its label
+        self.ambiguous_columns = IntList()  # those whose names CPLEX's dialect would split
+        # In pairs: a row that is left unnamed, and the earlier row with the same label.
+        self.duplicate_labels = IntList()
 
     def read_costs(self) -> int:
         return self.read_sum(self.objective)
 
     def read_constraint(self) -> int:
         if self.tokens.kind == LABEL and self.tokens.find_in(self.rows) >= 0:
-            self.namesakes.append(self.rows.count)
-            self.namesakes.append(self.tokens.find_in(self.rows))
+            self.duplicate_labels.append(self.rows.count)
+            self.duplicate_labels.append(self.tokens.find_in(self.rows))
             self.tokens.stop = self.tokens.start
         row = self.start_row(True)
         self.read_sum(row)
@@ -96,23 +99,23 @@ class GurobiParser(LpSections):
     def variable(self) -> int:
         if self.tokens.kind not in (NAME, NUMBER):
             self.tokens.fail(b"expected a column's name, found {}")
-        column = self.column_named()
+        column = self.find_or_add_column()
         if column == self.last_entry.count:
             self.start_column()
-            self.note_name(column)
+            self.check_ambiguous(column)
         return column
 
-    def note_name(self, column: int) -> int:
-        odd = self.tokens.text[self.tokens.start] in b".0123456789"
+    def check_ambiguous(self, column: int) -> int:
+        is_ambiguous = self.tokens.text[self.tokens.start] in b".0123456789"
         for i in range(self.tokens.start, self.tokens.stop):
-            odd |= self.tokens.text[i] in b"+-*:"
-        if odd:
-            self.odd_columns.append(column)
+            is_ambiguous |= self.tokens.text[i] in b"+-*:"
+        if is_ambiguous:
+            self.ambiguous_columns.append(column)
             self.split_a_name |= self.tokens.find_in(self.split_words) >= 0
         return 0
 
     def at_constant(self) -> bool:
-        return self.tokens.text[self.tokens.start] == ord("C") and self.tokens.spells(b"constant")
+        return self.tokens.text[self.tokens.start] == ord("C") and self.tokens.is_keyword(b"constant")
 
     def read_bound(self) -> int:
         if self.constant_terms and self.at_constant() and self.tokens.following() == ord("="):

@@ -1,4 +1,4 @@
-"""How much a file may make a reader hold. A few kilobytes of gzip can stand for gigabytes of model."""
+"""Limits on the size of what is read. A few kilobytes of gzip can expand to gigabytes of model."""
 
 from __future__ import annotations
 
@@ -8,16 +8,16 @@ from typing import NamedTuple
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats.messages import located
 
-UNREACHABLE = 2**62
-KEPT_TEXT_BYTES = 100  # what a comment or a set's name takes to keep, beyond its length
+MAX_LIMIT = 2**62
+KEPT_TEXT_BYTES = 100  # the memory that a comment or a set's name takes, beyond its length
 
 
 class LimitError(InputError):
-    """The file is over a limit. That is no fault of its format, so no other format is tried."""
+    """The file exceeds a size limit. This is not a syntax error, so no other format is tried."""
 
 
 class Limits(NamedTuple):
-    """Each is an argument of `read`, and a flag."""
+    """The size limits of one read. Each is an argument of `read`, and a command-line flag."""
 
     max_bytes: int = 4 * 2**30
     max_line_bytes: int = 64 * 2**20
@@ -30,7 +30,7 @@ class Limits(NamedTuple):
         for name, limit in self._asdict().items():
             if not isinstance(limit, Integral) or isinstance(limit, bool) or int(limit) < 1:
                 raise InputError(f"{name} must be a positive whole number, not {limit!r}")
-        return Limits(*(min(int(limit), UNREACHABLE) for limit in self))
+        return Limits(*(min(int(limit), MAX_LIMIT) for limit in self))
 
     def exceeded(self, name: str, file: str, line: int = 0, cause: str | None = None) -> LimitError:
         cause = (cause or CAUSES[name]).format(f"{getattr(self, name):,}")

@@ -10,9 +10,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from cython.cimports.asynplex.solver_core.formats.checkpoints import periodic_checkpoint
 from cython.cimports.asynplex.solver_core.formats.lp_sections import CUTS, OBJECTIVE, mirrored
 from cython.cimports.asynplex.solver_core.formats.lp_tokens import END, EQUALS, LABEL, NAME, NUMBER, TIMES
-from cython.cimports.asynplex.solver_core.formats.pacing import pace
 
 from asynplex.solver_core.formats.lp_sections import LpSections
 from asynplex.solver_core.formats.tables import NameTable
@@ -22,14 +22,16 @@ if TYPE_CHECKING:
 
 
 class LpParser(LpSections):
+    """The parser for CPLEX's dialect of the LP format."""
+
     has_repeated_term: bool
-    # Of the last sum:
+    # These two describe the last sum that was read.
     constant: float
     has_terms: bool
 
     def __init__(self, tokens: LpTokens, relax: bool) -> None:
         LpSections.__init__(self, tokens, relax)
-        self.mid_line = NameTable()  # names that end in a semicolon, and were seen with more after them
+        self.mid_line = NameTable()  # names that end in a semicolon, and were seen before the end of a line
 
     def read_costs(self) -> int:
         self.read_sum(self.objective, self.read_signs())
@@ -62,7 +64,7 @@ class LpParser(LpSections):
         return self.end_row()
 
     def read_sum(self, row: int, sign: float) -> int:
-        """Read terms, perhaps none, into a row and `constant`. The first one's signs have been read."""
+        """Read any terms into a row and `constant`. The caller has read the signs of the first term."""
         self.constant, self.has_terms = 0.0, False
         if not sign and (self.tokens.kind == NUMBER or self.at_variable()):
             sign = 1.0
@@ -92,7 +94,10 @@ class LpParser(LpSections):
         return 0
 
     def at_variable(self) -> bool:
-        """Only the objective may stop short of a relation, so only there may a name be a heading."""
+        """Whether the token names a column.
+
+        Only the objective ends without a relation, so only there may a name be the next heading.
+        """
         if self.tokens.kind != NAME:
             return False
         return self.section != OBJECTIVE or not self.tokens.starts_line or not self.heading()
@@ -100,7 +105,7 @@ class LpParser(LpSections):
     def variable(self) -> int:
         if self.tokens.kind != NAME:
             self.tokens.fail(b"expected a column's name, found {}")
-        column = self.column_named()
+        column = self.find_or_add_column()
         if column == self.last_entry.count:
             self.tokens.check_name()
             self.start_column()
@@ -123,7 +128,7 @@ class LpParser(LpSections):
 
     def finish_columns(self) -> int:
         for column in range(self.columns.count):
-            pace(column)
+            periodic_checkpoint(column)
             name, length = self.columns.name(column), self.columns.length(column)
             ends_lines = name[length - 1] == ord(";") and self.mid_line.find(name, length) < 0
             if ends_lines and self.columns.find(name, length - 1) >= 0:

@@ -1,13 +1,13 @@
 cimport cython
 
-from asynplex.solver_core.formats.draft cimport Draft
+from asynplex.solver_core.formats.model_builder cimport ModelBuilder
 from asynplex.solver_core.formats.lp_tokens cimport LpTokens
 from asynplex.solver_core.formats.tables cimport IntList
 
 cdef int NO_HEADING, OBJECTIVE, CUTS, CONSTRAINTS, BOUNDS, GENERALS, BINARIES, SEMIS, SOS, OTHER, FINISH
 
 
-cdef class LpSections(Draft):
+cdef class LpSections(ModelBuilder):
     cdef readonly LpTokens tokens
     cdef int section
     cdef bint only_data_indented
@@ -19,8 +19,8 @@ cdef class LpSections(Draft):
     cdef int read_bound(self) except -1 nogil
     cdef int variable(self) except -1 nogil
 
-    cdef int phrase_named(self) noexcept nogil
-    cdef int section_named(self) noexcept nogil
+    cdef int match_two_word_heading(self) noexcept nogil
+    cdef int match_heading(self) noexcept nogil
     cdef int heading(self) except -1 nogil
 
     cdef int read_objective(self) except -1 nogil

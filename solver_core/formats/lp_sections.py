@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
+from cython.cimports.asynplex.solver_core.formats.checkpoints import periodic_checkpoint
 from cython.cimports.asynplex.solver_core.formats.lp_tokens import (
     AT_LEAST,
     AT_MOST,
@@ -19,10 +20,9 @@ from cython.cimports.asynplex.solver_core.formats.lp_tokens import (
     NUMBER,
     PLUS,
 )
-from cython.cimports.asynplex.solver_core.formats.pacing import pace
 from cython.cimports.libc.math import INFINITY
 
-from asynplex.solver_core.formats.draft import Draft
+from asynplex.solver_core.formats.model_builder import ModelBuilder
 from asynplex.solver_core.formats.tables import IntList
 
 if TYPE_CHECKING:
@@ -37,12 +37,14 @@ def mirrored(relation: int) -> int:
     return other
 
 
-class LpSections(Draft):
+class LpSections(ModelBuilder):
+    """The base class of the two LP parsers, which reads the headings and all else that the dialects share."""
+
     section: int
     only_data_indented: bool
 
     def __init__(self, tokens: LpTokens, relax: bool) -> None:
-        Draft.__init__(self, tokens, relax)
+        ModelBuilder.__init__(self, tokens, relax)
         self.tokens = tokens
         self.last_entry = IntList()  # of each column, so that a repeated term adds to it
         self.is_binary = IntList()
@@ -84,7 +86,7 @@ class LpSections(Draft):
             self.tokens.fail(b"found {} after End; is a column named 'end', or are these two models?")
         return 0
 
-    # What a dialect decides
+    # The methods that each dialect implements
 
     def read_costs(self) -> int:
         raise NotImplementedError
@@ -96,42 +98,42 @@ class LpSections(Draft):
         raise NotImplementedError
 
     def variable(self) -> int:
-        """The column that this token names."""
+        """Return the column that the token names."""
         raise NotImplementedError
 
     # Headings
 
-    def phrase_named(self) -> int:
-        """The section of two words that starts here, if any. The token grows to hold both."""
-        if self.tokens.spells(b"subject such lazy") and self.tokens.extend(b"to that constraints"):
+    def match_two_word_heading(self) -> int:
+        """The section whose two-word heading starts here, if any. The token is extended over both."""
+        if self.tokens.is_keyword(b"subject such lazy") and self.tokens.extend(b"to that constraints"):
             self.tokens.phrase = CONSTRAINTS
-            self.tokens.pass_level()
-        elif self.tokens.spells(b"user") and self.tokens.extend(b"cuts"):
-            self.tokens.phrase = CONSTRAINTS if self.tokens.spaced else CUTS  # Gurobi enforces them
-        elif self.tokens.spells(b"general") and self.tokens.extend(b"constraints constrs"):
+            self.tokens.skip_lazy_level()
+        elif self.tokens.is_keyword(b"user") and self.tokens.extend(b"cuts"):
+            self.tokens.phrase = CONSTRAINTS if self.tokens.is_gurobi else CUTS  # Gurobi enforces them
+        elif self.tokens.is_keyword(b"general") and self.tokens.extend(b"constraints constrs"):
             self.tokens.phrase = OTHER
-        elif self.tokens.spells(b"semi") and self.tokens.extend(b"-continuous -integer continuous"):
+        elif self.tokens.is_keyword(b"semi") and self.tokens.extend(b"-continuous -integer continuous"):
             self.tokens.phrase = SEMIS
         return self.tokens.phrase
 
-    def section_named(self) -> int:
-        if self.tokens.spells(b"min max minimize maximize minimise maximise minimum maximum"):
+    def match_heading(self) -> int:
+        if self.tokens.is_keyword(b"min max minimize maximize minimise maximise minimum maximum"):
             return OBJECTIVE
-        if self.tokens.spells(b"st s.t. st. s.t subjectto"):
+        if self.tokens.is_keyword(b"st s.t. st. s.t subjectto"):
             return CONSTRAINTS
-        if self.tokens.spells(b"bounds bound"):
+        if self.tokens.is_keyword(b"bounds bound"):
             return BOUNDS
-        if self.tokens.spells(b"pwlobj pwl genconstrs gencons scenario"):
+        if self.tokens.is_keyword(b"pwlobj pwl genconstrs gencons scenario"):
             return OTHER
-        if self.tokens.spells(b"general generals gen integer integers int"):
+        if self.tokens.is_keyword(b"general generals gen integer integers int"):
             return GENERALS
-        if self.tokens.spells(b"binary binaries bin"):
+        if self.tokens.is_keyword(b"binary binaries bin"):
             return BINARIES
-        if self.tokens.spells(b"semi semis"):
+        if self.tokens.is_keyword(b"semi semis"):
             return SEMIS
-        if self.tokens.spells(b"sos"):
+        if self.tokens.is_keyword(b"sos"):
             return SOS
-        return FINISH if self.tokens.spells(b"end") else NO_HEADING
+        return FINISH if self.tokens.is_keyword(b"end") else NO_HEADING
 
     def heading(self) -> int:
         """The section that starts at this token, if any. Keywords are not reserved: a column may be `bin`."""
@@ -139,9 +141,9 @@ class LpSections(Draft):
             return NO_HEADING
         if self.only_data_indented and self.tokens.start > self.tokens.line_start:
             return NO_HEADING
-        if self.phrase_named():
+        if self.match_two_word_heading():
             return self.tokens.phrase
-        section = self.section_named()
+        section = self.match_heading()
         if section == NO_HEADING or (section == CONSTRAINTS and self.section == OBJECTIVE):
             return section
         following = self.tokens.following()
@@ -163,7 +165,7 @@ class LpSections(Draft):
         if self.heading() != OBJECTIVE:
             self.tokens.fail(b"expected Minimize or Maximize, with which an LP file starts, found {}")
         self.section, self.sense_given = OBJECTIVE, True
-        self.only_data_indented = self.tokens.spaced and self.tokens.start == self.tokens.line_start
+        self.only_data_indented = self.tokens.is_gurobi and self.tokens.start == self.tokens.line_start
         self.maximize = self.tokens.text[self.tokens.start + 1] in b"aA"
         if self.tokens.extend(b"multi-objectives"):
             self.tokens.fail(b"{} starts several objectives, and only one can be optimised")
@@ -172,10 +174,10 @@ class LpSections(Draft):
         return self.read_costs()
 
     def start_row(self, is_constraint: bool) -> int:
-        """Add a row and pass its label. The objective stays unnamed, as a constraint may share its label."""
+        """Add a row and skip its label. The objective stays unnamed, as a constraint may share its label."""
         stop = self.tokens.stop
         labelled = self.tokens.kind == LABEL
-        if labelled and self.tokens.spells(b"bounds generals binaries") and not self.tokens.following():
+        if labelled and self.tokens.is_keyword(b"bounds generals binaries") and not self.tokens.following():
             self.tokens.warn(b"{} has a colon, so it names a row and does not start a section")
         if self.section == CUTS:
             self.warn_of_cut()
@@ -195,14 +197,14 @@ class LpSections(Draft):
         return self.check_bounds(self.row_lower.item[row], self.row_upper.item[row])
 
     def end_row(self) -> int:
-        """Pass the right-hand side."""
+        """Move past the right-hand side, and check that nothing follows it."""
         self.tokens.advance()
         if not self.tokens.starts_line and self.tokens.kind != LABEL and not self.heading():
             self.tokens.fail(b"found {} after the right-hand side, which must be a single number")
         return 0
 
     def add_term(self, row: int, column: int, value: float) -> bool:
-        """Whether the row had a term in this column already."""
+        """Add a term, and return whether the row had one in this column already."""
         entry = self.last_entry.item[column]
         if entry >= 0 and self.entry_row.item[entry] == row:
             self.entry_value.item[entry] = self.entry_value.item[entry] + value
@@ -222,7 +224,7 @@ class LpSections(Draft):
         return sign
 
     def signed_number(self) -> float:
-        """Stays on the number, for messages about it."""
+        """Read a number with its signs. It stays the current token, so that a message can quote it."""
         sign = self.read_signs() or 1.0
         if self.tokens.kind != NUMBER:
             self.tokens.fail(b"expected a number, found {}")
@@ -255,9 +257,9 @@ class LpSections(Draft):
         return 0
 
     def read_limit(self, column: int, first: int) -> int:
-        """The rest of a bound, from its column on. `first` is the relation before that, or END."""
+        """Read the rest of a bound, from its column on. `first` is the relation before that, or END."""
         self.tokens.advance()
-        if first == END and self.tokens.kind == NAME and self.tokens.spells(b"free"):
+        if first == END and self.tokens.kind == NAME and self.tokens.is_keyword(b"free"):
             self.set_lower(column, -INFINITY)
             self.set_upper(column, INFINITY)
         elif self.at_relation():
@@ -280,7 +282,7 @@ class LpSections(Draft):
 
     def finish_columns(self) -> int:
         for column in range(self.columns.count):
-            pace(column)
+            periodic_checkpoint(column)
             if self.is_binary.item[column]:
                 self.col_lower.item[column] = max(self.col_lower.item[column], 0.0)
                 self.col_upper.item[column] = min(self.col_upper.item[column], 1.0)

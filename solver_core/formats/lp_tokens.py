@@ -1,13 +1,13 @@
-"""Cut an LP file into tokens. The current word is the token, and `position` lies just after it.
+"""The tokeniser of LP files.
 
-In CPLEX's dialect an operator ends a name. In Gurobi's, which is `spaced`, only white space does.
+In CPLEX's dialect an operator ends a name. In Gurobi's, only white space does.
 """
 
 from __future__ import annotations
 
 import re
 
-from cython.cimports.asynplex.solver_core.formats.pacing import pace
+from cython.cimports.asynplex.solver_core.formats.checkpoints import periodic_checkpoint
 from cython.cimports.libc.math import INFINITY
 
 from asynplex.solver_core.formats.scanner import Scanner
@@ -19,38 +19,40 @@ SYMBOLS = re.compile("^[‐-―]|[−≤≥×²＋－]")
 
 
 class LpTokens(Scanner):
+    """A scanner whose current word is a token of type `kind`. `position` is just after the token."""
+
     kind: int
-    phrase: int  # for the parser, to note the meaning of a token that it has extended
+    phrase: int  # the section that the parser found, if it extended this token to two words
     position: int
     count: int
     starts_line: bool
-    spaced: bool
-    from_cplex: bool  # by its first line, so its strange names are likely meant
-    # Where the spaced dialect would have seen one word:
-    glued_signs: int  # x-1
-    glued_numbers: int  # 2x
+    is_gurobi: bool
+    from_cplex: bool  # the first line shows that CPLEX wrote it, so unusual names are intended
+    # Counts of the places where Gurobi's dialect would see one word:
+    unspaced_signs: int  # x-1
+    unspaced_numbers: int  # 2x
     has_spaced_sign: bool  # x - 1
 
     def advance(self) -> int:
         self.count += 1
-        pace(self.count)  # one line may hold millions
+        periodic_checkpoint(self.count)  # one line may hold millions
         self.start = self.skip_blanks(self.position)
         self.starts_line, self.phrase = False, 0
         while self.start == self.line_end or self.text[self.start] == ord("\\"):
             if self.start < self.line_end:
-                self.pass_comment()
+                self.skip_comment()
             self.starts_line = True
             if not self.next_line():
                 self.kind, self.position = END, 0
                 return 0
             self.start = self.skip_blanks(self.line_start)
-        self.idle_bytes = 0
+        self.skipped_bytes = 0
         first = self.text[self.start]
-        if self.spaced:
+        if self.is_gurobi:
             return self.scan_word()
         if not self.starts_line and self.kind in (NAME, NUMBER):
             if self.start == self.position:
-                self.note_glued(first)
+                self.count_unspaced(first)
             elif first in b"+-":
                 self.has_spaced_sign = True
         if self.scan_label():
@@ -65,25 +67,25 @@ class LpTokens(Scanner):
         self.position = self.stop
         return 0
 
-    def pass_comment(self) -> int:
-        if self.spaced and self.start > self.line_start and self.text[self.start + 1] > ord(" "):
+    def skip_comment(self) -> int:
+        if self.is_gurobi and self.start > self.line_start and self.text[self.start + 1] > ord(" "):
             self.stop = self.skip_word(self.start)
             self.warn(b"{} starts a comment, as Gurobi reads it, though Gurobi may have written it as a name")
-        return self.keep_remark(self.start + 1)
+        return self.keep_comment(self.start + 1)
 
-    def note_glued(self, first: int) -> int:
-        """This token starts where the last, a name or a number, stops."""
+    def count_unspaced(self, first: int) -> int:
+        """Count a token that follows a name or a number with no space between them."""
         if first in b"+-":
-            self.glued_signs += 1
+            self.unspaced_signs += 1
         elif self.kind == NUMBER and first not in b"*<>=":
             if first in b",./(_'":
                 self.stop = self.skip_word(self.start)
                 self.fail(b"a number runs into {}; write plain decimals, with a point and no separators")
-            self.glued_numbers += 1
+            self.unspaced_numbers += 1
         return 0
 
     def ends_statement(self) -> bool:
-        """Whether this semicolon is lp_solve's. To CPLEX it is a letter."""
+        """Whether this semicolon ends a statement, as in lp_solve. To CPLEX it is part of a name."""
         if self.start == self.position and self.kind == NUMBER:
             return True
         return self.text[self.start + 1] <= ord(" ") and self.kind == NAME and not self.starts_line
@@ -100,7 +102,7 @@ class LpTokens(Scanner):
         self.stop = self.start
         while self.text[self.stop] > ord(" ") and self.text[self.stop] not in b":\\":
             self.stop += 1
-        found = self.spells(choices)
+        found = self.is_keyword(choices)
         self.start = start
         if found:
             self.position = self.stop + (self.text[self.stop] == ord(":"))
@@ -108,7 +110,7 @@ class LpTokens(Scanner):
             self.stop = stop
         return found
 
-    def pass_level(self) -> None:
+    def skip_lazy_level(self) -> None:
         """Gurobi gives a level of laziness, as in "Lazy Constraints 2"."""
         level = self.skip_blanks(self.position)
         is_lazy = self.text[self.start] in b"lL"
@@ -116,7 +118,7 @@ class LpTokens(Scanner):
             self.position = level + 1
 
     def scan_label(self) -> bool:
-        """A name and a colon. At the start of a line it may have signs in it, or begin with a digit."""
+        """Scan a name and a colon. At the start of a line the name may have signs, or start with a digit."""
         if self.text[self.start] not in b"+-.0123456789":
             self.stop = self.name_end(self.start)
             if self.ends_label():
@@ -161,7 +163,7 @@ class LpTokens(Scanner):
 
     def scan_name(self) -> int:
         self.stop = self.name_end(self.start)
-        if self.text[self.start] in b"iI" and self.spells(b"inf infinity"):
+        if self.text[self.start] in b"iI" and self.is_keyword(b"inf infinity"):
             self.value = INFINITY
             return NUMBER
         return NAME
@@ -183,10 +185,10 @@ class LpTokens(Scanner):
             position += 1
         return outside if depth else position
 
-    # The spaced dialect
+    # Gurobi's dialect
 
     def scan_word(self) -> int:
-        """A word that could be a number is one, though the parser may yet take it for a name."""
+        """Scan a word. One that could be a number gets that kind, though the parser may use it as a name."""
         self.position = self.stop = self.skip_word(self.start)
         while self.stop > self.start and self.text[self.stop - 1] == ord(":"):
             self.stop -= 1
@@ -223,23 +225,23 @@ class LpTokens(Scanner):
 
     def check_name(self) -> int:
         """Refuse a new column whose name is more likely a mistake in the arithmetic."""
-        closed = foreign = False
+        closed = is_non_ascii = False
         for i in range(self.start, self.stop):
             closed |= self.text[i] == ord(")")
-            foreign |= self.text[i] > 127
+            is_non_ascii |= self.text[i] > 127
         if self.text[self.start] == ord("(") and not closed:
-            self.doubt(b"found {}: the LP format has no parentheses, so multiply them out")
-        if self.text[self.start] in b"/," or self.spells(b"nan"):
-            self.doubt(b"{} is neither a number nor a name")
-        return self.check_symbols() if foreign else 0
+            self.refuse_suspect_name(b"found {}: the LP format has no parentheses, so multiply them out")
+        if self.text[self.start] in b"/," or self.is_keyword(b"nan"):
+            self.refuse_suspect_name(b"{} is neither a number nor a name")
+        return self.check_symbols() if is_non_ascii else 0
 
-    def doubt(self, cause: bytes) -> int:
+    def refuse_suspect_name(self, cause: bytes) -> int:
         if self.from_cplex:
             return self.warn(b"{} is a column's name, as CPLEX reads it, though it looks like arithmetic")
         return self.fail(cause)
 
     def fail_for_operator(self, cause: bytes) -> int:
-        """This token should have been an operator, and may be a word processor's idea of one."""
+        """Fail where an operator was expected, with a special message for a typographic symbol."""
         if self.text[self.start] > 127:
             self.check_symbols()
         return self.fail(cause)
@@ -249,5 +251,5 @@ class LpTokens(Scanner):
         if name.endswith("\ufffd") and self.text[self.stop] == ord("\\"):  # as in Shift JIS
             self.fail(b"the backslash after {} may be half of a character; name the encoding with --encoding")
         if self.text[self.start] in (0x96, 0x97) or SYMBOLS.search(name):  # the bytes are legacy dashes
-            self.doubt(b"{} has a typographic symbol in it; write + - <= >= in plain ASCII")
+            self.refuse_suspect_name(b"{} has a typographic symbol in it; write + - <= >= in plain ASCII")
         return 0

@@ -1,4 +1,4 @@
-"""How the readers say what is wrong, and where."""
+"""The readers' errors and warnings, which name the file, the line and the cause."""
 
 from asynplex.solver_core.errors import InputError
 
@@ -10,13 +10,13 @@ class FormatWarning(UserWarning):
 
 
 class MalformedError(InputError):
-    """The text breaks the rules of one format, though it may keep those of another."""
+    """The text breaks the rules of one format. It may still be valid in another."""
 
     line = 0
 
 
 def quote(word: str | bytes) -> str:
-    """A word from a file, made short and safe for a terminal."""
+    """Quote a word from a file, shortened and safe for a terminal."""
     text = word if isinstance(word, str) else word[: 8 * SHOWN_CHARACTERS].decode(errors="replace")
     return repr(text if len(text) <= SHOWN_CHARACTERS else text[:SHOWN_CHARACTERS] + "...")
 

@@ -1,4 +1,4 @@
-"""Cut the lines of an MPS file into fields.
+"""Splits the lines of an MPS file into fields.
 
 In free format the fields are the words. In fixed format each word belongs to the field whose columns it lies
 in, and the words of one field are one name. A word is never cut short: one that straddles fields is an error.
@@ -24,14 +24,14 @@ LAST_COLUMN = [0, 3, 12, 22, 38, 47, 72, 0]
 
 
 class MpsFields(Scanner):
-    """Field k of `count` is `text[starts[k]:stops[k]]`."""
+    """A scanner that splits each line into `count` fields. Field k is `text[starts[k]:stops[k]]`."""
 
     count: int
     starts: Ints
     stops: Ints
     field_of: Ints
     name_omitted: bool  # fixed field 2 is blank
-    # What reading in free format has shown about the other reading:
+    # While the file is read in free format, these record whether fixed format could give another model.
     fits_fixed: bool
     has_spaced_field: bool
 
@@ -41,10 +41,10 @@ class MpsFields(Scanner):
         self.rows, self.columns = rows, columns
 
     def next_record(self) -> bool:
-        """Move to the next line that is no comment and not blank, and split it into words."""
+        """Move to the next line that is neither a comment nor blank, and split it into words."""
         while self.next_line():
             if self.text[self.line_start] == ord("*"):
-                self.keep_remark(self.line_start)
+                self.keep_comment(self.line_start)
                 continue
             self.count = 0
             position = self.skip_blanks(self.line_start)
@@ -56,11 +56,11 @@ class MpsFields(Scanner):
             self.select(1)
             if self.count and self.text[self.starts[0]] == ord("*") and not self.is_declared():
                 self.select(0)
-                if self.spells(b"*"):  # an indented comment, though *X may be a name
-                    self.keep_remark(self.start)
+                if self.is_keyword(b"*"):  # an indented comment, though *X may be a name
+                    self.keep_comment(self.start)
                     continue
             if self.count:
-                self.idle_bytes = 0
+                self.skipped_bytes = 0
                 return True
         return False
 
@@ -114,12 +114,12 @@ class MpsFields(Scanner):
         column = position - self.line_start + 1
         if by_character:
             for i in range(self.line_start, min(position + 1, self.line_start + 400)):  # past every field
-                column -= self.text[i] & 0xC0 == 0x80  # continues a UTF-8 character
+                column -= self.text[i] & 0xC0 == 0x80  # a continuation byte of UTF-8
         return column
 
     def place_words(self, last_field: int, by_character: bool) -> int:
-        """Set `field_of` each word, 0 if it fits none. Return the first such word, or else `count`."""
-        misfit = self.count
+        """Set `field_of` for each word, or 0 if it fits no field. Return the first such word, or `count`."""
+        first_misfit = self.count
         field = 0
         for k in range(self.count):
             if field != TRAILING:
@@ -131,13 +131,13 @@ class MpsFields(Scanner):
             fits = field == TRAILING or self.column_at(self.stops[k] - 1, by_character) <= LAST_COLUMN[field]
             self.field_of[k] = field if fits else 0
             if not fits:
-                misfit = min(misfit, k)
-        return misfit
+                first_misfit = min(first_misfit, k)
+        return first_misfit
 
     def join_words(self, last_field: int) -> int:
         # People pad a name to eight characters, and programs to eight bytes.
-        misfit = self.place_words(last_field, True)
-        if misfit < self.count and self.place_words(last_field, False) <= misfit:
+        first_misfit = self.place_words(last_field, True)
+        if first_misfit < self.count and self.place_words(last_field, False) <= first_misfit:
             self.place_words(last_field, True)
         self.name_omitted = self.field_of[0] > 2
         count = 0

@@ -1,6 +1,6 @@
 cimport cython
 
-from asynplex.solver_core.formats.draft cimport Draft
+from asynplex.solver_core.formats.model_builder cimport ModelBuilder
 from asynplex.solver_core.formats.mps_fields cimport MpsFields
 from asynplex.solver_core.formats.tables cimport FloatList, IntList, NameTable
 
@@ -8,7 +8,7 @@ cdef int START, OBJSENSE, OBJNAME, REFROW, ROWS, COLUMNS, RHS, RANGES, BOUNDS, E
 
 
 @cython.final
-cdef class MpsParser(Draft):
+cdef class MpsParser(ModelBuilder):
     cdef readonly MpsFields fields
     cdef int section, column
     cdef bint has_rows, has_columns, in_markers, in_cuts, awaits_reference
@@ -20,7 +20,7 @@ cdef class MpsParser(Draft):
     cdef int read_all(self) except -1 nogil
     @cython.locals(awaits_name=bint)
     cdef bint read_heading(self) except -1 nogil
-    cdef int section_named(self) noexcept nogil
+    cdef int match_heading(self) noexcept nogil
     cdef int refuse_nonlinear(self) except -1 nogil
     cdef int read_data(self) except -1 nogil
     cdef int read_sense(self, int k) except -1 nogil

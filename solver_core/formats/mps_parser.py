@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.asynplex.solver_core.formats.pacing import pace
+from cython.cimports.asynplex.solver_core.formats.checkpoints import periodic_checkpoint
 from cython.cimports.asynplex.solver_core.formats.scanner import INFINITE
 from cython.cimports.libc.math import INFINITY, NAN, fabs, isnan
 
-from asynplex.solver_core.formats.draft import Draft
+from asynplex.solver_core.formats.model_builder import ModelBuilder
 from asynplex.solver_core.formats.tables import FloatList, IntList, NameTable
 
 if TYPE_CHECKING:
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 START, OBJSENSE, OBJNAME, REFROW, ROWS, COLUMNS, RHS, RANGES, BOUNDS, ENDATA = range(10)
 
 
-class MpsParser(Draft):
-    """NaN stands for a value that the file has not given."""
+class MpsParser(ModelBuilder):
+    """The parser for MPS files, fixed or free. NaN stands for a value that the file has not given."""
 
     has_rows: bool
     has_columns: bool
@@ -29,7 +29,7 @@ class MpsParser(Draft):
     current_set: int
 
     def __init__(self, fields: MpsFields, relax: bool, fixed: bool) -> None:
-        Draft.__init__(self, fields, relax)
+        ModelBuilder.__init__(self, fields, relax)
         self.fields = fields
         fields.begin(fixed, self.rows, self.columns)
         self.section, self.column = START, -1
@@ -62,37 +62,37 @@ class MpsParser(Draft):
 
     # Headings
 
-    def section_named(self) -> int:
-        if self.fields.spells(b"name"):
+    def match_heading(self) -> int:
+        if self.fields.is_keyword(b"name"):
             return START
-        if self.fields.spells(b"objsense objsens"):
+        if self.fields.is_keyword(b"objsense objsens"):
             return OBJSENSE
-        if self.fields.spells(b"objname"):
+        if self.fields.is_keyword(b"objname"):
             return OBJNAME
-        if self.fields.spells(b"refrow"):
+        if self.fields.is_keyword(b"refrow"):
             return REFROW
-        if self.fields.spells(b"rows lazycons usercuts"):
+        if self.fields.is_keyword(b"rows lazycons usercuts"):
             return ROWS
-        if self.fields.spells(b"columns"):
+        if self.fields.is_keyword(b"columns"):
             return COLUMNS
-        if self.fields.spells(b"rhs"):
+        if self.fields.is_keyword(b"rhs"):
             return RHS
-        if self.fields.spells(b"ranges"):
+        if self.fields.is_keyword(b"ranges"):
             return RANGES
-        if self.fields.spells(b"bounds"):
+        if self.fields.is_keyword(b"bounds"):
             return BOUNDS
-        return ENDATA if self.fields.spells(b"endata") else -1
+        return ENDATA if self.fields.is_keyword(b"endata") else -1
 
     def refuse_nonlinear(self) -> int:
-        if self.fields.spells(b"quadobj qmatrix qsection qcmatrix quadratic hessian"):
+        if self.fields.is_keyword(b"quadobj qmatrix qsection qcmatrix quadratic hessian"):
             self.fields.fail(b"section {} holds quadratic terms, and only linear programs are solved")
-        if self.fields.spells(b"csection"):
+        if self.fields.is_keyword(b"csection"):
             self.fields.fail(b"section {} holds a conic constraint, and only linear programs are solved")
-        if self.fields.spells(b"sos sets"):
+        if self.fields.is_keyword(b"sos sets"):
             self.fields.fail(b"section {} holds SOS constraints, and only linear programs are solved")
-        if self.fields.spells(b"indicators"):
+        if self.fields.is_keyword(b"indicators"):
             self.fields.fail(b"section {} holds indicator constraints, and only linear programs are solved")
-        if self.fields.spells(b"gencons pwlobj pwlnam pwlcon scenarios"):
+        if self.fields.is_keyword(b"gencons pwlobj pwlnam pwlcon scenarios"):
             self.fields.fail(b"section {} is no part of a linear program, and only those are solved")
         return 0
 
@@ -108,7 +108,7 @@ class MpsParser(Draft):
             if self.fields.find_in(self.rows) >= 0:  # a column or set called RHS, say
                 return False
         self.fields.select(0)
-        section = self.section_named()
+        section = self.match_heading()
         if count > 1 and self.section >= COLUMNS and self.fields.find_in(self.rows) >= 0:
             self.fields.select(1)
             if self.fields.is_number():  # a row called RHS, say
@@ -122,7 +122,7 @@ class MpsParser(Draft):
         if (section > ROWS and not self.has_rows) or (section == ROWS and self.has_columns):
             self.fields.fail(b"section {} is out of place: ROWS comes first, then COLUMNS, then the others")
         self.section, self.current_set = section, 0
-        self.in_cuts = self.fields.spells(b"usercuts")
+        self.in_cuts = self.fields.is_keyword(b"usercuts")
         self.awaits_reference = section == REFROW and count == 1
         self.has_rows |= section == ROWS
         self.has_columns |= section >= COLUMNS
@@ -161,8 +161,8 @@ class MpsParser(Draft):
 
     def read_sense(self, k: int) -> int:
         self.fields.select(k)
-        maximize = self.fields.spells(b"max maximize maximise maximum")
-        if not maximize and not self.fields.spells(b"min minimize minimise minimum"):
+        maximize = self.fields.is_keyword(b"max maximize maximise maximum")
+        if not maximize and not self.fields.is_keyword(b"min minimize minimise minimum"):
             self.fields.fail(b"expected MAX or MIN after OBJSENSE, found {}")
         if self.sense_given and maximize != self.maximize:
             self.fields.fail(b"{} contradicts an earlier OBJSENSE")
@@ -180,7 +180,7 @@ class MpsParser(Draft):
 
     def read_row(self) -> int:
         self.fields.select(0)
-        if not self.fields.spells(b"n l g e"):
+        if not self.fields.is_keyword(b"n l g e"):
             self.fields.fail(b"expected a row type (N, L, G or E), found {}")
         kind = self.fields.text[self.fields.start] | 32
         self.fields.select(5)
@@ -203,14 +203,14 @@ class MpsParser(Draft):
     def read_marker(self) -> bool:
         for k in range(min(self.fields.count - 1, 4)):
             self.fields.select(k)
-            if self.fields.spells(b"'marker'") and self.fields.find_in(self.rows) < 0:
+            if self.fields.is_keyword(b"'marker'") and self.fields.find_in(self.rows) < 0:
                 self.fields.select(k + 1)
-                if self.fields.spells(b"'sosorg' 'sosend'"):
+                if self.fields.is_keyword(b"'sosorg' 'sosend'"):
                     self.fields.fail(
                         b"marker {} makes an SOS constraint, and only linear programs are solved"
                     )
-                self.in_markers = self.fields.spells(b"'intorg'")
-                if not self.in_markers and not self.fields.spells(b"'intend'"):
+                self.in_markers = self.fields.is_keyword(b"'intorg'")
+                if not self.in_markers and not self.fields.is_keyword(b"'intend'"):
                     self.fields.fail(b"expected 'INTORG' or 'INTEND' after 'MARKER', found {}")
                 return True
         return False
@@ -238,7 +238,7 @@ class MpsParser(Draft):
         return self.expect_end(first + 4)
 
     def start_column(self) -> int:
-        self.column = self.column_named()
+        self.column = self.find_or_add_column()
         if self.column < self.marked.count:
             return self.fields.warn(b"column {} resumes after other columns; its parts are joined")
         self.marked.append(False)
@@ -299,17 +299,21 @@ class MpsParser(Draft):
     def read_bound(self) -> int:
         self.fields.split(4)
         self.fields.select(0)
-        if self.fields.spells(b"sc si"):
+        if self.fields.is_keyword(b"sc si"):
             self.fields.fail(
                 b"bound type {} makes a column semi-continuous, and only linear programs are solved"
             )
-        is_upper, is_lower = self.fields.spells(b"up fx ui"), self.fields.spells(b"lo fx li")
+        is_upper, is_lower = self.fields.is_keyword(b"up fx ui"), self.fields.is_keyword(b"lo fx li")
         valued = is_lower or is_upper
-        if not valued and not self.fields.spells(b"fr mi pl bv"):
+        if not valued and not self.fields.is_keyword(b"fr mi pl bv"):
             self.fields.fail(b"expected a bound type (UP, LO, FX, FR, MI, PL, BV, LI or UI), found {}")
-        is_integer = self.fields.spells(b"bv li ui")
-        lower = -INFINITY if self.fields.spells(b"fr mi") else 0.0 if self.fields.spells(b"bv") else NAN
-        upper = INFINITY if self.fields.spells(b"fr pl") else 1.0 if self.fields.spells(b"bv") else NAN
+        is_integer = self.fields.is_keyword(b"bv li ui")
+        lower = (
+            -INFINITY if self.fields.is_keyword(b"fr mi") else 0.0 if self.fields.is_keyword(b"bv") else NAN
+        )
+        upper = (
+            INFINITY if self.fields.is_keyword(b"fr pl") else 1.0 if self.fields.is_keyword(b"bv") else NAN
+        )
 
         k = 2 if self.names_bound_set(valued) else 1
         self.choose_set(self.bound_sets, 1 if k == 2 else -1)
@@ -341,7 +345,7 @@ class MpsParser(Draft):
             self.upper_set.item[column] = self.current_set
         return 0
 
-    # What only the whole file decides
+    # Steps that need the whole file
 
     def finish_rows(self) -> int:
         if self.objective_name.count:
@@ -350,7 +354,7 @@ class MpsParser(Draft):
             if self.objective < 0 or self.kind.item[self.objective] != ord("n"):
                 self.fields.fail(b"OBJNAME is {}, but ROWS has no row of type N with that name")
         for row in range(self.rows.count):
-            pace(row)
+            periodic_checkpoint(row)
             kind, span = self.kind.item[row], self.span.item[row]
             rhs = 0.0 if isnan(self.rhs.item[row]) else self.rhs.item[row]
             if kind == ord("n"):
@@ -370,7 +374,7 @@ class MpsParser(Draft):
 
     def finish_columns(self) -> int:
         for column in range(self.columns.count):
-            pace(column)
+            periodic_checkpoint(column)
             if self.has_lower(column):
                 continue
             if self.col_upper.item[column] < 0:

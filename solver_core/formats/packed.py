@@ -14,7 +14,7 @@ from itertools import islice
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats.limits import KEPT_TEXT_BYTES, Limits
 from asynplex.solver_core.formats.messages import located
-from asynplex.solver_core.formats.watch import checkpoint
+from asynplex.solver_core.formats.progress import checkpoint
 
 HEADER = re.compile(rb"^NAME.*\n((?: *\d{1,12}\b){8}) *\n((?: *\d{1,12}\b){3}) *\n", re.MULTILINE)
 ALPHABET = bytes(byte for byte in range(33, 127) if byte not in b":\\")
@@ -31,6 +31,8 @@ def check_character(line: bytes) -> int:
 
 
 class Unpacker:
+    """A decoder that reads the lines of a packed file and yields those of an MPS file."""
+
     def __init__(self, file: str, blocks: Iterable[bytes], limits: Limits) -> None:
         self.file, self.limits = file, limits
         self.lines = (line for block in blocks for line in block.splitlines())
@@ -71,7 +73,7 @@ class Unpacker:
         return digit
 
     def continued(self, value: int) -> int:
-        """More digits in base 46, of which the last has 46 added."""
+        """Append further digits in base 46 to `value`. The last digit is marked by having 46 added."""
         while (digit := self.digit()) < 46:
             value = 46 * value + digit
         return 46 * value + digit - 46
@@ -149,6 +151,6 @@ class Unpacker:
 
 
 def unpack(file: str, blocks: Iterable[bytes], limits: Limits) -> Iterator[bytes]:
-    """Blocks of MPS lines."""
+    """Decode a packed file into blocks of MPS lines."""
     lines = Unpacker(file, blocks, limits).mps_lines()
     return iter(lambda: b"".join(islice(lines, 1000)), b"")

@@ -11,13 +11,13 @@ from asynplex.solver_core.formats.limits import DEFAULTS, Limits
 from asynplex.solver_core.formats.messages import MalformedError, located, quote
 from asynplex.solver_core.formats.mps_fields import MpsFields
 from asynplex.solver_core.formats.mps_parser import MpsParser
-from asynplex.solver_core.formats.parsing import Reading, parse
+from asynplex.solver_core.formats.parsing import ParseResult, parse
 from asynplex.solver_core.formats.source import File, Source, open_source
 from asynplex.solver_core.inputs.arguments import as_flag
 from asynplex.solver_core.problem import Problem
 
 READ_FORMATS = ("mps", "fixed", "free", "lp", "gurobi")
-HEAD_BYTES = 2**18  # what patterns search: they are slow on a long line, and cannot be stopped
+HEAD_BYTES = 2**18  # patterns search only this much, since they are slow and cannot be cancelled
 
 FIRST_WORD = re.compile(rb"[^\x01- ]{1,500}")
 MPS_START = re.compile(rb"\*|(name|rows|objsense?|objname)$", re.IGNORECASE)
@@ -54,23 +54,24 @@ def read(
     with open_source(source, encoding, limits) as text:
         try:
             head = head_of(text)
-            reading = read_source(text, head, format, relax)
+            parsed = read_source(text, head, format, relax)
         except MemoryError:
-            reading = None  # leave the handler first: its traceback holds the memory
-    if reading is None:
+            parsed = None  # leave the handler first: its traceback holds the memory
+    if parsed is None:
         raise InputError(f"{text.name}: the model does not fit in memory")
-    warn_all(reading.warnings, head)
-    return reading.problem
+    warn_all(parsed.warnings, head)
+    return parsed.problem
 
 
-def read_source(source: Source, head: bytes, format: str | None, relax: bool) -> Reading:
+def read_source(source: Source, head: bytes, format: str | None, relax: bool) -> ParseResult:
     if format not in ("lp", "gurobi") and packed.HEADER.search(head[:4096]):
         blocks = packed.unpack(source.name, source.blocks(), source.limits)
         fields = MpsFields(f"{source.name} (unpacked)", blocks, source.limits)
         return parse(source, MpsParser(fields, relax, True))
     format = format or format_of(source.name, head)
     if format in ("lp", "gurobi"):
-        from asynplex.solver_core.formats.lp_dialects import read_lp  # which an MPS file need not wait for
+        # Imported late, to save time for MPS files.
+        from asynplex.solver_core.formats.lp_dialects import read_lp
 
         return read_lp(source, head, format == "gurobi", relax)
     return read_mps(source, format, relax)
@@ -101,27 +102,27 @@ def format_of(file: str, head: bytes) -> str:
     raise InputError(located(file, head.count(b"\n", 0, word.start()) + 1, cause))
 
 
-def read_mps(source: Source, format: str, relax: bool) -> Reading:
-    """Free format if that makes sense of every line, and otherwise fixed."""
+def read_mps(source: Source, format: str, relax: bool) -> ParseResult:
+    """Parse as free format if every line is valid in it, and otherwise as fixed format."""
 
-    def attempt(fixed: bool) -> Reading:
+    def attempt(fixed: bool) -> ParseResult:
         fields = MpsFields(source.name, source.blocks(), source.limits)
         return parse(source, MpsParser(fields, relax, fixed))
 
     if format in ("fixed", "free"):
         return attempt(format == "fixed")
-    readings, errors = [], []
+    results, errors = [], []
     for fixed in (False, True):
         try:
-            readings.append(attempt(fixed))
+            results.append(attempt(fixed))
         except MalformedError as error:
             errors.append(error.with_traceback(None))
-        if readings and not readings[0].may_be_fixed:
+        if results and not results[0].may_be_fixed:
             break
-    if not readings:  # the reading that got further is the one that was meant; line 0 is past the end
+    if not results:  # report the format that got further; line 0 means the end of the file
         raise max(errors, key=lambda error: error.line or float("inf"))
-    if len(readings) == 2 and with_strings(readings[0].problem) != with_strings(readings[1].problem):
+    if len(results) == 2 and with_strings(results[0].problem) != with_strings(results[1].problem):
         raise InputError(
             f"{source.name}: fixed and free MPS give different models; choose with --format fixed or free"
         )
-    return readings[0]
+    return results[0]

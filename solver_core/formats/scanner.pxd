@@ -11,12 +11,12 @@ cdef double[23] POWERS_OF_TEN
 cdef class Scanner:
     cdef readonly str file
     cdef readonly long long line
-    cdef readonly NameTable remarks
+    cdef readonly NameTable comments
     cdef readonly object limits
     cdef object blocks
     cdef bytes block
     cdef const unsigned char* text
-    cdef Py_ssize_t size, line_start, line_end, start, stop, max_line_bytes, idle_bytes, name_room
+    cdef Py_ssize_t size, line_start, line_end, start, stop, max_line_bytes, skipped_bytes, name_bytes_left
     cdef double value
     cdef char[840] digits
     cdef NameTable causes
@@ -29,10 +29,10 @@ cdef class Scanner:
     cdef int refuse_size(self, const char* limit) except -1 with gil
     cdef Py_ssize_t skip_blanks(self, Py_ssize_t position) noexcept nogil
     cdef Py_ssize_t skip_word(self, Py_ssize_t position) noexcept nogil
-    cdef int keep_remark(self, Py_ssize_t position) except -1 nogil
+    cdef int keep_comment(self, Py_ssize_t position) except -1 nogil
 
     @cython.locals(i=Py_ssize_t, k=Py_ssize_t)
-    cdef bint spells(self, const char* choices) noexcept nogil
+    cdef bint is_keyword(self, const char* choices) noexcept nogil
     cdef int find_in(self, NameTable table) noexcept nogil
     cdef int add_to(self, NameTable table) except -1 nogil
     cdef int add_name(self, NameTable table, int overhead) except -1 nogil
@@ -50,4 +50,4 @@ cdef class Scanner:
     cdef int fail(self, const char* cause) except -1 with gil
     cdef int warn(self, const char* cause) except -1 nogil
     cdef int warn_of_name(self, NameTable table, int number, const char* cause) except -1 nogil
-    cdef int note_warning(self, const char* cause) except -1 with gil
+    cdef int add_warning(self, const char* cause) except -1 with gil

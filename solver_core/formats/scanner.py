@@ -1,9 +1,4 @@
-"""A cursor over text that arrives in blocks of whole lines: what both model parsers stand on.
-
-The current line is `text[line_start:line_end]`, and the current word is `text[start:stop]` within it.
-`text[line_end]` is always a newline, and every loop over bytes stops at one: that is why no input can make a
-parser read out of bounds. Only a new block, a checkpoint, an error or a new warning takes the GIL.
-"""
+"""The scanner beneath all the parsers, which moves through text that arrives in blocks of whole lines."""
 
 from __future__ import annotations
 
@@ -31,13 +26,20 @@ POWERS_OF_TEN = [float(10**power) for power in range(23)]  # all that a double h
 
 
 class Scanner:
+    """A cursor over the lines and words of a file, which also parses numbers and collects warnings.
+
+    The current line is `text[line_start:line_end]`, and the current word is `text[start:stop]` within it.
+    `text[line_end]` is always a newline, and every loop over bytes stops at one, so no input can make a
+    parser read out of bounds. Only a new block, a checkpoint, an error or a new warning takes the GIL.
+    """
+
     text: bytes
     size: int
     line: int
     line_start: int
     start: int
     stop: int
-    idle_bytes: int  # since the last line with content; a parser sets it to 0 at each
+    skipped_bytes: int  # in blank lines and comments since the last data; a parser resets it
     value: float
     digits: Ints
 
@@ -45,10 +47,10 @@ class Scanner:
         self.file = file
         self.blocks = blocks
         self.limits = limits
-        self.max_line_bytes, self.name_room = limits.max_line_bytes, limits.max_name_bytes
+        self.max_line_bytes, self.name_bytes_left = limits.max_line_bytes, limits.max_name_bytes
         self.text = b"\n"
         self.line_end = 0
-        self.remarks = NameTable()
+        self.comments = NameTable()
         self.causes = NameTable()
         self.repeats = IntList()
         self.first_warnings: list[str] = []
@@ -76,9 +78,9 @@ class Scanner:
         self.line_end = position + length
         if memchr(first, 0, length):
             self.fail(b"this is binary data, not text: it has a NUL byte")
-        if length > self.max_line_bytes or self.idle_bytes > self.max_line_bytes:
+        if length > self.max_line_bytes or self.skipped_bytes > self.max_line_bytes:
             self.refuse_length(length)
-        self.idle_bytes += length + 1
+        self.skipped_bytes += length + 1
         return True
 
     def refuse_length(self, length: int) -> int:
@@ -100,21 +102,21 @@ class Scanner:
             position += 1
         return position
 
-    def keep_remark(self, position: int) -> int:
-        """Keep the comment that starts here if it may be one of those that `remarks` gives a meaning."""
+    def keep_comment(self, position: int) -> int:
+        """Keep the comment that starts here, if its first word is one that `comments.py` looks for."""
         while self.text[position] in b"* \t":
             position += 1
         self.start = self.stop = position
         while ord("a") <= self.text[self.stop] | 32 <= ord("z"):
             self.stop += 1
-        if self.spells(b"asynplex sense constant non"):
+        if self.is_keyword(b"asynplex sense constant non"):
             self.stop = self.line_end
-            self.add_to(self.remarks)
+            self.add_to(self.comments)
         return 0
 
     # The current word
 
-    def spells(self, choices: bytes) -> bool:
+    def is_keyword(self, choices: bytes) -> bool:
         """Whether the word is, in any letter case, one of these lower-case words."""
         k = 0
         while choices[k]:
@@ -136,15 +138,15 @@ class Scanner:
         return table.find(cython.address(self.text[self.start]), self.stop - self.start)
 
     def add_to(self, table: NameTable) -> int:
-        """For tables that no limit on rows or columns bounds."""
+        """Add the word to a table that no limit on rows or columns bounds, and charge its overhead."""
         return self.add_name(table, OVERHEAD)
 
     def add_name(self, table: NameTable, overhead: int) -> int:
         count = table.count
         number = table.add(cython.address(self.text[self.start]), self.stop - self.start)
         if number == count:
-            self.name_room -= self.stop - self.start + overhead
-            if self.name_room < 0:
+            self.name_bytes_left -= self.stop - self.start + overhead
+            if self.name_bytes_left < 0:
                 self.refuse_size(b"max_name_bytes")
         return number
 
@@ -152,7 +154,7 @@ class Scanner:
         return table.holds(number, cython.address(self.text[self.start]), self.stop - self.start)
 
     def select_name(self, table: NameTable, number: int) -> int:
-        """After the last line: make a name the current word, for a look-up or a message without a line."""
+        """Make a stored name the current word, for a look-up or a message. Call it only after parsing."""
         self.block = table.name(number)[: table.length(number) + 1]
         self.text = self.block
         self.line = self.size = self.line_start = self.start = 0
@@ -166,7 +168,7 @@ class Scanner:
         first = self.start + (self.text[self.start] in b"+-")
         if first < self.stop and self.scan_decimal(first, True) == self.stop:
             pass
-        elif self.spells(b"inf +inf -inf infinity +infinity -infinity"):
+        elif self.is_keyword(b"inf +inf -inf infinity +infinity -infinity"):
             self.value = INFINITY
         else:
             return False
@@ -237,22 +239,22 @@ class Scanner:
     def warn(self, cause: bytes) -> int:
         number = self.causes.add(cython.cast(cython.p_uchar, cause), strlen(cause))
         if number == self.repeats.count:
-            return self.note_warning(cause)
+            return self.add_warning(cause)
         self.repeats.item[number] = min(self.repeats.item[number] + 1, 1 << 30)
         return 0
 
     def warn_of_name(self, table: NameTable, number: int, cause: bytes) -> int:
-        """After the last line: warn with a name as the word."""
+        """Warn about a stored name. Call it only after parsing."""
         if self.causes.find(cython.cast(cython.p_uchar, cause), strlen(cause)) < 0:
             self.select_name(table, number)
         return self.warn(cause)
 
-    def note_warning(self, cause: bytes) -> int:
+    def add_warning(self, cause: bytes) -> int:
         self.first_warnings.append(located(self.file, self.line, self.describe(cause)))
         return self.repeats.append(0)
 
     def warnings(self) -> list[str]:
-        """One message for each cause."""
+        """One message for each cause, with a count of its repeats."""
         messages = []
         for number in range(self.repeats.count):
             more = self.repeats.item[number]

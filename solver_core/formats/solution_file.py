@@ -43,7 +43,7 @@ def write_solution(
     """
     format = format_for(target, "solution", format)
     if basis is not None:
-        check_fit(basis, problem)
+        check_shape(basis, problem)
     col_status, row_status = (None, None) if basis is None else (basis.col_status, basis.row_status)
     activity: Any = None if x is None else problem.A @ as_vector("x", x, len(problem.c), "column")
     col_ray, row_ray = (None, ray) if status == "infeasible" else (ray, None)
@@ -92,9 +92,9 @@ def records(
 
 
 def json_lines(solution: dict[str, Any]) -> Iterator[str]:
-    """One line for each column and row, so that grep and diff work."""
-    for place, (key, value) in enumerate(solution.items()):
-        yield f'{"," if place else "{"}\n "{key}": '
+    """Yield JSON with one line for each column and row, so that grep and diff work."""
+    for position, (key, value) in enumerate(solution.items()):
+        yield f'{"," if position else "{"}\n "{key}": '
         if value and isinstance(value, list):
             yield from (
                 f"{',' if i else '['}\n  {json.dumps(item, ensure_ascii=False)}"
@@ -117,7 +117,7 @@ def solution_csv(solution: dict[str, Any]) -> Iterator[str]:
 
 
 def csv_lines(heading: str, *groups: Iterable[Sequence[Any]]) -> Iterator[str]:
-    """Each line is a kind, a name, and as many of the other fields as it has."""
+    """Yield CSV. Each record has a kind, a name and some further fields, and is padded to the heading."""
     yield heading + "\r\n"
     width, written = heading.count(",") + 1, list[str]()
     # Every string is quoted, so that no other separator can split a name.
@@ -127,7 +127,7 @@ def csv_lines(heading: str, *groups: Iterable[Sequence[Any]]) -> Iterator[str]:
         yield written.pop()
 
 
-def check_fit(basis: Basis, problem: Problem) -> None:
+def check_shape(basis: Basis, problem: Problem) -> None:
     if not isinstance(basis, Basis) or not isinstance(problem, Problem):
         raise InputError(
             f"expected a Basis and a Problem, not {type(basis).__name__} and {type(problem).__name__}"

@@ -1,7 +1,7 @@
-"""From a path or file object to blocks of whole lines: UTF-8 (or a legacy code page), with \\n line ends.
+"""Turns a path or a file object into blocks of whole lines, in UTF-8 (or a legacy code page) with LF endings.
 
-Nothing holds more than a block or a line in memory. A source can be read several times, since telling
-the formats apart takes more than one look.
+No step holds more than a block or a line in memory. A source can be read several times, since telling the
+formats apart takes more than one pass.
 """
 
 from __future__ import annotations
@@ -23,8 +23,8 @@ from typing import IO, Any, TypeAlias
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats.limits import Limits
 from asynplex.solver_core.formats.messages import quote
-from asynplex.solver_core.formats.streams import Metered, Rewindable, patiently
-from asynplex.solver_core.formats.watch import CURRENT, checkpoint
+from asynplex.solver_core.formats.progress import CURRENT, checkpoint
+from asynplex.solver_core.formats.streams import RewindableStream, SizeLimitedStream, call_interruptibly
 
 File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -52,20 +52,22 @@ BYTE_ORDER_MARKS = {  # UTF-32's first, as one of them begins like UTF-16's
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-# What editors and web pages leave in text, and nobody can see. The last is a legacy no-break space.
+# Invisible characters that editors and web pages leave in text. The last is a legacy no-break space.
 INVISIBLE = {"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u202f": " ", "\udca0": " "}
 COLOUR_CODE = re.compile(rb"\x1b\[[0-9;]{0,40}m")  # in text captured from a terminal
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Source:
+    """An open input file, which decompresses and decodes its content each time that it is read."""
+
     name: str
-    stream: IO[bytes] | Rewindable
+    stream: IO[bytes] | RewindableStream
     encoding: str | None
     limits: Limits
 
     def blocks(self) -> Iterator[bytes]:
-        """The text from its start. A line over the limit ends it, for the scanner to refuse by number."""
+        """Yield the text from its start. It ends at a line over the limit, which the scanner then refuses."""
         try:
             for block in whole_lines(self.decoded(self.unpacked()), self.limits.max_line_bytes):
                 if not block.isascii():
@@ -86,13 +88,13 @@ class Source:
         raise InputError(f"{self.name}: {cause}")
 
     def unpacked(self) -> Iterator[bytes]:
-        stream = Metered(self.stream, self.limits.max_bytes, CURRENT.get())
+        stream = SizeLimitedStream(self.stream, self.limits.max_bytes, CURRENT.get())
         for _ in range(2):  # a web server may have compressed it again
             head = stream.read(8)
             stream.seek(0)
             for magic, decompressor in DECOMPRESSORS.items():
                 if head.startswith(magic):
-                    stream = Metered(decompressor(stream), self.limits.max_bytes)
+                    stream = SizeLimitedStream(decompressor(stream), self.limits.max_bytes)
         head = stream.read(BLOCK_BYTES)
         self.refuse_other_files(head)
         yield head
@@ -111,7 +113,7 @@ class Source:
 
     def decoded(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
         head = next(chunks, b"")
-        is_text = isinstance(self.stream, Rewindable) and self.stream.is_text
+        is_text = isinstance(self.stream, RewindableStream) and self.stream.is_text
         encoding = None if is_text else marked_encoding(head) or self.encoding or wide_encoding(head)
         if encoding is None or (encoding == "utf-8" and self.encoding is None):
             yield head
@@ -172,7 +174,7 @@ def name_of(file: File) -> str:
 
 @contextmanager
 def open_source(file: File, encoding: str | None, limits: Limits) -> Iterator[Source]:
-    """A file object is read from where it stands, and is left open."""
+    """Open a path, or wrap a file object, which is read from its current position and left open."""
     try:
         "".encode(encoding or "ascii")
     except (LookupError, TypeError, ValueError):
@@ -186,22 +188,24 @@ def open_source(file: File, encoding: str | None, limits: Limits) -> Iterator[So
                 raise InputError(f"{quote(name)} is not a path; to read text, wrap it in io.StringIO")
             try:
                 opening = partial(open, file, "rb")  # a named pipe waits here for its writer
-                stream = stack.enter_context(opening() if os.path.isfile(file) else patiently(opening))
+                stream = stack.enter_context(
+                    opening() if os.path.isfile(file) else call_interruptibly(opening)
+                )
             except OSError as error:
                 raise InputError(f"cannot read {name}: {error.strerror}") from None
-            facts = os.fstat(stream.fileno())
-            size = facts.st_size if stat.S_ISREG(facts.st_mode) else None
+            info = os.fstat(stream.fileno())
+            size = info.st_size if stat.S_ISREG(info.st_mode) else None
         elif not hasattr(file, "read") or getattr(file, "closed", False):
             raise InputError(f"expected a path or an open file, not this {type(file).__name__}")
         if size is None:
-            stream = Rewindable(stream, stack.enter_context(scratch_copy()))
-        if watch := CURRENT.get():
-            watch.size = size
+            stream = RewindableStream(stream, stack.enter_context(temporary_copy()))
+        if progress := CURRENT.get():
+            progress.size = size
         yield Source(name, stream, encoding, limits)
 
 
 @contextmanager
-def scratch_copy() -> Iterator[IO[bytes]]:
+def temporary_copy() -> Iterator[IO[bytes]]:
     from tempfile import SpooledTemporaryFile  # slow to import, and seldom needed
 
     copy = SpooledTemporaryFile(SPOOL_BYTES)  # noqa: SIM115

@@ -1,4 +1,4 @@
-"""The streams beneath a source: any file object made rewindable, counted, and safe to wait for."""
+"""Wrappers that make any file object rewindable, limit its size, and let a blocked read be cancelled."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any, TypeVar
 
-from asynplex.solver_core.formats.watch import CURRENT, Watch, checkpoint
+from asynplex.solver_core.formats.progress import CURRENT, ReadProgress, checkpoint
 
 CHUNK_BYTES = 2**17
 WAIT_SECONDS = 0.02  # between checkpoints, while a stream has nothing to give
@@ -17,8 +17,8 @@ WAIT_SECONDS = 0.02  # between checkpoints, while a stream has nothing to give
 Answer = TypeVar("Answer")
 
 
-def patiently(call: Callable[[], Answer]) -> Answer:
-    """Make a call that may block for ever. A read that is stopped leaves it behind, in a daemon thread."""
+def call_interruptibly(call: Callable[[], Answer]) -> Answer:
+    """Make a call that may block for ever. If the read is cancelled, the call is left in a daemon thread."""
     if CURRENT.get() is None:
         return call()
     answers: list[Answer] = []
@@ -41,12 +41,15 @@ def patiently(call: Callable[[], Answer]) -> Answer:
 
 
 def next_chunk(stream: Any) -> Any:
-    """A pipe is polled: a thread left in its `read` would keep a lock that closing it needs."""
+    """Read some data.
+
+    A pipe is polled, since a thread left in its `read` would hold a lock that `close` needs.
+    """
     is_buffered = type(stream) is io.BufferedReader
     if CURRENT.get() is None or isinstance(stream, io.BytesIO | io.StringIO):
         return stream.read(CHUNK_BYTES)
     if type(stream.raw if is_buffered else stream) is not io.FileIO:
-        return patiently(lambda: stream.read(CHUNK_BYTES))
+        return call_interruptibly(lambda: stream.read(CHUNK_BYTES))
     poll = select.poll()
     poll.register(stream, select.POLLIN)
     while not poll.poll(1000 * WAIT_SECONDS):
@@ -54,8 +57,8 @@ def next_chunk(stream: Any) -> Any:
     return (stream.read1 if is_buffered else stream.read)(CHUNK_BYTES)
 
 
-class Rewindable:
-    """Any stream as bytes that can be read again. Text is encoded in UTF-8."""
+class RewindableStream:
+    """A byte stream that keeps a copy of what it has read, so that it can seek. Text is encoded in UTF-8."""
 
     def __init__(self, stream: IO[Any], copy: IO[bytes]) -> None:
         self.stream, self.copy = stream, copy
@@ -82,14 +85,14 @@ class Rewindable:
         return data
 
 
-class Metered(io.BufferedIOBase):
-    """One layer of a file, from its start. Raises `OverflowError` beyond `max_bytes`.
+class SizeLimitedStream(io.BufferedIOBase):
+    """A stream that counts the bytes read from it, and raises `OverflowError` beyond `max_bytes`.
 
-    Each layer has its own, since a decompressor may take in any amount and give out nothing.
+    Each layer of compression has its own, since a decompressor may consume any amount and produce nothing.
     """
 
-    def __init__(self, stream: Any, max_bytes: int, watch: Watch | None = None) -> None:
-        self.stream, self.max_bytes, self.watch = stream, max_bytes, watch
+    def __init__(self, stream: Any, max_bytes: int, progress: ReadProgress | None = None) -> None:
+        self.stream, self.max_bytes, self.progress = stream, max_bytes, progress
         self.position = self.seek(0)
 
     def seekable(self) -> bool:
@@ -108,6 +111,6 @@ class Metered(io.BufferedIOBase):
         self.position += len(data)
         if self.position > self.max_bytes:
             raise OverflowError
-        if self.watch is not None:
-            self.watch.position = self.position
+        if self.progress is not None:
+            self.progress.position = self.position
         return data

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 import numpy as np
-from cython.cimports.asynplex.solver_core.formats.pacing import pace, pause
+from cython.cimports.asynplex.solver_core.formats.checkpoints import checkpoint_with_gil, periodic_checkpoint
 from cython.cimports.asynplex.solver_core.inputs.scans import items
 from cython.cimports.libc.limits import INT_MAX
 from cython.cimports.libc.stdlib import calloc, free, realloc
@@ -17,25 +17,25 @@ if TYPE_CHECKING:
 
     from asynplex.solver_core.numerics.arrays import Doubles, Ints
 
-BYTES_AT_ONCE = 2**24
+MOVE_CHUNK_BYTES = 2**24
 
 
-class Growable:
-    """`count` items of one width."""
+class GrowableArray:
+    """An array of `count` items of one width, which grows by `realloc`."""
 
     memory: Any
     count: int
     capacity: int
 
     def __dealloc__(self) -> None:
-        if self.count > 1 << 20:  # handing back a gigabyte takes a tenth of a second
+        if self.count > 1 << 20:  # freeing a gigabyte takes a tenth of a second
             with cython.nogil:
                 free(self.memory)
         else:
             free(self.memory)
 
-    def room(self, extra: int, width: int) -> Any:
-        """The memory, moved if need be so that `extra` more items fit."""
+    def reserve(self, extra: int, width: int) -> Any:
+        """Make room for `extra` more items, and return the memory, which may have moved."""
         needed = self.count + extra
         if needed >= self.capacity:
             if needed >= INT_MAX:
@@ -48,16 +48,16 @@ class Growable:
         return self.memory
 
     def move_to(self, target: Any, size: int) -> int:
-        """Empty the list of its `size` bytes. A NULL target drops them. Memory is handed back as they go."""
+        """Move all `size` bytes to `target`, or drop them if it is NULL. Memory is freed as they move."""
         while size:
-            rest = max(size - BYTES_AT_ONCE, 0)
+            rest = max(size - MOVE_CHUNK_BYTES, 0)
             if target != cython.NULL:
                 memcpy(target + rest, cython.cast(cython.p_char, self.memory) + rest, size - rest)
             size = rest
             if size:
                 shrunk = realloc(self.memory, size)
                 self.memory = self.memory if shrunk == cython.NULL else shrunk
-                pause()
+                checkpoint_with_gil()
         free(self.memory)
         self.memory, self.count, self.capacity = cython.NULL, 0, 0
         return 0
@@ -74,28 +74,32 @@ class Growable:
         return array
 
 
-class IntList(Growable):
+class IntList(GrowableArray):
+    """A growable array of C ints."""
+
     item: Ints
 
     def append(self, value: int) -> int:
-        self.item = cython.cast(cython.p_int, self.room(1, 4))
+        self.item = cython.cast(cython.p_int, self.reserve(1, 4))
         self.item[self.count] = value
         self.count += 1
         return 0
 
 
-class FloatList(Growable):
+class FloatList(GrowableArray):
+    """A growable array of C doubles."""
+
     item: Doubles
 
     def append(self, value: float) -> int:
-        self.item = cython.cast(cython.p_double, self.room(1, 8))
+        self.item = cython.cast(cython.p_double, self.reserve(1, 8))
         self.item[self.count] = value
         self.count += 1
         return 0
 
 
 class NameTable:
-    """Numbers names in the order of their arrival.
+    """A hash table that numbers names in the order in which they are added.
 
     Name i is `text[start[i]:start[i + 1]]`, less the newline that ends it. `slot` is an open-addressed hash
     table, at most half full, of i + 1. The empty name stands for "unnamed", and is new every time.
@@ -107,11 +111,11 @@ class NameTable:
     mask: int
 
     def __init__(self) -> None:
-        self.text = Growable()
+        self.text = GrowableArray()
         self.start = IntList()
         self.start.append(0)
         self.hashes = IntList()
-        self.seed = hash("names") % 2**64  # differs between processes, so that no file can aim at one slot
+        self.seed = hash("names") % 2**64  # differs between processes, to prevent hash flooding
         self.rehash(16)
 
     def __dealloc__(self) -> None:
@@ -126,13 +130,13 @@ class NameTable:
 
     def probe(self, name: bytes, length: int, code: int) -> int:
         """The slot that holds this name, or the empty one where it belongs."""
-        place = code & self.mask
-        while self.slot[place]:
-            number = self.slot[place] - 1
+        position = code & self.mask
+        while self.slot[position]:
+            number = self.slot[position] - 1
             if self.hashes.item[number] == code and self.holds(number, name, length):
                 break
-            place = (place + 1) & self.mask
-        return place
+            position = (position + 1) & self.mask
+        return position
 
     def name(self, number: int) -> Any:
         return cython.cast(cython.p_uchar, self.text.memory) + self.start.item[number]
@@ -147,16 +151,16 @@ class NameTable:
         return difference == 0
 
     def find(self, name: bytes, length: int) -> int:
-        """The name's number, or -1."""
+        """Return the name's number, or -1 if it is not in the table."""
         return self.slot[self.probe(name, length, self.hash_of(name, length))] - 1
 
     def add(self, name: bytes, length: int) -> int:
-        """The name's number, which is the old `count` if it is new."""
+        """Return the name's number, adding it with the next number if it is new."""
         code = self.hash_of(name, length)
-        place = self.probe(name, length, code)
-        if self.slot[place]:
-            return self.slot[place] - 1
-        end = cython.cast(cython.p_uchar, self.text.room(length + 1, 1)) + self.text.count
+        position = self.probe(name, length, code)
+        if self.slot[position]:
+            return self.slot[position] - 1
+        end = cython.cast(cython.p_uchar, self.text.reserve(length + 1, 1)) + self.text.count
         memcpy(end, name, length)
         end[length] = ord("\n")
         self.text.count += length + 1
@@ -164,7 +168,7 @@ class NameTable:
         self.hashes.append(code)
         self.count += 1
         if length:
-            self.slot[place] = self.count
+            self.slot[position] = self.count
         else:
             self.unnamed += 1
         if self.count - self.unnamed > cython.cast(cython.int, self.mask // 2):
@@ -178,19 +182,19 @@ class NameTable:
         free(self.slot)
         self.slot, self.mask = cython.cast(cython.p_int, slot), size - 1
         for number in range(self.count):
-            pace(number)
+            periodic_checkpoint(number)
             if self.length(number):
-                place = self.hashes.item[number] & self.mask
-                while self.slot[place]:
-                    place = (place + 1) & self.mask
-                self.slot[place] = number + 1
+                position = self.hashes.item[number] & self.mask
+                while self.slot[position]:
+                    position = (position + 1) & self.mask
+                self.slot[position] = number + 1
         return 0
 
     def keep(self, kept: Ints) -> int:
         """Drop each name whose entry in `kept` is 0. Afterwards only `text` and the counts mean anything."""
         text, size = cython.cast(cython.p_uchar, self.text.memory), 0
         for number in range(self.count):
-            pace(number)
+            periodic_checkpoint(number)
             length = self.length(number)
             if kept[number]:
                 memmove(text + size, self.name(number), length + 1)

@@ -1,4 +1,4 @@
-"""Output files, which appear whole or not at all."""
+"""Output files, which are written atomically: each appears whole or not at all."""
 
 from __future__ import annotations
 
@@ -45,21 +45,21 @@ def format_for(target: File, kind: str, format: str | None) -> str:
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Raise now the `InputError` that writing there would raise later."""
-    with explained(path):
+    with reporting_write_errors(path):
         if not is_stream(path):
-            scratch = scratch_for(Path(os.path.realpath(path)))
-            scratch.touch(exist_ok=False)
-            scratch.unlink()
+            temporary = temporary_path(Path(os.path.realpath(path)))
+            temporary.touch(exist_ok=False)
+            temporary.unlink()
 
 
 def write_text(target: File, pieces: Iterable[str]) -> None:
     """Write in UTF-8. A path's ending may ask for compression. A file object is left open."""
     remaining = iter(pieces)
     batches = map("".join, iter(lambda: list(islice(remaining, 4096)), []))
-    with explained(target):
+    with reporting_write_errors(target):
         if isinstance(target, str | os.PathLike):
             compressor = COMPRESSORS.get(Path(target).suffix.lower(), nullcontext)
-            with replacing(target) as file, compressor(file) as stream:
+            with atomic_write(target) as file, compressor(file) as stream:
                 stream.writelines(map(encode, batches))
         elif hasattr(target, "write") and not getattr(target, "closed", False):
             is_text = isinstance(target, io.TextIOBase) or hasattr(target, "encoding")
@@ -75,7 +75,8 @@ def encode(text: str) -> bytes:
 
 
 @contextmanager
-def explained(target: File) -> Iterator[None]:
+def reporting_write_errors(target: File) -> Iterator[None]:
+    """Turn an `OSError` into an `InputError` that names the target."""
     if "\0" in name_of(target):
         raise InputError(f"{name_of(target)!r} is not a path")
     try:
@@ -90,8 +91,11 @@ def is_stream(path: str | os.PathLike[str]) -> bool:
     return is_descriptor or (os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path))
 
 
-def scratch_for(path: Path) -> Path:
-    """A name beside `path`, to be renamed to it. Renaming would get round what makes `open` refuse."""
+def temporary_path(path: Path) -> Path:
+    """A name beside `path`, to be renamed to it later.
+
+    It raises the errors that opening `path` would, since renaming skips those checks.
+    """
     if path.is_dir():
         raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
     if path.exists() and not os.access(path, os.W_OK):
@@ -100,25 +104,25 @@ def scratch_for(path: Path) -> Path:
 
 
 @contextmanager
-def replacing(target: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
-    """A file that takes the target's place once it is whole. If anything fails, the old one stays."""
+def atomic_write(target: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+    """Give a file that replaces the target once it is complete. If anything fails, the old one stays."""
     if is_stream(target):
         with open(target, "ab") as file:
             yield file
         return
     path = Path(os.path.realpath(target))  # a symbolic link stays one
-    scratch = scratch_for(path)
+    temporary = temporary_path(path)
     try:
-        with open(scratch, "xb") as file:
+        with open(temporary, "xb") as file:
             if path.exists():
-                shutil.copymode(path, scratch)
+                shutil.copymode(path, temporary)
             yield file
             file.flush()
             os.fsync(file.fileno())
-        os.replace(scratch, path)
+        os.replace(temporary, path)
     except OSError as error:
-        if error.filename == os.fspath(scratch):
+        if error.filename == os.fspath(temporary):
             error.filename = os.fspath(target)
         raise
     finally:
-        scratch.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.formats.comments import note, short_notes
 from asynplex.solver_core.formats.messages import FormatWarning, quote
-from asynplex.solver_core.formats.remarks import note, short_notes
+from asynplex.solver_core.formats.name_rules import CONSTANT, legal_names, lp_name, mps_name
 from asynplex.solver_core.formats.source import File, name_of
-from asynplex.solver_core.formats.spelling import CONSTANT, legal_names, lp_name, mps_name, spell
 from asynplex.solver_core.formats.target import format_for, write_text
 from asynplex.solver_core.inputs.arguments import INFINITE
 from asynplex.solver_core.names import unused
@@ -30,36 +30,41 @@ def write(problem: Problem, target: File, *, format: str | None = None) -> None:
     """Write a model in free MPS or CPLEX LP format to a path or a file object.
 
     `format` is "mps" or "lp", and defaults to the name's ending, which .gz, .bz2 or .xz may follow. A name
-    that the format forbids is respelt, with a `FormatWarning`; `read` restores it.
+    that the format forbids is changed, with a `FormatWarning`; `read` restores it.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"write takes a Problem and then a target, not a {type(problem).__name__} first")
     is_mps = format_for(target, "model", format) == "mps"
-    layout = Layout(problem, mps_name if is_mps else lp_name, has_ranges=is_mps)
+    layout = FileLayout(problem, mps_name if is_mps else lp_name, has_ranges=is_mps)
     write_text(target, mps_lines(layout) if is_mps else lp_lines(layout))
-    if layout.respelt:
-        _, new, old = layout.respelt[0]
+    if layout.renamed:
+        _, new, old = layout.renamed[0]
         message = (
-            f"the format forbids {len(layout.respelt):,} of the names, so {quote(old)}, say, is {quote(new)}"
+            f"the format forbids {len(layout.renamed):,} of the names, so {quote(old)}, say, is {quote(new)}"
         )
         warnings.warn(f"{name_of(target)}: {message}", FormatWarning, stacklevel=2)
 
 
 class Row(NamedTuple):
+    """One row as a file states it: a type, a right-hand side and perhaps a range."""
+
     name: str
     kind: str  # L, G or E
     rhs: float
-    range: float = 0.0  # none
+    range: float = 0.0  # 0 means no range
 
 
-class Layout:
-    """A problem in the terms that a file has. Two rows stand for one whose sides no range can express."""
+class FileLayout:
+    """A problem's rows, columns and names as they will appear in a file.
 
-    def __init__(self, problem: Problem, mend: Callable[[str], str], has_ranges: bool) -> None:
+    A row whose two bounds cannot be expressed as a range becomes two rows.
+    """
+
+    def __init__(self, problem: Problem, sanitise: Callable[[str], str], has_ranges: bool) -> None:
         self.problem = problem
-        self.columns = legal_names(problem.col_names, mend)
-        names = legal_names(problem.row_names, mend)
-        self.respelt = [
+        self.columns = legal_names(problem.col_names, sanitise)
+        names = legal_names(problem.row_names, sanitise)
+        self.renamed = [
             (kind, new, old)
             for kind, news, olds in (
                 ("row", names, problem.row_names),
@@ -68,10 +73,10 @@ class Layout:
             for new, old in zip(news, olds, strict=True)
             if new != old
         ]
-        self.notes = [note(*change) for change in self.respelt]
+        self.notes = [note(*change) for change in self.renamed]
         self.taken = {*names, *self.columns}
         self.rows: list[Row] = []
-        self.origins: list[int] = []  # the problem's row for each of those
+        self.origins: list[int] = []  # the problem's row for each of `rows`
         for i, sides in enumerate(zip(problem.row_lower.tolist(), problem.row_upper.tolist(), strict=True)):
             rows = self.rows_for(names[i], *sides, has_ranges)
             self.rows += rows
@@ -82,7 +87,7 @@ class Layout:
         return unused(name, self.taken)
 
     def constant_name(self) -> str:
-        """For the column that carries the objective's constant in an LP file."""
+        """The name of the column that carries the objective's constant in an LP file."""
         return unused(CONSTANT, set(self.columns))
 
     def rows_for(self, name: str, lower: float, upper: float, has_ranges: bool) -> list[Row]:
@@ -99,12 +104,12 @@ class Layout:
             if lower + width != upper:
                 self.notes.append(note("upper", name, upper))
             return [Row(name, "G", lower, width)]
-        twin = self.new_name(f"{name[:50]}_upper")
-        self.notes.append(note("pair", name, twin))
-        return [Row(name, "G", lower), Row(twin, "L", upper)]
+        second = self.new_name(f"{name[:50]}_upper")
+        self.notes.append(note("pair", name, second))
+        return [Row(name, "G", lower), Row(second, "L", upper)]
 
     def column_bounds(self) -> Iterator[tuple[str, float, float]]:
-        """Those that are not the default."""
+        """Yield the name and bounds of each column whose bounds are not the default."""
         sides = zip(
             self.columns, self.problem.col_lower.tolist(), self.problem.col_upper.tolist(), strict=True
         )
@@ -117,11 +122,18 @@ def vectors(matrix: csc_array[np.float64] | csr_array[np.float64]) -> Iterator[I
         yield zip(matrix.indices[start:end].tolist(), matrix.data[start:end].tolist(), strict=True)
 
 
+def format_number(value: float) -> str:
+    """The fewest digits that read back as exactly this number."""
+    return repr(value + 0.0).removesuffix(".0").replace("inf", "1e30")
+
+
 def mps_line(kind: str, first: str, second: str, value: float | None = None) -> str:
-    return f" {kind:2} {first:8}  {second:8}  {'' if value is None else spell(value)}".rstrip(" ") + "\n"
+    return (
+        f" {kind:2} {first:8}  {second:8}  {'' if value is None else format_number(value)}".rstrip(" ") + "\n"
+    )
 
 
-def mps_lines(layout: Layout) -> Iterator[str]:
+def mps_lines(layout: FileLayout) -> Iterator[str]:
     problem, rows = layout.problem, layout.rows
     objective, rhs, ranges, bounds = map(layout.new_name, ("COST", "RHS", "RNG", "BND"))
     yield from (f"* {text}\n" for text in short_notes(layout.notes))
@@ -165,7 +177,7 @@ def mps_bounds(bounds: str, name: str, lower: float, upper: float) -> Iterator[s
         yield mps_line("UP", bounds, name, upper)
 
 
-def lp_lines(layout: Layout) -> Iterator[str]:
+def lp_lines(layout: FileLayout) -> Iterator[str]:
     problem, columns = layout.problem, layout.columns
     # Readers number columns as they meet them, so the objective lists them all, zero or not.
     terms = list(map(lp_term, problem.c.tolist(), columns))
@@ -181,14 +193,14 @@ def lp_lines(layout: Layout) -> Iterator[str]:
     for row, entries in zip(layout.rows, vectors(layout.matrix.tocsr()), strict=True):
         terms = [lp_term(value, columns[j]) for j, value in entries] or [f"0 {name}" for name in columns[:1]]
         relation = {"L": "<=", "G": ">=", "E": "="}[row.kind]
-        yield from wrapped(row.name, [*terms, f"{relation} {spell(row.rhs)}"])
+        yield from wrapped(row.name, [*terms, f"{relation} {format_number(row.rhs)}"])
     yield from section("Bounds", (f" {lp_bound(*sides)}\n" for sides in bounds))
     yield "End\n"
 
 
 def lp_term(value: float, name: str) -> str:
     sign = "-" if value < 0 else "+"
-    return f"{sign} {name}" if abs(value) == 1 else f"{sign} {spell(abs(value))} {name}"
+    return f"{sign} {name}" if abs(value) == 1 else f"{sign} {format_number(abs(value))} {name}"
 
 
 def wrapped(label: str, terms: Iterable[str]) -> Iterator[str]:
@@ -203,7 +215,7 @@ def wrapped(label: str, terms: Iterable[str]) -> Iterator[str]:
 
 def lp_bound(name: str, lower: float, upper: float) -> str:
     if lower == upper:
-        return f"{name} = {spell(lower)}"
+        return f"{name} = {format_number(lower)}"
     if upper == math.inf:
-        return f"{name} free" if lower == -math.inf else f"{name} >= {spell(lower)}"
-    return f"{'-inf' if lower == -math.inf else spell(lower)} <= {name} <= {spell(upper)}"
+        return f"{name} free" if lower == -math.inf else f"{name} >= {format_number(lower)}"
+    return f"{'-inf' if lower == -math.inf else format_number(lower)} <= {name} <= {format_number(upper)}"

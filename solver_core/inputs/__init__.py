@@ -1,1 +1,1 @@
-"""What callers pass, checked and turned into arrays."""
+"""Checks the arguments that callers pass, and turns them into arrays."""

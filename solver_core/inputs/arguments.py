@@ -13,18 +13,18 @@ from numpy.typing import ArrayLike
 
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs import scans
-from asynplex.solver_core.inputs.scans import first_unusable, settle_bounds
+from asynplex.solver_core.inputs.scans import first_non_finite, normalise_bounds
 from asynplex.solver_core.numerics.arrays import FloatArray
 
 INFINITE = scans.INFINITE
-FORBIDDING = 1e30  # an infinite cost is kept as this, which files can hold and zero can multiply
+INFINITE_COST = 1e30  # an infinite cost is stored as this, so that files can hold it and 0 * cost is 0
 FLOAT = np.dtype(np.float64)
 
-Keys = Sequence[object] | None  # what messages call the entries, if not by their places
+Keys = Sequence[object] | None  # what messages call the entries, or None to use their indices
 
 
 def as_floats(label: str, values: Any) -> FloatArray:
-    """A copy of real numbers in any shape."""
+    """Copy real numbers, in any shape, into a new array."""
     if type(values) is np.ndarray and values.dtype is FLOAT:
         return values.copy()
     if hasattr(values, "tocsc"):
@@ -47,7 +47,7 @@ def as_floats(label: str, values: Any) -> FloatArray:
 
 
 def as_vector(label: str, values: ArrayLike, length: int, unit: str) -> FloatArray:
-    """One number for each `unit`, from that many or from a single scalar."""
+    """An array of one number for each `unit` ("row" or "column"), from that many numbers or from a scalar."""
     if type(values) is float:
         array = np.empty(length)
         array.fill(values)
@@ -63,23 +63,23 @@ def as_vector(label: str, values: ArrayLike, length: int, unit: str) -> FloatArr
     return array.flatten()
 
 
-def entry(label: str, place: int, keys: Keys) -> str:
-    return f"{label}[{place if keys is None else keys[place]!r}]"
+def entry_name(label: str, position: int, keys: Keys) -> str:
+    return f"{label}[{position if keys is None else keys[position]!r}]"
 
 
-def unusable(place: str, value: float) -> InputError:
+def non_finite_error(position: str, value: float) -> InputError:
     if np.isnan(value):
-        return InputError(f"{place} is NaN (or None), not a number")
-    return InputError(f"{place} is {value:g}, but must be finite (below {INFINITE:g} in size)")
+        return InputError(f"{position} is NaN (or None), not a number")
+    return InputError(f"{position} is {value:g}, but must be finite (below {INFINITE:g} in size)")
 
 
 def as_costs(label: str, values: ArrayLike, length: int, keys: Keys = None) -> FloatArray:
-    """One that is `INFINITE` or more in size forbids its column."""
+    """Check a vector of costs. A cost of magnitude `INFINITE` or more fixes its column at a bound."""
     costs = as_vector(label, values, length, "column")
-    if first_unusable(costs) is not None:
+    if first_non_finite(costs) is not None:
         if (missing := np.isnan(costs)).any():
-            raise unusable(entry(label, int(missing.argmax()), keys), np.nan)
-        np.nan_to_num(costs, copy=False, posinf=FORBIDDING, neginf=-FORBIDDING)
+            raise non_finite_error(entry_name(label, int(missing.argmax()), keys), np.nan)
+        np.nan_to_num(costs, copy=False, posinf=INFINITE_COST, neginf=-INFINITE_COST)
     costs.setflags(write=False)
     return costs
 
@@ -87,11 +87,11 @@ def as_costs(label: str, values: ArrayLike, length: int, keys: Keys = None) -> F
 def as_bounds(
     label: str, values: ArrayLike, length: int, unit: str, absent: float, keys: Keys = None
 ) -> FloatArray:
-    """Lower bounds if `absent` is -inf, upper bounds if it is +inf."""
+    """Check a vector of bounds: lower bounds if `absent` is -inf, and upper bounds if it is +inf."""
     bounds = as_vector(label, values, length, unit)
-    if (i := settle_bounds(bounds, absent)) is not None:
+    if (i := normalise_bounds(bounds, absent)) is not None:
         found = "NaN (or None)" if np.isnan(bounds[i]) else f"{-absent:+}, which no number can meet"
-        raise InputError(f"{entry(label, i, keys)} is {found}; for no bound use {absent:+}")
+        raise InputError(f"{entry_name(label, i, keys)} is {found}; for no bound use {absent:+}")
     bounds.setflags(write=False)
     return bounds
 
@@ -100,8 +100,8 @@ def as_scalar(label: str, value: float) -> float:
     array = as_floats(label, value)
     if array.ndim:
         raise InputError(f"{label} must be a single number, not an array of shape {array.shape}")
-    if first_unusable(array.reshape(1)) is not None:
-        raise unusable(label, float(array))
+    if first_non_finite(array.reshape(1)) is not None:
+        raise non_finite_error(label, float(array))
     return float(array) + 0.0  # never -0.0
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs import compressed
-from asynplex.solver_core.inputs.arguments import as_floats, unusable
-from asynplex.solver_core.inputs.compressed import Compressed
-from asynplex.solver_core.inputs.scans import first_unusable
+from asynplex.solver_core.inputs.arguments import as_floats, non_finite_error
+from asynplex.solver_core.inputs.compressed import CscMatrix
+from asynplex.solver_core.inputs.scans import first_non_finite
 from asynplex.solver_core.numerics.arrays import IndexArray
 
 if TYPE_CHECKING:
@@ -21,7 +21,10 @@ MAX_COUNT = 2**31 - 2  # kernels index with 32-bit integers
 
 
 class Lineage:
-    """Stands for one matrix, and knows those that it grew from, yet keeps no entry of any of them alive."""
+    """The identity of one matrix, with links to those that it was made from by adding rows or columns.
+
+    It holds no entries, so a warm start can keep it without keeping an old matrix in memory.
+    """
 
     __slots__ = ("columns", "parent", "rows")
 
@@ -36,16 +39,19 @@ class Lineage:
         return step is earlier
 
 
-class Coefficients:
-    """Column j is `index` and `value` over `start[j]:start[j + 1]`: read-only, rows rising, and no zeros."""
+class ConstraintMatrix:
+    """A problem's matrix in CSC form, with read-only arrays, sorted row indices and no stored zeros.
 
-    def __init__(self, entries: Compressed, parent: Lineage | None = None) -> None:
+    Column j is `index` and `value` over `start[j]:start[j + 1]`.
+    """
+
+    def __init__(self, entries: CscMatrix, parent: Lineage | None = None) -> None:
         self.entries = entries
         self.rows, self.columns = entries.rows, entries.columns
         self.start, self.index, self.value = entries.start, entries.index, entries.value
         self.lineage = Lineage(entries.rows, entries.columns, parent)
 
-    def equals(self, other: Coefficients) -> bool:
+    def equals(self, other: ConstraintMatrix) -> bool:
         arrays = ("start", "index", "value")
         return self.rows == other.rows and all(np.array_equal(vars(self)[x], vars(other)[x]) for x in arrays)
 
@@ -57,30 +63,30 @@ class Coefficients:
         matrix.has_canonical_format = True
         return matrix
 
-    def with_rows(self, added: Compressed) -> Coefficients:
+    def with_rows(self, added: CscMatrix) -> ConstraintMatrix:
         if added.columns != self.columns:
             raise InputError(f"the new rows have {added.columns} columns, but the problem has {self.columns}")
-        require_room("A", self.rows + added.rows + self.columns, len(self.value) + len(added.value))
-        return Coefficients(compressed.stacked(self.entries, added), self.lineage) if added.rows else self
+        check_size("A", self.rows + added.rows + self.columns, len(self.value) + len(added.value))
+        return ConstraintMatrix(compressed.vstack(self.entries, added), self.lineage) if added.rows else self
 
-    def with_columns(self, added: Compressed) -> Coefficients:
+    def with_columns(self, added: CscMatrix) -> ConstraintMatrix:
         if added.rows != self.rows:
             raise InputError(f"the new columns have {added.rows} rows, but the problem has {self.rows}")
-        require_room("A", self.rows + self.columns + added.columns, len(self.value) + len(added.value))
+        check_size("A", self.rows + self.columns + added.columns, len(self.value) + len(added.value))
         if not added.columns:
             return self
-        return Coefficients(compressed.side_by_side(self.entries, added), self.lineage)
+        return ConstraintMatrix(compressed.hstack(self.entries, added), self.lineage)
 
 
-def require_room(label: str, lines: int, entries: int) -> None:
+def check_size(label: str, lines: int, entries: int) -> None:
     if lines > MAX_COUNT or entries > MAX_COUNT:
         raise InputError(f"{label} is too large: at most {MAX_COUNT} entries, and as many rows plus columns")
 
 
-def as_matrix(label: str, values: Any, empty_shape: tuple[int, int]) -> Compressed:
+def as_matrix(label: str, values: Any, empty_shape: tuple[int, int]) -> CscMatrix:
     """A private copy of a dense or sparse matrix. None and [] are zeros of `empty_shape`."""
-    if isinstance(values, Compressed):
-        return usable(label, values)
+    if isinstance(values, CscMatrix):
+        return checked_finite(label, values)
     is_sparse = hasattr(values, "tocsc")
     if not is_sparse:
         values = as_floats(label, [] if values is None else values)
@@ -93,25 +99,25 @@ def as_matrix(label: str, values: Any, empty_shape: tuple[int, int]) -> Compress
     if is_sparse:
         matrix = from_sparse(label, values)
     else:
-        require_room(label, sum(shape), int(np.count_nonzero(values)) if values.size > MAX_COUNT else 0)
+        check_size(label, sum(shape), int(np.count_nonzero(values)) if values.size > MAX_COUNT else 0)
         matrix = compressed.from_dense(values)
-    return usable(label, matrix)
+    return checked_finite(label, matrix)
 
 
-def usable(label: str, matrix: Compressed) -> Compressed:
-    if (k := first_unusable(matrix.value)) is not None:
+def checked_finite(label: str, matrix: CscMatrix) -> CscMatrix:
+    if (k := first_non_finite(matrix.value)) is not None:
         column = np.searchsorted(matrix.start, k, "right") - 1
-        raise unusable(f"{label}[{matrix.index[k]}, {column}]", matrix.value[k])
+        raise non_finite_error(f"{label}[{matrix.index[k]}, {column}]", matrix.value[k])
     return matrix
 
 
-def from_sparse(label: str, sparse: Any) -> Compressed:
+def from_sparse(label: str, sparse: Any) -> CscMatrix:
     rows, columns = sparse.shape
-    require_room(label, rows + columns, 0)
+    check_size(label, rows + columns, 0)
     try:
         if (layout := getattr(sparse, "format", None)) not in ("csc", "csr"):
             sparse, layout = by_columns(label, sparse), "csc"
-        require_room(label, 0, len(sparse.data))
+        check_size(label, 0, len(sparse.data))
         convert = compressed.from_columns if layout == "csc" else compressed.from_rows
         start, index = as_indices(sparse.indptr), as_indices(sparse.indices)
         return convert(rows, columns, start, index, as_floats(label, sparse.data))
@@ -122,7 +128,10 @@ def from_sparse(label: str, sparse: Any) -> Compressed:
 
 
 def by_columns(label: str, sparse: Any) -> Any:
-    """Copy first, since SciPy tidies in place, and check indices, since its conversions trust them."""
+    """Convert to CSC.
+
+    It copies first, since SciPy sorts in place, and checks the indices, which SciPy trusts.
+    """
     copy = sparse.copy()
     if hasattr(copy, "check_format"):
         copy.check_format(full_check=True)

@@ -2,28 +2,28 @@ cimport cython
 
 
 @cython.final
-cdef class Compressed:
+cdef class CscMatrix:
     cdef readonly int rows, columns
     cdef readonly object start, index, value
     cdef int* starts
     cdef int* indices
     cdef double* values
 
-    cdef Compressed sealed(self)
-    cdef void copy(self, long to, Compressed source, long first, long stop) noexcept nogil
-    cdef bint is_tidy(self) noexcept nogil
-    cdef int tidy(self) noexcept nogil
-    cpdef Compressed transposed(self)
+    cdef CscMatrix make_read_only(self)
+    cdef void copy(self, long to, CscMatrix source, long first, long stop) noexcept nogil
+    cdef bint is_canonical(self) noexcept nogil
+    cdef int sum_duplicates(self) noexcept nogil
+    cpdef CscMatrix transposed(self)
 
 
-@cython.locals(matrix=Compressed)
-cdef Compressed around(int rows, int columns, object start, object index, object value)
-cdef Compressed blank(int rows, int columns, long entries)
-cdef Compressed with_room(int rows, int columns, object counts)
+@cython.locals(matrix=CscMatrix)
+cdef CscMatrix wrap_arrays(int rows, int columns, object start, object index, object value)
+cdef CscMatrix allocate(int rows, int columns, long entries)
+cdef CscMatrix allocate_from_counts(int rows, int columns, object counts)
 
-cpdef Compressed from_dense(object dense)
-cpdef Compressed from_columns(int rows, int columns, object start, object index, object value)
-cpdef Compressed from_rows(int rows, int columns, object start, object index, object value)
-cpdef Compressed stacked(Compressed top, Compressed bottom)
-cpdef Compressed side_by_side(Compressed left, Compressed right)
-cdef Compressed checked(int rows, int columns, object start, object index, object value)
+cpdef CscMatrix from_dense(object dense)
+cpdef CscMatrix from_columns(int rows, int columns, object start, object index, object value)
+cpdef CscMatrix from_rows(int rows, int columns, object start, object index, object value)
+cpdef CscMatrix vstack(CscMatrix top, CscMatrix bottom)
+cpdef CscMatrix hstack(CscMatrix left, CscMatrix right)
+cdef CscMatrix checked(int rows, int columns, object start, object index, object value)

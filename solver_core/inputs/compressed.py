@@ -1,8 +1,8 @@
-"""Matrices compressed by columns, made from a caller's arrays or by joining two.
+"""Matrices in compressed sparse column (CSC) form, made from a caller's arrays or by joining two.
 
-SciPy takes about 100 µs for each of these steps however small the matrix, which is as long as a re-solve.
-Every function here returns a tidy matrix: rows rise within a column, no entry is zero, the arrays are
-read-only. Sizes must fit 32 bits.
+SciPy takes about 100 µs for each of these steps however small the matrix, which is as long as a re-solve. The
+functions that Python can call return a canonical matrix: its row indices rise within each column, no entry is
+zero, and its arrays are read-only. Sizes must fit 32 bits.
 """
 
 from __future__ import annotations
@@ -20,8 +20,11 @@ if TYPE_CHECKING:
 INDEX = np.dtype(np.int32)
 
 
-class Compressed:
-    """Column j is `index` and `value` over `start[j]:start[j + 1]`. The plurals point into those arrays."""
+class CscMatrix:
+    """A sparse matrix whose column j is `index` and `value` over `start[j]:start[j + 1]`.
+
+    `starts`, `indices` and `values` are C pointers into those three arrays.
+    """
 
     rows: int
     columns: int
@@ -32,25 +35,25 @@ class Compressed:
     indices: Ints
     values: Doubles
 
-    def sealed(self) -> Compressed:
+    def make_read_only(self) -> CscMatrix:
         self.start.setflags(write=False)
         self.index.setflags(write=False)
         self.value.setflags(write=False)
         return self
 
-    def copy(self, to: int, source: Compressed, first: int, stop: int) -> None:
+    def copy(self, to: int, source: CscMatrix, first: int, stop: int) -> None:
         memcpy(self.indices + to, source.indices + first, 4 * (stop - first))
         memcpy(self.values + to, source.values + first, 8 * (stop - first))
 
-    def is_tidy(self) -> bool:
+    def is_canonical(self) -> bool:
         for j in range(self.columns):
             for e in range(self.starts[j], self.starts[j + 1]):
                 if self.values[e] == 0.0 or (e > self.starts[j] and self.indices[e - 1] >= self.indices[e]):
                     return False
         return True
 
-    def tidy(self) -> int:
-        """Add up neighbours in the same row, and drop zeros. Returns the number of entries left."""
+    def sum_duplicates(self) -> int:
+        """Add up adjacent entries in the same row, drop zeros, and return the number of entries left."""
         e, kept = 0, 0
         for j in range(self.columns):
             while e < self.starts[j + 1]:
@@ -64,53 +67,60 @@ class Compressed:
             self.starts[j + 1] = kept
         return kept
 
-    def transposed(self) -> Compressed:
-        """Tidy, even if this one is not."""
+    def transposed(self) -> CscMatrix:
+        """The transpose, which is canonical even if this matrix is not."""
         entries, counts = self.starts[self.columns], np.zeros(self.rows + 1, INDEX)
         count = ints(counts, self.rows + 1)
         with cython.nogil:
             for e in range(entries):
                 count[self.indices[e] + 1] += 1
-        other = with_room(self.columns, self.rows, counts)
+        other = allocate_from_counts(self.columns, self.rows, counts)
         with cython.nogil:
             for j in range(self.columns):
                 for e in range(self.starts[j], self.starts[j + 1]):
                     to = other.starts[self.indices[e] + 1]
                     other.starts[self.indices[e] + 1] += 1
                     other.indices[to], other.values[to] = j, self.values[e]
-            kept = other.tidy()
+            kept = other.sum_duplicates()
         if kept < entries:
             index, value = other.index[:kept].copy(), other.value[:kept].copy()
-            other = around(other.rows, other.columns, counts, index, value)
-        return other.sealed()
+            other = wrap_arrays(other.rows, other.columns, counts, index, value)
+        return other.make_read_only()
 
 
-def around(rows: int, columns: int, start: IndexArray, index: IndexArray, value: FloatArray) -> Compressed:
-    matrix = Compressed.__new__(Compressed)
+def wrap_arrays(
+    rows: int, columns: int, start: IndexArray, index: IndexArray, value: FloatArray
+) -> CscMatrix:
+    matrix = CscMatrix.__new__(CscMatrix)
     matrix.rows, matrix.columns, matrix.start, matrix.index, matrix.value = rows, columns, start, index, value
     matrix.starts = ints(start, columns + 1)
     matrix.indices, matrix.values = ints(index, len(index)), doubles(value, len(index))
     return matrix
 
 
-def blank(rows: int, columns: int, entries: int) -> Compressed:
-    return around(rows, columns, np.empty(columns + 1, INDEX), np.empty(entries, INDEX), np.empty(entries))
+def allocate(rows: int, columns: int, entries: int) -> CscMatrix:
+    return wrap_arrays(
+        rows, columns, np.empty(columns + 1, INDEX), np.empty(entries, INDEX), np.empty(entries)
+    )
 
 
-def with_room(rows: int, columns: int, counts: IndexArray) -> Compressed:
-    """For `counts[j + 1]` entries in column j. `starts[j + 1]` is its next free place, until it is full."""
+def allocate_from_counts(rows: int, columns: int, counts: IndexArray) -> CscMatrix:
+    """Allocate a matrix with `counts[j + 1]` entries in column j.
+
+    Until that column is full, `starts[j + 1]` is the position of its next entry.
+    """
     count, entries = ints(counts, columns + 1), 0
     for j in range(columns):
         entries += count[j + 1]
         count[j + 1] = entries - count[j + 1]
-    return around(rows, columns, counts, np.empty(entries, INDEX), np.empty(entries))
+    return wrap_arrays(rows, columns, counts, np.empty(entries, INDEX), np.empty(entries))
 
 
-def checked(rows: int, columns: int, start: IndexArray, index: IndexArray, value: FloatArray) -> Compressed:
-    """Raises `ValueError` unless every place that the arrays name exists."""
+def checked(rows: int, columns: int, start: IndexArray, index: IndexArray, value: FloatArray) -> CscMatrix:
+    """Wrap the arrays, and raise `ValueError` if any pointer or index in them is out of range."""
     if len(start) != columns + 1 or len(index) != len(value):
         raise ValueError("its arrays have the wrong lengths")
-    matrix = around(rows, columns, start, index, value)
+    matrix = wrap_arrays(rows, columns, start, index, value)
     if matrix.starts[0] != 0 or matrix.starts[columns] > len(index):
         raise ValueError("its index pointers do not span its entries")
     for j in range(columns):
@@ -120,23 +130,27 @@ def checked(rows: int, columns: int, start: IndexArray, index: IndexArray, value
     for e in range(entries):
         if not 0 <= matrix.indices[e] < rows:
             raise ValueError(f"it has the index {matrix.indices[e]}, outside range({rows})")
-    return matrix if entries == len(index) else around(rows, columns, start, index[:entries], value[:entries])
+    return (
+        matrix
+        if entries == len(index)
+        else wrap_arrays(rows, columns, start, index[:entries], value[:entries])
+    )
 
 
 def from_columns(
     rows: int, columns: int, start: IndexArray, index: IndexArray, value: FloatArray
-) -> Compressed:
-    """May keep the arrays."""
+) -> CscMatrix:
+    """Make a matrix from CSC arrays, which it may keep without copying them."""
     matrix = checked(rows, columns, start, index, value)
-    return matrix.sealed() if matrix.is_tidy() else matrix.transposed().transposed()
+    return matrix.make_read_only() if matrix.is_canonical() else matrix.transposed().transposed()
 
 
-def from_rows(rows: int, columns: int, start: IndexArray, index: IndexArray, value: FloatArray) -> Compressed:
+def from_rows(rows: int, columns: int, start: IndexArray, index: IndexArray, value: FloatArray) -> CscMatrix:
     return checked(columns, rows, start, index, value).transposed()
 
 
-def from_dense(dense: FloatArray) -> Compressed:
-    """From an array in C order that nobody else can change."""
+def from_dense(dense: FloatArray) -> CscMatrix:
+    """Make a matrix from a dense array in C order, which no other thread may change meanwhile."""
     rows, columns = cython.cast(cython.long, len(dense)), cython.cast(cython.long, dense.shape[1])
     given, counts = doubles(dense, rows * columns), np.zeros(columns + 1, INDEX)
     count = ints(counts, columns + 1)
@@ -144,7 +158,7 @@ def from_dense(dense: FloatArray) -> Compressed:
         for i in range(rows):
             for j in range(columns):
                 count[j + 1] += given[i * columns + j] != 0.0
-    matrix = with_room(rows, columns, counts)
+    matrix = allocate_from_counts(rows, columns, counts)
     with cython.nogil:
         for i in range(rows):
             for j in range(columns):
@@ -152,14 +166,14 @@ def from_dense(dense: FloatArray) -> Compressed:
                     to = matrix.starts[j + 1]
                     matrix.starts[j + 1] += 1
                     matrix.indices[to], matrix.values[to] = i, given[i * columns + j]
-    return matrix.sealed()
+    return matrix.make_read_only()
 
 
-def stacked(top: Compressed, bottom: Compressed) -> Compressed:
+def vstack(top: CscMatrix, bottom: CscMatrix) -> CscMatrix:
     columns = top.columns
     if bottom.columns != columns:
         raise ValueError("the matrices differ in width")
-    both = blank(top.rows + bottom.rows, columns, top.starts[columns] + bottom.starts[columns])
+    both = allocate(top.rows + bottom.rows, columns, top.starts[columns] + bottom.starts[columns])
     for j in range(columns + 1):
         both.starts[j] = top.starts[j] + bottom.starts[j]
     copied = 0  # top's entries move in runs, between the columns that gain any
@@ -171,17 +185,17 @@ def stacked(top: Compressed, bottom: Compressed) -> Compressed:
                 both.indices[copied + e] = top.rows + bottom.indices[e]
                 both.values[copied + e] = bottom.values[e]
     both.copy(copied + bottom.starts[columns], top, copied, top.starts[columns])
-    return both.sealed()
+    return both.make_read_only()
 
 
-def side_by_side(left: Compressed, right: Compressed) -> Compressed:
+def hstack(left: CscMatrix, right: CscMatrix) -> CscMatrix:
     if left.rows != right.rows:
         raise ValueError("the matrices differ in height")
     old, new = left.starts[left.columns], right.starts[right.columns]
-    both = blank(left.rows, left.columns + right.columns, old + new)
+    both = allocate(left.rows, left.columns + right.columns, old + new)
     memcpy(both.starts, left.starts, 4 * cython.cast(cython.long, left.columns))
     for j in range(right.columns + 1):
         both.starts[left.columns + j] = old + right.starts[j]
     both.copy(0, left, 0, old)
     both.copy(old, right, 0, new)
-    return both.sealed()
+    return both.make_read_only()

@@ -1,4 +1,4 @@
-"""From the arguments of `Problem` or of its `replace` to its attributes. Only what is given is looked at."""
+"""Checks the arguments that are given to `Problem` or `replace`, and sets a problem's attributes."""
 
 from __future__ import annotations
 
@@ -11,21 +11,28 @@ import numpy as np
 
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs.arguments import Keys, as_bounds, as_costs, as_flag, as_floats, as_scalar
-from asynplex.solver_core.inputs.coefficients import Coefficients, as_matrix
-from asynplex.solver_core.inputs.labels import Labels, Side, align_matrix, any_labelled, is_labelled, joined
+from asynplex.solver_core.inputs.coefficients import ConstraintMatrix, as_matrix
+from asynplex.solver_core.inputs.labels import (
+    AxisAligner,
+    Labels,
+    align_matrix,
+    any_labelled,
+    is_labelled,
+    joined,
+)
 from asynplex.solver_core.inputs.scans import INFINITE
-from asynplex.solver_core.names import Names, as_names, listed
+from asynplex.solver_core.names import Names, as_names, checked_names
 from asynplex.solver_core.numerics.arrays import FloatArray
 
 Fields = dict[str, Any]
 
 
 class Axis(NamedTuple):
-    """What belongs to the rows, or to the columns."""
+    """The names of the arguments and attributes that belong to the rows, or to the columns."""
 
     noun: str
     prefix: str  # of default names
-    size: str  # the attribute of `Coefficients`
+    size: str  # the attribute of `ConstraintMatrix`
     vectors: tuple[str, ...]
     argument: str  # that gives the names
     names: str  # this and the next are the problem's attributes
@@ -41,17 +48,17 @@ AXIS_OF = {name: axis for axis in AXES for name in axis.vectors}
 NUMBERS = (float, int, np.float64)
 
 
-def take(fields: Fields, arguments: dict[str, Any]) -> None:
+def set_fields(fields: Fields, arguments: dict[str, Any]) -> None:
     """Check `arguments` and set them in `fields`, which are empty or a copy of another problem's."""
     if any_labelled(arguments.values(), arguments.get("A")):
         align(fields, arguments)
     else:
         if "A" in arguments:
-            take_matrix(fields, arguments)
+            set_matrix(fields, arguments)
         if "row_names" in arguments:
-            take_names(fields, ROWS, arguments["row_names"])
+            set_names(fields, ROWS, arguments["row_names"])
         if "col_names" in arguments:
-            take_names(fields, COLUMNS, arguments["col_names"])
+            set_names(fields, COLUMNS, arguments["col_names"])
     for name, value in arguments.items():
         if name in AXIS_OF:
             fields[name] = as_field(fields, name, value)
@@ -62,55 +69,60 @@ def take(fields: Fields, arguments: dict[str, Any]) -> None:
 
 
 def align(fields: Fields, arguments: dict[str, Any]) -> None:
-    """Take the matrix and the names, and put the vectors among `arguments` in their order."""
-    sides = sides_of(fields)
+    """Set the matrix and the names, and reorder each pandas vector among `arguments` to match them."""
+    aligners = aligners_for(fields)
     if "A" in arguments:
-        arguments["A"] = align_matrix(arguments["A"], *sides)
-        take_matrix(fields, arguments)
-    for axis, side in zip(AXES, sides, strict=True):
-        side.resize(getattr(fields["_matrix"], axis.size))
+        arguments["A"] = align_matrix(arguments["A"], *aligners)
+        set_matrix(fields, arguments)
+    for axis, aligner in zip(AXES, aligners, strict=True):
+        aligner.resize(getattr(fields["_matrix"], axis.size))
         if axis.argument in arguments:
             has_frame = is_labelled(arguments.get("A"))
-            take_names(fields, axis, side.names_from(axis.argument, arguments[axis.argument], has_frame))
-            side.rename(axis.argument, fields[axis.names])
-        arguments |= {name: side.vector(name, arguments[name]) for name in axis.vectors if name in arguments}
-        fields[axis.labels] = side.labels
-    report(sides, 4)
+            set_names(fields, axis, aligner.names_from(axis.argument, arguments[axis.argument], has_frame))
+            aligner.rename(axis.argument, fields[axis.names])
+        arguments |= {
+            name: aligner.vector(name, arguments[name]) for name in axis.vectors if name in arguments
+        }
+        fields[axis.labels] = aligner.labels
+    issue_warnings(aligners, 4)
 
 
 def align_added(fields: Fields, axis: Axis, A: Any, names: Any, **vectors: Any) -> tuple[Any, ...]:
-    """The labels of the problem with these rows or columns added, and then each argument in its order."""
-    sides = sides_of(fields)
-    added = sides[AXES.index(axis)] = Side(f"new {axis.noun}")
-    A = align_matrix(A, *sides)
+    """Align new rows or columns. Returns the extended problem's labels, and then each aligned argument."""
+    aligners = aligners_for(fields)
+    added = aligners[AXES.index(axis)] = AxisAligner(f"new {axis.noun}")
+    A = align_matrix(A, *aligners)
     if names is not None:
-        given = listed("names", added.names_from("names", names, is_labelled(A)), axis.prefix)
+        given = checked_names("names", added.names_from("names", names, is_labelled(A)), axis.prefix)
         added.rename("names", given)
         names = given.strings
     aligned = [added.vector(name, value) for name, value in vectors.items()]
-    labels = {each.labels: side.labels for each, side in zip(AXES, sides, strict=True)}
+    labels = {each.labels: aligner.labels for each, aligner in zip(AXES, aligners, strict=True)}
     labels[axis.labels] = joined(fields.get(axis.labels), fields[axis.names].count, added.labels)
-    report(sides, 3)
+    issue_warnings(aligners, 3)
     return labels, A, names, *aligned
 
 
-def sides_of(fields: Fields) -> list[Side]:
-    return [Side(axis.noun, fields.get(axis.labels), fields.get(axis.names)) for axis in AXES]
+def aligners_for(fields: Fields) -> list[AxisAligner]:
+    return [AxisAligner(axis.noun, fields.get(axis.labels), fields.get(axis.names)) for axis in AXES]
 
 
-def report(sides: list[Side], depth: int) -> None:
-    """Warn at the line that is `depth` calls above this one."""
-    for side in sides:
-        for doubt in side.doubts:
-            warn(doubt, stacklevel=depth + 1)
+def issue_warnings(aligners: list[AxisAligner], depth: int) -> None:
+    """Issue the aligners' warnings at the line that is `depth` calls above this one."""
+    for aligner in aligners:
+        for message in aligner.warnings:
+            warn(message, stacklevel=depth + 1)
 
 
-def take_matrix(fields: Fields, arguments: dict[str, Any]) -> None:
-    """Where the shape changes, the old vectors and names join `arguments`, to be checked again."""
+def set_matrix(fields: Fields, arguments: dict[str, Any]) -> None:
+    """Set the matrix.
+
+    If its shape changes, the old vectors and names join `arguments` to be checked again.
+    """
     c = arguments["c"] if "c" in arguments else fields["c"]
     c = fields.get("c", c) if isinstance(c, Mapping) else c
     old = fields.get("_matrix")
-    new = fields["_matrix"] = Coefficients(as_matrix("A", arguments["A"], (0, as_floats("c", c).size)))
+    new = fields["_matrix"] = ConstraintMatrix(as_matrix("A", arguments["A"], (0, as_floats("c", c).size)))
     for axis in AXES:
         if old is not None and getattr(old, axis.size) != getattr(new, axis.size):
             fields[axis.labels] = None
@@ -119,7 +131,7 @@ def take_matrix(fields: Fields, arguments: dict[str, Any]) -> None:
                 arguments.setdefault(name, fields[name])
 
 
-def take_names(fields: Fields, axis: Axis, names: Any) -> None:
+def set_names(fields: Fields, axis: Axis, names: Any) -> None:
     fields[axis.names] = as_names(axis.argument, names, axis.prefix, getattr(fields["_matrix"], axis.size))
 
 
@@ -131,7 +143,7 @@ def as_field(fields: Fields, name: str, value: Any) -> FloatArray:
     if old is None or not (is_mapping or value is old):
         return as_vector(name, value, names.count)
     if len(old) != names.count:
-        as_vector(name, old, names.count)  # which refuses it
+        as_vector(name, old, names.count)  # raises the error about its length
     return old if value is old or not value else edited(name, old, value, names, fields.get(axis.labels))
 
 
@@ -139,15 +151,15 @@ def edited(name: str, old: FloatArray, entries: Any, names: Names, labels: Label
     vector = old.copy()
     keys: dict[int, object] = {}
     for key, number in entries.items():
-        place = place_of(name, key, names, labels)
-        if place in keys:
-            raise InputError(f"{name} gives one entry twice, as {keys[place]!r} and as {key!r}")
-        keys[place] = key
+        position = resolve_key(name, key, names, labels)
+        if position in keys:
+            raise InputError(f"{name} gives one entry twice, as {keys[position]!r} and as {key!r}")
+        keys[position] = key
         if type(number) not in NUMBERS or not -INFINITE < number < INFINITE:
             if (number := as_floats(f"{name}[{key!r}]", number)).ndim:
                 raise InputError(f"{name}[{key!r}] must be a single number, but has shape {number.shape}")
             number = as_vector(name, number, 1, [key])[0]
-        vector[place] = number
+        vector[position] = number
     vector.setflags(write=False)
     return vector
 
@@ -158,14 +170,14 @@ def as_vector(name: str, value: Any, length: int, keys: Keys = None) -> FloatArr
     return as_bounds(name, value, length, AXIS_OF[name].noun, np.inf if "upper" in name else -np.inf, keys)
 
 
-def place_of(argument: str, key: object, names: Names, labels: Labels | None) -> int:
-    """An integer is always an index. Anything else is a name, or a pandas label."""
+def resolve_key(argument: str, key: object, names: Names, labels: Labels | None) -> int:
+    """The index that a key stands for. An integer is always an index, and any other key a name or a label."""
     if type(key) is int or (isinstance(key, Integral) and not isinstance(key, bool)):
         if -names.count <= int(key) < names.count:
             return int(key) % names.count
         noun = AXIS_OF[argument].noun
         raise InputError(f"{argument} has the index {key}, but the problem has only {names.count} {noun}s")
-    named = names.place(key) if isinstance(key, str) else None
+    named = names.index_of(key) if isinstance(key, str) else None
     labelled = None if labels is None else labels.find(key)
     if named is not None and labelled in (None, named):
         return named

@@ -1,4 +1,7 @@
-"""Single passes over a caller's numbers. On a short vector NumPy's several calls cost ten times as much."""
+"""Single passes over a caller's numbers.
+
+On a short vector, the same work in NumPy takes ten times as long.
+"""
 
 from __future__ import annotations
 
@@ -39,7 +42,7 @@ def ints(array: IndexArray, length: int) -> Ints:
 
 
 def appended(old: FloatArray, new: FloatArray) -> FloatArray:
-    """One after the other, read-only. With nothing new it is `old` itself."""
+    """A read-only concatenation. If `new` is empty, it is `old` itself."""
     first, second = len(old), len(new)
     if second == 0:
         return old
@@ -51,8 +54,8 @@ def appended(old: FloatArray, new: FloatArray) -> FloatArray:
     return both
 
 
-def first_unusable(vector: FloatArray) -> int | None:
-    """The place of the first NaN, or number that stands for infinity."""
+def first_non_finite(vector: FloatArray) -> int | None:
+    """The index of the first number that is NaN or stands for infinity, or None."""
     length = len(vector)
     values = doubles(vector, length)
     for i in range(length):
@@ -61,8 +64,8 @@ def first_unusable(vector: FloatArray) -> int | None:
     return None
 
 
-def settle_bounds(vector: FloatArray, absent: float) -> int | None:
-    """Make huge bounds infinite, in place. Stops at one that is NaN or `-absent`, and gives its place."""
+def normalise_bounds(vector: FloatArray, absent: float) -> int | None:
+    """Make huge bounds infinite, in place. At one that is NaN or `-absent`, stop and return its index."""
     length, impossible = len(vector), -cython.cast(cython.double, absent)
     bounds = doubles(vector, length)
     for i in range(length):

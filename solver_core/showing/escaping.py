@@ -1,10 +1,10 @@
-"""A model's names come from a file that anyone may have written. Wherever they are shown, they stay text."""
+"""Escapes names, which may come from an untrusted file, for a terminal, a spreadsheet or a notebook."""
 
-FORMULA_STARTS = tuple("=+-@＝＋－＠'")  # and the apostrophe itself, so that the guard can be undone
+FORMULA_STARTS = tuple("=+-@＝＋－＠'")  # and the apostrophe itself, so that escaping can be undone
 
 
 def for_terminal(name: str) -> str:
-    """The name, or its `repr` if it is blank or could steer a terminal or reverse the text around it.
+    """The name, or its `repr` if it is blank or has control characters, such as those that reverse text.
 
     Print this as it is. rich would take `x[red]` for markup, so give it a `rich.text.Text`, never a string.
     """
@@ -12,7 +12,7 @@ def for_terminal(name: str) -> str:
 
 
 def for_csv(name: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the name as a formula."""
+    """Add a leading apostrophe if a spreadsheet would otherwise run the name as a formula."""
     first = name[:1]
     return "'" + name if first in FORMULA_STARTS or first.isspace() or not first.isprintable() else name
 

@@ -24,7 +24,7 @@ def first_names(names: Iterable[str]) -> list[str]:
 
 
 def html_fields(noun: str, names: Iterable[str], fields: Mapping[str, Any]) -> str:
-    """The first items of each field, which are numbers or our own words."""
+    """A table of the first items of each field. Strings among them are not escaped, so must be our own."""
     shown = first_names(names)
     cells = ([x if isinstance(x, str) else number(x) for x in items[:SHOWN]] for items in fields.values())
     headings = [noun, *(name.replace("_", " ") for name in fields)]

@@ -24,19 +24,19 @@ def sizes(rows: int, columns: int, nonzeros: int) -> str:
     return f"{counted(rows, 'row')}, {counted(columns, 'column')}, {counted(nonzeros, 'nonzero')}"
 
 
-def cells(text: str) -> int:
-    """How many columns it takes."""
+def display_width(text: str) -> int:
+    """The number of terminal columns that the text takes."""
     if text.isascii():
         return len(text)
     return sum(0 if combining(c) else 2 if east_asian_width(c) in "WF" else 1 for c in text)
 
 
-def folded(text: str, width: int) -> Iterator[str]:
+def split_to_width(text: str, width: int) -> Iterator[str]:
     start = used = 0
-    for place, character in enumerate(text):
-        if (used := used + cells(character)) > width:
-            yield text[start:place]
-            start, used = place, cells(character)
+    for position, character in enumerate(text):
+        if (used := used + display_width(character)) > width:
+            yield text[start:position]
+            start, used = position, display_width(character)
     yield text[start:]
 
 
@@ -47,18 +47,18 @@ def table(rows: Iterable[Sequence[str]], align: str, indent: str = "") -> Iterat
     """
     named = [(for_terminal(name), rest) for name, *rest in rows]
     widths = [max((len(rest[k]) for _, rest in named), default=0) for k in range(len(align))]
-    room = WIDTH - len(indent) - sum(widths) - len(GAP) * len(widths)
-    name_width = max((size for name, _ in named if (size := cells(name)) <= room), default=0)
+    available = WIDTH - len(indent) - sum(widths) - len(GAP) * len(widths)
+    name_width = max((size for name, _ in named if (size := display_width(name)) <= available), default=0)
     for name, rest in named:
-        if cells(name) > name_width:
-            yield from (indent + part for part in folded(name, WIDTH - len(indent)))
+        if display_width(name) > name_width:
+            yield from (indent + part for part in split_to_width(name, WIDTH - len(indent)))
             name = ""
         padded = (f"{cell:{side}{width}}" for cell, side, width in zip(rest, align, widths, strict=True))
-        yield (indent + GAP.join([name + " " * (name_width - cells(name)), *padded])).rstrip()
+        yield (indent + GAP.join([name + " " * (name_width - display_width(name)), *padded])).rstrip()
 
 
 def facts(by_label: Mapping[str, str]) -> Iterator[str]:
-    """Each label with its text, which is broken only after a comma if that will do."""
+    """Yield each label beside its text. A long text is wrapped after a comma where possible."""
     for label, text in by_label.items():
         phrases = ", ".join(phrase.replace(" ", UNBREAKABLE) for phrase in text.split(", "))
         for k, line in enumerate(wrap(phrases, WIDTH - LABEL_WIDTH, break_on_hyphens=False)):

@@ -72,7 +72,7 @@ def test_every_field_of_scipys_result_is_there():
     assert set(linprog(**SMALL)) == set(scipy.optimize.linprog(**SMALL))
 
 
-def test_the_awaitable_twin():
+def test_the_async_version():
     assert_same(asyncio.run(linprog_async(**SMALL)), scipy.optimize.linprog(**SMALL))
 
 

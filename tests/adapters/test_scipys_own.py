@@ -9,7 +9,7 @@ import asynplex
 theirs = pytest.importorskip("scipy.optimize.tests.test_linprog")
 
 # Its other test classes are for its deprecated methods, its interior-point method and its integer solver.
-EXCUSED = {
+NOT_APPLICABLE = {
     "test_bug_17380": "it needs an integer solver",
     "test_highs_status_message": "it needs HiGHS's wording, and an integer solver",
     "test_maxiter": "it needs a method that takes over three pivots on its problem",
@@ -18,13 +18,15 @@ EXCUSED = {
 
 @pytest.fixture(autouse=True)
 def our_linprog(monkeypatch, request):
-    if reason := EXCUSED.get(request.node.originalname):
+    if reason := NOT_APPLICABLE.get(request.node.originalname):
         pytest.skip(reason)
     monkeypatch.setattr(theirs, "linprog", asynplex.linprog)
     monkeypatch.setattr("scipy.optimize.linprog", asynplex.linprog)
 
 
 class TestDefault(theirs.LinprogHiGHSTests):
+    """SciPy's tests of its HiGHS methods, with our `linprog` in place of its own."""
+
     method = "highs"
     options: ClassVar = {}
 

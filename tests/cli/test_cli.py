@@ -158,7 +158,7 @@ def test_live_progress_then_ctrl_c_saves_the_basis(slow_model, workers, number):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_problem_too_small_for_an_event_loop_also_stops_gently(number):
+def test_a_problem_too_small_for_an_event_loop_also_stops_gracefully(number):
     problem = packing_problem(3300)
     assert size_of(problem) < SHORT_STEPS
     asynplex.write(problem, "small.mps")
@@ -219,7 +219,7 @@ def test_a_full_standard_output_is_one_line(arguments):
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
-def test_a_full_standard_error_or_a_narrow_encoding_costs_no_answer(folder):
+def test_a_full_standard_error_or_a_narrow_encoding_does_not_lose_the_answer(folder):
     (folder / "odd.lp").write_bytes("max\n é\nst\n é <= 2\nend\n".encode("cp1252"))
     with open("/dev/full", "w") as full:
         settings = {"stderr": full, "env": os.environ | {"PYTHONIOENCODING": "ascii"}}
@@ -227,7 +227,7 @@ def test_a_full_standard_error_or_a_narrow_encoding_costs_no_answer(folder):
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, rb"  \xe9  2")
 
 
-def test_a_full_disk_costs_no_old_file(folder):
+def test_a_full_disk_keeps_the_old_file(folder):
     outputs = {"--write-basis": "a.bas", "--write-solution": "a.csv", "--trace": "a.json", "--gantt": "a.png"}
     for name in outputs.values():
         (folder / name).write_text("old")
@@ -246,7 +246,7 @@ def test_a_full_disk_costs_no_old_file(folder):
     }
 
 
-def test_a_message_cannot_steer_the_terminal(capsys):
+def test_a_message_escapes_control_characters(capsys):
     assert main(["solve", "\x1b[2J.mps"]) == 2
     assert capsys.readouterr().err.startswith(r"error: cannot read \x1b[2J.mps")
 

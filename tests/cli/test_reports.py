@@ -12,7 +12,7 @@ import pytest
 import asynplex
 from asynplex import Problem
 from asynplex.cli import main
-from asynplex.solver_core.showing.terminal import cells
+from asynplex.solver_core.showing.terminal import display_width
 
 INF = np.inf
 WORKSHOP = Problem(
@@ -104,7 +104,7 @@ def test_without_an_optimum_no_stale_report_is_left(command):
 @pytest.mark.parametrize("line", ["solve model.mps", "solve model.mps --sensitivity", "info model.mps"])
 def test_every_table_fits_80_columns_and_keeps_names_whole_and_harmless(command, line):
     output = command(AWKWARD, line).out
-    assert max(map(cells, output.splitlines())) <= 80
+    assert max(map(display_width, output.splitlines())) <= 80
     assert "\x1b" not in output
     joined = "".join(output.split())
     assert "flow" * 30 in joined

@@ -13,14 +13,14 @@ def run(name, *arguments, cwd):
     return subprocess.run(command, cwd=cwd, text=True, capture_output=True)
 
 
-def test_the_planted_race_is_found_shrunk_replayed_and_mended(tmp_path):
+def test_the_planted_race_is_found_shrunk_replayed_and_fixed(tmp_path):
     done = run("message_orderings.py", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("waits until") == 2
     assert "'Price from Store reaches Cache' waits until 'Forget from Client reaches Cache'" in done.stdout
     assert "Replayed from a file: the cache still says 10" in done.stdout
     assert "Scripted by hand: the cache still says 10" in done.stdout
-    assert "Mended: all " in done.stdout and "every invariant holds" in done.stdout
+    assert "Fixed: all " in done.stdout and "every invariant holds" in done.stdout
 
 
 def test_shell_speeds_up_with_actors_and_again_with_steepest_edge(lp_data, tmp_path):

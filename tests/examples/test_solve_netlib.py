@@ -67,11 +67,11 @@ def test_with_no_files_it_says_so_and_solves_generated_models():
     assert "GENERATED" in done.stdout
 
 
-@pytest.mark.parametrize(("name", "complaint"), [("afiro", "--download"), ("nonesuch", "not in Netlib")])
-def test_a_named_problem_is_never_replaced(name, complaint):
+@pytest.mark.parametrize(("name", "message"), [("afiro", "--download"), ("nonesuch", "not in Netlib")])
+def test_a_named_problem_is_never_replaced(name, message):
     done = run(name)
     assert (done.returncode, done.stdout) == (2, "")
-    assert complaint in done.stderr
+    assert message in done.stderr
 
 
 def test_a_wrong_objective_fails_the_run(tmp_path):

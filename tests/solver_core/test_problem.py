@@ -46,7 +46,7 @@ def test_every_kind_of_matrix_gives_the_same_csc_array(convert):
     )
 
 
-def test_the_callers_data_is_neither_tidied_nor_shared():
+def test_the_callers_data_is_neither_changed_nor_shared():
     A = sparse.csc_array(([2.0, 0.0, 1.0], [1, 0, 1], [0, 3]), shape=(2, 1))
     c, upper = np.ones(1), np.array([1e30, 1.0])
     problem = Problem(c, A, row_upper=upper)

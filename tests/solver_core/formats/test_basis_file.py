@@ -10,7 +10,7 @@ from asynplex.solver_core.formats import read, read_basis, write, write_basis
 from asynplex.solver_core.problem import Problem
 from asynplex.solving import solve_sync
 from tests.random_problems import random_problem
-from tests.solver_core.formats.kit import BAKERY, FIXED, parse, run, stream
+from tests.solver_core.formats.helpers import BAKERY, FIXED, parse, run, stream
 
 BASIC, LOWER, UPPER, ZERO = BasisStatus
 OPTIMAL = Basis([UPPER, BASIC], [UPPER, BASIC])
@@ -26,7 +26,7 @@ REAL_MODELS = pytest.mark.parametrize("name", ["netlib/boeing2", "netlib/forplan
         "name\r\n\r\nxu\tCAKE\tOVEN\r\nul\tBREAD\r\nendata\r\n".encode("utf-16"),
     ],
 )
-def test_spellings_of_one_basis(text):
+def test_equivalent_forms_of_one_basis(text):
     assert read_basis(stream(text), BAKERY) == OPTIMAL
 
 
@@ -73,7 +73,7 @@ def test_bases_come_back():
         ("HiGHS_basis_file v2\n", "HiGHS's own basis format"),
     ],
 )
-def test_faults_are_named(text, message):
+def test_errors_name_their_cause(text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read_basis(stream(text), BAKERY)
 

@@ -11,7 +11,7 @@ import pytest
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats import read, read_basis, write
 from asynplex.solver_core.problem import Problem
-from tests.solver_core.formats.kit import BAKERY, SAMPLES, stream
+from tests.solver_core.formats.helpers import BAKERY, SAMPLES, stream
 from tests.solver_core.formats.test_packed import packed
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::asynplex.solver_core.formats.FormatWarning")

@@ -2,9 +2,9 @@ import pytest
 from numpy import inf
 
 from asynplex.solver_core.problem import Problem
-from tests.solver_core.formats.kit import edited, parse, refused
+from tests.solver_core.formats.helpers import edited, parse, refused
 
-ANNOUNCEMENT = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
+GUROBI_HEADER = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
 BODY = """Maximize
   bread + 2 cake
 Subject To
@@ -17,7 +17,7 @@ Bounds
  -1 <= cake <= 5
 End
 """
-TEXT = "\\ Model my bakery\n" + ANNOUNCEMENT + BODY
+TEXT = "\\ Model my bakery\n" + GUROBI_HEADER + BODY
 BAKERY = Problem(
     [1, 2],
     [[1, 1], [3, -1]],
@@ -48,7 +48,7 @@ def test_a_name_may_start_with_a_sign(name):
 @pytest.mark.parametrize(
     "changes",
     [
-        {ANNOUNCEMENT: ANNOUNCEMENT + "\\ Signature: 0x5f1e\n"},
+        {GUROBI_HEADER: GUROBI_HEADER + "\\ Signature: 0x5f1e\n"},
         *[
             {" flour": f"{heading}\n flour"}
             for heading in ("Lazy Constraints", "Lazy Constraints 2", "User Cuts")
@@ -59,7 +59,7 @@ def test_a_name_may_start_with_a_sign(name):
         {"bread <= 3": "3 >= bread\n -infinity <= cake", "-1 <= cake <= 5": "cake <= 5", "-infinity": "-1"},
     ],
 )
-def test_spellings_of_one_model(changes):
+def test_equivalent_forms_of_one_model(changes):
     assert parse(edited(TEXT, changes)) == BAKERY
 
 
@@ -80,7 +80,7 @@ def test_rows_that_share_a_name_are_numbered():
 
 
 def test_an_empty_model():
-    assert parse(ANNOUNCEMENT + "Minimize\n \nSubject To\nBounds\nEnd\n") == Problem([], None)
+    assert parse(GUROBI_HEADER + "Minimize\n \nSubject To\nBounds\nEnd\n") == Problem([], None)
 
 
 @pytest.mark.parametrize(("term", "offset"), [("+ 7 Constant", 7), ("- Constant", -1)])
@@ -105,7 +105,7 @@ def test_the_objectives_constant(term, offset, name):
         ({"bread <= 3": "bread = 1", "bread": "Constant"}, "may also be the objective's constant"),
     ],
 )
-def test_doubtful_words_warn(changes, warning):
+def test_ambiguous_words_warn(changes, warning):
     parse(edited(TEXT, changes), warning)
 
 
@@ -135,11 +135,11 @@ def test_an_edit_in_cplexs_style_is_understood(changes, warning):
         ({"3 bread": "1e30 bread"}, "'1e30' is infinite"),
     ],
 )
-def test_faults_are_named(changes, message):
+def test_errors_name_their_cause(changes, message):
     refused(edited(TEXT, changes), message)
 
 
-def unannounced(objective, *rows):
+def without_header(objective, *rows):
     return "\n".join(["Minimize", f" {objective}", "Subject To", *(f" {row} >= 1" for row in rows), "End"])
 
 
@@ -154,9 +154,9 @@ def unannounced(objective, *rows):
         (["x + 2x", "x - 2x"], "2x"),
     ],
 )
-def test_without_the_announcement_a_likely_name_warns(lines, word):
-    assert word not in parse(unannounced(*lines), f"{word!r} is read as arithmetic").col_names
-    assert word in parse(unannounced(*lines), format="gurobi").col_names
+def test_without_gurobis_header_a_likely_name_warns(lines, word):
+    assert word not in parse(without_header(*lines), f"{word!r} is read as arithmetic").col_names
+    assert word in parse(without_header(*lines), format="gurobi").col_names
 
 
 @pytest.mark.parametrize(
@@ -172,10 +172,10 @@ def test_without_the_announcement_a_likely_name_warns(lines, word):
     ],
 )
 def test_plain_arithmetic_does_not_warn(lines):
-    assert parse(unannounced(*lines)).col_names == ("x", "y")
+    assert parse(without_header(*lines)).col_names == ("x", "y")
 
 
 @pytest.mark.parametrize("changes", [{"oven": "oven<mon>"}, {"flour": "oven"}, {"cake": "a->b"}])
-def test_without_the_announcement_an_error_names_the_way_out(changes):
+def test_without_gurobis_header_an_error_names_the_remedy(changes):
     refused(edited(BODY, changes), "--format gurobi")
     assert parse(edited(BODY, changes), format="gurobi").A.toarray().tolist() == [[1, 1], [3, -1]]

@@ -3,8 +3,8 @@ import gzip
 import numpy as np
 import pytest
 
-from asynplex.solver_core.formats.remarks import note
-from tests.solver_core.formats.kit import BAKERY, FIXED, LP, MPS, parse, refused
+from asynplex.solver_core.formats.comments import note
+from tests.solver_core.formats.helpers import BAKERY, FIXED, LP, MPS, parse, refused
 
 GUROBI = "\\ LP format - for model browsing\n" + LP
 

@@ -1,10 +1,10 @@
 import pytest
 from numpy import inf
 
-from tests.solver_core.formats import kit
-from tests.solver_core.formats.kit import LP, edited, parse, refused
+from tests.solver_core.formats import helpers
+from tests.solver_core.formats.helpers import LP, edited, parse, refused
 
-BAKERY = kit.BAKERY.replace(row_names=["oven", "flour"], col_names=["bread", "cake"])
+BAKERY = helpers.BAKERY.replace(row_names=["oven", "flour"], col_names=["bread", "cake"])
 NAMES = "e1 E inflow nano bin gen end st max free bounds subject x[a-b,1:2] x(1)(2) ~r_2 .x x.y!#$%&;?@{}| öl"
 NAMES += " x; ;x ; cake;"
 OVEN = "bread + cake <= 4"
@@ -36,7 +36,7 @@ OVEN = "bread + cake <= 4"
         {"End": "bin\ngen\nsemi\nsos\nSemi-Continuous\nend\n\\ eof"},
     ],
 )
-def test_spellings_of_one_model(changes):
+def test_equivalent_forms_of_one_model(changes):
     assert parse(edited(LP, changes)) == BAKERY
 
 
@@ -189,5 +189,5 @@ def test_a_heading_with_a_colon_warns():
         ({"cake": "bin", "End": "Generals\nbin\nEnd"}, "could be a column or a section's heading"),
     ],
 )
-def test_faults_are_named(changes, message):
+def test_errors_name_their_cause(changes, message):
     refused(edited(LP, changes), message)

@@ -1,7 +1,7 @@
 import pytest
 from numpy import inf
 
-from tests.solver_core.formats.kit import BAKERY, FIXED, MPS, edited, parse, refused, unnamed
+from tests.solver_core.formats.helpers import BAKERY, FIXED, MPS, edited, parse, refused, unnamed
 
 MARKED = {" CAKE COST": " M 'MARKER' 'INTORG'\n CAKE COST", "RHS\n": " M 'MARKER' 'INTEND'\nRHS\n"}
 
@@ -34,7 +34,7 @@ def with_bounds(lines):
         {"ROWS": "OBJSENSE\n* MAX\nROWS"},
     ],
 )
-def test_spellings_of_one_model(changes):
+def test_equivalent_forms_of_one_model(changes):
     assert parse(edited(MPS, changes)) == BAKERY
 
 
@@ -179,7 +179,7 @@ def test_models_with_parts_missing():
         ({"CAKE FLOUR": "CAKE \x7f\u202e" + "x" * 999}, "row '\\x7f\\u202e" + "x" * 58 + "...' is not"),
     ],
 )
-def test_faults_are_named(changes, message):
+def test_errors_name_their_cause(changes, message):
     refused(edited(MPS, changes), message)
 
 
@@ -197,15 +197,15 @@ def test_faults_are_named(changes, message):
         {"             3\nENDATA": "  3.000000000000\nENDATA"},
     ],
 )
-def test_spellings_of_fixed_format(changes):
+def test_equivalent_forms_of_fixed_format(changes):
     assert unnamed(parse(edited(FIXED, changes))) == unnamed(BAKERY)
 
 
 def test_trailing_text_in_fixed_format():
     numbered = "".join(f"{line:72}{i:08}\n" for i, line in enumerate(FIXED.splitlines()))
     assert parse(numbered) == parse(FIXED)
-    remarks = {"N  COST": "N  COST      in pounds", "9\n": "9  sacks\n", "ROWS": "ROWS   of the model"}
-    assert parse(edited(FIXED, remarks), "line 3: text after the last field") == parse(FIXED)
+    comments = {"N  COST": "N  COST      in pounds", "9\n": "9  sacks\n", "ROWS": "ROWS   of the model"}
+    assert parse(edited(FIXED, comments), "line 3: text after the last field") == parse(FIXED)
     refused(
         edited(FIXED, {"OVEN 1  ": "OVEN    ", "L  OVEN 1": "L  OVEN", "9\n": "9   COST 5\n"}),
         "one entry more",
@@ -222,7 +222,7 @@ def test_the_error_comes_from_the_format_that_fits_best():
     refused(edited(FIXED, {"FLOUR A              3": "SUGAR A              3"}), "line 10: row 'SUGAR A'")
 
 
-def test_a_file_with_two_readings_is_refused():
+def test_a_file_with_two_meanings_is_refused():
     text = "ROWS\n N  C\n L  R\nCOLUMNS\n    X C 2     R                    1\nENDATA\n"
     refused(text, "fixed and free MPS give different models")
     assert parse(text, format="free").c.tolist() == [2]

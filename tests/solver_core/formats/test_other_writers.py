@@ -9,7 +9,7 @@ import pytest
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats import read
 from tests.random_problems import reference
-from tests.solver_core.formats.kit import highs_with, run, with_warnings
+from tests.solver_core.formats.helpers import highs_with, run, with_warnings
 
 OPTIMUM = 22
 FORMATS = pytest.mark.parametrize("format", ["mps", "lp"])

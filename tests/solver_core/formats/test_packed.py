@@ -6,7 +6,7 @@ import pytest
 
 from asynplex.solver_core.formats.packed import ALPHABET, CHECKED_LINES, check_character
 from asynplex.solver_core.problem import Problem
-from tests.solver_core.formats.kit import parse, refused
+from tests.solver_core.formats.helpers import parse, refused
 
 TABLE = ["1", "-.25"]
 COSTS = [

@@ -5,7 +5,7 @@ import pytest
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats import read
 from asynplex.solving import solve_sync
-from tests.solver_core.formats.kit import SAMPLES, read_by_highs, with_warnings
+from tests.solver_core.formats.helpers import SAMPLES, read_by_highs, with_warnings
 
 EXPECTED = list(csv.DictReader((SAMPLES / "expected.csv").read_text().splitlines()))
 

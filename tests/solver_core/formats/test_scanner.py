@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from asynplex.solver_core.formats import read
-from tests.solver_core.formats.kit import parse, stream
+from tests.solver_core.formats.helpers import parse, stream
 
 
 def numbers(choose):

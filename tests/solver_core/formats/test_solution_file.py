@@ -9,7 +9,7 @@ from asynplex.solver_core.basis import Basis
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats.solution_file import write_solution
 from asynplex.solver_core.problem import Problem
-from tests.solver_core.formats.kit import BAKERY
+from tests.solver_core.formats.helpers import BAKERY
 
 OPTIMAL = {
     "status": "optimal",

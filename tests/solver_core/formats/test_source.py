@@ -11,7 +11,7 @@ import pytest
 
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats import read, source
-from tests.solver_core.formats.kit import BAKERY, FIXED, LP, MPS, parse, refused
+from tests.solver_core.formats.helpers import BAKERY, FIXED, LP, MPS, parse, refused
 
 TEXTS = pytest.mark.parametrize("text", [MPS, FIXED, LP], ids=["free", "fixed", "lp"])
 COMPRESSORS = pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
@@ -148,7 +148,7 @@ except ValueError as error:
         (b"x+y<1\n", 30, "does not fit in memory"),
     ],
 )
-def test_a_bomb_is_refused_under_a_memory_cap(filler, megabytes, message, tmp_path):
+def test_a_decompression_bomb_is_refused_under_a_memory_cap(filler, megabytes, message, tmp_path):
     bomb = tmp_path / "bomb.lp.gz"
     bomb.write_bytes(gzip.compress(b"min\nst\n") + gzip.compress(filler * (2**22 // len(filler))) * 2500)
     child = subprocess.run(

@@ -7,7 +7,7 @@ import pytest
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats import read, write
 from asynplex.solver_core.formats.target import check_writable, write_text
-from tests.solver_core.formats.kit import BAKERY
+from tests.solver_core.formats.helpers import BAKERY
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats import read, write
 from asynplex.solver_core.problem import Problem
 from tests.random_problems import KINDS, random_problem, reference
-from tests.solver_core.formats.kit import (
+from tests.solver_core.formats.helpers import (
     BAKERY,
     SAMPLES,
     edited,
@@ -133,11 +133,11 @@ def test_a_stale_note_changes_no_model():
 
 
 @pytest.mark.parametrize(
-    ("name", "respelt"),
+    ("name", "renamed"),
     [("a/b", "a_b"), ("a|b", "a_b"), *[(e, f"_{e}") for e in ("e", "e1", "E5x", "eE", "e.")], ("egg", "egg")],
 )
-def test_names_that_cplex_refuses_are_respelt(name, respelt):
-    assert f" cost: + 2 {respelt}\n" in text_of(Problem([2], None, col_names=[name]), "lp")
+def test_names_that_cplex_refuses_are_changed(name, renamed):
+    assert f" cost: + 2 {renamed}\n" in text_of(Problem([2], None, col_names=[name]), "lp")
 
 
 def test_a_name_is_short_enough_once_cplex_has_taken_it_for_latin_1():

@@ -88,7 +88,7 @@ def test_what_does_not_change_stays_the_same_object():
     assert matrix_of(problem.with_rows(None).with_columns([], None)) is matrix_of(problem)
 
 
-def untidy(random, dense):
+def non_canonical(random, dense):
     """The same matrix in some format, and if compressed then with repeats, stored zeros and no order."""
     kind = random.integers(4)
     if kind < 2:
@@ -109,7 +109,7 @@ def test_a_growing_matrix_matches_scipys():
             shape = list(dense.shape)
             shape[axis] = random.integers(4)
             block = random.integers(-3, 4, shape) * (random.random(shape) < random.random())
-            given, dense = untidy(random, block), np.concatenate([dense, block], axis)
+            given, dense = non_canonical(random, block), np.concatenate([dense, block], axis)
             problem = problem.with_columns(0, given) if axis else problem.with_rows(given)
             ours, theirs = problem.A, sparse.csc_array(dense)
             assert ours.shape == dense.shape
@@ -157,7 +157,7 @@ def test_a_lineage_knows_its_ancestors_and_no_others():
     assert found == grown | {(name, name) for name in family}
 
 
-def test_a_long_line_keeps_no_old_matrix_alive():
+def test_a_long_lineage_keeps_no_old_matrix_alive():
     problem = workshop()
     first, entries = matrix_of(problem).lineage, weakref.ref(matrix_of(problem).value)
     for _ in range(1500):

@@ -20,7 +20,7 @@ def test_an_ordinary_name_is_unchanged(name):
         (" ", "' '"),
     ],
 )
-def test_no_name_steers_a_terminal_or_vanishes(name, shown):
+def test_control_characters_and_blank_names_are_escaped(name, shown):
     assert for_terminal(name) == shown
 
 

@@ -11,7 +11,7 @@ cdef double LEAST_RATE, SMALL_PIVOT
 
 
 @cython.final
-cdef class Leeway:
+cdef class RangingRatioTest:
     cdef Arena arena
     cdef FreshBasis fresh
     cdef BasisFactorisation factorisation
@@ -19,14 +19,14 @@ cdef class Leeway:
     cdef Rows rows
     cdef SparseVector vector, residual, products
     cdef int* position_of
-    cdef double* fall
-    cdef double* rise
-    cdef double down, up
+    cdef double* min_change
+    cdef double* max_change
+    cdef double min_step, max_step
 
     cdef object steps(self, object variables, bint of_costs)
-    cdef void narrow(self, long j, double rate) noexcept nogil
-    cdef void follow_cost(self, long column) noexcept nogil
-    cdef void follow_edge(self, long variable) noexcept nogil
-    cdef void find_edge(self, long variable) noexcept nogil
-    cdef void refine_edge(self, long variable) noexcept nogil
+    cdef void tighten(self, long j, double rate) noexcept nogil
+    cdef void test_cost(self, long column) noexcept nogil
+    cdef void test_value(self, long variable) noexcept nogil
+    cdef void ftran_column(self, long variable) noexcept nogil
+    cdef void refine_column(self, long variable) noexcept nogil
     cdef void subtract_column(self, long j, double multiple) noexcept nogil

@@ -1,4 +1,4 @@
-"""Comments that carry part of the model: other programs', and the notes that our writers leave.
+"""Comments that carry part of the model: those of other programs, and the notes that our writers add.
 
 A note is `asynplex 1 [KIND, NAME, VALUE]`, in JSON after the version. It restores what a format cannot say:
 
@@ -8,7 +8,7 @@ A note is `asynplex 1 [KIND, NAME, VALUE]`, in JSON after the version. It restor
     constant       column NAME, fixed at 1, stands for the objective's constant
     part           piece number NAME of the notes that are too long for a line
 
-A note applies only while it agrees with the data, so one that an edit has made stale changes no model.
+A note applies only while it agrees with the data, so a stale note in an edited file is ignored.
 """
 
 from __future__ import annotations
@@ -24,14 +24,14 @@ from numpy.typing import NDArray
 
 from asynplex.solver_core.formats.assembly import strings_of
 from asynplex.solver_core.formats.messages import quote
-from asynplex.solver_core.formats.watch import checkpoint, paced
+from asynplex.solver_core.formats.progress import checkpoint, with_checkpoints
 from asynplex.solver_core.inputs.arguments import INFINITE
 from asynplex.solver_core.inputs.compressed import from_columns
 from asynplex.solver_core.names import Names, lines_of
 from asynplex.solver_core.problem import Problem, matrix_of, names_of
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.formats.draft import Draft
+    from asynplex.solver_core.formats.model_builder import ModelBuilder
     from asynplex.solver_core.formats.source import Source
 
 VERSION = 1  # a reader skips a kind that it does not know, so a new kind needs no new version
@@ -53,7 +53,7 @@ def note(kind: str, name: str, value: str | float) -> str:
 
 
 def short_notes(notes: list[str]) -> list[str]:
-    """The same notes, with the long ones in parts."""
+    """The same notes, with each that is too long for a line split into parts."""
     text = "\n".join(line for line in notes if len(line) > LONGEST_NOTE)
     size = LONGEST_NOTE // 3  # a second round of JSON's escapes may double it
     parts = [
@@ -62,14 +62,14 @@ def short_notes(notes: list[str]) -> list[str]:
     return [line for line in notes if len(line) <= LONGEST_NOTE] + parts
 
 
-def notes_in(remarks: list[str], file: str, warnings: list[str]) -> dict[str, dict[str, Any]]:
-    """By kind, then by name."""
+def notes_in(comments: list[str], file: str, warnings: list[str]) -> dict[str, dict[str, Any]]:
+    """Parse our notes among the comments, and return their values by kind and then by name."""
     notes: dict[str, dict[str, Any]] = defaultdict(dict)
     damaged: list[str] = []
 
     def take(lines: Iterable[str]) -> None:
-        for match in filter(None, map(NOTE.fullmatch, paced(lines))):
-            import json  # few files have notes, and the rest need not wait for it
+        for match in filter(None, map(NOTE.fullmatch, with_checkpoints(lines))):
+            import json  # imported late, since few files have notes
 
             try:
                 if match[1] != str(VERSION) or not THREE_ITEMS.fullmatch(match[2]):
@@ -81,7 +81,7 @@ def notes_in(remarks: list[str], file: str, warnings: list[str]) -> dict[str, di
             except ValueError:
                 damaged.append(match[0])
 
-    take(remarks)
+    take(comments)
     parts = "".join(notes.pop("part", {}).values())
     take(chain.from_iterable(lines_of(parts + "\n")))
     if damaged:
@@ -96,18 +96,18 @@ def negates_costs(source: Source) -> bool:
     return number is not None and number[1] is None
 
 
-def apply_remarks(
-    problem: Problem, draft: Draft, source: Source, is_mps: bool, warnings: list[str]
+def apply_comments(
+    problem: Problem, builder: ModelBuilder, source: Source, is_mps: bool, warnings: list[str]
 ) -> Problem:
-    file = draft.scanner.file
-    text = draft.scanner.remarks.text.take(np.uint8).tobytes().decode(errors="replace")
-    remarks = list(paced(chain.from_iterable(lines_of(text))))
-    notes = notes_in(remarks, file, warnings)
+    file = builder.scanner.file
+    text = builder.scanner.comments.text.take(np.uint8).tobytes().decode(errors="replace")
+    comments = list(with_checkpoints(chain.from_iterable(lines_of(text))))
+    notes = notes_in(comments, file, warnings)
 
     def first(pattern: re.Pattern[str]) -> re.Match[str] | None:
-        return next(filter(None, map(pattern.fullmatch, paced(remarks))), None)
+        return next(filter(None, map(pattern.fullmatch, with_checkpoints(comments))), None)
 
-    if is_mps and not draft.sense_given and (match := first(PULP_SENSE)):
+    if is_mps and not builder.sense_given and (match := first(PULP_SENSE)):
         warnings.append(f"{file}: maximising, as PuLP's comment {quote('*' + match[0].strip())} says")
         problem = problem.replace(maximize=True)
         if negates_costs(source):
@@ -128,18 +128,18 @@ def apply_remarks(
     if notes["pair"]:
         problem = with_pairs_joined(problem, notes["pair"])
     if notes["row"]:
-        problem = problem.replace(row_names=restored(names_of(problem)[0], notes["row"]))
+        problem = problem.replace(row_names=with_true_names(names_of(problem)[0], notes["row"]))
     if notes["column"]:
-        problem = problem.replace(col_names=restored(names_of(problem)[1], notes["column"]))
+        problem = problem.replace(col_names=with_true_names(names_of(problem)[1], notes["column"]))
     return problem
 
 
-def places_of(names: Names, wanted: Container[str]) -> dict[str, int]:
-    return {name: i for i, name in enumerate(paced(strings_of(names))) if name in wanted}
+def indices_of(names: Names, wanted: Container[str]) -> dict[str, int]:
+    return {name: i for i, name in enumerate(with_checkpoints(strings_of(names))) if name in wanted}
 
 
-def only(names: Names, kept: NDArray[np.bool_]) -> Names:
-    strings = tuple(paced(compress(strings_of(names), kept)))
+def subset(names: Names, kept: NDArray[np.bool_]) -> Names:
+    strings = tuple(with_checkpoints(compress(strings_of(names), kept)))
     return Names(names.prefix, len(strings), strings)
 
 
@@ -147,14 +147,14 @@ def with_constants_folded(problem: Problem, constants: Container[str]) -> Proble
     """Of these columns, each that is fixed at 1 and is in no row becomes part of the objective's constant."""
     A, names = matrix_of(problem), names_of(problem)[1]
     kept = np.ones(A.columns, bool)
-    for j in paced(places_of(names, constants).values()):
+    for j in with_checkpoints(indices_of(names, constants).values()):
         is_fixed = problem.col_lower[j] == problem.col_upper[j] == 1
         kept[j] = not is_fixed or A.start[j] < A.start[j + 1] or abs(problem.c[j]) >= INFINITE
     if kept.all():
         return problem
     entries = from_columns(A.rows, int(kept.sum()), A.start[np.append(kept, True)], A.index, A.value)
     return problem.replace(
-        col_names=only(names, kept),
+        col_names=subset(names, kept),
         c=problem.c[kept],
         A=entries,
         col_lower=problem.col_lower[kept],
@@ -165,7 +165,7 @@ def with_constants_folded(problem: Problem, constants: Container[str]) -> Proble
 
 def with_exact_ranges(problem: Problem, exact: dict[str, float]) -> Problem:
     lower, upper = problem.row_lower, problem.row_upper.copy()
-    for name, i in paced(places_of(names_of(problem)[0], exact).items()):
+    for name, i in with_checkpoints(indices_of(names_of(problem)[0], exact).items()):
         width = upper[i] - lower[i]
         slack = 2 * np.spacing(width if np.isfinite(width) else 0.0)
         if np.isfinite(upper[i]) and abs(exact[name] - upper[i]) <= slack:
@@ -175,8 +175,10 @@ def with_exact_ranges(problem: Problem, exact: dict[str, float]) -> Problem:
 
 def with_pairs_joined(problem: Problem, pairs: dict[str, str]) -> Problem:
     names = names_of(problem)[0]
-    number = places_of(names, set(paced(chain(pairs, pairs.values()))))
-    present = [(number[a], number[b]) for a, b in paced(pairs.items()) if a in number and b in number]
+    number = indices_of(names, set(with_checkpoints(chain(pairs, pairs.values()))))
+    present = [
+        (number[a], number[b]) for a, b in with_checkpoints(pairs.items()) if a in number and b in number
+    ]
     if not present:
         return problem
     low, high = np.array(present).T
@@ -194,10 +196,10 @@ def with_pairs_joined(problem: Problem, pairs: dict[str, str]) -> Problem:
     kept[high[same]] = False
     checkpoint()
     A = A[kept]
-    return problem.replace(row_names=only(names, kept), A=A, row_lower=lower[kept], row_upper=upper[kept])
+    return problem.replace(row_names=subset(names, kept), A=A, row_lower=lower[kept], row_upper=upper[kept])
 
 
-def restored(names: Names, true_names: dict[str, str]) -> Names:
-    candidates = tuple(true_names.get(name, name) for name in paced(strings_of(names)))
-    are_distinct = len(set(paced(candidates))) == names.count
+def with_true_names(names: Names, true_names: dict[str, str]) -> Names:
+    candidates = tuple(true_names.get(name, name) for name in with_checkpoints(strings_of(names)))
+    are_distinct = len(set(with_checkpoints(candidates))) == names.count
     return Names(names.prefix, names.count, candidates) if are_distinct else names

@@ -27,7 +27,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def run(capsys, monkeypatch):
-    monkeypatch.setattr("asynplex.cli.explain_briefly.QUICK_SECONDS", 600)
+    monkeypatch.setattr("asynplex.cli.explain_verdict.SEARCH_SECONDS", 600)
 
     def run(line, status=0):
         assert main(shlex.split(line)) == status
@@ -99,7 +99,7 @@ def test_stopping_early(run):
 
 
 @pytest.mark.parametrize(
-    ("flags", "complaint"),
+    ("flags", "message"),
     [
         ("--keep ovn", "no row or column named 'ovn'"),
         ("--write-repaired bakery.lp", "would overwrite the model"),
@@ -107,9 +107,9 @@ def test_stopping_early(run):
         ("--tolerance 2", "tolerance must be"),
     ],
 )
-def test_bad_flags(run, flags, complaint):
+def test_bad_flags(run, flags, message):
     out, err = run(f"explain bakery.lp {flags}", 2)
-    assert complaint in err and not out
+    assert message in err and not out
 
 
 @pytest.mark.parametrize("weight", ["oven", "oven=0", "oven=nan", "=2", "oven=heavy"])

@@ -4,7 +4,7 @@ from asynplex.solver_core.formats.scanner cimport Scanner
 from asynplex.solver_core.formats.tables cimport FloatList, IntList, NameTable
 
 
-cdef class Draft:
+cdef class ModelBuilder:
     cdef readonly Scanner scanner
     cdef readonly NameTable rows, columns
     cdef readonly FloatList row_lower, row_upper, col_lower, col_upper, entry_value
@@ -14,11 +14,11 @@ cdef class Draft:
     cdef readonly double offset
     cdef IntList lower_given, upper_given
     cdef bint relax
-    cdef int spare_row, spare_entries
+    cdef int uncounted_row, uncounted_entries
     cdef long long max_rows, max_columns, max_nonzeros
 
     cdef int add_row(self, double lower, double upper, bint is_constraint) except -1 nogil
-    cdef int column_named(self) except -1 nogil
+    cdef int find_or_add_column(self) except -1 nogil
     cdef int add_entry(self, int row, int column, double value) except -1 nogil
     cdef int check_finite(self, double value) except -1 nogil
     cdef int check_bounds(self, double lower, double upper) except -1 nogil

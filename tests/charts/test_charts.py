@@ -7,7 +7,7 @@ import pytest
 
 from asynplex.actors.runtime.trace import Span, Transfer
 from asynplex.charts import Trace, write_gantt, write_perfetto
-from asynplex.charts.gantt import STEPS_SHOWN, check_gantt, draw, legible_window
+from asynplex.charts.gantt import STEPS_SHOWN, check_gantt, default_window, draw
 from asynplex.solver_core.errors import InputError
 from asynplex.transport import LocalTransport
 from asynplex.transport.simulated import Machine, SimulatedTransport
@@ -57,7 +57,7 @@ def test_a_chart_draws_each_step_and_message_where_it_happened():
     assert arrows == [pytest.approx(pair) for pair in [(10, 13), (10, 13), (21, 24), (21, 24)]]
 
 
-def test_a_long_run_shows_a_late_stretch_and_only_the_chosen_messages():
+def test_a_long_run_shows_a_late_window_and_only_the_chosen_messages():
     pytest.importorskip("matplotlib")
     trace = traced(notes=400)
     (axes,) = draw(trace, None, ["other"], "").axes
@@ -98,12 +98,12 @@ def test_the_window_avoids_a_pause_wherever_it_is(kind, place):
     ends = [start + (1000 if kind == "long step" and start == place else 0.9) for start in starts]
     spans = [Span(f"actor {k % 3}", "step", starts[k], ends[k], 1) for k in range(200)]
     transfers = [Transfer(span.actor, "other", "M", "M()", span.start, span.start) for span in spans]
-    start, end = legible_window([] if kind == "gap between messages" else spans, transfers)
+    start, end = default_window([] if kind == "gap between messages" else spans, transfers)
     assert 2 * STEPS_SHOWN < end - start < 4 * STEPS_SHOWN
 
 
 def test_a_short_run_is_shown_whole_but_for_the_wait_before_it():
-    assert legible_window([Span("a", "step", 500, 501, 1), Span("a", "step", 502, 503, 1)], []) == (500, 503)
+    assert default_window([Span("a", "step", 500, 501, 1), Span("a", "step", 502, 503, 1)], []) == (500, 503)
 
 
 def test_a_window_may_run_to_the_end():

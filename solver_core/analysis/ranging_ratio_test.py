@@ -1,8 +1,9 @@
-"""The ratio tests of ranging, each at the cost of the nonzeros that it meets.
+"""The ratio tests of ranging. Each costs time in proportion to the nonzeros that it meets.
 
-A basic column's cost moves the nonbasic reduced costs along its row of the tableau: one BTRAN and PRICE. A
-nonbasic row's bound moves the basic values along its edge: one FTRAN. So each variable has just one quantity
-to keep within limits, and `fall[j] <= 0 <= rise[j]` say how far that may move.
+A basic column's cost moves the nonbasic reduced costs along its row of the tableau, which takes one BTRAN and
+one PRICE. A nonbasic row's bound moves the basic values along its column of the tableau, which takes one
+FTRAN. So each variable has one quantity to keep within limits: its reduced cost if it is nonbasic, and its
+value if it is basic. `min_change[j] <= 0 <= max_change[j]` say how far that quantity may move.
 """
 
 from __future__ import annotations
@@ -23,19 +24,21 @@ if TYPE_CHECKING:
     from asynplex.solver_core.sparse.rows import Rows
 
 
-class Leeway:
-    down: float
-    up: float
+class RangingRatioTest:
+    """The ratio tests of ranging for one basis. `min_step` and `max_step` hold the current test's range."""
 
-    def __init__(self, fresh: FreshBasis, fall: FloatArray, rise: FloatArray) -> None:
+    min_step: float
+    max_step: float
+
+    def __init__(self, fresh: FreshBasis, min_change: FloatArray, max_change: FloatArray) -> None:
         self.arena = Arena()
         self.fresh = fresh
         self.matrix, self.factorisation = self.fresh.matrix, self.fresh.factorisation
         size, variables = self.matrix.rows, self.matrix.variables
         self.vector, self.residual = SparseVector(size), SparseVector(size)
         self.products = SparseVector(self.matrix.columns)
-        self.fall = self.arena.load_doubles(fall, variables)
-        self.rise = self.arena.load_doubles(rise, variables)
+        self.min_change = self.arena.load_doubles(min_change, variables)
+        self.max_change = self.arena.load_doubles(max_change, variables)
         self.position_of = self.arena.ints(variables)
         for j in range(variables):
             self.position_of[j] = -1
@@ -43,35 +46,41 @@ class Leeway:
             self.position_of[self.fresh.variable_at[position]] = position
 
     def cost_steps(self, rows: Rows, basics: IndexArray) -> FloatArray:
-        """The least and greatest change in the cost of each."""
+        """The least and greatest change in the cost of each of these basic variables."""
         self.rows = rows
         return self.steps(basics, True)
 
     def value_steps(self, nonbasics: IndexArray) -> FloatArray:
-        """The least and greatest change in the value of each."""
+        """The least and greatest change in the value of each of these nonbasic variables."""
         return self.steps(nonbasics, False)
 
     def steps(self, variables: IndexArray, of_costs: bool) -> FloatArray:
         scratch, count = Arena(), cython.cast(cython.long, len(variables))
-        listed = scratch.load_ints(variables, count, 0, self.matrix.variables)
+        indices = scratch.load_ints(variables, count, 0, self.matrix.variables)
         ends = scratch.doubles(2 * count)
         with cython.nogil:
             for k in range(count):
-                self.down, self.up = -INFINITY, INFINITY
+                self.min_step, self.max_step = -INFINITY, INFINITY
                 if of_costs:
-                    self.follow_cost(listed[k])
+                    self.test_cost(indices[k])
                 else:
-                    self.follow_edge(listed[k])
-                ends[2 * k], ends[2 * k + 1] = self.down, self.up
+                    self.test_value(indices[k])
+                ends[2 * k], ends[2 * k + 1] = self.min_step, self.max_step
         return scratch.export_doubles(ends, 2 * count).reshape(-1, 2)
 
-    def narrow(self, j: int, rate: float) -> None:
+    def tighten(self, j: int, rate: float) -> None:
         if rate > LEAST_RATE:
-            self.down, self.up = max(self.down, self.fall[j] / rate), min(self.up, self.rise[j] / rate)
+            self.min_step, self.max_step = (
+                max(self.min_step, self.min_change[j] / rate),
+                min(self.max_step, self.max_change[j] / rate),
+            )
         elif rate < -LEAST_RATE:
-            self.down, self.up = max(self.down, self.rise[j] / rate), min(self.up, self.fall[j] / rate)
+            self.min_step, self.max_step = (
+                max(self.min_step, self.max_change[j] / rate),
+                min(self.max_step, self.min_change[j] / rate),
+            )
 
-    def follow_cost(self, column: int) -> None:
+    def test_cost(self, column: int) -> None:
         self.vector.clear()
         self.products.clear()
         self.vector.append(self.position_of[column], 1.0)
@@ -80,45 +89,48 @@ class Leeway:
             i = self.vector.index[k]
             dual = self.vector.value[i]
             if self.position_of[self.matrix.columns + i] < 0:
-                self.narrow(self.matrix.columns + i, dual)
+                self.tighten(self.matrix.columns + i, dual)
             for e in range(self.rows.start[i], self.rows.start[i + 1]):
                 self.products.add(self.rows.column[e], dual * self.rows.value[e])
         for k in range(self.products.count):
             j = self.products.index[k]
             if self.position_of[j] < 0:
-                self.narrow(j, -self.products.value[j])
+                self.tighten(j, -self.products.value[j])
 
-    def follow_edge(self, variable: int) -> None:
-        self.find_edge(variable)
+    def test_value(self, variable: int) -> None:
+        self.ftran_column(variable)
         for k in range(self.vector.count):
             position = self.vector.index[k]
-            self.narrow(self.fresh.variable_at[position], -self.vector.value[position])
+            self.tighten(self.fresh.variable_at[position], -self.vector.value[position])
 
-    def narrow_costs(self, entering: IndexArray, steps: FloatArray) -> None:
-        """Go over the tableau by columns instead: narrow each basic variable's cost steps for these edges."""
+    def tighten_cost_steps(self, entering: IndexArray, steps: FloatArray) -> None:
+        """Tighten every basic variable's cost steps by the tableau columns of the `entering` variables."""
         scratch, count = Arena(), cython.cast(cython.long, len(entering))
-        listed = scratch.load_ints(entering, count, 0, self.matrix.variables)
+        indices = scratch.load_ints(entering, count, 0, self.matrix.variables)
         ends = doubles(steps, 2 * cython.cast(cython.long, self.matrix.variables))
         with cython.nogil:
             for e in range(count):
-                self.find_edge(listed[e])
+                self.ftran_column(indices[e])
                 for k in range(self.vector.count):
                     position = self.vector.index[k]
                     end = ends + 2 * cython.cast(cython.long, self.fresh.variable_at[position])
-                    self.down, self.up = end[0], end[1]
-                    self.narrow(listed[e], -self.vector.value[position])
-                    end[0], end[1] = self.down, self.up
+                    self.min_step, self.max_step = end[0], end[1]
+                    self.tighten(indices[e], -self.vector.value[position])
+                    end[0], end[1] = self.min_step, self.max_step
 
-    def find_edge(self, variable: int) -> None:
-        """A small rate may be rounding error, which a degenerate variable would turn into a block."""
+    def ftran_column(self, variable: int) -> None:
+        """Compute a column of the tableau, and refine it if it has a small entry.
+
+        Such an entry may be a rounding error, and at a degenerate variable it would cut the range to zero.
+        """
         self.vector.take_column(self.matrix, variable)
         self.factorisation.ftran(self.vector)
         for k in range(self.vector.count):
             if LEAST_RATE < fabs(self.vector.value[self.vector.index[k]]) < SMALL_PIVOT:
-                self.refine_edge(variable)
+                self.refine_column(variable)
                 break
 
-    def refine_edge(self, variable: int) -> None:
+    def refine_column(self, variable: int) -> None:
         self.residual.take_column(self.matrix, variable)
         for k in range(self.vector.count):
             position = self.vector.index[k]

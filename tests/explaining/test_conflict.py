@@ -10,7 +10,7 @@ from scipy.sparse import diags_array
 
 import asynplex
 from asynplex import InputError, Problem, find_conflict_sync
-from asynplex.explaining import inquiry, narrowing
+from asynplex.explaining import iis, solve_sequence
 from tests.awkward_problems import awkward_problem
 from tests.certificates import Unproved, verify_farkas
 from tests.explanations import is_feasible, keeping, verify_conflict, without_each
@@ -38,7 +38,7 @@ def solves(monkeypatch):
         made.append(asynplex.solve_sync(problem, **options))
         return made[-1]
 
-    monkeypatch.setattr(inquiry, "solve_sync", solve)
+    monkeypatch.setattr(solve_sequence, "solve_sync", solve)
     return made
 
 
@@ -101,32 +101,32 @@ def test_random_conflicts_are_exactly_right(kind):
 
 
 def test_re_solves_alone_reach_a_minimal_set(monkeypatch, solves):
-    monkeypatch.setattr(narrowing, "plainly_needed", lambda proof, limited, basis: np.zeros_like(limited))
-    monkeypatch.setattr(narrowing, "SMALL", inf)
+    monkeypatch.setattr(iis, "necessary_limits", lambda proof, limited, basis: np.zeros_like(limited))
+    monkeypatch.setattr(iis, "SMALL_CONFLICT", inf)
     sizes = [sum(map(len, members(random_problem("infeasible", seed)))) for seed in range(25)]
     assert sum(result.status == "optimal" for result in solves) >= sum(sizes)
 
 
 def test_a_proof_that_mixes_two_conflicts_is_reduced_to_one(monkeypatch):
-    monkeypatch.setattr(narrowing, "SMALL", inf)
+    monkeypatch.setattr(iis, "SMALL_CONFLICT", inf)
     problem = Problem([0, 0], np.repeat(np.eye(2), 2, axis=0), [2, -inf] * 2, [inf, 1] * 2, -inf)
-    search = narrowing.Narrowing(problem, None).find(np.array([1.0, -1, 1, -1]))
-    finding = inquiry.pursue_sync(search, inquiry.Terms())
+    search = iis.IisSearch(problem, None).find(np.array([1.0, -1, 1, -1]))
+    finding = solve_sequence.run_sequence_sync(search, solve_sequence.SharedOptions())
     assert finding.minimal and np.flatnonzero(finding.factors).tolist() in ([2, 3], [4, 5])
 
 
-def test_the_checker_notices_a_spare_member_and_a_missing_one():
+def test_the_checker_notices_a_redundant_member_and_a_missing_one():
     problem = Problem([0], [[1], [1], [1]], [2, -inf, -inf], [inf, 1, 5])
     found = vars(find_conflict_sync(problem))
-    for rows, complaint in (
+    for rows, message in (
         ({**found["rows"], "R2": "upper"}, "not needed"),
         ({"R0": "lower"}, "can all hold"),
     ):
-        with pytest.raises(Unproved, match=complaint):
+        with pytest.raises(Unproved, match=message):
             verify_conflict(problem, SimpleNamespace(**found | {"rows": rows}))
 
 
-def test_a_shortcut_beats_a_long_row():
+def test_a_small_conflict_is_preferred_to_a_long_row():
     """The first row is out of reach of its 40 columns. With the second, three limits explain it."""
     A = np.ones((2, 40))
     A[1, 0] = 0
@@ -164,7 +164,7 @@ def test_the_tolerance_decides_what_is_feasible():
         find_conflict_sync(problem, tolerance=0.01)
 
 
-def test_a_big_m_that_is_shut_gives_a_minimal_conflict():
+def test_a_big_m_that_is_switched_off_gives_a_minimal_conflict():
     problem = Problem([0, 0], [[1, -1e12]], row_upper=0, col_lower=[3, 0], col_upper=[inf, 0])
     assert members(problem) == ({"R0": "upper"}, {"C0": "lower", "C1": "upper"})
 
@@ -178,15 +178,15 @@ def test_rounding_is_no_conflict_beside_a_real_one():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "complaint"),
+    ("arguments", "message"),
     [
         ((Problem([-1], None),), "is feasible"),
         (("model.lp",), "must be a Problem"),
         ((chain(2), -1), "time_limit must be"),
     ],
 )
-def test_bad_input(arguments, complaint):
-    with pytest.raises(InputError, match=complaint):
+def test_bad_input(arguments, message):
+    with pytest.raises(InputError, match=message):
         find_conflict_sync(*arguments)
 
 
@@ -195,7 +195,7 @@ def test_wherever_the_time_runs_out_the_set_is_infeasible(monkeypatch):
     for limit in range(6):
         ticks = count()
         monkeypatch.setattr(
-            inquiry, "time", SimpleNamespace(monotonic=lambda ticks=ticks: 1000 * next(ticks))
+            solve_sequence, "time", SimpleNamespace(monotonic=lambda ticks=ticks: 1000 * next(ticks))
         )
         conflict = find_conflict_sync(problem, time_limit=1000 * limit + 500)
         assert not is_feasible(keeping(problem, conflict.rows, conflict.columns))
@@ -212,7 +212,7 @@ def test_a_solve_that_meets_the_time_limit_ends_the_search(braked):
 
 @pytest.mark.parametrize("large", [0, inf], ids=["in a thread", "in the loop"])
 def test_awaiting_gives_the_same_and_shares_the_loop(monkeypatch, large):
-    monkeypatch.setattr(inquiry, "SHORT_STEPS", large)
+    monkeypatch.setattr(solve_sequence, "SHORT_STEPS", large)
 
     async def main():
         task, turns = asyncio.create_task(asynplex.find_conflict(chain(5))), 0

@@ -8,7 +8,7 @@ import asynplex
 from asynplex import InputError, Problem, find_repair_sync
 from tests.awkward_problems import awkward_problem
 from tests.certificates import verify
-from tests.explanations import stretched
+from tests.explanations import elastic_problem
 from tests.random_problems import random_problem
 from tests.rational import exact_answer
 
@@ -30,7 +30,7 @@ def test_the_total_and_then_the_objective_are_exactly_the_best(kind):
         random, problem = np.random.default_rng(seed), random_problem("infeasible", seed, size=6)
         problem, n = crossed(problem, random) if kind == "crossed" else problem, len(problem.c)
         weights = random.choice([1] if kind == "plain" else [0.5, 1, 3, inf, inf], (sum(problem.A.shape), 2))
-        textbook = stretched(problem, weights)
+        textbook = elastic_problem(problem, weights)
         status, total = exact_answer(textbook)
         if status == "infeasible":
             with pytest.raises(InputError, match="there is no repair"):
@@ -92,7 +92,7 @@ def test_a_series_of_weights_goes_by_label():
     assert (repair.moves[0].name, repair.total) == ("a", 4)
 
 
-def test_a_forbidden_column_stays_so():
+def test_a_column_with_an_infinite_cost_stays_fixed():
     repair = find_repair_sync(SHORT.replace(c={"b": inf}), row_weights=inf, col_weights={"b": 0.1})
     assert repair.moves == (("column", "a", "upper", 4, 10),)
 
@@ -120,7 +120,7 @@ def test_real_models_beside_highs(lp_cases, name, total):
 
 
 @pytest.mark.parametrize(
-    ("weights", "complaint"),
+    ("weights", "message"),
     [
         ({"weight": inf}, "may not move are in conflict: 'demand', 'a', 'b'"),
         ({"weight": 0}, "weight must be above 0"),
@@ -131,8 +131,8 @@ def test_real_models_beside_highs(lp_cases, name, total):
         ({"col_weights": "heavy"}, "real numbers"),
     ],
 )
-def test_bad_weights(weights, complaint):
-    with pytest.raises(InputError, match=complaint):
+def test_bad_weights(weights, message):
+    with pytest.raises(InputError, match=message):
         find_repair_sync(SHORT, **weights)
 
 

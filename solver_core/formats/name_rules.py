@@ -1,4 +1,4 @@
-"""Names and numbers, spelt so that every reader of a format takes them."""
+"""The rules for names in the files that we write, chosen so that every known reader accepts them."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -18,11 +18,6 @@ LP_RESERVED = re.compile(
 LP_ILLEGAL = re.compile(r"""[^\w!"#$%&(),.?@'`{}~]|²""")
 
 
-def spell(value: float) -> str:
-    """The fewest digits that read back as exactly this number."""
-    return repr(value + 0.0).removesuffix(".0").replace("inf", "1e30")
-
-
 def mps_name(name: str) -> str:
     if " " in name or not name.isprintable():  # CLP too drops the blanks of a fixed-format name
         name = "".join(character for character in name if character != " " and character.isprintable())
@@ -36,11 +31,13 @@ def lp_name(name: str) -> str:
     return "_" + name if LP_RESERVED.match(name) else name
 
 
-def legal_names(names: Sequence[str], mend: Callable[[str], str]) -> list[str]:
-    """Distinct names, among which those that were legal are unchanged."""
-    mended = [mend(name) for name in names]
-    for i, name in enumerate(mended):
+def legal_names(names: Sequence[str], sanitise: Callable[[str], str]) -> list[str]:
+    """Make the names legal and distinct. Those that were legal already are unchanged."""
+    sanitised = [sanitise(name) for name in names]
+    for i, name in enumerate(sanitised):
         if len(name.encode()) > LONGEST_NAME:
-            mended[i] = name.encode()[: LONGEST_NAME - 15].decode(errors="ignore")  # leave room for a suffix
-    taken = {new for old, new in zip(names, mended, strict=True) if old == new}
-    return [new if old == new else unused(new, taken) for old, new in zip(names, mended, strict=True)]
+            sanitised[i] = name.encode()[: LONGEST_NAME - 15].decode(
+                errors="ignore"
+            )  # leave room for a suffix
+    taken = {new for old, new in zip(names, sanitised, strict=True) if old == new}
+    return [new if old == new else unused(new, taken) for old, new in zip(names, sanitised, strict=True)]

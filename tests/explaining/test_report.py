@@ -19,6 +19,8 @@ def test_names_stay_text():
     tags, texts = set(), []
 
     class Reader(HTMLParser):
+        """An HTML parser that collects what a notebook would show."""
+
         def handle_starttag(self, tag, attributes):
             tags.add(tag)
 
@@ -38,7 +40,7 @@ def test_long_names_fit_in_80_columns():
         assert max(map(len, str(explanation).splitlines())) <= 80
 
 
-def test_a_long_conflict_shows_each_family_and_can_be_had_in_full():
+def test_a_long_conflict_shows_each_name_pattern_and_can_be_had_in_full():
     names = [f"cap[{hour}]" for hour in range(99)] + ["demand"]
     problem = Problem(
         np.zeros(99),
@@ -64,6 +66,6 @@ def test_a_long_conflict_shows_each_family_and_can_be_had_in_full():
         (Problem([0], [[1]], 1e14 + 1, col_upper=1e14), [">= 100000000000001", "<= 100000000000000"]),
     ],
 )
-def test_what_is_said(problem, parts):
+def test_the_wording_of_a_report(problem, parts):
     text = str(find_conflict_sync(problem))
     assert all(part in text for part in parts), text

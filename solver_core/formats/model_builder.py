@@ -1,9 +1,4 @@
-"""A model while it is being read: the base of both parsers, and the rules that they share.
-
-The objective is row `objective` (-1 for none) of the entries, and is no constraint.
-The limits leave room for it: they do not count `spare_row`, the first that is no constraint, nor its entries.
-Messages are about the scanner's current word.
-"""
+"""The base class of the parsers, which collects a model and applies the rules that all formats share."""
 
 from __future__ import annotations
 
@@ -18,16 +13,23 @@ if TYPE_CHECKING:
     from asynplex.solver_core.formats.scanner import Scanner
 
 
-class Draft:
+class ModelBuilder:
+    """The rows, columns and entries of a model while it is being read.
+
+    The objective is stored as row `objective`, which is -1 if there is none, and is not a constraint. So that
+    the objective does not count towards the size limits, they leave out `uncounted_row`, the first row that
+    is not a constraint, and its entries. Messages refer to the scanner's current word.
+    """
+
     maximize: bool
     sense_given: bool
     offset: float
-    spare_entries: int
+    uncounted_entries: int
 
     def __init__(self, scanner: Scanner, relax: bool) -> None:
         self.scanner = scanner
         self.relax = relax
-        self.objective = self.spare_row = -1
+        self.objective = self.uncounted_row = -1
         self.max_rows, self.max_columns = scanner.limits.max_rows, scanner.limits.max_columns
         self.max_nonzeros = scanner.limits.max_nonzeros
         self.rows, self.is_constraint = NameTable(), IntList()
@@ -38,21 +40,21 @@ class Draft:
         self.entry_row, self.entry_column, self.entry_value = IntList(), IntList(), FloatList()
 
     def add_row(self, lower: float, upper: float, is_constraint: bool) -> int:
-        """The number of a new row, which the current word names."""
+        """Add a row that is named by the current word, and return its index."""
         row = self.scanner.add_name(self.rows, 0)
         if row < self.row_lower.count:
             self.scanner.fail(b"there is already a row named {}")
-        if self.spare_row < 0 and not is_constraint:
-            self.spare_row = row
-        elif row - (self.spare_row >= 0) >= self.max_rows:
+        if self.uncounted_row < 0 and not is_constraint:
+            self.uncounted_row = row
+        elif row - (self.uncounted_row >= 0) >= self.max_rows:
             self.scanner.refuse_size(b"max_rows")
         self.row_lower.append(lower)
         self.row_upper.append(upper)
         self.is_constraint.append(is_constraint)
         return row
 
-    def column_named(self) -> int:
-        """The number of the column that the current word names, which is added if it is new."""
+    def find_or_add_column(self) -> int:
+        """Return the index of the column that the current word names, adding the column if it is new."""
         column = self.scanner.add_name(self.columns, 0)
         if column == self.col_lower.count:
             if column >= self.max_columns:
@@ -64,9 +66,9 @@ class Draft:
         return column
 
     def add_entry(self, row: int, column: int, value: float) -> int:
-        if row == self.spare_row and self.spare_entries < self.columns.count:
-            self.spare_entries += 1
-        elif self.entry_row.count - self.spare_entries >= self.max_nonzeros:
+        if row == self.uncounted_row and self.uncounted_entries < self.columns.count:
+            self.uncounted_entries += 1
+        elif self.entry_row.count - self.uncounted_entries >= self.max_nonzeros:
             self.scanner.refuse_size(b"max_nonzeros")
         self.entry_row.append(row)
         self.entry_column.append(column)

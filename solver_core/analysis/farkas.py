@@ -1,7 +1,7 @@
-"""Proofs of infeasibility, read as sets of limits.
+"""Farkas certificates of infeasibility, and the sets of limits that they use.
 
 Multipliers y of the rows give each variable a factor, such that `factors @ v` is zero for every v that meets
-`[A  -I] v = 0`. A positive factor leans on the variable's lower limit and a negative one on its upper. If
+`[A -I] v = 0`. A positive factor uses the variable's lower limit, and a negative one its upper limit. If
 `factors @ limits` is positive, those limits contradict each other.
 """
 
@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asynplex.solver_core.analysis.subsystem import Limits, subsystem
-from asynplex.solver_core.analysis.triplets import Mask, Places, Triplets
+from asynplex.solver_core.analysis.subsystem import LimitSet, subsystem
+from asynplex.solver_core.analysis.triplets import Indices, Mask, Triplets
 from asynplex.solver_core.basis import Basis, BasisStatus
 from asynplex.solver_core.form.scaling import scale
 from asynplex.solver_core.form.standard import LinearProgram
@@ -22,38 +22,47 @@ from asynplex.solver_core.proofs.allowance import Allowance
 from asynplex.solver_core.proofs.sums import reduced_costs
 
 
-class Contradiction(NamedTuple):
-    """`scaled` has the factors' sizes once its own rows and columns are scaled."""
+class FarkasCertificate(NamedTuple):
+    """A proof of infeasibility, as a factor for each variable.
+
+    `scaled` has the factors' magnitudes after the subsystem that they use has been scaled, and `margin` is
+    `factors @ limits`.
+    """
 
     factors: FloatArray
     scaled: FloatArray
     margin: float
-    is_clear: bool  # whether it holds for every model within the tolerance of this one
+    is_robust: bool  # whether it holds for every model within the tolerance of this one
 
     @property
     def size(self) -> int:
         return int(np.count_nonzero(self.factors))
 
     @property
-    def faint(self) -> Mask:
-        """Factors that are all but zero. Without such a limit, the nearest point may be lost in rounding."""
-        faint: Mask = self.scaled <= TOLERANCE * self.scaled.max()
-        return faint
+    def negligible(self) -> Mask:
+        """Mark the factors that are nearly zero.
+
+        If such a limit is dropped, the nearest feasible point may be so far away that rounding hides it.
+        """
+        negligible: Mask = self.scaled <= TOLERANCE * self.scaled.max()
+        return negligible
 
     @property
-    def is_narrow(self) -> bool:
-        """Whether an absolute tolerance, as most solvers have, would hide it with or without scaling."""
+    def is_marginal(self) -> bool:
+        """Whether an absolute tolerance, as most solvers have, would accept the model, scaled or not."""
         return bool(self.margin <= PRIMAL * min(np.abs(self.factors).sum(), self.scaled.sum()))
 
-    def placed(self, variables: Places, count: int) -> "Contradiction":
-        """From a subsystem with these variables to the whole program, which has `count`."""
+    def expanded(self, variables: Indices, count: int) -> "FarkasCertificate":
+        """The same certificate in the whole program, where this subsystem's variables are `variables`."""
         factors, scaled = np.zeros((2, count))
         factors[variables], scaled[variables] = self.factors, self.scaled
         return self._replace(factors=factors, scaled=scaled)
 
 
-def contradiction(program: LinearProgram, y: FloatArray, allowance: Allowance) -> Contradiction | None:
-    """None unless these multipliers prove one."""
+def farkas_certificate(
+    program: LinearProgram, y: FloatArray, allowance: Allowance
+) -> FarkasCertificate | None:
+    """The certificate that the row multipliers `y` give, or None if they prove nothing."""
     proof = rays.best(rays.farkas_vectors(program, y))
     if proof is None or proof.margin <= 0.0:
         return None
@@ -62,25 +71,28 @@ def contradiction(program: LinearProgram, y: FloatArray, allowance: Allowance) -
     sizes += program.matrix.transposed_times(np.full(program.rows, FADED), absolute=True)
     factors[np.abs(factors) <= CANCELLED * sizes] = 0.0
     factors[program.columns :] = proof.vector
-    own, scaled = subsystem(program, Limits.under(factors)), np.abs(factors)
+    own, scaled = subsystem(program, LimitSet.used_by(factors)), np.abs(factors)
     scaled[own.variables] *= scale(to_program(own.problem)).unit
-    return Contradiction(factors, scaled, proof.margin, allowance.is_clear(proof))
+    return FarkasCertificate(factors, scaled, proof.margin, allowance.is_clear(proof))
 
 
-def crossed_limits(program: LinearProgram, allowance: Allowance) -> Limits | None:
-    """Those of the first variable whose lower limit is above its upper. Only a row is forgiven rounding."""
+def crossed_limits(program: LinearProgram, allowance: Allowance) -> LimitSet | None:
+    """The limits of the first variable whose lower limit is above its upper limit.
+
+    A row's limits may cross by a rounding error, but a column's may not.
+    """
     for j in np.flatnonzero(program.lower > program.upper):
         lower, upper = program.lower[j], program.upper[j]
         is_column, excess = j < program.columns, lower - upper
         if is_column or not allowance.forgives(excess, abs(lower) + abs(upper), excess):
             if not is_column and j - program.columns not in program.index:
                 continue  # one side of an empty row is enough
-            return Limits.of(program).among(np.arange(len(program.lower)) == j)
+            return LimitSet.of(program).restricted_to(np.arange(len(program.lower)) == j)
     return None
 
 
-def unreachable_row(program: LinearProgram, allowance: Allowance) -> Contradiction | None:
-    """The shortest row that its columns' bounds clearly keep from its limit. That needs no solve to find."""
+def infeasible_row(program: LinearProgram, allowance: Allowance) -> FarkasCertificate | None:
+    """The certificate of the shortest row whose activity bounds miss its limit. It needs no solve."""
     n, column = program.columns, Triplets.of(program).column
     ends = program.value * program.lower[column], program.value * program.upper[column]
     lengths, found = np.bincount(program.index, minlength=program.rows), []
@@ -92,26 +104,26 @@ def unreachable_row(program: LinearProgram, allowance: Allowance) -> Contradicti
     if not found:
         return None
     _, row, sign = min(found)
-    proof = contradiction(program, sign * (np.arange(program.rows) == row), allowance)
-    return proof if proof is not None and proof.is_clear else None
+    proof = farkas_certificate(program, sign * (np.arange(program.rows) == row), allowance)
+    return proof if proof is not None and proof.is_robust else None
 
 
-def basis_for(scaled_factors: FloatArray, columns: int) -> Basis:
-    """If the proof is irreducible, it is the row of this basis's tableau for its largest factor."""
+def basis_from_certificate(scaled_factors: FloatArray, columns: int) -> Basis:
+    """A basis in which an irreducible certificate is the tableau row of its largest factor."""
     is_basic = scaled_factors == 0.0
     is_basic[scaled_factors.argmax()] = True
     status = np.where(is_basic, BasisStatus.BASIC, BasisStatus.AT_LOWER).astype(np.int8)
     return Basis(status[:columns], status[columns:])
 
 
-def plainly_needed(proof: Contradiction, limited: Mask, basis: Basis) -> Mask:
-    """Variables without whose limit the rest can hold, as far as the basis that gave the proof shows it.
+def necessary_limits(proof: FarkasCertificate, limited: Mask, basis: Basis) -> Mask:
+    """Mark the variables whose limits this basis shows to be necessary for infeasibility.
 
     If only one basic variable has a limit, the factors are its row of the tableau, and only it is infeasible.
-    Any nonbasic variable with a factor, once let past its own limit, can bring it back, while the other basic
-    variables go where they must. So one factorisation does the work of a re-solve for each.
+    Any nonbasic variable with a factor can make it feasible by moving past its own limit, since the other
+    basic variables are free. So one factorisation replaces a re-solve for each limit.
     """
     is_basic = np.concatenate([basis.col_status, basis.row_status]) == BasisStatus.BASIC
     if np.count_nonzero(is_basic & limited) != 1:
         return np.zeros_like(limited)
-    return ~proof.faint
+    return ~proof.negligible
