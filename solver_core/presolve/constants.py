@@ -22,6 +22,7 @@ NO_LIMIT = 1e13  # no variable is put at a bound this large for no gain: it woul
 PIVOT_THRESHOLD = 1e-2
 LONE_PIVOT_THRESHOLD = 1e-4  # for a column singleton, whose elimination changes no coefficient
 WIDEST_RATIO = 1e6  # between the coefficients of two variables that become one
+MOST_DRIFT = 1e6  # the factor by which substitutions may take entries and costs beyond the original's range
 
 STEP_NAMES: list[str] = []
 

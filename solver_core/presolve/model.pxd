@@ -22,6 +22,7 @@ cdef class Model(Matrix):
     cdef double* lower
     cdef double* upper
     cdef double offset, clear_conflict
+    cdef double smallest_entry, largest_entry, largest_cost
     cdef int* gone
     cdef int remaining
     cdef readonly bint hopeless
@@ -43,6 +44,7 @@ cdef class Model(Matrix):
 
     cdef void queue_all(self) noexcept nogil
     cdef void survey_bounds(self) noexcept nogil
+    cdef void survey_sizes(self, double* value, Py_ssize_t entries) noexcept nogil
     cdef bint conflicts(self, double lower, double upper) noexcept nogil
     cdef void refute(self, int row, double multiplier) noexcept nogil
     @cython.locals(is_short=bint)

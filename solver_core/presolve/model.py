@@ -85,6 +85,7 @@ class Model(Matrix):
             self.fill(source.start, source.index, source.value, self.stop)
             self.queue_all()
             self.survey_bounds()
+            self.survey_sizes(source.value, entries)
 
     def queue_all(self) -> None:
         lines = self.lines
@@ -105,6 +106,15 @@ class Model(Matrix):
             if largest < fabs(upper) < NO_LIMIT:
                 largest = fabs(upper)
         self.clear_conflict = max(CLEAR_VIOLATION, BOUND_NOISE * largest)
+
+    def survey_sizes(self, value: Doubles, entries: int) -> None:
+        smallest, largest, cost = inf, 0.0, 0.0
+        for p in range(entries):
+            size = fabs(value[p])
+            smallest, largest = min(smallest, size if size else inf), max(largest, size)
+        for column in range(self.columns):
+            cost = max(cost, fabs(self.cost[column]))
+        self.smallest_entry, self.largest_entry, self.largest_cost = smallest, largest, cost
 
     def conflicts(self, lower: float, upper: float) -> bool:
         """Whether `lower` is clearly above `upper`."""

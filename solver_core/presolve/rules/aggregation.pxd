@@ -9,7 +9,7 @@ from asynplex.solver_core.presolve.rules.dual_fixing cimport NONE, sole_obstacle
 from asynplex.solver_core.presolve.rules.implied_bounds cimport ImpliedBounds, needless_sides
 from asynplex.solver_core.presolve.rules.implied_equation cimport make_equation
 from asynplex.solver_core.presolve.rules.substitution cimport (
-    mark_line, search_length, substitute, unmark_line,
+    mark_line, search_length, stays_in_range, substitute, unmark_line,
 )
 
 cdef int MOST_FILL

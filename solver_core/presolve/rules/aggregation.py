@@ -28,6 +28,7 @@ if not cython.compiled:
     from asynplex.solver_core.presolve.rules.substitution import (
         mark_line,
         search_length,
+        stays_in_range,
         substitute,
         unmark_line,
     )
@@ -55,6 +56,8 @@ def aggregate(model: Model, column: int, most_fill: int) -> bool:
         if pivot < 0 or not frees_when_binding(model, column, pivot, sides):
             return False
     if pivot < 0 or not adds_little(model, model.other[pivot], column, most_fill):
+        return False
+    if not stays_in_range(model, pivot):
         return False
     make_equation(model, pivot, -1.0 if pivot == falling else 1.0)
     substitute(model, pivot, FREE_COLUMN_SINGLETON if model.length[column] == 1 else AGGREGATION)

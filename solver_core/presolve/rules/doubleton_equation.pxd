@@ -7,7 +7,7 @@ from asynplex.solver_core.presolve.constants cimport (
 )
 from asynplex.solver_core.presolve.journal cimport Recovery
 from asynplex.solver_core.presolve.model cimport Model, difference
-from asynplex.solver_core.presolve.rules.substitution cimport substitute
+from asynplex.solver_core.presolve.rules.substitution cimport stays_in_range, substitute
 
 cdef bint remove_doubleton_equation(Model model, int row) noexcept nogil
 @cython.locals(opposed=bint)

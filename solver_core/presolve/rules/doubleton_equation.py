@@ -22,7 +22,7 @@ if not cython.compiled:
     )
     from asynplex.solver_core.presolve.journal import Recovery
     from asynplex.solver_core.presolve.model import Model, difference
-    from asynplex.solver_core.presolve.rules.substitution import substitute
+    from asynplex.solver_core.presolve.rules.substitution import stays_in_range, substitute
 
 
 def remove_doubleton_equation(model: Model, row: int) -> bool:
@@ -32,6 +32,8 @@ def remove_doubleton_equation(model: Model, row: int) -> bool:
     if fabs(model.value[leaving]) < PIVOT_THRESHOLD * fabs(model.value[staying]):
         leaving, staying = staying, leaving
     if fabs(model.value[leaving]) > WIDEST_RATIO * fabs(model.value[staying]):
+        return False
+    if not stays_in_range(model, model.twin[leaving]):
         return False
     removed, kept = model.other[leaving], model.other[staying]
     removed_entry, kept_entry = model.value[leaving], model.value[staying]

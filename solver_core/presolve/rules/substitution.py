@@ -3,6 +3,9 @@
 This is one step of Gaussian elimination. The caller has shown that the column's bounds cannot bind, so the
 column comes back basic, and the equation's dual is the one that makes its reduced cost zero.
 
+Stable pivots still compound along a chain: after 1,000 steps of `s[t + 1] = 0.5 * s[t]`, a coefficient is
+1e-300 or 1e300. `stays_in_range` cuts such a chain into pieces whose numbers the simplex method can handle.
+
 The update is the same by row as by column. It runs along whichever has fewer entries to search.
 """
 
@@ -11,11 +14,35 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
-    from asynplex.solver_core.presolve.constants import CANCELLATION
+    from math import fabs, inf
+
+    from asynplex.solver_core.presolve.constants import CANCELLATION, MOST_DRIFT
     from asynplex.solver_core.presolve.journal import Recovery
     from asynplex.solver_core.presolve.matrix import Matrix
     from asynplex.solver_core.presolve.model import Model, difference
     from asynplex.solver_core.presolve.rules.fixed_column import shift_rows
+
+
+def stays_in_range(model: Model, pivot: int) -> bool:
+    """Whether the terms that a substitution adds to entries and costs are near the original's in size."""
+    row, column, entry = model.other[pivot], model.other[model.twin[pivot]], fabs(model.value[pivot])
+    row_least, row_most = size_range(model, row, model.twin[pivot])
+    column_least, column_most = size_range(model, column, pivot)
+    return (
+        row_most * column_most <= MOST_DRIFT * model.largest_entry * entry
+        and MOST_DRIFT * row_least * column_least >= model.smallest_entry * entry
+        and row_most * fabs(model.cost[column]) <= MOST_DRIFT * model.largest_cost * entry
+    )
+
+
+def size_range(matrix: Matrix, line: int, skipped: int) -> tuple[float, float]:
+    """The least and the greatest size of a line's entries, leaving out the one at position `skipped`."""
+    least, most = inf, 0.0
+    for p in range(matrix.start[line], matrix.start[line] + matrix.length[line]):
+        if p != skipped:
+            least, most = min(least, fabs(matrix.value[p])), max(most, fabs(matrix.value[p]))
+    matrix.work += matrix.length[line]
+    return least, most
 
 
 def substitute(model: Model, pivot: int, kind: int) -> None:

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy.sparse import diags_array, vstack
+from scipy.sparse import block_array, diags_array, eye_array, vstack
 
 from asynplex.solver_core.form.standard import LinearProgram, Vertex
 from asynplex.solver_core.presolve import presolve
@@ -142,6 +142,27 @@ def test_a_long_chain_under_a_long_row_is_solved_within_the_work_limit():
     presolved = presolve(chain(100_000))
     assert len(presolved.reduced.lower) == 0
     assert (presolved.postsolve(NOTHING).value[:100_000] == 2).all()
+
+
+@pytest.mark.parametrize("rate", [0.5, 0.97, 1.03])
+@pytest.mark.parametrize("has_inflows", [False, True], ids=["doubletons", "aggregations"])
+def test_substitution_along_a_store_keeps_numbers_in_range(rate, has_inflows):
+    """Each period's level is `rate` times the last one's. Unchecked, entries reach 1e-323 or 1e40."""
+    periods, prices = 3000, np.random.default_rng(0).uniform(-1, 1, 3000)
+    balance = eye_array(periods - 1, periods, k=1) - rate * eye_array(periods - 1, periods)
+    if has_inflows:
+        A = block_array([[balance, -eye_array(periods - 1, periods)], [None, np.ones((1, periods))]])
+        lower, upper = np.r_[5, np.full(periods - 2, -inf), 5], np.r_[50, np.full(periods - 2, inf), 50]
+        rows, columns = [0], (np.r_[lower, np.full(periods, -20)], np.r_[upper, np.full(periods, 20)])
+    else:
+        A = block_array(
+            [[balance, None], [eye_array(periods), eye_array(periods) + abs(balance.T @ balance)]]
+        )
+        rows, columns, prices = 2 + prices, (0, 500), abs(prices)
+    bounds = np.r_[np.zeros(periods - 1), rows], np.r_[np.zeros(periods - 1), np.full(len(rows), inf)]
+    reduced = presolve(program_of(np.r_[np.full(periods, 0.01), prices], A, *bounds, *columns)).reduced
+    assert reduced.columns < 1.1 * periods
+    assert abs(reduced.value).min() > 1e-7 and abs(np.r_[reduced.value, reduced.cost]).max() < 1e7
 
 
 def test_the_work_limit_leaves_a_sound_reduction():
