@@ -26,8 +26,7 @@ cdef class Model(Matrix):
     cdef int* gone
     cdef int remaining
     cdef readonly bint hopeless
-    cdef readonly int culprit, partner
-    cdef readonly double blame, partner_blame
+    cdef double* farkas
     cdef bint deferred
     cdef long long work_limit
     cdef int* queue

@@ -41,8 +41,7 @@ CREDIT_PER_REQUEST = 16  # entries of a changed row that one request for its act
 class Model(Matrix):
     """`hopeless` says that the program is infeasible.
 
-    A rule that finds so takes no step, and leaves the proof: the `blame` for it on one row, the `culprit`.
-    If that row is parallel to a `partner`, the partner's multiplier cancels its entries.
+    A rule that finds so takes no step, and leaves the proof in `farkas`, which has a multiplier for each row.
 
     Bounds that conflict, but not clearly, are taken to meet. To err that way is safe, since the answer is
     proved on the original, whereas to give up on a feasible program loses every reduction.
@@ -67,8 +66,7 @@ class Model(Matrix):
         self.gone = arena.ints(lines)
         self.remaining = lines
         self.hopeless = False
-        self.culprit = self.partner = -1
-        self.blame = self.partner_blame = 0.0
+        self.farkas = arena.doubles(lines)
         self.work_limit = WORK_PER_ITEM * (entries + lines + 1000)
         self.queue = arena.blank_ints(lines)
         self.queued = arena.blank_ints(lines)
@@ -121,8 +119,9 @@ class Model(Matrix):
         return lower - upper > self.clear_conflict + CANCELLATION * min(fabs(lower), fabs(upper))
 
     def refute(self, row: int, multiplier: float) -> None:
-        """A positive multiplier says that the row cannot rise to its lower bound."""
-        self.hopeless, self.culprit, self.blame = True, row, multiplier
+        """Add a row to the proof. A positive multiplier says that it cannot rise to its lower bound."""
+        self.hopeless = True
+        self.farkas[row] += multiplier
 
     def refutes(self, row: int, variable: int, ratio: float, lower: float, upper: float) -> bool:
         """Whether a variable clearly cannot keep the bounds set by a row, in which it has this entry."""
@@ -132,7 +131,7 @@ class Model(Matrix):
         sign = 1.0 if is_short else -1.0
         self.refute(row, sign / ratio)
         if variable >= self.columns:
-            self.partner, self.partner_blame = variable, -sign
+            self.refute(variable, -sign)
         return True
 
     def running(self) -> bool:
@@ -285,6 +284,10 @@ class Model(Matrix):
             self.export_kept(self.upper, self.lines),
             self.offset,
         )
+
+    def export_farkas(self) -> FloatArray:
+        """By line that is left. It is all zero unless a rule has proved the program infeasible."""
+        return self.export_kept(self.farkas, self.lines)
 
     def export_kept(self, by_line: Doubles, lines: int) -> FloatArray:
         scratch = Arena()

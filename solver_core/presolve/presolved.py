@@ -36,8 +36,8 @@ def presolve(
     """
     model = Model(program, stop or StopFlag())
     if not reduce(model):
-        if on_conflict is not None and model.culprit >= 0:
-            on_conflict(proof_of_conflict(program, model))
+        if on_conflict is not None and model.hopeless and (farkas := model.export_farkas()).any():
+            on_conflict(proof_of_conflict(program, model, farkas))
         return None
     kept, unboxed = remains_of(model)
     reduced, lower, upper = unboxed, unboxed.lower, unboxed.upper
@@ -60,10 +60,9 @@ def remains_of(model: Model) -> tuple[IndexArray, LinearProgram]:
     return kept, LinearProgram(cost, start, index, value, lower, upper, offset)
 
 
-def proof_of_conflict(program: LinearProgram, model: Model) -> FloatArray:
+def proof_of_conflict(program: LinearProgram, model: Model, farkas: FloatArray) -> FloatArray:
     kept, left = remains_of(model)
-    rows = kept[left.columns :]
-    y = np.select([rows == model.culprit, rows == model.partner], [model.blame, model.partner_blame])
+    y = farkas[left.columns :]
     return Presolved(program, left, kept, model.journal, (left.lower, left.upper)).postsolve_farkas(y)
 
 

@@ -31,8 +31,11 @@ cdef class ImpliedBounds:
     cdef void bound_values(self, Model model, int row, double sign) noexcept nogil
     cdef bint is_open(self, Model model, int column, double direction) noexcept nogil
     cdef void bound_duals(self, Model model, int column, double direction) noexcept nogil
+    cdef (double, double) greatest_sum(self, Model model, int line, double sign) noexcept nogil
     cdef bint stays_below(self, Model model, int line, double sign, double limit) noexcept nogil
-    cdef void drop_if_redundant(self, Model model, int row) noexcept nogil
+    cdef void examine_row(self, Model model, int row) noexcept nogil
+    cdef bint refute_if_short(self, Model model, int row, double sign, double needed) noexcept nogil
+    cdef double add_sources(self, Model model, int row, double sign, bint to_proof) noexcept nogil
     cdef void fix_dominated_columns(self, Model model) noexcept nogil
     cdef void fix_if_dominated(self, Model model, int column) noexcept nogil
 

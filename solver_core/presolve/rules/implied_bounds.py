@@ -4,6 +4,7 @@ A row bounds its columns' values. A column that cannot reach its upper bound has
 below, which bounds the duals of its rows. From these:
 
 - a row whose activity cannot leave its bounds is redundant;
+- a row whose activity cannot reach its bounds proves the program infeasible;
 - a column whose reduced cost cannot change sign is dominated, and rests at a bound.
 
 An implied bound rests on the model's own bounds alone, and remembers the line it came from. It serves only
@@ -75,8 +76,8 @@ class ImpliedBounds:
                 self.bound_values(model, row, 1.0)
                 self.bound_values(model, row, -1.0)
         for row in range(model.columns, model.lines):
-            if model.length[row] > 0 and model.lower[row] < model.upper[row]:
-                self.drop_if_redundant(model, row)
+            if model.length[row] > 0 and not model.hopeless:
+                self.examine_row(model, row)
         if not model.running():
             return
         for column in range(model.columns):
@@ -164,8 +165,11 @@ class ImpliedBounds:
             else:
                 self.note_lower(model.other[p], bound, column)
 
-    def stays_below(self, model: Model, line: int, sign: float, limit: float) -> bool:
-        """Whether `sign` times the line's entries times what crosses them can sum to no more than `limit`."""
+    def greatest_sum(self, model: Model, line: int, sign: float) -> tuple[float, float]:
+        """The most that `sign` times the line's entries times what crosses them can sum to.
+
+        The size of the largest term comes with it, as the scale of its rounding error.
+        """
         total = size = 0.0
         for p in range(model.start[line], model.start[line] + model.length[line]):
             other, entry = model.other[p], sign * model.value[p]
@@ -175,19 +179,58 @@ class ImpliedBounds:
                 lower, upper = own_bounds(model, other)
                 bound = upper if entry > 0 else lower
             if isinf(bound):
-                return False
+                return inf, 0.0
             total += entry * bound
             size = max(size, fabs(entry * bound))
+        return total, size
+
+    def stays_below(self, model: Model, line: int, sign: float, limit: float) -> bool:
+        total, size = self.greatest_sum(model, line, sign)
         return total <= limit + BOUND_CANCELLATION * size
 
-    def drop_if_redundant(self, model: Model, row: int) -> None:
+    def examine_row(self, model: Model, row: int) -> None:
         model.work += model.length[row]
         lower, upper = model.lower[row], model.upper[row]
-        if upper < inf and not self.stays_below(model, row, 1.0, upper):
-            return
-        if lower > -inf and not self.stays_below(model, row, -1.0, -lower):
-            return
-        drop_row(model, row, IMPLIED_ROW)
+        if (
+            lower < upper
+            and (upper == inf or self.stays_below(model, row, 1.0, upper))
+            and (lower == -inf or self.stays_below(model, row, -1.0, -lower))
+        ):
+            drop_row(model, row, IMPLIED_ROW)
+        elif not (lower > -inf and self.refute_if_short(model, row, 1.0, lower)) and upper < inf:
+            self.refute_if_short(model, row, -1.0, -upper)
+
+    def refute_if_short(self, model: Model, row: int, sign: float, needed: float) -> bool:
+        """Prove infeasibility if `sign` times the row clearly cannot rise to `needed`.
+
+        Each implied bound brings its source into the proof, with the multiplier that cancels that column.
+        The shortfall must be clear even when it is shared among all these rows.
+        """
+        total, size = self.greatest_sum(model, row, sign)
+        if not model.conflicts(needed, total):
+            return False
+        weight = 1.0 + self.add_sources(model, row, sign, False)
+        if not model.conflicts(size + (needed - total) / weight, size):
+            return False
+        model.refute(row, sign)
+        self.add_sources(model, row, sign, True)
+        return True
+
+    def add_sources(self, model: Model, row: int, sign: float, to_proof: bool) -> float:
+        """Returns the sum of the sizes of the sources' multipliers."""
+        weight = 0.0
+        for p in range(model.start[row], model.start[row] + model.length[row]):
+            column, entry = model.other[p], sign * model.value[p]
+            source = self.upper_source[column] if entry > 0 else self.lower_source[column]
+            if source >= 0 and source != row and not model.gone[source]:
+                q = model.start[column]
+                while model.other[q] != source:
+                    q += 1
+                model.work += q - model.start[column]
+                weight += fabs(entry / model.value[q])
+                if to_proof:
+                    model.refute(source, -entry / model.value[q])
+        return weight
 
     def fix_dominated_columns(self, model: Model) -> None:
         for row in range(model.columns, model.lines):

@@ -79,6 +79,19 @@ def test_a_conflict_comes_with_its_proof(A, lower, upper, side):
     verify_farkas(problem, *found)
 
 
+@pytest.mark.parametrize("side", [1, -1], ids=["short", "over"])
+@pytest.mark.parametrize(("demand", "is_infeasible"), [(90.01, True), (90, False)])
+def test_a_conflict_with_implied_bounds_comes_with_its_proof(demand, is_infeasible, side):
+    """Three outputs have no upper bounds of their own, but a row limits each to 30."""
+    A = np.r_[np.c_[np.eye(3), -10 * (np.eye(3) + 2 * np.roll(np.eye(3), 1, 0))], [[1, 1, 1, 0, 0, 0]]]
+    lower, upper = np.sort(side * np.array([[-inf, -inf, -inf, demand], [0, 0, 0, 100]]), axis=0)
+    problem, found = Problem([1, 2, 3, 1, 1, 1], side * A, lower, upper, 0, [inf] * 3 + [1] * 3), []
+    presolve(to_program(problem), on_conflict=found.append)
+    assert len(found) == is_infeasible
+    if is_infeasible:
+        verify_farkas(problem, *found)
+
+
 def test_a_free_sum_of_parallel_columns_is_not_left_without_a_vertex():
     # x >= 1 and z >= 0 have no resting places at which x - z = 0.
     A = np.c_[CORE, [1, -1, 2], [-1, 1, -2], [0, 0, 0]]
