@@ -12,6 +12,7 @@ from asynplex.cli.transports import add_transport_arguments, choose_transport
 from asynplex.options import METHODS, PRICING_RULES
 from asynplex.transport import LocalTransport
 from benchmarks.solvers import our_run
+from examples.netlib_files import GROUPS
 from tests.collection import Case, select
 
 
@@ -51,7 +52,7 @@ def main() -> int:
     add(
         "--sets",
         nargs="+",
-        choices=["netlib", "infeasible", "large", "hard"],
+        choices=GROUPS,
         default=["netlib", "infeasible"],
     )
     add("--workers", nargs="+", type=int, default=[1, 4], metavar="P", help="default: 1 4")

@@ -1,4 +1,4 @@
-"""Four kinds of LP that people solve for a living, filled with seeded random data. None is from Netlib.
+"""Four kinds of LP from industry, filled with seeded random data. None is from Netlib.
 
 Each is feasible and bounded whatever the seed. `size` scales the horizon or the network.
 """
@@ -15,7 +15,7 @@ Indices = NDArray[np.intp]
 
 
 class Builder:
-    """Hands out blocks of columns and rows as arrays of indices, so that broadcasting writes the matrix."""
+    """A model under construction. Columns and rows are arrays of indices, which `add` broadcasts."""
 
     def __init__(self) -> None:
         self.column_data: list[NDArray[Any]] = []

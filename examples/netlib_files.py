@@ -1,37 +1,40 @@
-"""Download Netlib's problems into a folder that ASYNPLEX_LP_DATA can name, for the benchmarks and tests."""
+"""Download the problems that netlib.csv lists into a folder that ASYNPLEX_LP_DATA can name."""
 
 import argparse
+import bz2
 import csv
 import gzip
 import hashlib
+import io
 import os
 import sys
 import tempfile
+import zlib
 from dataclasses import dataclass
 from http.client import HTTPException
 from pathlib import Path
 from urllib.request import urlopen
 
-# For each group, its repository and how the files' names end there.
-SOURCES = {
-    "netlib": ("https://raw.githubusercontent.com/coin-or-tools/Data-Netlib/master", ".mps.gz"),
-    "infeasible": ("https://raw.githubusercontent.com/coin-or-tools/Data-Infeas/master", ".mps"),
-}
-MAX_BYTES = 8 << 20  # over twice the largest file
+GROUPS = ("netlib", "infeasible", "large", "hard", "long", "exact")
+DECOMPRESSORS = {".gz": gzip.open, ".bz2": bz2.open}
+MAX_BYTES = 100 << 20  # over twice the largest file, uncompressed
 TIMEOUT_SECONDS = 30
 
 
 class DownloadError(Exception):
-    pass
+    """A file could not be fetched, had the wrong content or could not be saved."""
 
 
 @dataclass(frozen=True)
 class Entry:
+    """One problem of the catalogue, with its answer and its source."""
+
     group: str
     name: str
     nonzeros: int
     optimum: float | None  # None if it is infeasible
-    sha256: str  # empty if there is nothing to download
+    sha256: str  # of the uncompressed file; empty if there is nothing to download
+    source: str = ""  # the URL to download, or else a description
 
     @property
     def file(self) -> str:
@@ -42,8 +45,8 @@ def catalogue() -> list[Entry]:
     lines = Path(__file__).with_name("netlib.csv").read_text().splitlines()
     _, *rows = csv.reader(line for line in lines if not line.startswith("#"))
     return [
-        Entry(group, name, int(nonzeros), float(optimum) if optimum else None, sha256)
-        for group, name, nonzeros, optimum, sha256 in rows
+        Entry(group, name, int(nonzeros), float(optimum) if optimum else None, sha256, source)
+        for group, name, nonzeros, optimum, sha256, source in rows
     ]
 
 
@@ -63,17 +66,18 @@ def find(name: str, data: Path | None) -> Path | None:
 
 def download(entry: Entry, folder: Path, mirror: str | None) -> Path:
     """Put one file in its group's place in the folder: whole and with the right checksum, or not at all."""
-    repository, ending = SOURCES[entry.group]
-    url = f"{(mirror or repository).rstrip('/')}/{entry.name}{ending}"
+    url = f"{mirror.rstrip('/')}/{entry.source.rpartition('/')[2]}" if mirror else entry.source
     print(f"Downloading {entry.name}", file=sys.stderr)
     try:
         with urlopen(url, timeout=TIMEOUT_SECONDS) as response:
             content = response.read(MAX_BYTES)
-    except (OSError, HTTPException, ValueError) as error:
+        if decompress := DECOMPRESSORS.get(Path(url).suffix):
+            content = decompress(io.BytesIO(content)).read(MAX_BYTES)
+    except (OSError, EOFError, HTTPException, ValueError, zlib.error) as error:
         raise DownloadError(f"cannot download {url}: {error}") from error
     if hashlib.sha256(content).hexdigest() != entry.sha256:
         raise DownloadError(f"{url} has the wrong checksum, so it was not kept")
-    save(folder / entry.file, content if ending.endswith(".gz") else gzip.compress(content, mtime=0))
+    save(folder / entry.file, gzip.compress(content, compresslevel=6, mtime=0))
     return folder / entry.file
 
 
@@ -115,17 +119,20 @@ def fill(folder: Path, entries: list[Entry], mirror: str | None) -> bool:
     list_answers(folder, at_hand)
     print(f"{len(at_hand)} of {len(entries)} problems are at hand. Set ASYNPLEX_LP_DATA={folder.resolve()}")
     if lacking := " ".join(entry.file for entry in entries if not entry.sha256 and entry not in at_hand):
-        print(f"These have no download. Add any that you have, and run this again: {lacking}")
+        print("These have no download, and netlib.csv says where they are from.")
+        print(f"Add any that you have, and run this again: {lacking}")
     return succeeded
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, default=cache_folder(), help="default: %(default)s")
-    parser.add_argument("--mirror", metavar="URL", help="fetch every file from here, in place of GitHub")
+    parser.add_argument("--mirror", metavar="URL", help="fetch every file from here, by its source's name")
+    parser.add_argument("--groups", nargs="+", choices=GROUPS, default=GROUPS, help="default: all")
     arguments = parser.parse_args()
+    entries = [entry for entry in catalogue() if entry.group in arguments.groups]
     try:
-        return 0 if fill(arguments.folder, catalogue(), arguments.mirror) else 1
+        return 0 if fill(arguments.folder, entries, arguments.mirror) else 1
     except DownloadError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

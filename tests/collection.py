@@ -6,13 +6,18 @@ from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path
 
+from examples.netlib_files import catalogue
+
 NO_DATA = "no test problems: set ASYNPLEX_LP_DATA to a folder with expected.csv and netlib/"
 OBJECTIVE_TOLERANCE = 1e-9  # relative
+LONG_TOLERANCE = 1e-8  # the optima of the group `long` are known only to this
 
 
 @dataclass(frozen=True)
 class Case:
-    group: str  # netlib, infeasible or large
+    """A problem's file, with its known status and optimum."""
+
+    group: str  # the folder, such as netlib
     name: str
     path: Path
     nonzeros: int
@@ -26,7 +31,8 @@ class Case:
         """What is wrong with this answer, if anything."""
         if status != self.status:
             return f"{status}, not {self.status}"
-        if status == "optimal" and not self.error(objective) <= OBJECTIVE_TOLERANCE:
+        tolerance = LONG_TOLERANCE if self.group == "long" else OBJECTIVE_TOLERANCE
+        if status == "optimal" and not self.error(objective) <= tolerance:
             return f"objective off by {self.error(objective):.1e}"
         return None
 
@@ -42,6 +48,7 @@ def data_folder():
 
 
 def cases(folder, *groups):
+    """Those that expected.csv lists, and then any others of the catalogue whose files are in the folder."""
     with open(folder / "expected.csv", newline="") as file:
         rows = list(csv.DictReader(file))
     found = []
@@ -52,6 +59,11 @@ def cases(folder, *groups):
             found.append(
                 Case(group, name, folder / row["file"], int(row["nonzeros"]), row["status"], objective)
             )
+    listed = {row["file"] for row in rows}
+    for entry in catalogue():
+        if entry.group in groups and entry.file not in listed and (path := folder / entry.file).is_file():
+            status = "infeasible" if entry.optimum is None else "optimal"
+            found.append(Case(entry.group, entry.name, path, entry.nonzeros, status, entry.optimum))
     return found
 
 

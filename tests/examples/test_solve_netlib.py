@@ -1,9 +1,11 @@
+import bz2
 import gzip
 import hashlib
 import os
 import subprocess
 import sys
 import threading
+from collections import Counter
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
@@ -89,21 +91,27 @@ def test_download_then_solve_on_two_workers(lp_data, mirror, cache):
     assert os.listdir(cache) == ["afiro.mps.gz"]
 
 
-def test_only_a_file_with_the_right_checksum_is_kept(mirror, cache):
+@pytest.mark.parametrize(
+    ("ending", "compress"), [("", bytes), (".gz", gzip.compress), (".bz2", bz2.compress)]
+)
+def test_only_a_file_with_the_right_checksum_is_kept(mirror, cache, ending, compress):
     folder, url = mirror
-    entry = netlib_files.Entry("netlib", "tiny", 1, 0.0, hashlib.sha256(b"right").hexdigest())
+    served = folder / f"set-tiny.mps{ending}"
+    checksum = hashlib.sha256(b"right").hexdigest()
+    entry = netlib_files.Entry("netlib", "tiny", 1, 0.0, checksum, f"{url}/{served.name}")
     with pytest.raises(netlib_files.DownloadError, match="404"):
-        netlib_files.download(entry, cache.parent, url)
-    (folder / "tiny.mps.gz").write_bytes(b"wrong")
+        netlib_files.download(entry, cache.parent, None)
+    served.write_bytes(compress(b"wrong"))
     with pytest.raises(netlib_files.DownloadError, match="checksum"):
-        netlib_files.download(entry, cache.parent, url)
+        netlib_files.download(entry, cache.parent, None)
+    served.write_bytes(compress(b"right")[:-4])
+    with pytest.raises(netlib_files.DownloadError, match=served.name):
+        netlib_files.download(entry, cache.parent, None)
     assert netlib_files.find("tiny", None) is None
-    (folder / "tiny.mps.gz").write_bytes(b"right")
-    assert (
-        netlib_files.download(entry, cache.parent, url)
-        == netlib_files.find("tiny", None)
-        == cache / "tiny.mps.gz"
-    )
+    served.write_bytes(compress(b"right"))
+    path = netlib_files.download(entry, cache.parent, None)
+    assert path == netlib_files.find("tiny", None) == cache / "tiny.mps.gz"
+    assert gzip.decompress(path.read_bytes()) == b"right"
 
 
 def test_the_order_of_the_search(tmp_path, cache, monkeypatch):
@@ -114,29 +122,39 @@ def test_the_order_of_the_search(tmp_path, cache, monkeypatch):
         assert netlib_files.find("afiro", tmp_path / "flag").parent == folder
 
 
-def test_the_catalogue_matches_the_collection(lp_cases):
-    entries = {f"{entry.group}/{entry.name}": entry for entry in netlib_files.catalogue()}
-    assert {name for name, case in lp_cases.items() if case.group != "large"} <= entries.keys()
-    for name in entries.keys() & lp_cases.keys():
-        entry, case = entries[name], lp_cases[name]
-        assert (entry.optimum, entry.nonzeros) == (case.objective, case.nonzeros)
-        assert entry.sha256 in ("", hashlib.sha256(as_published(case)).hexdigest())
+def test_the_catalogue_gives_every_problem_a_source():
+    entries = netlib_files.catalogue()
+    counts = {"netlib": 96, "infeasible": 29, "large": 16, "hard": 24, "long": 10, "exact": 14}
+    assert Counter(entry.group for entry in entries) == counts
+    assert all(
+        entry.source and entry.source.startswith("https://") == bool(entry.sha256) for entry in entries
+    )
+    manual = (SCRIPT.parents[1] / "docs/benchmarks.md").read_text()
+    assert not [entry.name for entry in entries if entry.group == "hard" and entry.name not in manual]
 
 
-def as_published(case):
-    content = case.path.read_bytes()
-    return gzip.decompress(content) if case.group == "infeasible" else content
+def test_the_catalogue_matches_the_collection(lp_data):
+    entries = {(entry.group, entry.name): entry for entry in netlib_files.catalogue()}
+    for case in cases(lp_data, *netlib_files.GROUPS):
+        if case.group in ("netlib", "infeasible") or (case.group, case.name) in entries:
+            entry = entries[case.group, case.name]
+            assert (entry.optimum, entry.nonzeros) == (case.objective, case.nonzeros)
+            assert not entry.sha256 or entry.sha256 == hashlib.sha256(uncompressed(case)).hexdigest()
+
+
+def uncompressed(case):
+    return gzip.decompress(case.path.read_bytes())
 
 
 def test_the_download_makes_what_it_can_of_a_folder_for_the_benchmarks(lp_cases, mirror, tmp_path):
     (served, url), data = mirror, tmp_path / "data"
-    (served / "afiro.mps.gz").write_bytes(as_published(lp_cases["netlib/afiro"]))
-    (served / "itest2.mps").write_bytes(as_published(lp_cases["infeasible/itest2"]))
+    (served / "afiro.mps.gz").write_bytes(lp_cases["netlib/afiro"].path.read_bytes())
+    (served / "itest2.mps").write_bytes(uncompressed(lp_cases["infeasible/itest2"]))
     command = [sys.executable, netlib_files.__file__, data, "--mirror", url]
     done = subprocess.run(command, capture_output=True, text=True)
     assert (done.returncode, done.stdout[:5]) == (1, "2 of ")
     assert "adlittle.mps.gz: HTTP Error 404" in done.stderr
-    assert "large/pds-02.mps.gz" in done.stdout
+    assert "hard/fxm3_16.mps.gz" in done.stdout
 
     command = [sys.executable, "-m", "benchmarks.sweep", "--workers", "1"]
     assert subprocess.run(command, env=os.environ | {"ASYNPLEX_LP_DATA": str(data)}).returncode == 0
