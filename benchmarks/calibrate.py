@@ -27,7 +27,7 @@ ITERATIONS = 6000
 
 
 class Stopwatch(Observer):
-    """Times each step from the event before it, leaving out its own bookkeeping."""
+    """An observer that times each step from the event before it, leaving out its own bookkeeping."""
 
     def __init__(self) -> None:
         self.steps: list[str] = []

@@ -39,8 +39,8 @@ WAYS = ("steps", "invert", "cores", "overlap", "race", "pinned", "busy")
 COUNTS = (2, 4, 8, 16)
 
 
-class Clock(Observer):
-    """Keeps the thread pool's count of work, for iteration actors that have not been given that pool."""
+class WorkCounter(Observer):
+    """An observer that reports work to the thread pool, for iteration actors that run without the pool."""
 
     def spawned(self, actor: Any) -> None:
         if hasattr(actor, "team"):
@@ -63,8 +63,8 @@ def machine(way: str) -> Iterator[None]:
             stack.callback(os.sched_setaffinity, 0, os.sched_getaffinity(0))
             os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
         for _ in range(usable_cores() if way == "busy" else 0):
-            burner = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))
-            stack.callback(burner.kill)
+            busy_process = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))
+            stack.callback(busy_process.kill)
         yield
 
 
@@ -75,7 +75,7 @@ async def seconds(case: Case, problem: asynplex.Problem, way: str, **options: An
         elif way == "invert":
             stack.enter_context(without_thread_pool(iteration, "Iterate"))
             stack.enter_context(without_thread_pool(dual_iteration, "DualIterate"))
-            options["observer"] = Clock()
+            options["observer"] = WorkCounter()
         result = await asynplex.solve(problem, **options)
     if fault := case.fault(result.status, result.objective):
         sys.exit(f"{case.name}, {way}: {fault}")

@@ -2,8 +2,9 @@
 
 python -m benchmarks.explaining [NAME ...] [--strategy N]
 
-A member is a row or a column with a limit in the set. HiGHS must find each of our conflicts infeasible, and
-one that is marked minimal feasible without any one member. Times are the processor's, and leave out reading.
+A member is a row or a column with a limit in the set. HiGHS must find each of our conflicts infeasible.
+If a conflict is marked minimal, HiGHS must find it feasible once any one member is removed.
+Times are CPU times, and leave out reading.
 """
 
 import argparse
@@ -36,8 +37,8 @@ SAME_TOTAL = 1e-6  # relative
 FINEST = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 
 
-class Finds(NamedTuple):
-    """One solver's, on one problem."""
+class Outcome(NamedTuple):
+    """The conflict and the least repair that one solver found for one problem, with their times."""
 
     members: int
     minimal: bool
@@ -87,15 +88,15 @@ def highs_repair(case: Case, **options: float) -> tuple[float, float]:
     return highs.getInfo().objective_function_value if status == highspy.HighsStatus.kOk else np.nan, seconds
 
 
-def compare(case: Case, strategy: int) -> tuple[Finds, Finds, list[str]]:
+def compare(case: Case, strategy: int) -> tuple[Outcome, Outcome, list[str]]:
     problem = asynplex.read(case.path)
     conflict, seconds = timed(lambda: asynplex.find_conflict_sync(problem))
     iis, their_seconds = timed(open_highs(case.path, LIMIT_SECONDS, iis_strategy=strategy).getIis)
     repair, repair_seconds = timed(lambda: asynplex.find_repair_sync(problem))
     members = len(conflict.rows) + len(conflict.columns)
-    ours = Finds(members, conflict.minimal, seconds, repair.total, repair_seconds)
+    ours = Outcome(members, conflict.minimal, seconds, repair.total, repair_seconds)
     members = sum(side in IN_SET for side in [*iis[1].row_bound_, *iis[1].col_bound_])
-    theirs = Finds(members, iis[1].status_ == SHOWN_IRREDUCIBLE, their_seconds, *highs_repair(case))
+    theirs = Outcome(members, iis[1].status_ == SHOWN_IRREDUCIBLE, their_seconds, *highs_repair(case))
 
     faults = faults_of(problem, conflict)
     if not np.isclose(ours.total, theirs.total, rtol=SAME_TOTAL, atol=0):
@@ -127,7 +128,7 @@ def main() -> int:
     sums = {}
     for field in ("members", "minimal", "seconds", "repair_seconds"):
         ours, theirs = sums[field] = [
-            sum(getattr(finds, field) for finds in side) for side in zip(*pairs, strict=True)
+            sum(getattr(outcome, field) for outcome in side) for side in zip(*pairs, strict=True)
         ]
         print(f"{field:15}{ours:8.5g} against {theirs:.5g}")
     ratio = geometric_mean(ours.seconds / theirs.seconds for ours, theirs in pairs)

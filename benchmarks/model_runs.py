@@ -71,12 +71,14 @@ def objectives_differ(one: Answer, other: Answer) -> bool:
 
 
 def is_better_point(problem: Problem, candidate: Answer, answer: Answer) -> bool:
-    """Whether the candidate's point is feasible at full accuracy, and has the better objective."""
+    """Whether the candidate's point is feasible at full accuracy, and has a clearly better objective."""
+    x = candidate.x.clip(problem.col_lower, problem.col_upper)
     try:
-        verify_point(problem, candidate.x.clip(problem.col_lower, problem.col_upper))
+        verify_point(problem, x)
     except Unproved:
         return False
-    return (candidate.objective > answer.objective) == problem.maximize
+    gain = (problem.c @ x + problem.offset - answer.objective) * (1 if problem.maximize else -1)
+    return bool(gain > SAME_OBJECTIVE * (1 + abs(answer.objective)))
 
 
 def exact_optimum(problem: Problem) -> Answer | None:

@@ -106,7 +106,7 @@ def main() -> None:
     with LOOP:
         start_up = extra(race(diagonal(1), 10 * arguments.repeats)[1])
         print(f"Starting and ending the actors, left out below: {start_up.round()} µs a solve.\n")
-        print("| Problem | Iterations | Bare, µs | Overhead, µs: `solve` | `solve_sync` |")
+        print("| Problem | Iterations | Plain loop, µs | Overhead, µs: `solve` | `solve_sync` |")
         print("|---|---|---|---|---|")
         for name, problem in {**problems, "diagonal": diagonal(2000)}.items():
             iterations, times = race(problem, arguments.repeats)

@@ -91,7 +91,8 @@ def main() -> None:
     if unknown := set(arguments.groups) - set(GROUPS):
         parser.error(f"unknown group {min(unknown)}: choose netlib, large or hard")
     folder = data_folder() or parser.error(NO_DATA)
-    met = [compare(cases(folder, name), arguments.check) for name in arguments.groups or GROUPS]
+    groups = [cases(folder, name) for name in arguments.groups or GROUPS]
+    met = [compare(group, arguments.check) for group in groups if group]
     if not all(met):
         raise SystemExit(
             f"missed a target: sizes {MOST_SIZE_RATIO}, time {MOST_TIME_RATIO:.2f} times HiGHS's"

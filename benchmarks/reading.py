@@ -86,7 +86,7 @@ def grows_linearly(model: Path, repeats: int) -> bool:
     return linear
 
 
-def keeps_up(models: list[Path], repeats: int) -> bool:
+def is_as_fast_as_highs(models: list[Path], repeats: int) -> bool:
     print(f"\n{'CPU seconds':48}{'asynplex':>9}{'highspy':>9}{'ratio':>7}")
     times = []
     for path in models:
@@ -107,7 +107,7 @@ def main() -> int:
     )
     largest = max(large, key=lambda case: case.path.stat().st_size)
     # Growth goes first: a child's peak memory starts from its parent's.
-    met = [grows_linearly(largest.path, repeats), keeps_up([case.path for case in large], repeats)]
+    met = [grows_linearly(largest.path, repeats), is_as_fast_as_highs([case.path for case in large], repeats)]
     return 0 if all(met) else 1
 
 

@@ -30,17 +30,17 @@ NAMES = (
 )
 CUTS, CUT_LENGTH = 3, 5
 
-# What makes a change for us, makes it for HiGHS, and takes HiGHS's back.
+# Three functions: one makes the change in our problem, one makes it in HiGHS, and one undoes it in HiGHS.
 Change = tuple[Callable[[], asynplex.Problem], Callable[[], object], Callable[[], object]]
 
 
-def loose_columns(result: asynplex.Result) -> Any:
+def basic_columns_off_bound(result: asynplex.Result) -> Any:
     room = result.x - result.problem.col_lower
     return np.flatnonzero((result.basis.col_status == 0) & (room > 1e-3) & np.isfinite(room))
 
 
 def new_bound(result: asynplex.Result, highs: Any, random: np.random.Generator) -> Change:
-    problem, j = result.problem, int(random.choice(loose_columns(result)))
+    problem, j = result.problem, int(random.choice(basic_columns_off_bound(result)))
     lower, upper, middle = (
         problem.col_lower[j],
         problem.col_upper[j],
@@ -54,9 +54,9 @@ def new_bound(result: asynplex.Result, highs: Any, random: np.random.Generator) 
 
 
 def new_rows(result: asynplex.Result, highs: Any, random: np.random.Generator) -> Change:
-    problem, loose = result.problem, loose_columns(result)
-    length, rows = min(CUT_LENGTH, len(loose)), len(problem.row_lower)
-    index = np.concatenate([np.sort(random.choice(loose, length, replace=False)) for _ in range(CUTS)])
+    problem, columns = result.problem, basic_columns_off_bound(result)
+    length, rows = min(CUT_LENGTH, len(columns)), len(problem.row_lower)
+    index = np.concatenate([np.sort(random.choice(columns, length, replace=False)) for _ in range(CUTS)])
     start, value = length * np.arange(CUTS + 1), random.uniform(1, 2, len(index))
     A = csr_array((value, index, start), shape=(CUTS, len(problem.c)))
     upper = A @ (result.x - 0.05 * (result.x - problem.col_lower))

@@ -16,7 +16,7 @@ from tests.actors.checkers.schedules import Trial
 
 
 class Tally:
-    """What the schedules of one method have come to."""
+    """The counts of verdicts, failures and rare paths over the schedules of one method."""
 
     def __init__(self, method: str) -> None:
         self.method = method

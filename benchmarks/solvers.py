@@ -1,4 +1,4 @@
-"""Us and our peers behind one interface. Each reads the file itself, and reading is not timed.
+"""One interface to asynplex, HiGHS and CLP. Each reads the file itself, and reading is not timed.
 
 Run as a module, this solves one file in a fresh process and prints the run with the process's peak memory.
 """
@@ -21,6 +21,8 @@ US_ON_TWO, HIGHS_ON_TWO = "asynplex-2", "highs-2"  # with two cores
 
 @dataclass(frozen=True)
 class Run:
+    """The answer of one solve, with its wall time and memory."""
+
     status: str
     objective: float | None
     iterations: int

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from statistics import geometric_mean, linear_regression
 
-SHIFT_SECONDS = 0.010  # keeps the smallest problems from ruling the mean
+SHIFT_SECONDS = 0.010  # keeps the smallest problems from dominating the mean
 
 
 def shifted_mean(seconds: Iterable[float]) -> float:

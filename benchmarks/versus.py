@@ -35,6 +35,8 @@ Table = dict[Case, dict[str, Run]]
 
 
 class Benchmark:
+    """The solvers and problems of one run, and the wrong answers of ours so far."""
+
     def __init__(self, arguments: argparse.Namespace, cases: list[Case]) -> None:
         self.arguments = arguments
         self.limit: float = arguments.time_limit
@@ -53,8 +55,8 @@ class Benchmark:
             return replace(run, fault=fault, seconds=self.limit)
         return replace(run, fault=fault)
 
-    def race(self, case: Case, runners: dict[str, Callable[[], Run]]) -> dict[str, Run]:
-        """Each solver's best run, or its faulty one. They take turns, so that drift falls on all alike."""
+    def best_runs(self, case: Case, runners: dict[str, Callable[[], Run]]) -> dict[str, Run]:
+        """Each solver's best run, or its faulty one. They take turns, so a change of load affects all."""
         best: dict[str, Run] = {}
         for _ in range(self.arguments.repeats):
             for solver, runner in runners.items():
@@ -65,21 +67,23 @@ class Benchmark:
                         best[solver] = run
         return best
 
-    def compare(self, group: str, apart: bool) -> Table:
+    def compare(self, group: str, fresh_process: bool) -> Table:
         table: Table = {}
-        heading = f"{'seconds':>9}{'pivots':>8}" + f"{'MB':>6}" * apart
+        heading = f"{'seconds':>9}{'pivots':>8}" + f"{'MB':>6}" * fresh_process
         print(f"{'':<24}" + "".join(f"{solver:>{len(heading)}}" for solver in self.solvers))
         print(f"{'problem':<24}{heading * len(self.solvers)}{'ratio':>7}")
         for case in (case for case in self.cases if case.group == group):
             runners = {
                 solver: partial(
-                    partial(run_apart, solver, self.arguments.method) if apart else run, case.path, self.limit
+                    partial(run_in_fresh_process, solver, self.arguments.method) if fresh_process else run,
+                    case.path,
+                    self.limit,
                 )
                 for solver, run in self.solvers.items()
             }
-            runs = table[case] = self.race(case, runners)
+            runs = table[case] = self.best_runs(case, runners)
             cells = "".join(
-                f"{run.seconds:>9.4f}{run.iterations:>8}" + f"{run.megabytes:>6.0f}" * apart
+                f"{run.seconds:>9.4f}{run.iterations:>8}" + f"{run.megabytes:>6.0f}" * fresh_process
                 for run in runs.values()
             )
             ratio = runs[US].seconds / runs[HIGHS].seconds
@@ -115,13 +119,13 @@ class Benchmark:
         print(f"performance profile: {path}")
 
     def netlib(self) -> None:
-        self.compare("netlib", apart=False)
+        self.compare("netlib", fresh_process=False)
 
     def hard(self) -> None:
         self.large("hard")
 
     def large(self, group: str = "large") -> None:
-        table = self.compare(group, apart=True)
+        table = self.compare(group, fresh_process=True)
         if memory := {case.name: runs[US].megabytes / runs[HIGHS].megabytes for case, runs in table.items()}:
             worst = max(memory, key=memory.__getitem__)
             mean = geometric_mean(memory.values())
@@ -141,7 +145,7 @@ class Benchmark:
                 )
 
 
-def run_apart(solver: str, method: str, path: Path, limit: float) -> Run:
+def run_in_fresh_process(solver: str, method: str, path: Path, limit: float) -> Run:
     command = [sys.executable, "-m", "benchmarks.solvers", solver, method, str(path), str(limit)]
     output = subprocess.run(command, cwd=Path(__file__).parent.parent, stdout=subprocess.PIPE, check=True)
     return Run(**json.loads(output.stdout.splitlines()[-1]))

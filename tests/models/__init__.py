@@ -1,8 +1,8 @@
 """Seeded families of the linear programs that people write, and of the mistakes that they make in them.
 
-`FAMILIES["queue_control"](size, seed)` is a `Problem` of roughly `size` variables. A variant with a mistake
-has a name such as `"queue_control.no_total"`. The data are decimals in natural units, and are not chosen to
-suit any solver. So that earlier commits can be compared, the families use only `asynplex.Problem`.
+`FAMILIES["queue_control"](size, seed)` is a `Problem` of roughly `size` variables, or constraints if it has
+few variables. A variant with a mistake has a name such as `"queue_control.no_total"`. The data are decimals
+in natural units, and are not chosen to suit any solver.
 """
 
 from tests.models import allocation, control, fitting, fixed_charges, markov, networks, storage  # noqa: F401

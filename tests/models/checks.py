@@ -29,24 +29,19 @@ def fault_in(family, problem, result):
     return None
 
 
-def equilibrium(A):
-    """Factors for the rows and columns that bring the largest entry of each near to 1 (Ruiz's method)."""
-    entries = abs(A).tocoo()
-    rows, columns = np.ones(A.shape[0]), np.ones(A.shape[1])
-    for _ in range(10):
-        scaled = entries.data * rows[entries.row] * columns[entries.col]
-        for factors, index in (rows, entries.row), (columns, entries.col):
-            most = np.zeros(len(factors))
-            np.maximum.at(most, index, scaled)
-            factors /= np.sqrt(np.where(most > 0, most, 1))
-    return rows, columns
+def equilibration(magnitudes):
+    """Factors that bring the largest entry of each row to 1, and then that of each column."""
+    row_largest = magnitudes.max(axis=1).toarray().ravel()
+    rows = 1 / np.where(row_largest > 0, row_largest, 1)
+    column_largest = magnitudes.multiply(rows[:, None]).max(axis=0).toarray().ravel()
+    return rows, 1 / np.where(column_largest > 0, column_largest, 1)
 
 
 def verify_scaled_optimum(problem, result):
     """Raise `Unproved` unless the result is optimal to ordinary tolerances on the equilibrated problem."""
     x, y, magnitudes = result.x, result.row_duals, abs(problem.A)
     require(np.isfinite(x).all() and np.isfinite(y).all(), "x or the duals are not finite")
-    rows, columns = equilibrium(problem.A)
+    rows, columns = equilibration(magnitudes)
     unit, (lower, upper) = np.r_[columns, 1 / rows], sides(problem)
 
     values, terms = np.r_[x, problem.A @ x], np.r_[abs(x), magnitudes @ abs(x)]

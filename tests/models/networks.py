@@ -1,4 +1,4 @@
-"""Paths and flows, with and without gains."""
+"""Paths, covers and flows, with and without gains."""
 
 import numpy as np
 
@@ -130,4 +130,15 @@ def multicommodity_flow(size, random):
     model.add(balance[origin, each], (1, dropped))
     model.add(balance[destination, each], (-1, dropped))
     model.at_most(random.choice([2.5, 10, 40], len(tail)), (1, flow.T))
+    return model
+
+
+@family(largest=5000)
+def vertex_cover(size, random):
+    """The relaxation of the cheapest set of nodes that touches every edge of a random graph."""
+    one = random.integers(size, size=random.integers(2, 5) * size)
+    other = (one + random.integers(1, size, len(one))) % size
+    model = Model()
+    chosen = model.variables(size, decimals(random, 1, random.choice([1, 2, 50]), size), upper=1)
+    model.at_least(np.ones(len(one)), (1, chosen[one]), (1, chosen[other]))
     return model
