@@ -1,4 +1,4 @@
-"""The pages are true. Every ```python block of one runs, in order, in one namespace and a scratch folder."""
+"""Checks the manual. The ```python blocks of a page run in order, in one namespace and a scratch folder."""
 
 import ast
 import os
@@ -13,7 +13,7 @@ from asynplex.actors import runtime
 from asynplex.transport import System, simulated
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 # A process of its own keeps a page's imports, registrations and logging settings away from other tests.
 RUNNER = """
@@ -25,7 +25,7 @@ if asyncio.iscoroutine(page := eval(code, {"__name__": "__main__"})):
 
 
 def snippets(page):
-    """The page with all else blanked, so that a traceback gives the page's own line numbers."""
+    """The page with all but its code blanked, so that a traceback gives the page's own line numbers."""
     lines, inside = [], False
     for line in page.read_text().splitlines():
         if line.startswith("```"):
@@ -53,7 +53,7 @@ def test_the_readme_runs_as_a_script_and_prints_what_it_says(tmp_path):
     assert done.stdout.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)
 
 
-def test_the_manual_shows_what_its_race_hunt_prints(tmp_path):
+def test_the_manual_shows_what_its_race_example_prints(tmp_path):
     page = ROOT / "docs/actors.md"
     printed = run_page(page, tmp_path).stdout
     shown = page.read_text().split("```text\n")[2].split("```")[0]
@@ -89,13 +89,13 @@ def test_the_map_fits_on_a_screen_and_matches_the_tree():
         top = top if line.startswith(" ") else name
         mapped.add(Path(top, name) if line.startswith(" ") else Path(top))
     tops = [Path(name) for name in ("asynplex", "actors", "transport", "solver_core")]
-    rooms = {
+    subpackages = {
         path.parent.relative_to(ROOT)
         for top in tops
         for path in (ROOT / top).glob("*/__init__.py")
         if not path.parent.is_symlink()
     }
-    assert mapped == {*tops, *rooms}
+    assert mapped == {*tops, *subpackages}
 
 
 def anchors(page):
