@@ -6,16 +6,16 @@ between the two, and so the file must import nothing else from this tree.
 
 import inspect
 import os
-import signal
 import subprocess
 import sys
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
-from time import process_time
+from time import monotonic, process_time
 from typing import Any
 
 import numpy as np
+import psutil
 
 ROOT = Path(__file__).resolve().parent.parent
 HIGHS = "HiGHS"
@@ -30,7 +30,7 @@ HIGHS_OPTIONS = {
 FIELDS = ("c", "A", "row_lower", "row_upper", "col_lower", "col_upper", "maximize", "offset")
 TIME_LIMIT = "time_limit"
 HANG_FACTOR = 20  # a child that uses no CPU is ended after this many time limits on the wall clock
-START_SECONDS = 120
+POLL_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class SolverProcess:
             command = [sys.executable, "-P", __file__, str(theirs.fileno())]
             self.child = subprocess.Popen(command, env=os.environ | settings, pass_fds=[theirs.fileno()])
         try:
-            package, self.methods = self.receive(START_SECONDS)
+            package, self.methods = self.connection.recv()
         except (EOFError, OSError):
             self.close()
             raise SystemExit(f"the asynplex in {self.checkout} cannot solve; is it built?") from None
@@ -70,24 +70,32 @@ class SolverProcess:
             self.close()
             raise SystemExit(f"{self.checkout} has no asynplex package; Python found {package} instead")
 
-    def receive(self, seconds: float) -> Any:
-        if not self.connection.poll(seconds):
-            raise TimeoutError
-        return self.connection.recv()
-
     def solve(self, problem: Any, solver: str) -> Answer:
         """`solver` is `HIGHS` or one of `self.methods`."""
         try:
-            self.connection.send(({name: getattr(problem, name) for name in FIELDS}, solver, self.time_limit))
-            return Answer(**self.receive(HANG_FACTOR * self.time_limit))
-        except TimeoutError:
-            status = "hang"
+            self.connection.send(({name: getattr(problem, name) for name in FIELDS}, solver))
+            if not (status := self.wait()):
+                return Answer(**self.connection.recv())
         except (EOFError, OSError):
-            code = self.child.wait()
-            status = TIME_LIMIT if code == -signal.SIGPROF else f"crash with exit status {code}"
+            status = f"crash with exit status {self.child.wait()}"
         self.close()
         self.start()
         return Answer(status, self.time_limit)
+
+    def wait(self) -> str | None:
+        """Wait for the child to answer or die, or else return the status with which to give up on it.
+
+        The solver's own `time_limit` would depend on the machine's load, and take the solve off its default
+        path. A CPU timer in the child would make Linux round the child's CPU clock to whole ticks.
+        """
+        child, deadline = psutil.Process(self.child.pid), monotonic() + HANG_FACTOR * self.time_limit
+        start = sum(child.cpu_times()[:2])
+        while not self.connection.poll(POLL_SECONDS):
+            if sum(child.cpu_times()[:2]) - start > self.time_limit:
+                return TIME_LIMIT
+            if monotonic() > deadline:
+                return "hang"
+        return None
 
     def close(self) -> None:
         self.child.kill()
@@ -146,17 +154,14 @@ def serve(connection: Connection) -> None:
     connection.send((asynplex.__file__, methods))
     while True:
         try:
-            fields, solver, time_limit = connection.recv()
+            fields, solver = connection.recv()
         except EOFError:
             return
-        # SIGPROF ends the process after this much CPU time. The solver's own `time_limit` would depend on the
-        # machine's load, and would take the solve off its default path.
-        signal.setitimer(signal.ITIMER_PROF, time_limit)
+        start = process_time()
         try:
             answer = solve_with_highs(fields) if solver == HIGHS else solve_with_asynplex(fields, solver)
         except Exception as error:
-            answer = {"status": f"exception {error!r:.200}", "seconds": time_limit}
-        signal.setitimer(signal.ITIMER_PROF, 0)
+            answer = {"status": f"exception {error!r:.200}", "seconds": process_time() - start}
         connection.send(answer)
 
 

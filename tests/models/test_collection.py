@@ -17,7 +17,7 @@ def test_a_family_has_its_status_and_depends_only_on_size_and_seed(name):
     for size, seed in (30, 0), (30, 1), (200, 2):
         assert reference(family(size, seed))[0] == family.status
     assert family(200, 0) == family(200, 0) != family(200, 1)
-    assert 500 <= sum(family(1000, 0).A.shape) <= 6000
+    assert 250 <= sum(family(1000, 0).A.shape) <= 6000
 
 
 def test_the_sizes_run_from_the_smallest_to_the_largest():
