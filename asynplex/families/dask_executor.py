@@ -20,25 +20,9 @@ CHECK_SECONDS = 0.5  # between checks of the workers
 SUSPICION_CHECKS = 2  # a worker that leaves a ping unanswered for this many checks is suspect
 TASKS_PER_THREAD = 4  # submitted ahead, to hide the scheduler's delay and let an adaptive cluster grow
 MIN_TASKS = 16
+MAX_FETCHES = 16  # at once, since each takes a connection to the scheduler
 
 log = logging.getLogger("asynplex")
-
-
-async def result_of(client: Any, task: Any) -> Any:
-    """Wait for a Dask future, and fetch its result with a request of its own. It is safe to cancel this.
-
-    `await task` would not do. A client fetches results in shared batches, at most five at a time, so results
-    on a frozen worker hold up the others. Cancelling one waiter also cancels its whole batch, and if that has
-    not yet been sent, the client can never fetch a result again.
-    """
-    while True:
-        await task.exception()  # this waits until the task ends, and fetches nothing
-        if task.status in ("error", "cancelled"):
-            return await task  # this raises the error, and fetches nothing
-        reply = await client.scheduler.gather(keys=[task.key])
-        if reply["status"] == "OK":
-            return reply["data"][task.key]
-        await asyncio.sleep(CHECK_SECONDS)  # the result was lost with its worker, and Dask computes it again
 
 
 class Job:
@@ -65,6 +49,7 @@ class DaskExecutor:
         # Each worker's unanswered ping, with the number of the check that sent it.
         self.pings: dict[str, tuple[int, asyncio.Task[None]]] = {}
         self.suspects: set[str] = set()
+        self.fetch_slots = asyncio.Semaphore(MAX_FETCHES)
         self.checks = 0
         self.monitoring: Future[None] | None = None
 
@@ -108,7 +93,7 @@ class DaskExecutor:
 
         with suppress(asyncio.InvalidStateError):  # another attempt finished first
             try:
-                result = await result_of(self.client, task)
+                result = await self.result_of(task)
             except KilledWorker as error:
                 reason = f"gave up on {job.request.title}, which may be what kills its workers"
                 job.answer.set_exception(TransportError(f"{reason}: {error}"))
@@ -116,6 +101,35 @@ class DaskExecutor:
                 job.answer.set_exception(error)
             else:
                 job.answer.set_result(result)
+
+    async def result_of(self, task: Any) -> Any:
+        """Wait for a Dask future, and fetch its result with a request of its own. It is safe to cancel this.
+
+        `await task` would not do. A client fetches results in shared batches, at most five at a time, so
+        results on a frozen worker hold up the others. Cancelling one waiter also cancels its whole batch, and
+        if that has not yet been sent, the client can never fetch a result again.
+        """
+        while True:
+            await task.exception()  # this waits until the task ends, and fetches nothing
+            if task.status in ("error", "cancelled"):
+                return await task  # this raises the error, and fetches nothing
+            reply = await self.gather(task.key)
+            if reply["status"] == "OK":
+                return reply["data"][task.key]
+            await asyncio.sleep(CHECK_SECONDS)  # it was lost with its worker, and Dask will compute it again
+
+    async def gather(self, key: str) -> Any:
+        """A slow request gives up its slot and goes on, so that a frozen worker cannot take every slot."""
+        await self.fetch_slots.acquire()
+        request = asyncio.create_task(self.client.scheduler.gather(keys=[key]))
+        try:
+            await asyncio.wait([request], timeout=CHECK_SECONDS)
+        except asyncio.CancelledError:
+            request.cancel()
+            raise
+        finally:
+            self.fetch_slots.release()
+        return await request
 
     async def monitor(self) -> None:
         try:

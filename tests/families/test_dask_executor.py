@@ -7,6 +7,7 @@ from contextlib import aclosing, asynccontextmanager
 import pytest
 
 from asynplex import solve_each, solve_many
+from asynplex.families import dask_executor
 from tests.certificates import verify
 from tests.transport.problems import packing
 from tests.transport.rigs import settle, until
@@ -47,8 +48,10 @@ class Stall:
 
     def __init__(self):
         self.keys, self.is_reached, self.is_over = set(), asyncio.Event(), asyncio.Event()
+        self.fetches = 0
 
     async def before_fetch(self, cluster, keys):
+        self.fetches += 1
         if not self.is_reached.is_set() or self.keys.intersection(keys):
             await self.is_over.wait()
 
@@ -77,7 +80,9 @@ def test_leaving_while_results_are_being_fetched_leaves_the_client_usable():
     verify(problem, *asyncio.run(main()))
 
 
-def test_results_that_cannot_be_fetched_hold_up_no_other():
+def test_results_that_cannot_be_fetched_hold_up_no_other(monkeypatch):
+    monkeypatch.setattr(dask_executor, "MAX_FETCHES", STALLED)
+
     async def problems(stall, client):
         async for problem in stall.problems(client):
             yield problem
@@ -93,6 +98,23 @@ def test_results_that_cannot_be_fetched_hold_up_no_other():
             return first, sorted([number async for number, _ in results])
 
     assert asyncio.run(main()) == (STALLED, list(range(STALLED)))
+
+
+def test_fetches_share_a_few_connections(monkeypatch):
+    monkeypatch.setattr(dask_executor, "MAX_FETCHES", 2)
+    monkeypatch.setattr(dask_executor, "CHECK_SECONDS", 3600)  # so that no fetch counts as slow
+
+    async def main():
+        async with cluster_with((stall := Stall()).before_fetch) as client:
+            results = solve_each(stall.problems(client), client=client)
+            first = asyncio.ensure_future(anext(results))
+            await stall.is_reached.wait()
+            await until(lambda: stall.fetches >= 2)
+            fetches = stall.fetches
+            stall.is_over.set()
+            return fetches, len([await first, *[pair async for pair in results]])
+
+    assert asyncio.run(main()) == (2, STALLED)
 
 
 def test_a_result_that_is_lost_with_its_worker_is_computed_again():
