@@ -33,7 +33,7 @@ ARGUMENTS = dict.fromkeys(["A", *VECTORS, "maximize", "offset", "row_names", "co
 class Problem:
     """Optimise `c @ x + offset` with `row_lower <= A @ x <= row_upper` and `col_lower <= x <= col_upper`.
 
-    `A` is dense, in any SciPy sparse format, or None for no rows. A scalar bound serves every row or
+    `A` is dense, in any SciPy sparse format, or None for no rows. A scalar bound applies to every row or
     column, and one of 1e20 or more in size is infinite. A lower bound above its upper bound makes the
     problem infeasible. A cost of 1e20 or more in size keeps its column at the better of its bounds.
     pandas objects are aligned by their labels, and any pandas index may give the names.

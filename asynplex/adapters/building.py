@@ -30,10 +30,8 @@ def build(
     is_met = (
         (abs(A) @ np.ones(A.shape[1]) == 0) & (lower <= EMPTY_ROW_TOLERANCE) & (upper >= -EMPTY_ROW_TOLERANCE)
     )
-    lower, upper = (
-        np.where(is_met, np.minimum(lower, 0), lower),
-        np.where(is_met, np.maximum(upper, 0), upper),
-    )
+    lower = np.where(is_met, np.minimum(lower, 0), lower)
+    upper = np.where(is_met, np.maximum(upper, 0), upper)
     try:
         problem = Problem(c, A, lower, upper, *cross_impossible_bounds(*columns), **more)
     except InputError as error:

@@ -89,7 +89,7 @@ class ExplainCommand:
             self.found |= {"status": result.status, "objective": result.objective}
             self.show(f"The model has an optimum, {result.objective:.12g}. There is nothing to explain.")
         else:
-            runaway = self.run_step("narrowing the ray", reduce_ray(problem, result.ray, tolerance))
+            runaway = self.run_step("reducing the ray", reduce_ray(problem, result.ray, tolerance))
             self.found |= {"status": result.status, "runaway": runaway}
             self.show("The model is unbounded.", runaway)
 
@@ -130,7 +130,7 @@ class ExplainCommand:
         if cause is Status.TIME_LIMIT:
             self.show(f"The time ran out before a {sought} was found.")
         else:
-            self.show(f"No {sought} could be proved, since the model's numbers defeat the solver.")
+            self.show(f"No {sought} could be proved, because of numerical difficulties.")
 
     def run_step(self, activity: str, sequence: SolveSequence[T]) -> T:
         with live_line() as show_spinner:

@@ -61,12 +61,12 @@ def read_model(arguments: argparse.Namespace) -> Problem:
 
 
 def describe(progress: ReadProgress, seconds: float) -> str:
-    place = (
+    amount = (
         f"{100 * progress.position // progress.size}%"
         if progress.size
         else f"{progress.position / 1e6:,.1f} MB"
     )
-    return f"{seconds:.1f} s, reading, {place}"
+    return f"{seconds:.1f} s, reading, {amount}"
 
 
 @contextmanager

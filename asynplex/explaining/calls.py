@@ -106,5 +106,5 @@ def runaway_sequence(problem: Problem, shared: SharedOptions) -> SolveSequence[R
     result = yield from solve_to_verdict(problem)
     if result.status is not Status.UNBOUNDED or result.ray is None:
         fact = "is infeasible" if result.status is Status.INFEASIBLE else "has an optimum"
-        raise InputError(f"the problem {fact}, so nothing runs away")
+        raise InputError(f"the problem {fact}, so it has no unbounded ray")
     return (yield from reduce_ray(problem, result.ray, shared.tolerance))

@@ -67,7 +67,7 @@ class Conflict(Explanation):
         elif self.minimal:
             opening = f"These {count:,} limits cannot all hold. Without any one of them, the rest can."
         else:
-            caveat = "Some may be spare: time ran out, or they are too close to the tolerance to tell."
+            caveat = "Some may be redundant: time ran out, or they are too close to the tolerance to tell."
             opening = f"These {count:,} limits cannot all hold.\n{caveat}"
         every, names = list(members_of(self)), [*self.rows, *self.columns]
         members = [every[k] for k in rows_to_show(names, in_full)]

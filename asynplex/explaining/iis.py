@@ -112,10 +112,8 @@ class IisSearch:
         )
         program, background = to_program(small), self.background[variables]
         limits = trial = LimitSet.of(program)
-        needed, basis = (
-            background.copy(),
-            basis_from_certificate(self.best.scaled[variables], program.columns),
-        )
+        needed = background.copy()
+        basis = basis_from_certificate(self.best.scaled[variables], program.columns)
         while True:
             # The dual method ends at one row of the tableau, which `necessary_limits` needs.
             problem = with_bounds(small, *trial.values(program))

@@ -112,7 +112,7 @@ def search_for_repair(
             if solved := (yield from solve_repaired(problem, elastic, found)):
                 moves, total = moves_between(problem, solved.problem, weights)
                 return Repair(moves, total, found is best, solved)
-    raise ArithmeticError("no repair could be proved, since the model's numbers defeat the solver")
+    raise ArithmeticError("no repair could be proved, because of numerical difficulties")
 
 
 def raise_no_repair(problem: Problem, is_kept: Mask, tolerance: float | None) -> SolveSequence[None]:
@@ -151,16 +151,12 @@ def solve_repaired(problem: Problem, elastic: ElasticProblem, found: Result) -> 
     Rounding the new limits may leave it slightly infeasible, so they are moved further until it is not.
     """
     limits = limits_of(problem)
-    cleaned, distances = (
-        elastic.distances(elastic.without_negligible_moves(found.x)),
-        elastic.distances(found.x),
-    )
+    cleaned = elastic.distances(elastic.without_negligible_moves(found.x))
+    distances = elastic.distances(found.x)
     rounded = limits + OUTWARDS * cleaned
     rounded[cleaned > 0.0] = [float(f"{limit:.{DIGITS}g}") for limit in rounded[cleaned > 0.0]]
-    sizes, basis = (
-        np.where(distances > 0.0, np.abs(limits) + distances, 0.0),
-        elastic.original_basis(found.basis),
-    )
+    sizes = np.where(distances > 0.0, np.abs(limits) + distances, 0.0)
+    basis = elastic.original_basis(found.basis)
     for new in (rounded, *(limits + OUTWARDS * (distances + margin * sizes) for margin in SAFETY_MARGINS)):
         result = yield with_bounds(problem, *new), {"basis": basis}
         if result.status in (Status.OPTIMAL, Status.UNBOUNDED):

@@ -76,11 +76,8 @@ async def run_sequence(sequence: SolveSequence[T], shared: SharedOptions, proble
     import asyncio
 
     runner, result, is_large = SequenceRunner(sequence, shared), None, size_of(problem) >= SHORT_STEPS
-    while (
-        request := await asyncio.to_thread(runner.next_request, result)
-        if is_large
-        else runner.next_request(result)
-    ):
+    advance = runner.next_request
+    while request := await asyncio.to_thread(advance, result) if is_large else advance(result):
         await asyncio.sleep(0)  # a short solve may never give the loop a turn
         result = await solve(request[0], **request[1])
     return runner.answer
@@ -89,5 +86,5 @@ async def run_sequence(sequence: SolveSequence[T], shared: SharedOptions, proble
 def solve_to_verdict(problem: Problem) -> SolveSequence[Result]:
     result = yield problem, {}
     if result.status is Status.NUMERICAL_ERROR:
-        raise ArithmeticError("no verdict could be proved, since the model's numbers defeat the solver")
+        raise ArithmeticError("no verdict could be proved, because of numerical difficulties")
     return result

@@ -70,15 +70,11 @@ class RangingRatioTest:
 
     def tighten(self, j: int, rate: float) -> None:
         if rate > LEAST_RATE:
-            self.min_step, self.max_step = (
-                max(self.min_step, self.min_change[j] / rate),
-                min(self.max_step, self.max_change[j] / rate),
-            )
+            self.min_step = max(self.min_step, self.min_change[j] / rate)
+            self.max_step = min(self.max_step, self.max_change[j] / rate)
         elif rate < -LEAST_RATE:
-            self.min_step, self.max_step = (
-                max(self.min_step, self.max_change[j] / rate),
-                min(self.max_step, self.min_change[j] / rate),
-            )
+            self.min_step = max(self.min_step, self.max_change[j] / rate)
+            self.max_step = min(self.max_step, self.min_change[j] / rate)
 
     def test_cost(self, column: int) -> None:
         self.vector.clear()

@@ -138,8 +138,11 @@ def data_lines(source: Source, messages: list[str]) -> Iterator[tuple[int, str]]
         for line in decode(block, source.name, messages).split("\n")[:-1]:
             number += 1
             skipped_bytes += len(line) + 1
-            if skipped_bytes > source.limits.max_line_bytes or "\0" in line:
-                raise malformed(source.name, number, "this is not a basis file: it is binary, or endless")
+            if "\0" in line:
+                raise malformed(source.name, number, "this is binary data, not text: it has a NUL byte")
+            if skipped_bytes > (limit := source.limits.max_line_bytes):
+                cause = f"this is not a basis file: a line, or a run of comments, is over {limit:,} bytes"
+                raise malformed(source.name, number, cause)
             first = "".join(line.split(maxsplit=1)[:1]).upper()
             ended = ended or first.rstrip("\x1a") == "ENDATA"
             if first and not ended and first != "NAME" and not first.startswith("*"):

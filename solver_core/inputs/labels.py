@@ -132,10 +132,8 @@ class AxisAligner:
         """Turn a pandas index into names. Its labels replace ours, unless we have some and `keep_labels`."""
         if not is_label_index(names):
             return self.vector(argument, names)
-        given, items = (
-            tuple(map(to_builtin, names.tolist())),
-            () if self.labels is None else self.labels.items,
-        )
+        given = tuple(map(to_builtin, names.tolist()))
+        items = () if self.labels is None else self.labels.items
         if items != given and set(items) == set(given):
             self.warn_of_order(argument)
         if not (items and keep_labels):

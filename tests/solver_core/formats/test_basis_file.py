@@ -6,7 +6,8 @@ import pytest
 
 from asynplex.solver_core.basis import Basis, BasisStatus
 from asynplex.solver_core.errors import InputError
-from asynplex.solver_core.formats import read, read_basis, write, write_basis
+from asynplex.solver_core.formats import basis_file, read, read_basis, write, write_basis
+from asynplex.solver_core.formats.limits import Limits
 from asynplex.solver_core.problem import Problem
 from asynplex.solving import solve_sync
 from tests.random_problems import random_problem
@@ -69,6 +70,7 @@ def test_bases_come_back():
         ("NAME\n UL CAKE\n LL CAKE\nENDATA", "line 3: column 'CAKE' is listed twice"),
         (b"NAME\n UL C\xc2KE\nENDATA", "no column 'CÂKE'; names are not in UTF-8"),
         ("", "the file is empty"),
+        ("NAME\n XU CAKE OVEN\0\nENDATA", "line 2: this is binary data, not text: it has a NUL byte"),
         ("NAME\nROWS\nENDATA", "line 2: expected XU, XL, UL or LL"),
         ("HiGHS_basis_file v2\n", "HiGHS's own basis format"),
     ],
@@ -76,6 +78,12 @@ def test_bases_come_back():
 def test_errors_name_their_cause(text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read_basis(stream(text), BAKERY)
+
+
+def test_a_run_of_comments_is_limited(monkeypatch):
+    monkeypatch.setattr(basis_file, "DEFAULTS", Limits(max_line_bytes=100))
+    with pytest.raises(InputError, match=r"line 51: .* a run of comments, is over 100 bytes"):
+        read_basis(stream("*\n" * 60 + "ENDATA"), BAKERY)
 
 
 def test_only_a_basis_of_this_problem_is_written():
