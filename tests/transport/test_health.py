@@ -184,9 +184,11 @@ def test_leaving_the_transport_ends_its_runs_and_their_workers(pair, braked):
         async with pair.transport() as transport:
             pids = [pair.pid(worker) for worker in await pair.warm_up(transport)]
             transport.pool.budget, under_way = 2, asyncio.Event()
+            endless = asyncio.create_task(transport.run(Script(lambda root: root.mailbox.receive())))
+            await until(lambda: any(lease.host for lease in list(transport.pool.active)))
             runs = [
                 solve(LONG, 1, transport, observer=OnFirstCheckpoint(under_way.set)),
-                transport.run(Script(lambda root: root.mailbox.receive())),
+                endless,
                 solve(LONG, 1, transport),  # which has to wait
             ]
             runs = asyncio.gather(*runs, return_exceptions=True)

@@ -67,13 +67,13 @@ def test_the_hosts_of_a_client_that_never_returns_end_by_themselves(monkeypatch)
     monkeypatch.setattr(embedded_server, "CHECK_SECONDS", 0.1)
 
     async def main(transport):
-        await transport.__aenter__()
-        for _ in range(2):
-            assert len(await transport.run(Script(worker_pids))) == 1
-            assert embedded_server.SERVERS
-            with monkeypatch.context() as patch:
-                patch.setattr(embedded_server, "IDLE_SECONDS", 0.2)
-                await asyncio.to_thread(eventually, lambda: not embedded_server.SERVERS)
+        async with transport:  # the servers must end before this is left, since leaving it stops them
+            for _ in range(2):
+                assert len(await transport.run(Script(worker_pids))) == 1
+                assert embedded_server.SERVERS
+                with monkeypatch.context() as patch:
+                    patch.setattr(embedded_server, "IDLE_SECONDS", 0.2)
+                    await asyncio.to_thread(eventually, lambda: not embedded_server.SERVERS)
 
     with dask_client(1, processes=False, protocol="tcp://") as client:
         asyncio.run(main(DaskTransport(client)))
