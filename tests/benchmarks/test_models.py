@@ -17,6 +17,7 @@ PROBLEM = INSTANCE.problem()
 # A solver that fails in the way that the problem's offset asks for.
 FAULTY_SOLVER = """
 import os, time
+import scipy.sparse  # or else the first problem's time would include this
 from types import SimpleNamespace as Problem
 
 def solve_sync(problem):
@@ -86,9 +87,10 @@ def test_a_crash_or_a_hang_costs_one_answer(faulty_checkout, monkeypatch):
         process.time_limit = 0.05
         monkeypatch.setattr("benchmarks.solver_process.HANG_FACTOR", 5000)
         assert status(3) == "time_limit"
-        monkeypatch.setattr("benchmarks.solver_process.HANG_FACTOR", 1)
-        assert status(4) == "hang"
         process.time_limit = 60
+        with monkeypatch.context() as patch:
+            patch.setattr("benchmarks.solver_process.HANG_FACTOR", 0)
+            assert status(4) == "hang"
         assert status(0) == "numerical_error"
 
 
