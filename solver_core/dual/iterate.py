@@ -1,7 +1,7 @@
 """One iteration actor's copy of the dual simplex method, with a method for each step of its figure.
 
 The candidate is the row at `position`. `inverse_row` is ρ, that row of B⁻¹, and `row` its pivot row. From ρ
-follow the row's true `value`, which is ρ times the point's demand, and its true `weight`, |ρ|².
+follow the row's true `value`, which is ρ times the point's `rhs`, and its true `weight`, |ρ|².
 
 When the pivotal column α enters at position p, and with τ = B⁻¹ ρ in the *old* basis, the weights become
 
@@ -19,10 +19,10 @@ from cython.cimports.libc.math import INFINITY, fabs
 
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.dual.point import DualPoint
-from asynplex.solver_core.dual.price import RowPricer
-from asynplex.solver_core.dual.ratio_test import BoundFlipping
+from asynplex.solver_core.dual.price import DualPricer
+from asynplex.solver_core.dual.ratio_test import BoundFlippingRatioTest
 from asynplex.solver_core.dual.values import Values
-from asynplex.solver_core.factor.side_solve import SideSolve
+from asynplex.solver_core.factor.background_solve import BackgroundSolve
 from asynplex.solver_core.numerics.tolerances import CANCELLATION, DUAL_PIVOT_SHARE
 from asynplex.solver_core.simplex.change import Change
 from asynplex.solver_core.simplex.state import SimplexState
@@ -36,28 +36,30 @@ if TYPE_CHECKING:
 
 AT_LOWER, AT_UPPER = BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
 
-# The share of the score that it was chosen for which a candidate must keep.
-GUARD = 0.25  # against a weight that was only a guess
-STALE_GUARD = 0.9  # against peers' changes
-REFRESH = 100.0  # updated values drift: recompute them after this much FTRAN work for each nonzero
+# A candidate is used only if its true score is at least this share of the score for which it was chosen.
+MIN_SCORE_SHARE = 0.25  # its weight may have been only a guess
+MIN_SCORE_SHARE_WITH_PEERS = 0.9  # other actors may have changed the basis since
+REFRESH_INTERVAL = 100.0  # updated values drift, and are recomputed after this FTRAN work per nonzero
 
 
 class DualIterate(SimplexState):
+    """The state of the dual simplex method in one iteration actor, with its current candidate row."""
+
     def __init__(
         self, program: LinearProgram, start: Start, has_peers: bool, thread_pool: ThreadPool | None = None
     ) -> None:
         super().__init__(program, start, thread_pool)
         assert start.dual is not None
         self.point = DualPoint(self.matrix, start)
-        self.pricer = RowPricer(self.point, program.by_rows, self.thread_pool)
-        self.ratio_test = BoundFlipping(self.point, start.settings.primal_tolerance)
+        self.pricer = DualPricer(self.point, program.by_rows, self.thread_pool)
+        self.ratio_test = BoundFlippingRatioTest(self.point, start.settings.primal_tolerance)
         self.has_peers, self.steepest = has_peers, start.settings.steepest
         self.is_phase_one = start.dual.is_phase_one
-        self.guard = STALE_GUARD if has_peers else GUARD
+        self.min_score_share = MIN_SCORE_SHARE_WITH_PEERS if has_peers else MIN_SCORE_SHARE
         self.primal_tolerance = start.settings.primal_tolerance
         self.small_pivot = DUAL_PIVOT_SHARE * start.settings.small_pivot
-        self.staleness, self.refreshing = 0.0, False
-        self.whole = SparseVector(self.matrix.rows)  # the duals or the basic values, when they are refreshed
+        self.work_since_refresh, self.refreshing = 0.0, False
+        self.full_vector = SparseVector(self.matrix.rows)  # for recomputing the duals or the basic values
 
         # The candidate.
         self.position = self.leaving = -1
@@ -68,9 +70,9 @@ class DualIterate(SimplexState):
 
         # Its change.
         self.column = SparseVector(self.matrix.rows)  # α
-        self.products = SideSolve("FTRAN_DSE", self.factorisation, self.thread_pool, listed=False)  # τ
-        self.shifts = SideSolve("FTRAN", self.factorisation, self.thread_pool)
-        self.has_products = False
+        self.dse_solve = BackgroundSolve("FTRAN_DSE", self.factorisation, self.thread_pool, indexed=False)
+        self.shifts = BackgroundSolve("FTRAN", self.factorisation, self.thread_pool)
+        self.has_dse_vector = False
         self.pivot = 1.0
 
     def move(self, change: Change) -> float:
@@ -81,15 +83,15 @@ class DualIterate(SimplexState):
         if not 0 <= position < self.matrix.rows:
             raise ValueError(f"row {position} is no candidate")
         work = 0.0
-        if self.staleness > REFRESH * self.matrix.nonzeros and self.is_newly_factored:
-            self.staleness, self.refreshing = 0.0, True
-            work += self.point.refresh_costs(self.factorisation, self.whole)
+        if self.work_since_refresh > REFRESH_INTERVAL * self.matrix.nonzeros and self.is_newly_factored:
+            self.work_since_refresh, self.refreshing = 0.0, True
+            work += self.point.refresh_costs(self.factorisation, self.full_vector)
         self.is_newly_factored = False
         self.position, self.leaving, self.row = position, self.point.basic[position], None
         self.inverse_row.clear()
         self.inverse_row.append(position, 1.0)
         work += self.factorisation.btran(self.inverse_row)
-        return self.spend(work + 2.0 * self.inverse_row.count)  # with `is_attractive`, which follows
+        return self.count_work(work + 2.0 * self.inverse_row.count)  # with `is_attractive`, which follows
 
     def btran_step(self, change: Change) -> float:
         """Bring ρ and the pivot row up to date with a peer's change, just applied, by one row operation."""
@@ -111,14 +113,14 @@ class DualIterate(SimplexState):
             work += self.pricer.work
         return work
 
-    def is_attractive(self, promised: float) -> bool:
-        """Find the candidate's true `value` and `weight`, and judge it against its promised score."""
-        index, entry, demand = self.inverse_row.index, self.inverse_row.value, self.point.demand
+    def is_attractive(self, expected_score: float) -> bool:
+        """Compute the candidate's true `value` and `weight`, and compare its score with the expected."""
+        index, entry, rhs = self.inverse_row.index, self.inverse_row.value, self.point.rhs
         value, size, weight = 0.0, 0.0, 0.0
         for k in range(self.inverse_row.count):
             i = index[k]
-            value += entry[i] * demand[i]
-            size += fabs(entry[i] * demand[i])
+            value += entry[i] * rhs[i]
+            size += fabs(entry[i] * rhs[i])
             weight += entry[i] * entry[i]
         nearest = min(max(value, self.point.lower[self.leaving]), self.point.upper[self.leaving])
         weight = weight if self.steepest else 1.0
@@ -126,22 +128,22 @@ class DualIterate(SimplexState):
         if not fabs(self.excess) > self.primal_tolerance + CANCELLATION * size:
             self.value = nearest
             return False
-        return self.excess * self.excess >= self.guard * promised * weight
+        return self.excess * self.excess >= self.min_score_share * expected_score * weight
 
     def price(self) -> float:
         self.row = self.pricer.begin(self.inverse_row)
-        if self.steepest and self.products.is_worth_sharing():  # τ needs only ρ
-            self.products.vector.copy(self.inverse_row)
-            self.products.begin()
+        if self.steepest and self.dse_solve.is_worth_sharing():  # τ needs only ρ
+            self.dse_solve.vector.copy(self.inverse_row)
+            self.dse_solve.begin()
         self.pricer.end()
-        return self.spend(self.pricer.work)
+        return self.count_work(self.pricer.work)
 
     def chuzc(self) -> bool:
         """Whether any variable can enter. If none can, the candidate's row proves infeasibility."""
         if self.row is None:
             raise ValueError("no candidate has been priced")
         found = self.ratio_test.choose(self.row, 1.0 if self.excess > 0.0 else -1.0, fabs(self.excess))
-        self.work = self.spend(self.ratio_test.work)
+        self.work = self.count_work(self.ratio_test.work)
         return found
 
     def ftran(self) -> Change:
@@ -149,33 +151,33 @@ class DualIterate(SimplexState):
         entering, by_row = self.ratio_test.entering, self.ratio_test.pivot
         self.work, self.inaccurate = 0.0, False
         if fabs(by_row) < self.small_pivot:
-            return self.shelving()
+            return self.rejection()
         flips = self.ratio_test.flips()
         if flips is not None:
             self.begin_shifts(flips)
         self.column.take_column(self.matrix, entering)
-        needs_products = self.steepest and not self.products.is_out
-        if needs_products:
-            self.products.vector.copy(self.inverse_row)
-        self.has_products = needs_products and not (
+        needs_dse_vector = self.steepest and not self.dse_solve.is_posted
+        if needs_dse_vector:
+            self.dse_solve.vector.copy(self.inverse_row)
+        self.has_dse_vector = needs_dse_vector and not (
             self.has_peers or self.factorisation.is_sparse(self.column)
         )
-        if self.has_products:  # with no peer waiting, the two may as well share a pass
-            self.work = self.factorisation.ftran_both(self.column, self.products.vector)
-            self.products.note_work(self.work)
+        if self.has_dse_vector:  # with no peer waiting, the two may as well share a pass
+            self.work = self.factorisation.ftran_both(self.column, self.dse_solve.vector)
+            self.dse_solve.note_work(self.work)
         else:
             self.work = self.factorisation.ftran(self.column)
         self.work += self.refiner.refine(entering, self.column, self.point.basic) + 2.0 * self.column.count
-        self.staleness += self.spend(self.work)
+        self.work_since_refresh += self.count_work(self.work)
         self.pivot = self.column.value[self.position]
         self.note_mismatch(fabs(self.pivot - by_row) / fabs(by_row))
         if self.inaccurate and self.factorisation.etas.count == 0:  # new factors would do no better
             self.inaccurate = False
-            return self.shelving()
+            return self.rejection()
 
         excess = self.excess
         for k in range(self.ratio_test.flipped):
-            excess -= self.ratio_test.relief(k) * (1.0 if self.excess > 0.0 else -1.0)
+            excess -= self.ratio_test.flip_effect(k) * (1.0 if self.excess > 0.0 else -1.0)
         status = AT_UPPER if self.excess > 0.0 else AT_LOWER
         change = Change.new(
             entering, self.leaving, self.position, status, excess / self.pivot, self.column.pack()
@@ -185,33 +187,33 @@ class DualIterate(SimplexState):
             change.inverse_row = self.inverse_row.pack()
         return change
 
-    def shelving(self) -> Change:
+    def rejection(self) -> Change:
         return Change.new(self.leaving, -1, -1, AT_LOWER, 0.0, Entries.new(self.matrix.rows, 0, 1))
 
     def update_values(self, change: Change) -> Values:
-        """What the row manager needs of this actor's own change, which it has not yet applied."""
+        """The row manager's update for this actor's own change, which it has not yet applied."""
         values, self.work = Values(), 50.0
         if change.position < 0:
             return values
         if change.flips is not None:
             self.work += 20.0 * change.flips.count + self.shifts.end()
             values.shifts = self.shifts.vector.pack()
-        if self.steepest and not self.has_products:
-            self.work += self.products.end()
-        index, rate, products = change.column.index, change.column.value, self.products.vector.value
+        if self.steepest and not self.has_dse_vector:
+            self.work += self.dse_solve.end()
+        index, rate, dse_solve = change.column.index, change.column.value, self.dse_solve.vector.value
         weight, twice = self.steepest * self.weight / (self.pivot * self.pivot), 2.0 / self.pivot
         column = Entries.new(self.matrix.rows, change.column.count, 2)
         for k in range(column.count):
             i = column.index[k] = index[k]
             column.value[2 * k] = rate[k]
-            column.value[2 * k + 1] = rate[k] * (rate[k] * weight - twice * products[i])
+            column.value[2 * k + 1] = rate[k] * (rate[k] * weight - twice * dse_solve[i])
         self.work += 2.0 * column.count
         values.position, values.entering, values.column = change.position, change.entering, column
         values.step, values.entering_weight = change.step, weight if self.steepest else 1.0
         values.entering_value = self.point.value[change.entering] + change.step
         if self.refreshing:
             values.shifts, values.fresh, self.refreshing = self.fresh_values(values.shifts), True, False
-        self.spend(self.work)
+        self.count_work(self.work)
         return values
 
     def begin_shifts(self, flips: Entries) -> int:
@@ -223,11 +225,13 @@ class DualIterate(SimplexState):
         return self.shifts.begin() if self.shifts.is_worth_sharing() else 0
 
     def fresh_values(self, shifts: Entries | None) -> Entries:
-        self.point.sum_demand()
-        self.work += 0.5 * self.matrix.nonzeros + self.point.solve_values(self.factorisation, self.whole)
+        self.point.compute_rhs()
+        self.work += 0.5 * self.matrix.nonzeros + self.point.solve_values(
+            self.factorisation, self.full_vector
+        )
         fresh = Entries.new(self.matrix.rows, self.matrix.rows, 1)
         for position in range(self.matrix.rows):
-            fresh.index[position], fresh.value[position] = position, self.whole.value[position]
+            fresh.index[position], fresh.value[position] = position, self.full_vector.value[position]
         if shifts is not None:
             for k in range(shifts.count):
                 fresh.value[shifts.index[k]] += shifts.value[k]
@@ -237,7 +241,7 @@ class DualIterate(SimplexState):
         eta_work, objective, infeasibility = self.factorisation.eta_work, 0.0, 0.0
         values = SparseVector(self.matrix.rows)
         self.point.solve_values(self.factorisation, values)
-        self.factorisation.eta_work = eta_work  # a look from outside must not hasten an INVERT
+        self.factorisation.eta_work = eta_work  # a progress report must not bring the next INVERT forward
         for j in range(self.matrix.variables):
             objective += self.point.cost[j] * self.point.value[j]
         for position in range(self.matrix.rows):

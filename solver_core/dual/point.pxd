@@ -15,21 +15,21 @@ cdef class DualPoint:
     cdef Matrix matrix
     cdef int* status
     cdef int* basic
-    cdef signed char* way
+    cdef signed char* move
     cdef double* cost
     cdef double* reduced
     cdef double* lower
     cdef double* upper
     cdef double* value
-    cdef double* demand
+    cdef double* rhs
     cdef double tolerance
     cdef int free
 
-    cdef void place(self, long j, int status) noexcept nogil
+    cdef void set_status(self, long j, int status) noexcept nogil
     cdef void set_value(self, long j, double value) noexcept nogil
     @cython.locals(valid=bint)
     cdef int check(self, Change change) except -1
     cdef double apply(self, Change change) noexcept nogil
     cdef double refresh_costs(self, BasisFactorisation factorisation, SparseVector duals) noexcept nogil
-    cdef void sum_demand(self) noexcept nogil
+    cdef void compute_rhs(self) noexcept nogil
     cdef double solve_values(self, BasisFactorisation factorisation, SparseVector values) noexcept nogil

@@ -1,10 +1,10 @@
 """The current vertex of the dual method: UPDATE_BASIS. Every iteration actor keeps a copy.
 
-By variable: `status`, `cost`, `reduced` cost, `lower`, `upper`, the `value` of a nonbasic one (0 if it is
-basic), and the `way` in which it may enter: 1 up, -1 down, 0 if it is basic or fixed. Dual feasibility is
-`way * reduced >= 0`, to within the tolerance. A cost is shifted whenever that would fail.
+These arrays are by variable: `status`, `cost`, the `reduced` cost, `lower`, `upper`, `value` (0 if it is
+basic), and `move`, the direction in which it may enter: 1 up, -1 down, and 0 if it is basic or fixed. Dual
+feasibility is `move * reduced >= 0`, to within the tolerance. A cost is shifted whenever that would fail.
 
-The basic values are the row manager's. Here there is only `demand`, by row, of which they are B⁻¹ times.
+The row manager keeps the basic values. Here there is only `rhs`, by row, and the basic values are B⁻¹ `rhs`.
 """
 
 from __future__ import annotations
@@ -31,6 +31,8 @@ BASIC, AT_LOWER, AT_UPPER, AT_ZERO = BasisStatus
 
 
 class DualPoint:
+    """The statuses, shifted costs and reduced costs at the current basis."""
+
     def __init__(self, matrix: Matrix, start: Start) -> None:
         assert start.dual is not None
         self.arena = Arena()
@@ -43,27 +45,27 @@ class DualPoint:
         self.upper = self.arena.borrow_doubles(start.dual.upper, variables)
         self.reduced = self.arena.load_doubles(start.reduced_cost, variables)
         self.value = self.arena.load_doubles(start.value, variables)
-        self.way = cython.cast(cython.p_schar, self.arena.allocate(variables, False))
-        self.demand = self.arena.blank_doubles(self.matrix.rows)
+        self.move = cython.cast(cython.p_schar, self.arena.allocate(variables, False))
+        self.rhs = self.arena.blank_doubles(self.matrix.rows)
         self.tolerance = start.settings.dual_tolerance
-        self.free = 0  # nonbasic variables with no bound, whose `way` is set for each pivot row
+        self.free = 0  # nonbasic variables with no bound, whose `move` is set for each pivot row
         with cython.nogil:
             for j in range(variables):
-                self.place(j, self.status[j])
+                self.set_status(j, self.status[j])
                 self.free += self.status[j] == AT_ZERO
             for position in range(self.matrix.rows):
                 self.value[self.basic[position]] = 0.0
-            self.sum_demand()
+            self.compute_rhs()
 
-    def place(self, j: int, status: int) -> None:
+    def set_status(self, j: int, status: int) -> None:
         self.status[j] = status
-        self.way[j] = (1 - 2 * (status == AT_UPPER)) * ((status != BASIC) & (self.lower[j] < self.upper[j]))
+        self.move[j] = (1 - 2 * (status == AT_UPPER)) * ((status != BASIC) & (self.lower[j] < self.upper[j]))
 
     def set_value(self, j: int, value: float) -> None:
         step, self.value[j] = value - self.value[j], value
         if step != 0.0:
             for e in range(self.matrix.start[j], self.matrix.start[j + 1]):
-                self.demand[self.matrix.index[e]] -= step * self.matrix.value[e]
+                self.rhs[self.matrix.index[e]] -= step * self.matrix.value[e]
 
     def check(self, change: Change) -> int:
         """Refuse a change that does not lead on from this basis: it may have come from another machine."""
@@ -77,7 +79,7 @@ class DualPoint:
         if not valid:
             raise ValueError(f"{change!r} does not apply to the current basis")
         change.column.expect(rows, 1)
-        if change.row is not None and not (change.row.is_whole and change.row.size == variables):
+        if change.row is not None and not (change.row.is_dense and change.row.size == variables):
             change.row.expect(variables, 1)
         if change.flips is not None:
             change.flips.expect(variables, 1)
@@ -89,7 +91,7 @@ class DualPoint:
             return 0.0
         entering, leaving, step, reduced = change.entering, change.leaving, change.dual_step, self.reduced
         index, rate, work = change.row.index, change.row.value, 60.0
-        if step != 0.0 and change.row.is_whole:
+        if step != 0.0 and change.row.is_dense:
             subtract_multiple(reduced, step, rate, change.row.count)
             work += 0.2 * change.row.count
         elif step != 0.0:
@@ -101,13 +103,13 @@ class DualPoint:
         if change.flips is not None:
             for k in range(change.flips.count):
                 j = change.flips.index[k]
-                self.place(j, AT_UPPER if change.flips.value[k] > 0.0 else AT_LOWER)
+                self.set_status(j, AT_UPPER if change.flips.value[k] > 0.0 else AT_LOWER)
                 self.set_value(j, self.upper[j] if change.flips.value[k] > 0.0 else self.lower[j])
             work += 20.0 * change.flips.count
         self.free -= self.status[entering] == AT_ZERO
-        self.place(entering, BASIC)
+        self.set_status(entering, BASIC)
         self.set_value(entering, 0.0)
-        self.place(leaving, change.leaving_status)
+        self.set_status(leaving, change.leaving_status)
         self.set_value(
             leaving, self.upper[leaving] if self.status[leaving] == AT_UPPER else self.lower[leaving]
         )
@@ -121,26 +123,26 @@ class DualPoint:
         duals.reindex()
         work = factorisation.btran(duals)
         for j in range(self.matrix.variables):
-            if self.way[j]:
+            if self.move[j]:
                 reduced = self.cost[j] - column_product(self.matrix, j, duals.value)
-                if self.way[j] * reduced < -self.tolerance or self.status[j] == AT_ZERO:
-                    kept = 0.0 if self.status[j] == AT_ZERO else self.way[j] * self.tolerance * (1 + j % 7)
+                if self.move[j] * reduced < -self.tolerance or self.status[j] == AT_ZERO:
+                    kept = 0.0 if self.status[j] == AT_ZERO else self.move[j] * self.tolerance * (1 + j % 7)
                     self.cost[j], reduced = self.cost[j] + kept - reduced, kept
                 self.reduced[j] = reduced
         return work + self.matrix.nonzeros + 3.0 * self.matrix.variables
 
-    def sum_demand(self) -> None:
-        memset(self.demand, 0, 8 * self.matrix.rows)
-        self.matrix.add_times(self.value, self.demand, False)
+    def compute_rhs(self) -> None:
+        memset(self.rhs, 0, 8 * self.matrix.rows)
+        self.matrix.add_times(self.value, self.rhs, False)
         for i in range(self.matrix.rows):
-            self.demand[i] = -self.demand[i]
+            self.rhs[i] = -self.rhs[i]
 
     def solve_values(self, factorisation: BasisFactorisation, values: SparseVector) -> float:
         """The basic values, by position. Returns the work."""
-        memcpy(values.value, self.demand, 8 * self.matrix.rows)
+        memcpy(values.value, self.rhs, 8 * self.matrix.rows)
         values.reindex()
         return factorisation.ftran(values)
 
     def costs(self) -> FloatArray:
-        """By variable, with their shifts."""
+        """The shifted costs, by variable."""
         return self.arena.export_doubles(self.cost, self.matrix.variables)

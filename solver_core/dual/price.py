@@ -12,7 +12,7 @@ from cython.cimports.asynplex.solver_core.dual.row_loops import add_row
 from cython.cimports.asynplex.solver_core.numerics.dense_loops import subtract_multiple
 from cython.cimports.libc.math import fabs
 
-from asynplex.solver_core.dual.band import Band
+from asynplex.solver_core.dual.price_partition import DualPricePartition
 from asynplex.solver_core.numerics.tolerances import NEGLIGIBLE_RATIO, NOT_ZERO
 from asynplex.solver_core.sparse.entries import Entries
 from asynplex.solver_core.sparse.memory import Arena
@@ -24,10 +24,12 @@ if TYPE_CHECKING:
     from asynplex.solver_core.sparse.vector import SparseVector
     from asynplex.solver_core.threads.thread_pool import ThreadPool
 
-TRACKED = 0.4  # work for each variable, above which the row is kept whole and gone over by vector units
+DENSE_ROW_WORK = 0.4  # work for each variable, above which the row is stored dense, for vectorised loops
 
 
-class RowPricer:
+class DualPricer:
+    """Computes pivot rows, in sparse or dense form. A dense row may be partitioned among threads."""
+
     def __init__(self, point: DualPoint, rows: Rows, thread_pool: ThreadPool) -> None:
         self.arena = Arena()
         self.point = point
@@ -36,53 +38,55 @@ class RowPricer:
         self.total = self.arena.doubles(self.variables)  # zero between calls
         self.listed = self.arena.blank_ints(2 * self.variables + 1)
         self.thread_pool = thread_pool
-        self.banded: dict[int, list[Band]] = {}  # by how many share a row
-        self.bands: list[Band] | None = None  # those at work
+        self.partitions_by_count: dict[int, list[DualPricePartition]] = {}
+        self.partitions: list[DualPricePartition] | None = None  # those of the current row
         self.work = 0.0
 
     def begin(self, vector: SparseVector) -> Entries:
-        """The row for this vector. It is complete after `end`."""
+        """Begin the pivot row for this row of B⁻¹. It is complete after `end`."""
         visits, start = 0, self.rows.start
         for k in range(vector.count):
             visits += start[vector.index[k] + 1] - start[vector.index[k]]
-        self.work, self.bands = 50.0 + 8.0 * vector.count, None
-        if 1.5 * visits + vector.count > TRACKED * self.variables:
-            row = Entries.whole(self.variables, False)
-            self.share_out(vector, row, 0.8 * visits + 0.1 * self.variables)
+        self.work, self.partitions = 50.0 + 8.0 * vector.count, None
+        if 1.5 * visits + vector.count > DENSE_ROW_WORK * self.variables:
+            row = Entries.dense(self.variables, False)
+            self.partition(vector, row, 0.8 * visits + 0.1 * self.variables)
             return row
-        count = self.scatter_tracked(vector)
+        count = self.scatter_sparse(vector)
         row = Entries.new(self.variables, count + vector.count, 1)
         self.gather(count, row)
         self.add_logicals(vector, row)
         self.work += 1.5 * visits + 2.0 * count
         return row
 
-    def share_out(self, vector: SparseVector, row: Entries, work: float) -> int:
-        count = self.thread_pool.shares(work)
-        if count not in self.banded:
-            self.banded[count] = [Band(self.rows, number, count) for number in range(count)]
-        self.bands = bands = self.banded[count]
-        for band in bands:
-            band.vector, band.row, band.work = vector, row, work / count
-            if not band.has_logicals:
-                self.thread_pool.post(band)
+    def partition(self, vector: SparseVector, row: Entries, work: float) -> int:
+        count = self.thread_pool.partition_count(work)
+        if count not in self.partitions_by_count:
+            self.partitions_by_count[count] = [
+                DualPricePartition(self.rows, number, count) for number in range(count)
+            ]
+        self.partitions = partitions = self.partitions_by_count[count]
+        for part in partitions:
+            part.vector, part.row, part.work = vector, row, work / count
+            if not part.has_logicals:
+                self.thread_pool.post(part)
         self.work += work / count
         return 0
 
     def end(self) -> int:
-        if self.bands is not None:
-            for band in self.bands:
-                if band.has_logicals:
-                    band.run()
-                self.thread_pool.finish(band)
-                band.row = None  # frees its memory for the next
+        if self.partitions is not None:
+            for part in self.partitions:
+                if part.has_logicals:
+                    part.run()
+                self.thread_pool.finish(part)
+                part.row = None  # frees its memory for the next
         return 0
 
     def combine(self, row: Entries, factor: float, other: Entries, leaving: int) -> Entries:
         """A row plus a multiple of the pivot row of a change just applied, in which `leaving` had a 1."""
-        if row.is_whole or other.is_whole:
-            result = Entries.whole(self.variables, True)
-            self.work = self.add_to_whole(result.value, row, 1.0) + self.add_to_whole(
+        if row.is_dense or other.is_dense:
+            result = Entries.dense(self.variables, True)
+            self.work = self.add_to_dense(result.value, row, 1.0) + self.add_to_dense(
                 result.value, other, factor
             )
             result.value[leaving] = factor
@@ -94,14 +98,14 @@ class RowPricer:
         self.work = 4.0 * (row.count + other.count)
         return result
 
-    def add_to_whole(self, whole: Doubles, row: Entries, factor: float) -> float:
-        if row.is_whole:
-            subtract_multiple(whole, -factor, row.value, row.count)
+    def add_to_dense(self, dense: Doubles, row: Entries, factor: float) -> float:
+        if row.is_dense:
+            subtract_multiple(dense, -factor, row.value, row.count)
             return 0.3 * row.count
-        add_row(whole, factor, row.index, row.value, row.count)
+        add_row(dense, factor, row.index, row.value, row.count)
         return 1.0 * row.count
 
-    def scatter_tracked(self, vector: SparseVector) -> int:
+    def scatter_sparse(self, vector: SparseVector) -> int:
         """Add up the products in `total`. Returns how many columns are `listed`."""
         column, value, total, listed = self.rows.column, self.rows.value, self.total, self.listed
         count, not_zero = 0, NOT_ZERO
@@ -122,19 +126,19 @@ class RowPricer:
         return count
 
     def gather(self, count: int, row: Entries) -> None:
-        index, value, total, way = row.index, row.value, self.total, self.point.way
+        index, value, total, move = row.index, row.value, self.total, self.point.move
         kept, negligible = 0, NEGLIGIBLE_RATIO
         for k in range(count):
             j = self.listed[k]
             product, total[j] = total[j], 0.0
             index[kept], value[kept] = j, product
-            kept += (fabs(product) > negligible) & way[j]
+            kept += (fabs(product) > negligible) & move[j]
         row.count = kept
 
     def add_logicals(self, vector: SparseVector, row: Entries) -> None:
-        index, value, way, columns, kept = row.index, row.value, self.point.way, self.columns, row.count
+        index, value, move, columns, kept = row.index, row.value, self.point.move, self.columns, row.count
         for k in range(vector.count):
             i = vector.index[k]
             index[kept], value[kept] = columns + i, -vector.value[i]
-            kept += way[columns + i] & 1
+            kept += move[columns + i] & 1
         row.count = kept

@@ -6,7 +6,7 @@ from asynplex.solver_core.sparse.vector cimport SparseVector
 from asynplex.solver_core.threads.thread_pool cimport Job
 
 
-cdef class Band(Job):
+cdef class DualPricePartition(Job):
     cdef Arena arena
     cdef Rows rows
     cdef SparseVector vector
@@ -16,6 +16,6 @@ cdef class Band(Job):
     cdef int* end
     cdef bint has_logicals
 
-    cdef long edge(self, long number, long count) noexcept
+    cdef long boundary(self, long number, long count) noexcept
     cdef int* entries_from(self, long column) except NULL
     cdef int run(self) except -1 nogil

@@ -1,7 +1,7 @@
-"""One thread's share of a whole pivot row: the columns from `low` to `high`.
+"""One thread's part of a dense pivot row: the columns from `low` to `high`.
 
-Row i of A has its entries in them from `first[i]` to `end[i]`. However the columns are shared out, each
-product is summed in the same order.
+Row i of A has its entries in those columns from `first[i]` to `end[i]`. However the columns are partitioned,
+each product is summed in the same order.
 """
 
 from __future__ import annotations
@@ -21,8 +21,11 @@ if TYPE_CHECKING:
     from asynplex.solver_core.sparse.vector import SparseVector
 
 
-class Band(Job):
-    """Number `number` of `count`, which have as many entries each. It prices `vector` into `row`."""
+class DualPricePartition(Job):
+    """A job that prices `vector` into its part of `row`.
+
+    It is part `number` of `count`, which all have about the same number of entries.
+    """
 
     def __init__(self, rows: Rows, number: int, count: int) -> None:
         super().__init__("PRICE")
@@ -31,10 +34,10 @@ class Band(Job):
         self.vector: SparseVector | None = None
         self.row: Entries | None = None
         self.has_logicals = number == 0
-        self.low, self.high = self.edge(number, count), self.edge(number + 1, count)
+        self.low, self.high = self.boundary(number, count), self.boundary(number + 1, count)
         self.first, self.end = self.entries_from(self.low), self.entries_from(self.high)
 
-    def edge(self, number: int, count: int) -> int:
+    def boundary(self, number: int, count: int) -> int:
         start, columns, j = self.rows.matrix.start, self.rows.matrix.columns, 0
         while number < count and start[j] < start[columns] * (1.0 * number / count):
             j += 1
@@ -54,15 +57,15 @@ class Band(Job):
     def run(self) -> int:
         if self.row is None or self.vector is None:
             return 0
-        whole, listed, x, first = self.row.value, self.vector.index, self.vector.value, self.first
-        memset(whole + self.low, 0, 8 * (self.high - self.low))
+        dense, listed, x, first = self.row.value, self.vector.index, self.vector.value, self.first
+        memset(dense + self.low, 0, 8 * (self.high - self.low))
         for k in range(self.vector.count):
             i = listed[k]
             add_row(
-                whole, x[i], self.rows.column + first[i], self.rows.value + first[i], self.end[i] - first[i]
+                dense, x[i], self.rows.column + first[i], self.rows.value + first[i], self.end[i] - first[i]
             )
         if self.has_logicals:
-            logicals = whole + self.rows.matrix.columns
+            logicals = dense + self.rows.matrix.columns
             for i in range(self.vector.size):
                 logicals[i] = -x[i]
         return 0

@@ -5,12 +5,12 @@ from asynplex.solver_core.simplex.breakpoints cimport Breakpoints
 from asynplex.solver_core.sparse.entries cimport Entries
 from asynplex.solver_core.sparse.memory cimport Arena
 
-cdef double FAIR_PIVOT, LEAST_RATE, HARRIS_DUAL
-cdef int AT_ZERO, CROWD
+cdef double MIN_PIVOT_SHARE, LEAST_RATE, HARRIS_DUAL
+cdef int AT_ZERO, NARROWING_COUNT
 
 
 @cython.final
-cdef class BoundFlipping:
+cdef class BoundFlippingRatioTest:
     cdef Arena arena
     cdef DualPoint point
     cdef Breakpoints breakpoints
@@ -18,11 +18,11 @@ cdef class BoundFlipping:
     cdef int* group_start
     cdef int* group_best
     cdef double slack, primal_tolerance
-    cdef int entering, flipped, crowd
+    cdef int entering, flipped, next_narrowing
     cdef double pivot, step, work
 
     cdef bint choose(self, Entries row, double side, double slope) noexcept nogil
-    cdef void turn_free_variables(self, Entries row, double side) noexcept nogil
+    cdef void orient_free_variables(self, Entries row, double side) noexcept nogil
     cdef double consider(self, long j, double room, double rate, double slope, double limit) noexcept nogil
     @cython.locals(first=long, j=long)
     cdef double collect(self, Entries row, double side, double slope) noexcept nogil
@@ -30,5 +30,5 @@ cdef class BoundFlipping:
     cdef double narrow(self, double slope, double limit) noexcept nogil
     cdef int pass_groups(self, double slope) noexcept nogil
     cdef double span(self, long j) noexcept nogil
-    cdef double relief(self, long k) noexcept nogil
+    cdef double flip_effect(self, long k) noexcept nogil
     cdef Entries flips(self)

@@ -26,12 +26,16 @@ if TYPE_CHECKING:
     from asynplex.solver_core.dual.point import DualPoint
 
 AT_ZERO = BasisStatus.AT_ZERO
-FAIR_PIVOT = 0.1  # a step is cut short rather than pivot on less than this share of the best it passed
-CROWD = 32  # breakpoints, from which it pays to look for a limit that they set together
+MIN_PIVOT_SHARE = 0.1  # a step is shortened to avoid a pivot below this share of the largest one passed
+NARROWING_COUNT = 32  # from this many breakpoints, it pays to look for a limit that they set together
 
 
-class BoundFlipping:
-    """`choose` leaves its answer in `entering`, `pivot`, `step` and the first `flipped` of `passed`."""
+class BoundFlippingRatioTest:
+    """The dual ratio test, with long steps and Harris's tolerances.
+
+    `choose` leaves its answer in `entering`, `pivot` and `step`. The first `flipped` breakpoints in `passed`
+    flip.
+    """
 
     def __init__(self, point: DualPoint, primal_tolerance: float) -> None:
         self.arena = Arena()
@@ -47,10 +51,12 @@ class BoundFlipping:
     def choose(self, row: Entries, side: float, slope: float) -> bool:
         """`side` is 1 if the leaving variable is too high, or -1. False if the slope never runs out."""
         if self.point.free:
-            self.turn_free_variables(row, side)
-        self.work = 100.0 + (0.4 if row.is_whole else 2.0) * row.count
+            self.orient_free_variables(row, side)
+        self.work = 100.0 + (0.4 if row.is_dense else 2.0) * row.count
         limit = self.collect(row, side, slope)
-        self.breakpoints.queue_up_to(self.narrow(slope, limit) if self.breakpoints.count > CROWD else limit)
+        self.breakpoints.queue_up_to(
+            self.narrow(slope, limit) if self.breakpoints.count > NARROWING_COUNT else limit
+        )
         self.work += 12.0 * self.breakpoints.count
         group = self.pass_groups(slope) - 1
         if group < 0:
@@ -58,39 +64,39 @@ class BoundFlipping:
         rate, largest = self.breakpoints.rate, 0.0
         for g in range(group + 1):
             largest = max(largest, rate[self.group_best[g]])
-        while group > 0 and rate[self.group_best[group]] < min(FAIR_PIVOT * largest, 1.0):
+        while group > 0 and rate[self.group_best[group]] < min(MIN_PIVOT_SHARE * largest, 1.0):
             group -= 1
         b = self.group_best[group]
         self.entering, self.flipped = self.breakpoints.item[b], self.group_start[group]
-        self.pivot = side * self.point.way[self.entering] * rate[b]
+        self.pivot = side * self.point.move[self.entering] * rate[b]
         self.step = side * max(self.breakpoints.step[b], 0.0)
         return True
 
-    def turn_free_variables(self, row: Entries, side: float) -> None:
+    def orient_free_variables(self, row: Entries, side: float) -> None:
         for k in range(row.count):
-            j = k if row.is_whole else row.index[k]
+            j = k if row.is_dense else row.index[k]
             if self.point.status[j] == AT_ZERO:
-                self.point.way[j] = 1 if side * row.value[k] > 0.0 else -1
+                self.point.move[j] = 1 if side * row.value[k] > 0.0 else -1
 
     def collect(self, row: Entries, side: float, slope: float) -> float:
         """List the breakpoints that may matter. Returns the longest step that could be taken."""
-        index, value, way, reduced, limit = row.index, row.value, self.point.way, self.point.reduced, 1e150
-        self.breakpoints.count, self.crowd = 0, CROWD
-        if not row.is_whole:
+        index, value, move, reduced, limit = row.index, row.value, self.point.move, self.point.reduced, 1e150
+        self.breakpoints.count, self.next_narrowing = 0, NARROWING_COUNT
+        if not row.is_dense:
             for k in range(row.count):
                 j = index[k]
-                rate, room = side * value[k] * way[j], reduced[j] * way[j]
+                rate, room = side * value[k] * move[j], reduced[j] * move[j]
                 if is_within(room, rate, limit):
                     limit = self.consider(j, room, rate, slope, limit)
             return limit
         for first in range(0, row.count, 64):
             near = all_within(
-                reduced + first, value + first, way + first, side, limit, min(row.count - first, 64)
+                reduced + first, value + first, move + first, side, limit, min(row.count - first, 64)
             )
             while near:
                 j = first + lowest_bit(near)
                 near &= near - 1
-                rate, room = side * value[j] * way[j], reduced[j] * way[j]
+                rate, room = side * value[j] * move[j], reduced[j] * move[j]
                 if is_within(room, rate, limit):
                     limit = self.consider(j, room, rate, slope, limit)
         return limit
@@ -100,9 +106,9 @@ class BoundFlipping:
             self.breakpoints.add(j, 0, room, rate)
             if rate * self.span(j) >= slope:  # no step can pass this one
                 return min(limit, max(room + self.slack, 0.01 * self.slack) / rate)
-            if self.breakpoints.count >= self.crowd:
+            if self.breakpoints.count >= self.next_narrowing:
                 limit = self.narrow(slope, limit)
-                self.crowd = 2 * self.breakpoints.count + CROWD
+                self.next_narrowing = 2 * self.breakpoints.count + NARROWING_COUNT
         return limit
 
     def narrow(self, slope: float, limit: float) -> float:
@@ -155,17 +161,17 @@ class BoundFlipping:
     def span(self, j: int) -> float:
         return self.point.upper[j] - self.point.lower[j]
 
-    def relief(self, k: int) -> float:
+    def flip_effect(self, k: int) -> float:
         """How much of the leaving variable's infeasibility flip k removes."""
         b = self.passed[k]
         return self.breakpoints.rate[b] * self.span(self.breakpoints.item[b])
 
     def flips(self) -> Entries | None:
-        """Each variable that flips, with how far it moves."""
+        """Each variable that flips, with the distance that it moves."""
         if self.flipped == 0:
             return None
         flips = Entries.new(self.point.matrix.variables, self.flipped, 1)
         for k in range(self.flipped):
             j = flips.index[k] = self.breakpoints.item[self.passed[k]]
-            flips.value[k] = self.point.way[j] * self.span(j)
+            flips.value[k] = self.point.move[j] * self.span(j)
         return flips

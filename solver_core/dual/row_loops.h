@@ -6,7 +6,7 @@
 #include "../numerics/intrinsics.h"
 
 /* All that a row's score depends on, together in the cache. */
-typedef struct { double x, lower, upper, weight, peak; } Row;
+typedef struct { double x, lower, upper, weight, max_weight; } Row;
 
 /* Its steepest-edge score: 0 unless it is past a bound by more than `tolerance`. */
 static inline double row_score(const Row *row, double tolerance) {
@@ -31,9 +31,9 @@ static inline void add_row(double *restrict total, double factor, const int *col
 /* Whether a reduced cost that moves at `rate` uses up its `room` in a step shorter than `limit`. */
 static inline int is_within(double room, double rate, double limit) { return (room > 0.0 ? room : 0.0) < limit * rate; }
 
-/* The same for up to 64 variables of a whole row, as a bit set. */
-WIDE static uint64_t all_within(
-    const double *reduced, const double *entry, const signed char *way, double side, double limit, long n
+/* The same for up to 64 variables of a dense row, as a bit set. */
+MULTIVERSIONED static uint64_t all_within(
+    const double *reduced, const double *entry, const signed char *move, double side, double limit, long n
 ) {
     #define BIT(i) (1ull << (i))
     #define EIGHT_BITS(i) BIT(i), BIT(i + 1), BIT(i + 2), BIT(i + 3), BIT(i + 4), BIT(i + 5), BIT(i + 6), BIT(i + 7)
@@ -41,7 +41,7 @@ WIDE static uint64_t all_within(
                                       EIGHT_BITS(32), EIGHT_BITS(40), EIGHT_BITS(48), EIGHT_BITS(56)};
     uint64_t found = 0;
     for (long j = 0; j < n; j++)
-        found |= bits[j] & -(uint64_t)is_within(reduced[j] * way[j], entry[j] * way[j], side * limit);
+        found |= bits[j] & -(uint64_t)is_within(reduced[j] * move[j], entry[j] * move[j], side * limit);
     return found;
 }
 

@@ -1,10 +1,11 @@
-"""The row manager's half of dual steepest edge: every basic value and row weight, by position.
+"""CHUZR by dual steepest edge: the row manager's basic values and row weights, by position.
 
-A row's score is its infeasibility squared, over its weight. While it is out with an iteration actor, or
-shelved, it is given no bounds.
+A row's score is its squared infeasibility divided by its weight. While an iteration actor holds the row, or
+after its pivot was rejected, the row is given infinite bounds so that its score is 0.
 
-A weight that has fallen far from its `peak` may be all rounding error. Too high, it would keep its row from
-ever being chosen, so it is guessed low instead, which the iteration actor finds out and corrects.
+A weight that has fallen far below its `max_weight` may be all rounding error. If it were too high, its row
+would never be chosen. So it is reset to 1, and the iteration actor that gets the row computes the true
+weight.
 """
 
 from __future__ import annotations
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 
 
 class RowPool(Pool):
+    """The candidate rows of the dual method, scored by dual steepest edge."""
+
     def __init__(self, start: Start) -> None:
         super().__init__(len(start.basic))
         assert start.dual is not None
@@ -43,12 +46,12 @@ class RowPool(Pool):
         for position in range(self.size):
             row, j = self.rows + position, self.basic[position]
             row.x, row.lower, row.upper = value[j], self.lower[j], self.upper[j]
-            row.weight = row.peak = max(weight[j], LEAST_WEIGHT)
+            row.weight = row.max_weight = max(weight[j], LEAST_WEIGHT)
             self.scores.score[position] = row_score(row, self.tolerance)
-        self.scores.settle()
+        self.scores.recompute_bounds()
 
     def weights(self) -> FloatArray:
-        """By variable: those of the basic ones' rows."""
+        """The weight of each basic variable's row, by variable."""
         scratch = Arena()
         weight = scratch.new_array(self.variables)
         memset(weight, 0, 8 * self.variables)
@@ -89,15 +92,15 @@ class RowPool(Pool):
             row = rows + index[k]
             row.x -= step * value[2 * k]
             row.weight = max(row.weight + value[2 * k + 1], least)
-            row.peak = max(row.peak, row.weight)
-            if row.weight < spoilt * row.peak and row.weight > 1.0:
-                row.weight = row.peak = 1.0
+            row.max_weight = max(row.max_weight, row.weight)
+            if row.weight < spoilt * row.max_weight and row.weight > 1.0:
+                row.weight = row.max_weight = 1.0
             score[index[k]] = row_score(row, tolerance)
         self.scores.note_changes(index, column.count)
 
     def correct(self, item: int, value: float, weight: float) -> None:
         self.rows[item].x, self.rows[item].weight = value, max(weight, LEAST_WEIGHT)
-        self.rows[item].peak = self.rows[item].weight
+        self.rows[item].max_weight = self.rows[item].weight
 
     def hold(self, item: int) -> None:
         self.rows[item].lower, self.rows[item].upper = -INFINITY, INFINITY

@@ -1,8 +1,9 @@
-"""What the row manager learns from the actor that made a change: the mirror of the primal's `Prices`.
+"""The update that the row manager gets from the actor that made a change, as `Prices` is in the primal
+method.
 
-`column` holds each entry of the pivotal column, with what the change adds to that row's weight. `shifts`
-holds what the bound flips add to the basic values before the step or, if `fresh`, every basic value anew.
-It may be absent. After a shelving both are, and `position` is -1.
+`column` holds each entry of the pivotal column, paired with what the change adds to that row's weight.
+`shifts` holds what the bound flips add to the basic values before the step or, if `fresh`, every basic value
+recomputed. It may be absent. After a rejected pivot both are absent, and `position` is -1.
 """
 
 from __future__ import annotations
@@ -12,6 +13,8 @@ from asynplex.solver_core.sparse.packing import Packer, Unpacker
 
 
 class Values:
+    """The changes to the basic values and the row weights that one dual iteration causes."""
+
     def __init__(self) -> None:
         self.position = self.entering = -1
         self.step = self.entering_value = 0.0
@@ -22,8 +25,8 @@ class Values:
 
     def pack(self) -> bytes:
         packer = Packer(36 + Entries.room_for(self.column) + Entries.room_for(self.shifts))
-        for whole in (self.position, self.entering, self.fresh):
-            packer.put_int(whole)
+        for number in (self.position, self.entering, self.fresh):
+            packer.put_int(number)
         for real in (self.step, self.entering_value, self.entering_weight):
             packer.put_double(real)
         Entries.put(self.column, packer)

@@ -1,16 +1,16 @@
 from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
 from asynplex.solver_core.sparse.vector cimport SparseVector
-from asynplex.solver_core.threads.thread_pool cimport ThreadPool, Job
+from asynplex.solver_core.threads.thread_pool cimport Job, ThreadPool
 
-cdef double WORTH_FTRAN, WORTH_BTRAN
+cdef double MIN_FTRAN_WORK, MIN_BTRAN_WORK
 
 
-cdef class SideSolve(Job):
+cdef class BackgroundSolve(Job):
     cdef ThreadPool thread_pool
-    cdef BasisFactorisation factorisation, twin
+    cdef BasisFactorisation factorisation, thread_copy
     cdef SparseVector vector
-    cdef bint transposed, listed
-    cdef double usual_work, posted_at
+    cdef bint transposed, indexed
+    cdef double mean_work, posted_at
 
     cdef bint is_worth_sharing(self) noexcept
     cdef int begin(self) except -1

@@ -10,7 +10,7 @@ cdef double DROP, SINGULAR
 @cython.final
 cdef class DenseBlock:
     cdef Arena arena
-    cdef Elimination done
+    cdef Elimination elimination
     cdef double* block
     cdef int* rows
     cdef int* positions

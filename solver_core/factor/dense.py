@@ -22,13 +22,15 @@ if TYPE_CHECKING:
 
 
 class DenseBlock:
-    def __init__(self, done: Elimination) -> None:
+    """A left-looking dense LU factorisation of what the Markowitz stage leaves."""
+
+    def __init__(self, elimination: Elimination) -> None:
         self.arena = Arena()
-        self.done = done
-        self.rows = self.arena.ints(self.done.size)
-        self.positions = self.arena.ints(self.done.size)
-        self.slot = self.arena.ints(self.done.size)  # where each row is loaded
-        self.row_length = self.arena.ints(self.done.size)  # by row, as loaded
+        self.elimination = elimination
+        self.rows = self.arena.ints(self.elimination.size)
+        self.positions = self.arena.ints(self.elimination.size)
+        self.slot = self.arena.ints(self.elimination.size)  # where each row is loaded
+        self.row_length = self.arena.ints(self.elimination.size)  # by row, as loaded
         self.block = self.arena.doubles(0)
         self.order = self.capacity = 0
 
@@ -37,7 +39,7 @@ class DenseBlock:
         count = self.load(columns)
         order, step = self.order, 0
         for c in range(count):
-            if self.done.is_stopped():
+            if self.elimination.is_stopped():
                 break
             position = self.positions[c]
             column = self.block + step * order
@@ -50,25 +52,25 @@ class DenseBlock:
                     subtract_multiple(
                         column + (k + 1), column[k] / earlier[k], earlier + (k + 1), order - k - 1
                     )
-                    self.done.work += 8.0 + 0.15 * (order - k)
+                    self.elimination.work += 8.0 + 0.15 * (order - k)
             chosen = self.choose_row(column, step)
             if chosen < 0:
                 continue
             self.swap_rows(step, chosen, step + 1)
-            self.done.add_pivot(self.rows[step], position, column[step])
-            self.done.reserve(order)
+            self.elimination.add_pivot(self.rows[step], position, column[step])
+            self.elimination.reserve(order)
             for r in range(order):
                 if r != step and fabs(column[r]) > DROP:
-                    self.done.add_entry(self.rows[r], position, column[r])
-            self.done.work += 6.0 * order
+                    self.elimination.add_entry(self.rows[r], position, column[r])
+            self.elimination.work += 6.0 * order
             step += 1
         return 0
 
     def load(self, columns: Lines) -> int:
         """List the rows that are left, and the columns by rising length. Returns how many columns."""
         self.order = 0
-        for row in range(self.done.size):
-            if self.done.step_of_row[row] < 0:
+        for row in range(self.elimination.size):
+            if self.elimination.step_of_row[row] < 0:
                 self.rows[self.order] = row
                 self.slot[row] = self.order
                 self.row_length[row] = 0
@@ -96,7 +98,7 @@ class DenseBlock:
         if largest > SINGULAR:
             for r in range(step, self.order):
                 if (
-                    fabs(column[r]) >= self.done.threshold * largest
+                    fabs(column[r]) >= self.elimination.threshold * largest
                     and self.row_length[self.rows[r]] < shortest
                 ):
                     chosen, shortest = r, self.row_length[self.rows[r]]

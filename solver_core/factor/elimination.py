@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 
 class Elimination:
+    """The pivots and the entries of L and U that INVERT has found so far."""
+
     def __init__(self, size: int, stop: StopFlag) -> None:
         self.arena = Arena()
         self.stop = stop
@@ -53,7 +55,7 @@ class Elimination:
         self.steps += 1
 
     def largest_since(self, step: int, entry: int) -> float:
-        """Of the pivots from this step on, and the entries from this one on."""
+        """The largest magnitude among the pivots from `step` on, and the entries from `entry` on."""
         largest = 0.0
         for k in range(step, self.steps):
             largest = max(largest, fabs(self.pivot[k]))

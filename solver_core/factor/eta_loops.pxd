@@ -7,4 +7,4 @@ cdef extern from "eta_loops.h" nogil:
     void subtract_entries_from_pairs(
         double* pairs, double first, double second, const int* index, const double* value, long n
     )
-    void subtract_wholes(double* x, long width, long count, double** whole, const double* factor, long n)
+    void subtract_dense_etas(double* x, long width, long count, double** dense, const double* factor, long n)

@@ -5,11 +5,11 @@ from asynplex.solver_core.factor.etas cimport EtaFile
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
-cdef double DROP, LINK, NOT_ZERO
+cdef double DROP, LINK_WORK, NOT_ZERO
 
 
 @cython.final
-cdef class EtaPasses:
+cdef class EtaSolver:
     cdef Arena arena
     cdef EtaFile etas
     cdef long slots
@@ -21,13 +21,13 @@ cdef class EtaPasses:
     cdef double waiting_step[8]
     cdef double pivotal[8]
 
-    cdef int fit(self) except -1
+    cdef int resize_workspace(self) except -1
     @cython.locals(count=long, noted=long, eta=long, changed=bint)
     cdef double ftran(self, SparseVector vector, int first) noexcept nogil
     cdef void mark_pivots(self, long position, long first, long end) noexcept nogil
     @cython.locals(eta=long)
     cdef long take_first_mark(self, long first) noexcept nogil
-    cdef double ftran_whole(self, double* x, long width, long first) noexcept nogil
+    cdef double ftran_dense(self, double* x, long width, long first) noexcept nogil
     cdef inline double item(self, const double* x, long width, long position, long which) noexcept nogil
     cdef void apply_waiting(self, double* x, long width) noexcept nogil
     cdef double btran(self, SparseVector vector) noexcept nogil

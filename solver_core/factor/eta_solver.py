@@ -1,13 +1,17 @@
-"""FTRAN and BTRAN through the etas. They only read the eta file, so several may run at once.
+"""FTRAN and BTRAN through the eta file. They only read it, so several may run at once.
 
-A sparse vector marks the etas that matter to it, and visits no others. Each pass returns the work it did.
+For a sparse vector, the etas that can affect it are marked and no others are visited. Each method returns the
+work that it did.
 """
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cython.cimports.asynplex.solver_core.factor.eta_loops import subtract_entries_from_pairs, subtract_wholes
+from cython.cimports.asynplex.solver_core.factor.eta_loops import (
+    subtract_dense_etas,
+    subtract_entries_from_pairs,
+)
 from cython.cimports.asynplex.solver_core.numerics.dense_loops import dot
 from cython.cimports.asynplex.solver_core.numerics.intrinsics import bit, highest_bit, lowest_bit
 from cython.cimports.libc.math import fabs
@@ -21,13 +25,13 @@ if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Doubles, Ints, Pointer
     from asynplex.solver_core.sparse.vector import SparseVector
 
-LINK = 3.0  # the work of following one link of a chain, which is seldom in the cache
+LINK_WORK = 3.0  # the work of following one link of a chain, which is seldom in the cache
 
 
-class EtaPasses:
-    """`marks` and `total` are by eta, and are zero between passes."""
+class EtaSolver:
+    """The workspace for applying etas. `marks` and `total` are by eta, and are zero between calls."""
 
-    # The whole etas that FTRAN has met but not yet applied, and what they leave at their pivots.
+    # The dense etas that FTRAN has reached but not yet applied, and the results at their pivot positions.
     waiting_eta: Pointer[Doubles]
     waiting_position: Ints
     waiting_step: Doubles
@@ -37,10 +41,10 @@ class EtaPasses:
         self.etas = etas
         self.waiting = 0
         self.slots = -1
-        self.fit()
+        self.resize_workspace()
 
-    def fit(self) -> int:
-        """To be called when an eta has been appended."""
+    def resize_workspace(self) -> int:
+        """This must be called after an eta has been appended."""
         if self.slots != self.etas.slots:
             self.arena, self.slots = Arena(), self.etas.slots
             self.total, self.marks = self.arena.doubles(self.slots), self.arena.words(self.slots // 64 + 1)
@@ -88,14 +92,14 @@ class EtaPasses:
             memset(self.marks, 0, 8 * (self.etas.count // 64 + 1))
         vector.count = count
         if eta < self.etas.count:
-            work += self.ftran_whole(x, 1, eta)
+            work += self.ftran_dense(x, 1, eta)
             vector.reindex()
         elif changed:
             vector.prune()
         return work
 
     def mark_pivots(self, position: int, first: int, end: int) -> None:
-        """Those of the etas in `range(first, end)` that pivot at this position."""
+        """Mark the etas in `range(first, end)` that pivot at this position."""
         eta = self.etas.last_pivot[position]
         while eta >= first:
             if eta < end:
@@ -103,7 +107,7 @@ class EtaPasses:
             eta = self.etas.previous_pivot[eta]
 
     def take_first_mark(self, first: int) -> int:
-        """No eta before `first` is marked. Returns `count` if none is."""
+        """Unmark and return the first marked eta, which is at least `first`, or else return `count`."""
         for w in range(first >> 6, self.etas.count // 64 + 1):
             if self.marks[w]:
                 eta: int = 64 * w + lowest_bit(self.marks[w])
@@ -111,8 +115,8 @@ class EtaPasses:
                 return eta
         return self.etas.count
 
-    def ftran_whole(self, x: Doubles, width: int, first: int) -> float:
-        """The same for one vector, or two interleaved, with no tracking. Whole etas go four to a pass."""
+    def ftran_dense(self, x: Doubles, width: int, first: int) -> float:
+        """Apply the etas to one dense vector, or to two interleaved. Four dense etas share one pass."""
         work = 1.0 * (self.etas.count - first)
         for eta in range(first, self.etas.count):
             position = self.etas.pivot_position[eta]
@@ -147,7 +151,7 @@ class EtaPasses:
         return work
 
     def item(self, x: Doubles, width: int, position: int, which: int) -> float:
-        """As it will be once the waiting etas have been applied."""
+        """An item of the vector, as it will be once the waiting etas have been applied."""
         item = x[width * position + which]
         for k in range(self.waiting):
             step = self.waiting_step[2 * k + which]
@@ -160,7 +164,7 @@ class EtaPasses:
         for k in range(self.waiting):
             for which in range(width):
                 self.pivotal[2 * k + which] = self.item(x, width, self.waiting_position[k], which)
-        subtract_wholes(x, width, self.waiting, self.waiting_eta, self.waiting_step, self.etas.size)
+        subtract_dense_etas(x, width, self.waiting, self.waiting_eta, self.waiting_step, self.etas.size)
         for k in range(self.waiting):
             for which in range(width):
                 x[width * self.waiting_position[k] + which] = self.pivotal[2 * k + which]
@@ -174,7 +178,7 @@ class EtaPasses:
             links = 0
             for k in range(vector.count):
                 links += self.etas.chained[vector.index[k]]
-            if LINK * links + 1.5 * self.etas.blocks * vector.count < self.full_work():
+            if LINK_WORK * links + 1.5 * self.etas.blocks * vector.count < self.full_work():
                 return self.btran_sparse(vector)
         return self.btran_full(vector)
 
@@ -206,22 +210,22 @@ class EtaPasses:
         return self.full_work()
 
     def btran_sparse(self, vector: SparseVector) -> float:
-        """`total[j]` gathers eta j's product with the vector as the nonzeros arise, and they mark the eta."""
+        """Each nonzero, as it arises, marks the etas that it meets and adds its products to `total`."""
         x, work, marks = vector.value, 0.05 * self.etas.count, self.marks
         for w in range(self.etas.count // 64 + 1):
-            marks[w] = self.etas.is_whole[w]
+            marks[w] = self.etas.is_dense[w]
         for k in range(vector.count):
             self.mark_pivots(vector.index[k], 0, self.etas.count)
-            work += 2.0 + LINK * self.add_to_totals(vector.index[k], x[vector.index[k]], self.etas.count)
+            work += 2.0 + LINK_WORK * self.add_to_totals(vector.index[k], x[vector.index[k]], self.etas.count)
         for w in range(self.etas.count // 64, -1, -1):
             while marks[w]:
                 eta = 64 * w + highest_bit(marks[w])
                 marks[w] ^= bit(eta)
                 total, position, self.total[eta] = self.total[eta], self.etas.pivot_position[eta], 0.0
                 if self.etas.block_of[eta] >= 0:
-                    whole = self.etas.block + self.etas.block_of[eta] * self.etas.size
+                    dense = self.etas.block + self.etas.block_of[eta] * self.etas.size
                     for k in range(vector.count):
-                        total += whole[vector.index[k]] * x[vector.index[k]]
+                        total += dense[vector.index[k]] * x[vector.index[k]]
                     work += 1.5 * vector.count
                 before = x[position]
                 result = (before - total) * self.etas.reciprocal[eta]
@@ -232,11 +236,11 @@ class EtaPasses:
                     self.mark_pivots(position, 0, eta)
                 else:
                     continue
-                work += 10.0 + LINK * self.add_to_totals(position, x[position] - before, eta)
+                work += 10.0 + LINK_WORK * self.add_to_totals(position, x[position] - before, eta)
         return work
 
     def add_to_totals(self, position: int, x: float, end: int) -> int:
-        """Those of the etas before number `end`."""
+        """Add one item's products to the etas before number `end`. Returns how many links it followed."""
         e, visited, links = self.etas.newest[position], 0, self.etas.links
         while e >= 0 and links[e].owner >= end:
             e, visited = links[e].older, visited + 1

@@ -32,11 +32,11 @@ cdef class EtaFile:
     cdef Link* links
     cdef int* last_pivot
     cdef int* previous_pivot
-    cdef uint64_t* is_whole
+    cdef uint64_t* is_dense
 
     cdef int append(self, int basis, int position, Entries column) except -1
     cdef int make_room(self, long entries, long blocks) except -1
-    cdef void note_if_whole(self, long eta) noexcept nogil
+    cdef void note_if_dense(self, long eta) noexcept nogil
     cdef void link(self, int eta) noexcept nogil
     @cython.locals(blocks_gone=long)
     cdef void drop_through(self, int basis) noexcept nogil

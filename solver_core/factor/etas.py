@@ -2,10 +2,10 @@
 
 Eta j made basis number `basis[j]` by a pivot at `pivot_position[j]`. Its other entries are
 `index[start[j]:start[j + 1]]` and `value[...]`, or if they are many, the full vector number `block_of[j]`
-in `block`. Etas are only appended, so the factors of any earlier basis can be swapped in beneath them.
+in `block`. Etas are only appended, so the factors can be replaced by those of any later basis.
 
-Sparse entries are also chained by position: `chained` of them, from `newest` through their `links`. So are
-the pivots, from `last_pivot` through `previous_pivot`.
+The sparse entries at each position also form a linked list, of length `chained`, from `newest` through
+`links`. The etas that pivot at each position form another, from `last_pivot` through `previous_pivot`.
 """
 
 from __future__ import annotations
@@ -21,10 +21,12 @@ from asynplex.solver_core.sparse.memory import Arena
 if TYPE_CHECKING:
     from asynplex.solver_core.sparse.entries import Entries
 
-DENSE = 0.08  # an eta this full is stored whole
+DENSE = 0.08  # an eta with more than this share of nonzeros is stored as a dense vector
 
 
 class EtaFile:
+    """The eta vectors of the basis changes since the factorised basis, oldest first."""
+
     def __init__(self, size: int) -> None:
         self.arena = Arena()
         self.size = size
@@ -42,7 +44,7 @@ class EtaFile:
         self.newest = self.arena.ints(self.size)
         self.last_pivot = self.arena.ints(self.size)
         self.previous_pivot = self.arena.ints(0)
-        self.is_whole = self.arena.words(1)
+        self.is_dense = self.arena.words(1)
         for i in range(self.size):
             self.newest[i] = self.last_pivot[i] = -1
 
@@ -50,11 +52,11 @@ class EtaFile:
         eta, end, pivot = self.count, self.start[self.count], 0.0
         if column.count > DENSE * self.size:
             self.make_room(end, self.blocks + 1)
-            whole = self.block + self.blocks * self.size
-            memset(whole, 0, 8 * self.size)
+            dense = self.block + self.blocks * self.size
+            memset(dense, 0, 8 * self.size)
             for k in range(column.count):
-                whole[column.index[k]] = column.value[k]
-            pivot, whole[position] = whole[position], 0.0
+                dense[column.index[k]] = column.value[k]
+            pivot, dense[position] = dense[position], 0.0
             self.block_of[eta] = self.blocks
             self.blocks += 1
         else:
@@ -75,7 +77,7 @@ class EtaFile:
         return 0
 
     def make_room(self, entries: int, blocks: int) -> int:
-        """For one more eta. Room doubles, so that it soon stops growing."""
+        """Make room for one more eta. Capacities double, so that they soon stop growing."""
         if self.count == self.slots:
             self.slots = 2 * self.slots + 64
             self.basis = self.arena.resize_ints(self.basis, self.slots)
@@ -84,9 +86,9 @@ class EtaFile:
             self.start = self.arena.resize_ints(self.start, self.slots + 1)
             self.block_of = self.arena.resize_ints(self.block_of, self.slots)
             self.previous_pivot = self.arena.resize_ints(self.previous_pivot, self.slots)
-            self.is_whole = self.arena.words(self.slots // 64 + 1)
+            self.is_dense = self.arena.words(self.slots // 64 + 1)
             for eta in range(self.count):
-                self.note_if_whole(eta)
+                self.note_if_dense(eta)
         if entries > self.capacity:
             self.capacity = 2 * entries + 1024
             self.index = self.arena.resize_ints(self.index, self.capacity)
@@ -97,12 +99,12 @@ class EtaFile:
             self.block = self.arena.resize_doubles(self.block, self.block_capacity * self.size)
         return 0
 
-    def note_if_whole(self, eta: int) -> None:
+    def note_if_dense(self, eta: int) -> None:
         if self.block_of[eta] >= 0:
-            self.is_whole[eta >> 6] |= bit(eta)
+            self.is_dense[eta >> 6] |= bit(eta)
 
     def link(self, eta: int) -> None:
-        self.note_if_whole(eta)
+        self.note_if_dense(eta)
         self.previous_pivot[eta] = self.last_pivot[self.pivot_position[eta]]
         self.last_pivot[self.pivot_position[eta]] = eta
         index, newest, links = self.index, self.newest, self.links
@@ -112,14 +114,14 @@ class EtaFile:
             self.chained[index[e]] += 1
 
     def drop_through(self, basis: int) -> None:
-        """Forget the etas that the factors of this basis make needless."""
+        """Drop the etas up to this basis number, whose factors have replaced them."""
         gone, blocks_gone = 0, 0
         while gone < self.count and self.basis[gone] <= basis:
             blocks_gone += self.block_of[gone] >= 0
             gone += 1
         for i in range(self.size):
             self.newest[i], self.chained[i], self.last_pivot[i] = -1, 0, -1
-        memset(self.is_whole, 0, 8 * (self.slots // 64 + 1))
+        memset(self.is_dense, 0, 8 * (self.slots // 64 + 1))
         first, end = self.start[gone], self.start[self.count]
         self.count -= gone
         self.blocks -= blocks_gone

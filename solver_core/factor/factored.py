@@ -1,4 +1,4 @@
-"""A basis with all that it takes to solve with it."""
+"""A factorised basis, as one solve leaves it for the next."""
 
 from typing import NamedTuple
 
@@ -10,8 +10,10 @@ Etas = tuple[tuple[int, Entries], ...]  # each one's position and pivotal column
 
 
 class Factored(NamedTuple):
+    """A basis with its LU factors and etas, so that it can be used again without an INVERT."""
+
     factors: Factors
     basic: IndexArray  # the variable in each position
-    etas: Etas = ()  # on top of the factors
+    etas: Etas = ()  # for the basis changes since the factors were made
     value: FloatArray | None = None  # of every variable, when last solved for
-    prices: tuple[FloatArray, FloatArray] | None = None  # costs by variable, and what they reduce to
+    prices: tuple[FloatArray, FloatArray] | None = None  # the costs and the reduced costs, by variable

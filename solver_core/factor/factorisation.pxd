@@ -1,15 +1,15 @@
 cimport cython
 from libc.stdint cimport uint64_t
 
-from asynplex.solver_core.factor.eta_passes cimport EtaPasses
+from asynplex.solver_core.factor.eta_solver cimport EtaSolver
 from asynplex.solver_core.factor.etas cimport EtaFile
 from asynplex.solver_core.factor.factors cimport Factors
-from asynplex.solver_core.factor.sweeps cimport Sweeps
+from asynplex.solver_core.factor.triangular cimport TriangularFactors
 from asynplex.solver_core.sparse.entries cimport Entries
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
-cdef double DROP, SPARSE, LONG
+cdef double DROP, HYPER_SPARSE, LONG_COLUMN
 
 
 @cython.final
@@ -17,7 +17,7 @@ cdef class BasisFactorisation:
     cdef Arena arena
     cdef readonly Factors factors
     cdef readonly EtaFile etas
-    cdef EtaPasses passes
+    cdef EtaSolver eta_solver
     cdef int size
     cdef double* by_step
     cdef double* by_position
@@ -26,19 +26,19 @@ cdef class BasisFactorisation:
     cdef int* regions
     cdef double eta_work
 
-    cdef BasisFactorisation twin(self)
-    cdef int follow(self, BasisFactorisation leader) except -1
+    cdef BasisFactorisation thread_copy(self)
+    cdef int synchronise(self, BasisFactorisation original) except -1
     cpdef install(self, Factors factors, int basis)
     cdef int append(self, int basis, int position, Entries column) except -1
     cdef double ftran(self, SparseVector vector) noexcept nogil
     cdef double btran(self, SparseVector vector) noexcept nogil
-    cdef double ftran_unlisted(self, SparseVector vector) noexcept nogil
+    cdef double ftran_unindexed(self, SparseVector vector) noexcept nogil
     cdef double solve_dense(
-        self, Sweeps sweeps, SparseVector vector, const int* step_of, const double* before,
+        self, TriangularFactors triangles, SparseVector vector, const int* step_of, const double* before,
         const int* item_at, const double* after
     ) noexcept nogil
     cdef double solve_sparse(
-        self, Sweeps sweeps, SparseVector vector, const int* step_of, const double* before,
+        self, TriangularFactors triangles, SparseVector vector, const int* step_of, const double* before,
         const int* item_at, const double* after
     ) noexcept nogil
     @cython.locals(found=long)

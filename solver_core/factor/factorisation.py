@@ -1,11 +1,11 @@
-"""FTRAN and BTRAN: solves with the current basis, through its factors and the etas on top of them."""
+"""FTRAN and BTRAN: solves with the current basis, through the LU factors and the product-form etas."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.asynplex.solver_core.factor.sweep_loops import (
+from cython.cimports.asynplex.solver_core.factor.triangular_loops import (
     permute,
     permute_pairs,
     scatter_pairs,
@@ -15,7 +15,7 @@ from cython.cimports.asynplex.solver_core.numerics.intrinsics import bit, lowest
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memset
 
-from asynplex.solver_core.factor.eta_passes import EtaPasses
+from asynplex.solver_core.factor.eta_solver import EtaSolver
 from asynplex.solver_core.factor.etas import EtaFile
 from asynplex.solver_core.numerics.tolerances import DROP
 from asynplex.solver_core.sparse.entries import Entries
@@ -25,22 +25,25 @@ from asynplex.solver_core.sparse.vector import SparseVector
 if TYPE_CHECKING:
     from asynplex.solver_core.factor.factored import Etas
     from asynplex.solver_core.factor.factors import Factors
-    from asynplex.solver_core.factor.sweeps import Sweeps
+    from asynplex.solver_core.factor.triangular import TriangularFactors
     from asynplex.solver_core.numerics.arrays import Doubles, FloatArray, Ints
 
-SPARSE = 0.12  # results expected to be less full than this have their nonzeros tracked
-LONG = 6  # with columns this long, BTRAN does best to read the same entries as FTRAN, which share the cache
+HYPER_SPARSE = 0.12  # a result that is expected to be less dense than this has its nonzeros tracked
+LONG_COLUMN = 6  # from this mean length, BTRAN reads FTRAN's copy of the factors, which is in the cache
 
 
 class BasisFactorisation:
-    """`ftran` and `btran` work in place and return their work. `eta_work` adds up the etas' share of it."""
+    """The inverse of the current basis, as LU factors followed by an eta for each later change.
+
+    `ftran` and `btran` work in place and return their work. `eta_work` adds up the part that the etas caused.
+    """
 
     def __init__(self, factors: Factors, etas: Etas = ()) -> None:
         self.arena = Arena()
         self.factors = factors
         self.size = self.factors.size
         self.etas = EtaFile(self.size)
-        self.passes = EtaPasses(self.etas)
+        self.eta_solver = EtaSolver(self.etas)
         self.by_step = self.arena.doubles(2 * self.size)  # zero between solves, as are the marks
         self.by_position = self.arena.blank_doubles(2 * self.size)
         self.marks = self.arena.words(self.factors.by_row.words)
@@ -55,18 +58,18 @@ class BasisFactorisation:
             cython.cast(Entries, column).expect(self.size, 1)
             self.append(0, position, column)
 
-    def twin(self) -> BasisFactorisation:
-        """One with its own working memory, for another thread. It must `follow` this before each use."""
-        twin = BasisFactorisation(self.factors)
-        twin.etas, twin.passes = self.etas, EtaPasses(self.etas)
-        return twin
+    def thread_copy(self) -> BasisFactorisation:
+        """A copy with its own workspace, for another thread. Call `synchronise` before each use."""
+        thread_copy = BasisFactorisation(self.factors)
+        thread_copy.etas, thread_copy.eta_solver = self.etas, EtaSolver(self.etas)
+        return thread_copy
 
-    def follow(self, leader: BasisFactorisation) -> int:
-        self.factors, self.eta_work = leader.factors, 0.0
-        return self.passes.fit()
+    def synchronise(self, original: BasisFactorisation) -> int:
+        self.factors, self.eta_work = original.factors, 0.0
+        return self.eta_solver.resize_workspace()
 
     def install(self, factors: Factors, basis: int) -> None:
-        """Swap in the factors of an earlier basis, or this one, and keep only the etas made since."""
+        """Replace the factors by those of basis number `basis`, and keep only the later etas."""
         if factors is None or factors.size != self.size:
             raise ValueError(f"expected the factors of a basis of {self.size} rows")
         self.factors = factors
@@ -76,38 +79,38 @@ class BasisFactorisation:
     def append(self, basis: int, position: int, column: Entries) -> int:
         """Add the eta that makes basis number `basis`."""
         self.etas.append(basis, position, column)
-        return self.passes.fit()
+        return self.eta_solver.resize_workspace()
 
     def ftran(self, vector: SparseVector) -> float:
-        """From a column by row, to B⁻¹ times it by position."""
-        work = self.ftran_unlisted(vector)
+        """Replace a vector by row with B⁻¹ times it, by position."""
+        work = self.ftran_unindexed(vector)
         if vector.count == self.size:
             vector.reindex()
         return work
 
-    def ftran_unlisted(self, vector: SparseVector) -> float:
-        """The same, except that a dense result is left with its `count` at `size` and its `index` spoilt."""
+    def ftran_unindexed(self, vector: SparseVector) -> float:
+        """Like `ftran`, but a dense result has `count` equal to `size`, and no valid `index`."""
         step_of, item_at = self.factors.step_of_row, self.factors.position_at
         if self.is_sparse(vector):
             work = self.solve_sparse(
                 self.factors.by_column, vector, step_of, self.ones, item_at, self.factors.reciprocal
             )
-            eta_work = self.passes.ftran(vector, 0)
+            eta_work = self.eta_solver.ftran(vector, 0)
         else:
             work = self.solve_dense(
                 self.factors.by_column, vector, step_of, self.ones, item_at, self.factors.reciprocal
             )
-            eta_work = self.passes.ftran_whole(vector.value, 1, 0)
+            eta_work = self.eta_solver.ftran_dense(vector.value, 1, 0)
         self.eta_work += eta_work
         return work + eta_work
 
     def btran(self, vector: SparseVector) -> float:
-        """From a row by position, to it times B⁻¹ by row."""
+        """Replace a vector by position with B⁻ᵀ times it, by row."""
         work = self.btran_etas(vector)
         return work + self.btran_factors(vector)
 
     def ftran_both(self, first: SparseVector, second: SparseVector) -> float:
-        """For dense results: the two share a pass over the factors and the etas. The second is unlisted."""
+        """FTRAN two vectors with dense results in one pass. The second gets no valid `index`."""
         pairs, step_of = self.by_step, self.factors.step_of_row
         self.load(first, pairs, 2, step_of, self.ones)
         self.load(second, pairs + 1, 2, step_of, self.ones)
@@ -116,7 +119,7 @@ class BasisFactorisation:
         self.sample_density(second, pairs + 1, 2)
         scatter_pairs(self.by_position, pairs, self.factors.reciprocal, self.factors.position_at, self.size)
         memset(pairs, 0, 16 * self.size)
-        eta_work = self.passes.ftran_whole(self.by_position, 2, 0)
+        eta_work = self.eta_solver.ftran_dense(self.by_position, 2, 0)
         self.eta_work += eta_work
         split_pairs(first.value, second.value, self.by_position, self.size)
         first.reindex()
@@ -124,14 +127,14 @@ class BasisFactorisation:
         return work + eta_work + 2.0 * self.size
 
     def btran_both(self, first: SparseVector, second: SparseVector) -> float:
-        """Unless one is sparse, the two share a pass over the factors."""
+        """BTRAN two vectors. Unless one is sparse, they share a pass over the factors."""
         work = self.btran_etas(first) + self.btran_etas(second)
         if self.is_sparse(first) or self.is_sparse(second):
             return work + self.btran_factors(first) + self.btran_factors(second)
         pairs, step_of, row_at = self.by_step, self.factors.step_of_position, self.factors.row_at
         self.load(first, pairs, 2, step_of, self.factors.reciprocal)
         self.load(second, pairs + 1, 2, step_of, self.factors.reciprocal)
-        if self.factors.count > LONG * self.factors.by_column.busy:
+        if self.factors.count > LONG_COLUMN * self.factors.by_column.nonempty:
             work += self.factors.by_column.solve_pairs_transposed(pairs)
         else:
             work += self.factors.by_row.solve_pairs(pairs, max(first.density, second.density))
@@ -144,7 +147,7 @@ class BasisFactorisation:
         return work + 2.0 * self.size
 
     def btran_etas(self, vector: SparseVector) -> float:
-        work = self.passes.btran(vector)
+        work = self.eta_solver.btran(vector)
         self.eta_work += work
         return work
 
@@ -158,16 +161,16 @@ class BasisFactorisation:
 
     def solve_dense(
         self,
-        sweeps: Sweeps,
+        triangles: TriangularFactors,
         vector: SparseVector,
         step_of: Ints,
         before: Doubles,
         item_at: Ints,
         after: Doubles,
     ) -> float:
-        """Permute and scale into elimination order, sweep, then scale and permute out of it."""
+        """Permute and scale into pivot order, solve with the triangles, and scale and permute back."""
         self.load(vector, self.by_step, 1, step_of, before)
-        work = sweeps.solve(self.by_step, vector.density)
+        work = triangles.solve(self.by_step, vector.density)
         self.sample_density(vector, self.by_step, 1)
         permute(vector.value, self.by_step, after, item_at, self.size)
         memset(self.by_step, 0, 8 * self.size)
@@ -176,14 +179,14 @@ class BasisFactorisation:
 
     def solve_sparse(
         self,
-        sweeps: Sweeps,
+        triangles: TriangularFactors,
         vector: SparseVector,
         step_of: Ints,
         before: Doubles,
         item_at: Ints,
         after: Doubles,
     ) -> float:
-        """The same, tracking the nonzeros."""
+        """Like `solve_dense`, but it tracks the nonzeros and visits nothing else."""
         x, listed, by_step, marks, drop, count = vector.value, vector.index, self.by_step, self.marks, DROP, 0
         regions = self.regions
         for k in range(vector.count):
@@ -192,8 +195,8 @@ class BasisFactorisation:
             x[listed[k]] = 0.0
             marks[step >> 6] |= bit(step)
             regions[step >> 9] = 1
-        work = sweeps.solve_marked(by_step, marks, regions)
-        for region in range(sweeps.words // 8):
+        work = triangles.solve_hyper_sparse(by_step, marks, regions)
+        for region in range(triangles.words // 8):
             if not regions[region]:
                 continue
             regions[region] = 0
@@ -206,13 +209,13 @@ class BasisFactorisation:
                     if fabs(result) > drop:
                         x[item_at[step]], listed[count] = result, item_at[step]
                         count += 1
-        work += 3.0 * (vector.count + count) + 0.1 * sweeps.words
+        work += 3.0 * (vector.count + count) + 0.1 * triangles.words
         vector.count = count
         vector.note_density(count / (self.size + 1.0))
         return work
 
     def sample_density(self, vector: SparseVector, by_step: Doubles, stride: int) -> None:
-        """A count would cost a whole pass, so look at a few items, and at others each time."""
+        """Estimate a result's density from 64 items, other ones each time, to save a pass."""
         gap, found, seen = self.size // 64 + 1, 0, 0
         vector.samples += 1
         step = vector.samples % gap
@@ -221,7 +224,7 @@ class BasisFactorisation:
         vector.note_density(found / (seen + 0.01))
 
     def is_sparse(self, vector: SparseVector) -> bool:
-        return vector.density < SPARSE and vector.count < SPARSE * self.size
+        return vector.density < HYPER_SPARSE and vector.count < HYPER_SPARSE * self.size
 
     def load(
         self, vector: SparseVector, by_step: Doubles, stride: int, step_of: Ints, scale: Doubles
@@ -238,7 +241,7 @@ class BasisFactorisation:
         eta_work = self.eta_work
         with cython.nogil:
             self.ftran(vector)
-        self.eta_work = eta_work  # a look from outside must not hasten an INVERT
+        self.eta_work = eta_work  # only the iterations' solves count towards the next INVERT
         return vector.to_array()
 
     def solve_transposed(self, by_position: FloatArray) -> FloatArray:

@@ -1,7 +1,7 @@
 cimport cython
 
 from asynplex.solver_core.factor.elimination cimport Elimination
-from asynplex.solver_core.factor.sweeps cimport Sweeps
+from asynplex.solver_core.factor.triangular cimport TriangularFactors
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.packing cimport Packer, Unpacker
 
@@ -15,8 +15,8 @@ cdef class Factors:
     cdef int* row_at
     cdef int* position_at
     cdef double* reciprocal
-    cdef Sweeps by_column, by_row
+    cdef TriangularFactors by_column, by_row
 
     cdef int allocate(self, int size, int count) except -1 nogil
-    cdef int assemble(self, Elimination done) except -1 nogil
+    cdef int assemble(self, Elimination elimination) except -1 nogil
     cdef void invert_permutations(self) noexcept nogil

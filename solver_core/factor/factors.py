@@ -2,7 +2,7 @@
 
 P takes rows to elimination steps, and Q takes basis positions to them. The positions are those in which
 the iteration actors already hold their basic variables and etas. So Q is the permutation of the paper's
-Section 2.2, and new factors slip in beneath newer etas with nothing else reordered.
+Section 2.2, and new factors can be combined with later etas without reordering those.
 
 Factors never change, so actors on one host share them.
 """
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import cython
 
-from asynplex.solver_core.factor.sweeps import Sweeps
+from asynplex.solver_core.factor.triangular import TriangularFactors
 from asynplex.solver_core.sparse.memory import Arena
 from asynplex.solver_core.sparse.packing import Packer, Unpacker
 
@@ -22,10 +22,12 @@ if TYPE_CHECKING:
 
 
 class Factors:
+    """The LU factors of one basis, stored by columns for FTRAN and by rows for BTRAN."""
+
     def __init__(self) -> None:
-        """Of a basis of no rows, until `assemble` or `unpack` fills them in."""
+        """The factors are empty until `assemble` or `unpack` fills them in."""
         self.arena = Arena()
-        self.by_column, self.by_row = Sweeps(), Sweeps()
+        self.by_column, self.by_row = TriangularFactors(), TriangularFactors()
 
     def allocate(self, size: int, count: int) -> int:
         self.size = size
@@ -38,21 +40,21 @@ class Factors:
         self.by_column.allocate(size, count)
         return self.by_row.allocate(size, count)
 
-    def assemble(self, done: Elimination) -> int:
-        """Take over a complete elimination, whose entries are used up."""
-        self.allocate(done.size, done.count)
+    def assemble(self, elimination: Elimination) -> int:
+        """Build the factors from a complete elimination, whose entries are overwritten."""
+        self.allocate(elimination.size, elimination.count)
         for i in range(self.size):
-            self.step_of_row[i] = done.step_of_row[i]
-            self.step_of_position[i] = done.step_of_position[i]
-            self.reciprocal[i] = 1.0 / done.pivot[i]
+            self.step_of_row[i] = elimination.step_of_row[i]
+            self.step_of_position[i] = elimination.step_of_position[i]
+            self.reciprocal[i] = 1.0 / elimination.pivot[i]
         for e in range(self.count):
-            done.row[e] = self.step_of_row[done.row[e]]
-            done.position[e] = self.step_of_position[done.position[e]]
-            done.value[e] *= -self.reciprocal[done.position[e]]
+            elimination.row[e] = self.step_of_row[elimination.row[e]]
+            elimination.position[e] = self.step_of_position[elimination.position[e]]
+            elimination.value[e] *= -self.reciprocal[elimination.position[e]]
         self.invert_permutations()
-        self.by_column.fill(done.position, done.row, done.value)
-        self.by_row.fill(done.row, done.position, done.value)
-        done.work += 12.0 * self.count + 15.0 * self.size
+        self.by_column.fill(elimination.position, elimination.row, elimination.value)
+        self.by_row.fill(elimination.row, elimination.position, elimination.value)
+        elimination.work += 12.0 * self.count + 15.0 * self.size
         return 0
 
     def invert_permutations(self) -> None:
@@ -61,7 +63,7 @@ class Factors:
             self.position_at[self.step_of_position[i]] = i
 
     def pack(self) -> bytes:
-        """Both sweeps travel ready sorted, so that the iteration actors need only check and copy them."""
+        """Both copies are sent already sorted, so that the iteration actors only check and copy them."""
         size = cython.cast(cython.Py_ssize_t, self.size)
         packer = Packer(8 + 16 * size + 32 * cython.cast(cython.Py_ssize_t, self.count))
         packer.put_int(self.size)

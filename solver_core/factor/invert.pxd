@@ -6,7 +6,7 @@ from asynplex.solver_core.factor.singletons cimport Singletons
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.threads.stop_flag cimport StopFlag
-from asynplex.solver_core.threads.thread_pool cimport ThreadPool, Job
+from asynplex.solver_core.threads.thread_pool cimport Job, ThreadPool
 
 cdef double MOST_GROWTH
 

@@ -48,7 +48,7 @@ class Inverter(Job):
         return self.result()
 
     def begin(self, basic: IndexArray, thread_pool: ThreadPool) -> None:
-        """The same on a helper thread. `collect` waits for the result."""
+        """Begin to factorise on a helper thread. `collect` waits for the result."""
         self.prepare(basic)
         cython.cast(ThreadPool, thread_pool, typecheck=True).post(self)
 
@@ -57,7 +57,7 @@ class Inverter(Job):
         return self.result()
 
     def prepare(self, basic: IndexArray) -> int:
-        if self.factors is None:  # many a re-solve never gets here
+        if self.factors is None:  # allocated late, since many re-solves need no INVERT
             self.elimination = Elimination(self.matrix.rows, self.stop)
             self.singletons = Singletons(self.matrix, self.elimination)
             self.markowitz = Markowitz(self.matrix, self.elimination)
@@ -74,7 +74,7 @@ class Inverter(Job):
         return 0
 
     def run(self) -> int:
-        """Small pivots can compound along a band. The threshold then rises, for all later bases too."""
+        """If small pivots cause large growth, start again with a higher threshold, and keep that one."""
         while self.eliminate() > MOST_GROWTH and self.elimination.threshold < 1.0:
             self.elimination.threshold = min(4.0 * self.elimination.threshold, 1.0)
         if self.elimination.steps == self.matrix.rows:

@@ -1,8 +1,8 @@
-"""The rows, or the columns, of a matrix under elimination: lists that grow, filed by their length.
+"""The storage of the active submatrix in a Markowitz elimination.
 
-Line i is `index[start[i]:start[i] + length[i]]`, with `value[...]` if it has values. Lines of length n
-are chained from `first[n]` through `next`, ending at -1. `previous` holds `-2 - n` at the head of that
-chain, and -1 for a line that is not filed.
+A line is a row or a column. Line i is `index[start[i]:start[i] + length[i]]`, with `value[...]` if it has
+values. The lines of length n form a doubly linked list, from `first[n]` through `next`, ending at -1.
+`previous` holds `-2 - n` at the head of that list, and -1 for a line that is in no list.
 """
 
 from __future__ import annotations
@@ -11,6 +11,8 @@ from asynplex.solver_core.sparse.memory import Arena
 
 
 class Lines:
+    """The rows, or the columns, of a matrix under elimination, with a linked list for each entry count."""
+
     def __init__(self, size: int, has_values: bool) -> None:
         self.arena = Arena()
         self.has_values = has_values
@@ -79,7 +81,7 @@ class Lines:
         return value
 
     def file(self, line: int) -> None:
-        """Chain a line under its present length."""
+        """Move a line to the list for its present length."""
         self.unfile(line)
         length = self.length[line]
         head = self.first[length]

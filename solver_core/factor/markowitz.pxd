@@ -6,14 +6,14 @@ from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 
 cdef double DROP, SINGULAR, DENSE
-cdef int SEARCH
+cdef int SEARCH_LIMIT
 
 
 @cython.final
 cdef class Markowitz:
     cdef Arena arena
     cdef Matrix matrix
-    cdef Elimination done
+    cdef Elimination elimination
     cdef Lines rows, columns
     cdef double* largest
     cdef double* multiplier

@@ -21,15 +21,17 @@ if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Ints
     from asynplex.solver_core.sparse.matrix import Matrix
 
-SEARCH = 4  # lines to examine for each pivot
+SEARCH_LIMIT = 4  # rows and columns to examine for each pivot
 DENSE = 0.3  # the density at which the dense stage takes over
 
 
 class Markowitz:
-    def __init__(self, matrix: Matrix, done: Elimination) -> None:
+    """A right-looking sparse LU factorisation with threshold pivoting."""
+
+    def __init__(self, matrix: Matrix, elimination: Elimination) -> None:
         self.arena = Arena()
         self.matrix = matrix
-        self.done = done
+        self.elimination = elimination
         self.rows = Lines(self.matrix.rows, False)
         self.columns = Lines(self.matrix.rows, True)
         self.largest = self.arena.doubles(self.matrix.rows)
@@ -41,10 +43,10 @@ class Markowitz:
         self.best_row = self.best_column = self.best_merit = -1
 
     def eliminate(self, basic: Ints, row_count: Ints, column_count: Ints) -> int:
-        """Leaves the rest of the nucleus in `columns`. Returns whether that is dense, not merely singular."""
+        """Pivot until the rest, left in `columns`, is empty, singular or dense. Returns 1 if it is dense."""
         self.load(basic, row_count, column_count)
-        while self.done.steps < self.done.size and not self.done.is_stopped():
-            left = self.done.size - self.done.steps
+        while self.elimination.steps < self.elimination.size and not self.elimination.is_stopped():
+            left = self.elimination.size - self.elimination.steps
             if left > 8 and self.entries > DENSE * left * left:
                 return 1
             if not self.choose_pivot():
@@ -53,17 +55,17 @@ class Markowitz:
         return 0
 
     def load(self, basic: Ints, row_count: Ints, column_count: Ints) -> int:
-        step_of_row = self.done.step_of_row
-        self.rows.reset(self.done.size - self.done.steps)
-        self.columns.reset(self.done.size - self.done.steps)
+        step_of_row = self.elimination.step_of_row
+        self.rows.reset(self.elimination.size - self.elimination.steps)
+        self.columns.reset(self.elimination.size - self.elimination.steps)
         self.entries = self.visit = 0
         self.largest_loaded = 0.0
-        for row in range(self.done.size):
+        for row in range(self.elimination.size):
             if step_of_row[row] < 0:
                 self.rows.open(row, row_count[row])
                 self.seen[row] = 0
-        for column in range(self.done.size):
-            if self.done.step_of_position[column] >= 0:
+        for column in range(self.elimination.size):
+            if self.elimination.step_of_position[column] >= 0:
                 continue
             self.columns.open(column, column_count[column])
             end, largest = self.columns.start[column], 0.0
@@ -79,24 +81,24 @@ class Markowitz:
             self.largest[column], self.largest_loaded = largest, max(self.largest_loaded, largest)
             self.entries += self.columns.length[column]
             self.columns.file(column)
-        for row in range(self.done.size):
+        for row in range(self.elimination.size):
             if step_of_row[row] < 0:
                 self.rows.file(row)
-        self.done.work += 15.0 * self.entries
+        self.elimination.work += 15.0 * self.entries
         return 0
 
     def choose_pivot(self) -> bool:
-        """Search the shortest lines. One that offers no pivot is unfiled until it next changes."""
+        """Search the shortest rows and columns. One with no pivot is left out until it changes."""
         self.best_merit = -1
         searched = 0
-        for length in range(1, self.done.size - self.done.steps + 1):
+        for length in range(1, self.elimination.size - self.elimination.steps + 1):
             ideal = cython.cast(cython.long, length - 1) * (length - 1)
             column = self.columns.first[length]
             while column >= 0:
                 following = self.columns.next[column]
                 self.search_column(column)
                 searched += 1
-                if self.best_merit >= 0 and (searched >= SEARCH or self.best_merit <= ideal):
+                if self.best_merit >= 0 and (searched >= SEARCH_LIMIT or self.best_merit <= ideal):
                     return True
                 column = following
             row = self.rows.first[length]
@@ -104,7 +106,9 @@ class Markowitz:
                 following = self.rows.next[row]
                 self.search_row(row)
                 searched += 1
-                if self.best_merit >= 0 and (searched >= SEARCH or self.best_merit <= ideal + length - 1):
+                if self.best_merit >= 0 and (
+                    searched >= SEARCH_LIMIT or self.best_merit <= ideal + length - 1
+                ):
                     return True
                 row = following
         return self.best_merit >= 0
@@ -114,7 +118,7 @@ class Markowitz:
             self.columns.unfile(column)
             return
         first, length = self.columns.start[column], cython.cast(cython.long, self.columns.length[column])
-        least = self.done.threshold * self.largest[column]
+        least = self.elimination.threshold * self.largest[column]
         for e in range(first, first + length):
             row = self.columns.index[e]
             merit = (length - 1) * (self.rows.length[row] - 1)
@@ -123,20 +127,22 @@ class Markowitz:
 
     def search_row(self, row: int) -> None:
         first, length = self.rows.start[row], cython.cast(cython.long, self.rows.length[row])
-        hopeless = True
+        has_no_pivot = True
         for k in range(first, first + length):
             column = self.rows.index[k]
             merit = (length - 1) * (self.columns.length[column] - 1)
             if 0 <= self.best_merit <= merit:
-                hopeless = False
+                has_no_pivot = False
                 continue
             e = self.columns.start[column]
             while self.columns.index[e] != row:
                 e += 1
-            if fabs(self.columns.value[e]) >= max(self.done.threshold * self.largest[column], SINGULAR):
+            if fabs(self.columns.value[e]) >= max(
+                self.elimination.threshold * self.largest[column], SINGULAR
+            ):
                 self.best_row, self.best_column, self.best_merit = row, column, merit
-                hopeless = False
-        if hopeless:
+                has_no_pivot = False
+        if has_no_pivot:
             self.rows.unfile(row)
 
     def pivot_on(self, row: int, column: int) -> int:
@@ -145,15 +151,15 @@ class Markowitz:
         self.columns.unfile(column)
         self.rows.unfile(row)
         count, width = self.columns.length[column], self.rows.length[row]
-        self.done.add_pivot(row, column, pivot)
-        self.done.reserve(count + width)
+        self.elimination.add_pivot(row, column, pivot)
+        self.elimination.reserve(count + width)
         self.entries -= count + width + 1
-        self.done.work += 150.0 + 30.0 * (count + width)
+        self.elimination.work += 150.0 + 30.0 * (count + width)
 
         for k in range(count):
             e = self.columns.start[column] + k
             other = self.columns.index[e]
-            self.done.add_entry(other, column, self.columns.value[e])
+            self.elimination.add_entry(other, column, self.columns.value[e])
             self.multiplier[other] = self.columns.value[e] / pivot
             self.pivot_rows[k] = other
             self.rows.remove(other, column)
@@ -162,7 +168,7 @@ class Markowitz:
         for k in range(width):
             other = self.rows.index[self.rows.start[row] + k]
             factor = self.columns.remove(other, row)
-            self.done.add_entry(row, other, factor)
+            self.elimination.add_entry(row, other, factor)
             self.update_column(other, factor, count)
         for k in range(count):
             self.multiplier[self.pivot_rows[k]] = 0.0
@@ -197,7 +203,7 @@ class Markowitz:
             value[e] = -factor * multiplier[row]
             largest = max(largest, fabs(value[e]))
             self.rows.append(row, column)
-        self.done.work += 2.0 * (end - first) + count
+        self.elimination.work += 2.0 * (end - first) + count
         self.entries += end - first - self.columns.length[column]
         self.columns.length[column] = end - first
         self.largest[column] = largest

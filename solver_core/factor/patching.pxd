@@ -5,7 +5,7 @@ from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
-cdef int BASIC, NEW_ETAS, ALL_ETAS
+cdef int BASIC, MAX_NEW_ETAS, MAX_ETAS
 cdef double PATCH_PIVOT
 
 

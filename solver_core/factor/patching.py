@@ -1,4 +1,4 @@
-"""A basis that differs from a known one in a few columns gets an eta for each, and so needs no INVERT."""
+"""Reuse of factors: a basis that differs in a few columns gets an eta for each, and needs no INVERT."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.sparse.matrix import Matrix
 
 BASIC = BasisStatus.BASIC
-NEW_ETAS, ALL_ETAS = 16, 30  # beyond these an INVERT is cheaper
+MAX_NEW_ETAS, MAX_ETAS = 16, 30  # beyond these an INVERT is cheaper
 
 
 def patched(known: Factored, matrix: Matrix, status: StatusArray, allows_etas: bool) -> Factored | None:
@@ -35,7 +35,7 @@ def patched(known: Factored, matrix: Matrix, status: StatusArray, allows_etas: b
         return None if gaps or known.etas else known
     if gaps == 0:
         return known
-    if gaps > min(NEW_ETAS, ALL_ETAS - len(known.etas)):
+    if gaps > min(MAX_NEW_ETAS, MAX_ETAS - len(known.etas)):
         return None
     for j in range(matrix.variables):
         entering[count] = j

@@ -2,7 +2,7 @@ cimport cython
 
 from asynplex.solver_core.threads.thread_pool cimport ThreadPool
 
-cdef double OVERHEAD, DELIVERY, SMALL, LONGEST_WAIT, WORTH_A_THREAD, ASIDE, MARGIN
+cdef double OVERHEAD, TRANSFER_WORK, FREE_TRANSFER, MAX_BATCH, MIN_THREAD_WORK, BACKGROUND_SHARE, OVERLAP
 
 
 @cython.final

@@ -10,7 +10,7 @@ cdef double SINGULAR
 cdef class Singletons:
     cdef Arena arena
     cdef Matrix matrix
-    cdef Elimination done
+    cdef Elimination elimination
     cdef int* row_count
     cdef int* column_count
     cdef int* row_start

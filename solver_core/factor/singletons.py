@@ -23,10 +23,12 @@ if TYPE_CHECKING:
 
 
 class Singletons:
-    def __init__(self, matrix: Matrix, done: Elimination) -> None:
+    """The triangular part of INVERT, which finds the row and column singletons of a basis."""
+
+    def __init__(self, matrix: Matrix, elimination: Elimination) -> None:
         self.arena = Arena()
         self.matrix = matrix
-        self.done = done
+        self.elimination = elimination
         self.row_count = self.arena.ints(self.matrix.rows)
         self.column_count = self.arena.ints(self.matrix.rows)
         self.row_start = self.arena.ints(self.matrix.rows + 1)
@@ -39,9 +41,9 @@ class Singletons:
         self.list_rows(basic)
         self.pivot_on_columns(basic)
         self.pivot_on_rows(basic)
-        self.done.reserve(entries)
+        self.elimination.reserve(entries)
         self.record_entries(basic)
-        self.done.work += 20.0 * self.matrix.rows + 15.0 * entries
+        self.elimination.work += 20.0 * self.matrix.rows + 15.0 * entries
         return 0
 
     def pivot_on_logicals(self, basic: Ints) -> int:
@@ -50,14 +52,14 @@ class Singletons:
         for position in range(self.matrix.rows):
             j = basic[position]
             if j >= self.matrix.columns:
-                self.done.add_pivot(j - self.matrix.columns, position, -1.0)
+                self.elimination.add_pivot(j - self.matrix.columns, position, -1.0)
             else:
                 entries += self.matrix.start[j + 1] - self.matrix.start[j]
         return entries
 
     def list_rows(self, basic: Ints) -> None:
         """Row i is left with entries at `row_positions[row_start[i]:row_start[i + 1]]`."""
-        start, index, step_of_row = self.matrix.start, self.matrix.index, self.done.step_of_row
+        start, index, step_of_row = self.matrix.start, self.matrix.index, self.elimination.step_of_row
         rows, columns, row_start = self.matrix.rows, self.matrix.columns, self.row_start
         for i in range(rows):
             self.row_count[i] = 0
@@ -92,10 +94,10 @@ class Singletons:
             if count[position] != 1:
                 continue
             e = self.matrix.start[basic[position]]
-            while self.done.step_of_row[index[e]] >= 0:
+            while self.elimination.step_of_row[index[e]] >= 0:
                 e += 1
             if fabs(value[e]) > SINGULAR:
-                self.done.add_pivot(index[e], position, value[e])
+                self.elimination.add_pivot(index[e], position, value[e])
                 for k in range(self.row_start[index[e]], self.row_start[index[e] + 1]):
                     other = self.row_positions[k]
                     count[other] -= 1
@@ -104,7 +106,7 @@ class Singletons:
 
     def pivot_on_rows(self, basic: Ints) -> None:
         start, index, queue, count = self.matrix.start, self.matrix.index, self.queue, self.row_count
-        step_of_row, head, tail = self.done.step_of_row, 0, 0
+        step_of_row, head, tail = self.elimination.step_of_row, 0, 0
         for row in range(self.matrix.rows):
             queue[tail] = row
             tail += (count[row] == 1) & (step_of_row[row] < 0)
@@ -114,7 +116,7 @@ class Singletons:
             if count[row] != 1:
                 continue
             k = self.row_start[row]
-            while self.done.step_of_position[self.row_positions[k]] >= 0:
+            while self.elimination.step_of_position[self.row_positions[k]] >= 0:
                 k += 1
             position = self.row_positions[k]
             j = basic[position]
@@ -122,7 +124,7 @@ class Singletons:
             while index[e] != row:
                 e += 1
             if fabs(self.matrix.value[e]) > SINGULAR:
-                self.done.add_pivot(row, position, self.matrix.value[e])
+                self.elimination.add_pivot(row, position, self.matrix.value[e])
                 for e in range(start[j], start[j + 1]):
                     other = index[e]
                     count[other] -= 1
@@ -130,12 +132,17 @@ class Singletons:
                     tail += (count[other] == 1) & (step_of_row[other] < 0)
 
     def record_entries(self, basic: Ints) -> None:
-        start, index, step_of_row = self.matrix.start, self.matrix.index, self.done.step_of_row
-        rows, positions, values, count = self.done.row, self.done.position, self.done.value, self.done.count
+        start, index, step_of_row = self.matrix.start, self.matrix.index, self.elimination.step_of_row
+        rows, positions, values, count = (
+            self.elimination.row,
+            self.elimination.position,
+            self.elimination.value,
+            self.elimination.count,
+        )
         for position in range(self.matrix.rows):
-            j, step = basic[position], self.done.step_of_position[position]
+            j, step = basic[position], self.elimination.step_of_position[position]
             if j < self.matrix.columns:
                 for e in range(start[j], start[j + 1]):
                     rows[count], positions[count], values[count] = index[e], position, self.matrix.value[e]
                     count += step_of_row[index[e]] != step  # equal for the pivot, and within the nucleus
-        self.done.count = count
+        self.elimination.count = count

@@ -1,12 +1,13 @@
-"""Two unit triangular solves in a row: one up through the elimination steps, then one down.
+"""The two unit triangular solves of an FTRAN or BTRAN: a forward substitution, and then a backward one.
 
-An entry says `work[target] += value * work[source]`. With the factors' columns as sources that solves with
-L and then U; with their rows as sources, with Uᵀ and then Lᵀ. Entries are stored in the order of use:
-segment k holds those of source k that point up, and segment `2 * size - 1 - k` those that point down.
-The bit sets `rises` and `falls` mark the sources that have any.
+An entry means `work[target] += value * work[source]`, where both indices are pivot steps. With the factors'
+columns as sources, that solves with L and then U. With their rows as sources, it solves with Uᵀ and then Lᵀ.
+Entries are stored in the order of use: segment k holds those of source k with a higher target, and segment
+`2 * size - 1 - k` those with a lower one. The bit sets `has_upward` and `has_downward` mark the sources that
+have any.
 
-Because steps are numbered in elimination order, a bit set of the nonzeros is already sorted, and a
-hyper-sparse solve needs no graph search. Each solve returns the work it did.
+Because steps are numbered in pivot order, a bit set of the nonzeros is already sorted, and a hyper-sparse
+solve needs no graph search. Each solve returns the work that it did.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.asynplex.solver_core.factor.sweep_loops import (
+from cython.cimports.asynplex.solver_core.factor.triangular_loops import (
     add_each,
     add_each_pair,
     add_to_pair,
@@ -37,7 +38,9 @@ if TYPE_CHECKING:
     from asynplex.solver_core.sparse.packing import Packer, Unpacker
 
 
-class Sweeps:
+class TriangularFactors:
+    """The off-diagonal entries of L and U, either by columns or by rows."""
+
     def __init__(self) -> None:
         self.arena = Arena()
 
@@ -49,10 +52,10 @@ class Sweeps:
         self.source = self.arena.blank_ints(self.count)
         self.target = self.arena.blank_ints(self.count)
         self.value = self.arena.blank_doubles(self.count)
-        self.busy = 0
-        self.busy_segments = self.arena.ints(min(2 * self.size, self.count))  # those that are not empty
-        self.rises = self.arena.words(self.words)
-        self.falls = self.arena.words(self.words)
+        self.nonempty = 0
+        self.nonempty_segments = self.arena.ints(min(2 * self.size, self.count))
+        self.has_upward = self.arena.words(self.words)
+        self.has_downward = self.arena.words(self.words)
         return 0
 
     def fill(self, source: Ints, target: Ints, value: Doubles) -> None:
@@ -67,7 +70,7 @@ class Sweeps:
             slot = start[segment + 1]
             start[segment + 1] += 1
             self.source[slot], self.target[slot], self.value[slot] = source[e], target[e], value[e]
-        self.note_busy_segments()
+        self.list_nonempty_segments()
 
     def write(self, packer: Packer) -> int:
         count = cython.cast(cython.Py_ssize_t, self.count)
@@ -76,7 +79,7 @@ class Sweeps:
         return packer.put(self.value, 8 * count)
 
     def read(self, unpacker: Unpacker) -> int:
-        """Entries that are already sorted. If they are not, solves are wrong but stay in bounds."""
+        """Read sorted entries. If they are not sorted, solves are wrong but stay within the arrays."""
         count, source, target, last = (
             cython.cast(cython.Py_ssize_t, self.count),
             self.source,
@@ -90,45 +93,53 @@ class Sweeps:
             self.start[(source[e] if target[e] > source[e] else last - source[e]) + 1] = e + 1
         for segment in range(last + 1):
             self.start[segment + 1] = max(self.start[segment + 1], self.start[segment])
-        self.note_busy_segments()
+        self.list_nonempty_segments()
         return 0
 
-    def note_busy_segments(self) -> None:
-        last, busy = 2 * self.size - 1, 0
+    def list_nonempty_segments(self) -> None:
+        last, nonempty = 2 * self.size - 1, 0
         for segment in range(last + 1):
-            self.busy_segments[busy] = segment
-            busy += self.start[segment + 1] > self.start[segment]
-        self.busy = busy
-        for b in range(busy):
-            segment = self.busy_segments[b]
+            self.nonempty_segments[nonempty] = segment
+            nonempty += self.start[segment + 1] > self.start[segment]
+        self.nonempty = nonempty
+        for b in range(nonempty):
+            segment = self.nonempty_segments[b]
             if segment < self.size:
-                self.rises[segment >> 6] |= bit(segment)
+                self.has_upward[segment >> 6] |= bit(segment)
             else:
-                self.falls[(last - segment) >> 6] |= bit(last - segment)
+                self.has_downward[(last - segment) >> 6] |= bit(last - segment)
 
-    def solve_marked(self, work: Doubles, marks: Words, regions: Ints) -> float:
-        """For sparse results: `marks` has a bit for each nonzero, and `regions` a flag for every 8 words that
-        have any. Both gain the new ones.
+    def solve_hyper_sparse(self, work: Doubles, marks: Words, regions: Ints) -> float:
+        """Solve for a sparse result.
+
+        `marks` has a bit for each nonzero, and `regions` a flag for each run of 8 words with any bit set. The
+        new nonzeros are added to both.
         """
-        done, last, rises, falls, count = 0, 2 * self.size - 1, self.rises, self.falls, self.words // 8
+        done, last, has_upward, has_downward, count = (
+            0,
+            2 * self.size - 1,
+            self.has_upward,
+            self.has_downward,
+            self.words // 8,
+        )
         for region in range(count):
             for w in range(8 * region, 8 * region + 8 if regions[region] else 0):
-                pending = marks[w] & rises[w]
+                pending = marks[w] & has_upward[w]
                 while pending:
                     k = 64 * w + lowest_bit(pending)
-                    done += self.spread(k, work[k], work, marks, regions)
-                    pending = marks[w] & rises[w] & bits_above(k)
+                    done += self.apply_segment(k, work[k], work, marks, regions)
+                    pending = marks[w] & has_upward[w] & bits_above(k)
         for region in range(count - 1, -1, -1):
             if regions[region]:
                 for w in range(8 * region + 7, 8 * region - 1, -1):
-                    pending = marks[w] & falls[w]
+                    pending = marks[w] & has_downward[w]
                     while pending:
                         k = 64 * w + highest_bit(pending)
-                        done += self.spread(last - k, work[k], work, marks, regions)
-                        pending = marks[w] & falls[w] & bits_below(k)
+                        done += self.apply_segment(last - k, work[k], work, marks, regions)
+                        pending = marks[w] & has_downward[w] & bits_below(k)
         return 1.5 * done + count
 
-    def spread(self, segment: int, x: float, work: Doubles, marks: Words, regions: Ints) -> int:
+    def apply_segment(self, segment: int, x: float, work: Doubles, marks: Words, regions: Ints) -> int:
         if fabs(x) <= DROP:
             return 2
         target, value, first, end = self.target, self.value, self.start[segment], self.start[segment + 1]
@@ -139,41 +150,43 @@ class Sweeps:
             regions[i >> 9] = 1
         return 6 + end - first
 
-    def suits_one_loop(self, density: float) -> bool:
+    def prefers_flat_loop(self, density: float) -> bool:
         """With short segments and full results, skipping zeros costs more in branches than it saves."""
-        return density * (self.count + 8.0 * self.busy) + 3.0 * self.busy > self.count
+        return density * (self.count + 8.0 * self.nonempty) + 3.0 * self.nonempty > self.count
 
     def solve(self, work: Doubles, density: float) -> float:
-        """For results expected to be of this density, too high for marking to pay."""
+        """Solve for a result that is expected to have this density, too high for marking to pay."""
         start, source, target, value, drop, done = self.start, self.source, self.target, self.value, DROP, 0
-        if self.suits_one_loop(density):
+        if self.prefers_flat_loop(density):
             add_each(work, source, target, value, self.count)
             return 0.9 * self.count
-        for b in range(self.busy):
-            first, end = start[self.busy_segments[b]], start[self.busy_segments[b] + 1]
+        for b in range(self.nonempty):
+            first, end = start[self.nonempty_segments[b]], start[self.nonempty_segments[b] + 1]
             x = work[source[first]]
             if fabs(x) > drop:
                 for e in range(first, end):
                     work[target[e]] += x * value[e]
                 done += 6 + end - first
-        return 0.7 * done + 2.0 * self.busy
+        return 0.7 * done + 2.0 * self.nonempty
 
     def solve_pairs(self, pairs: Doubles, density: float) -> float:
-        """The same for two interleaved vectors, at little more than the cost of one."""
+        """Like `solve` for two interleaved vectors, at little more than the cost of one."""
         start, source, target, value, drop, done = self.start, self.source, self.target, self.value, DROP, 0
-        if self.suits_one_loop(density):
+        if self.prefers_flat_loop(density):
             add_each_pair(pairs, source, target, value, self.count)
             return 1.0 * self.count
-        for b in range(self.busy):
-            first, end = start[self.busy_segments[b]], start[self.busy_segments[b] + 1]
+        for b in range(self.nonempty):
+            first, end = start[self.nonempty_segments[b]], start[self.nonempty_segments[b] + 1]
             x, y = pairs[2 * source[first]], pairs[2 * source[first] + 1]
             if fabs(x) + fabs(y) > drop:
                 for e in range(first, end):
                     add_to_pair(pairs + 2 * target[e], value[e], x, y)
                 done += 6 + end - first
-        return 0.8 * done + 2.0 * self.busy
+        return 0.8 * done + 2.0 * self.nonempty
 
     def solve_pairs_transposed(self, pairs: Doubles) -> float:
-        """What the other direction's `solve_pairs` does, from these entries. It skips no zeros."""
-        gather_pairs(pairs, self.source, self.target, self.value, self.start, self.busy_segments, self.busy)
-        return 0.5 * self.count + 6.0 * self.busy
+        """Solve with the transposed factors, by dot products. It skips no zeros."""
+        gather_pairs(
+            pairs, self.source, self.target, self.value, self.start, self.nonempty_segments, self.nonempty
+        )
+        return 0.5 * self.count + 6.0 * self.nonempty

@@ -3,7 +3,7 @@
 cimport asynplex.solver_core.numerics.intrinsics
 
 
-cdef extern from "sweep_loops.h" nogil:
+cdef extern from "triangular_loops.h" nogil:
     void scatter_pairs(double* to, const double* source, const double* scale, const int* place, long n)
     void split_pairs(double* first, double* second, const double* pairs, long n)
     void add_each(double* x, const int* source, const int* target, const double* value, long n)

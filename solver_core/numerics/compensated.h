@@ -31,7 +31,8 @@ static inline void normalise(double* high, double* low) {
 #define FUSED __attribute__((unused))
 #endif
 
-/* A sum's parts are `stride` apart: `high`, `low`, the share of the low digits, and the terms' sizes. */
+/* A sum's parts are `stride` apart: `high`, `low`, the sum of the products with low parts, and the
+   sum of the terms' magnitudes. */
 static inline void add_term(double* sum, long stride, double entry, double high, double low) {
     accumulate_product(sum, sum + stride, entry, high);
     sum[2 * stride] += entry * low;

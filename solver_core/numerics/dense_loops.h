@@ -9,25 +9,25 @@
 #include <emmintrin.h>
 #endif
 
-WIDE static void subtract_multiple(double *restrict to, double factor, const double *restrict of, long n) {
+MULTIVERSIONED static void subtract_multiple(double *restrict to, double factor, const double *restrict of, long n) {
     for (long i = 0; i < n; i++) to[i] -= factor * of[i];
 }
 
-WIDE static double dot(const double *restrict a, const double *restrict b, long n) {
-    four low = {0}, high = {0};
+MULTIVERSIONED static double dot(const double *restrict a, const double *restrict b, long n) {
+    double4 low = {0}, high = {0};
     double rest = 0;
     long i = 0;
     for (; i + 8 <= n; i += 8) {
-        low += *(const four *)(a + i) * *(const four *)(b + i);
-        high += *(const four *)(a + i + 4) * *(const four *)(b + i + 4);
+        low += *(const double4 *)(a + i) * *(const double4 *)(b + i);
+        high += *(const double4 *)(a + i + 4) * *(const double4 *)(b + i + 4);
     }
     for (; i < n; i++) rest += a[i] * b[i];
     low += high;
     return (low[0] + low[1]) + (low[2] + low[3]) + rest;
 }
 
-/* Sizes are in the order of their bit patterns, which the compiler may compare several at a time. */
-WIDE static double largest_finite_of(const double *value, long n) {
+/* The largest finite magnitude. Magnitudes order as their bit patterns do, and integer comparisons vectorise. */
+MULTIVERSIONED static double largest_finite_of(const double *value, long n) {
     union { double value; int64_t pattern; } item, infinity = {__builtin_inf()}, largest = {0.0};
     int64_t most = 0;
     for (long i = 0; i < n; i++) {
@@ -41,17 +41,17 @@ WIDE static double largest_finite_of(const double *value, long n) {
 }
 
 /* Lists the items larger than `least` in size, zeroes the others, and returns how many it listed. */
-WIDE static long list_nonzeros(double *value, long n, double least, int *index) {
+MULTIVERSIONED static long list_nonzeros(double *value, long n, double least, int *index) {
     long kept = 0, i = 0;
 #ifdef __SSE2__
     static const int places[16][4] __attribute__((aligned(16))) = {
         {0}, {0}, {1}, {0, 1}, {2}, {0, 2}, {1, 2}, {0, 1, 2},
         {3}, {0, 3}, {1, 3}, {0, 1, 3}, {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3}};
     static const long counts[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
-    const __m128d sign = _mm_set1_pd(-0.0), bar = _mm_set1_pd(least);
+    const __m128d sign = _mm_set1_pd(-0.0), threshold = _mm_set1_pd(least);
     for (__m128i first = _mm_set1_epi32(0); i + 4 <= n; i += 4, first = _mm_add_epi32(first, _mm_set1_epi32(4))) {
-        __m128d low = _mm_loadu_pd(value + i), keep_low = _mm_cmpgt_pd(_mm_andnot_pd(sign, low), bar);
-        __m128d high = _mm_loadu_pd(value + i + 2), keep_high = _mm_cmpgt_pd(_mm_andnot_pd(sign, high), bar);
+        __m128d low = _mm_loadu_pd(value + i), keep_low = _mm_cmpgt_pd(_mm_andnot_pd(sign, low), threshold);
+        __m128d high = _mm_loadu_pd(value + i + 2), keep_high = _mm_cmpgt_pd(_mm_andnot_pd(sign, high), threshold);
         _mm_storeu_pd(value + i, _mm_and_pd(low, keep_low));
         _mm_storeu_pd(value + i + 2, _mm_and_pd(high, keep_high));
         unsigned which = _mm_movemask_pd(keep_low) + 4 * _mm_movemask_pd(keep_high);

@@ -1,4 +1,4 @@
-# Loops over whole vectors.
+# Loops over dense vectors.
 
 cimport asynplex.solver_core.numerics.intrinsics
 

@@ -1,7 +1,7 @@
-# What Python syntax cannot say: bit scans, and the means to write loops for vector units.
+# Bit scans, branch-free selection, and the types and attributes for vectorised loops.
 #
-# Those loops are in the `*_loops.pxd` files. One marked WIDE is also compiled for AVX2, which is chosen at run
-# time. Each spells out the order of its sums, so that every instruction set rounds alike.
+# Those loops are in the `*_loops.h` files. One marked MULTIVERSIONED also gets an AVX2 version, which
+# is chosen at run time. Each fixes the order of its sums, so that every instruction set rounds alike.
 
 from libc.stdint cimport uint64_t
 

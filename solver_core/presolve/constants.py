@@ -1,4 +1,4 @@
-"""Presolve's tolerances and the kinds of step in its journal, as C variables."""
+"""Presolve's tolerances and the kinds of step on its postsolve stack, as C variables."""
 
 from asynplex.solver_core.basis import BasisStatus
 
@@ -11,18 +11,18 @@ AT_ZERO = int(BasisStatus.AT_ZERO)
 BOUND_CANCELLATION = 1e-14  # a smaller difference of bounds is zero
 CANCELLATION = 1e-11  # a smaller difference of coefficients or costs is zero
 
-# A bound or a reduced cost's sign is certainly missed only by more than this, absolutely and relatively.
+# A bound, or the sign of a reduced cost, is clearly violated only by more than this.
 CLEAR_VIOLATION = 1e-7
 
 # Rounding alone can make bounds conflict by this share of the program's largest bound.
 BOUND_NOISE = 1e-13
-NO_LIMIT = 1e13  # no variable is put at a bound this large for no gain: it would swallow the other terms
+HUGE_BOUND = 1e13  # a variable is fixed this far out only for a gain, as it rounds other terms away
 
 # The least size of a pivot, relative to the largest entry of its row or column.
 PIVOT_THRESHOLD = 1e-2
-LONE_PIVOT_THRESHOLD = 1e-4  # for a column singleton, whose elimination changes no coefficient
-WIDEST_RATIO = 1e6  # between the coefficients of two variables that become one
-MOST_DRIFT = 1e6  # the factor by which substitutions may take entries and costs beyond the original's range
+SINGLETON_PIVOT_THRESHOLD = 1e-4  # for a column singleton, whose elimination changes no coefficient
+MAX_RATIO = 1e6  # between the coefficients of two variables that become one
+MAX_RANGE_GROWTH = 1e6  # how far substitutions may take entries and costs beyond the original's range
 
 STEP_NAMES: list[str] = []
 
@@ -51,4 +51,4 @@ FREE_COLUMN_SINGLETON = step_kind("free column singleton")
 DOUBLETON_EQUATION = step_kind("doubleton equation")
 DOUBLETON_BOUNDS = step_kind("doubleton bounds")
 AGGREGATION = step_kind("aggregation")
-BOXING = step_kind("boxing")
+ADDED_BOUNDS = step_kind("added bounds")

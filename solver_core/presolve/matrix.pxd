@@ -5,17 +5,17 @@ from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.threads.stop_flag cimport StopFlag
 
 
-cdef class Matrix:
+cdef class DynamicMatrix:
     cdef Arena arena
     cdef int columns, lines, entries, used, capacity
-    cdef bint exhausted
+    cdef bint out_of_memory
     cdef long long work
     cdef int* mark
     cdef int* start
     cdef int* length
     cdef int* room
     cdef int* other
-    cdef int* twin
+    cdef int* cross_position
     cdef double* value
 
     cdef void lay_out(self) noexcept nogil

@@ -1,13 +1,14 @@
-"""The program as presolve edits it, with a queue of the lines that have changed.
+"""The program as presolve edits it, with a queue of the rows and columns that have changed.
 
-Every rule reasons only from the bounds that the model holds at that moment. Each step is therefore valid
-on its own, and no two steps can justify each other in a circle.
+Every rule reasons only from the bounds that the model holds at that moment. Each step is therefore valid on
+its own, and no two steps can justify each other in a circle.
 
-A row's activity lies between `least_top + least_rest` and `most_top + most_rest`. The top is the term of
-greatest size. It is kept apart so that the sum of the others loses nothing to it, be it 1e18 or infinite.
-Where both rests are infinite the row implies nothing, and the summing stops. `span` is the widest range of
-one term. All are summed afresh and never updated, so they gather no error. They are valid after `measure`,
-or when `has_activity` says so.
+A row's activity lies between `min_dominant + min_residual` and `max_dominant + max_residual`. The dominant
+term is the one of greatest magnitude, and the residual is the sum of the others. They are kept apart so that
+a term of 1e18 or infinity does not round the others away. If both residuals are infinite the row implies
+nothing, and the summing stops. `term_range` is the widest range of any one term. These sums are always
+recomputed and never updated, so they gather no error. They are valid after `compute_activity`, or when
+`has_activity` returns True.
 """
 
 from __future__ import annotations
@@ -26,64 +27,65 @@ if not cython.compiled:
         BOUND_NOISE,
         CANCELLATION,
         CLEAR_VIOLATION,
-        NO_LIMIT,
+        HUGE_BOUND,
     )
-    from asynplex.solver_core.presolve.journal import Journal
-    from asynplex.solver_core.presolve.matrix import Matrix
-    from asynplex.solver_core.sparse.matrix import Matrix as ByColumn
+    from asynplex.solver_core.presolve.matrix import DynamicMatrix
+    from asynplex.solver_core.presolve.postsolve_stack import PostsolveStack
+    from asynplex.solver_core.sparse.matrix import Matrix
     from asynplex.solver_core.sparse.memory import Arena
     from asynplex.solver_core.threads.stop_flag import StopFlag
 
 WORK_PER_ITEM = 200  # entries that presolve may visit for each entry and line of the program
-CREDIT_PER_REQUEST = 16  # entries of a changed row that one request for its activity pays for
+ENTRIES_PER_REQUEST = 16  # a changed row's activity is recomputed after one request for this many entries
 
 
-class Model(Matrix):
-    """`hopeless` says that the program is infeasible.
+class Model(DynamicMatrix):
+    """The matrix, costs and bounds of the partly reduced program.
 
-    A rule that finds so takes no step, and leaves the proof in `farkas`, which has a multiplier for each row.
+    A rule that finds the program `infeasible` takes no step, and leaves a multiplier for each row in
+    `farkas`. Bounds that conflict only slightly are treated as equal. That is safe, because the answer is
+    verified on the original program, whereas wrongly declaring a program infeasible would lose every
+    reduction.
 
-    Bounds that conflict, but not clearly, are taken to meet. To err that way is safe, since the answer is
-    proved on the original, whereas to give up on a feasible program loses every reduction.
-
-    `changed` is set with each touch of a line, and cleared by the search for parallel lines.
-    `deferred` is set when a request for a row's activity is turned down.
+    `changed` is set by `mark_changed`, and cleared by the search for parallel lines. `stale_entries` is
+    positive for a row whose activity is out of date. `deferred` says that `has_activity` has refused to
+    recompute one.
     """
 
     work_limit: int
 
     def __init__(self, program: LinearProgram, stop: StopFlag) -> None:
-        source = cython.declare(ByColumn, program.matrix)  # checked, and needed again to prove the answer
+        source = cython.declare(Matrix, program.matrix)  # validated once, and used again to verify the answer
         entries = cython.declare(cython.Py_ssize_t, source.nonzeros - source.rows)
-        Matrix.__init__(self, source.columns, source.rows, entries)
+        DynamicMatrix.__init__(self, source.columns, source.rows, entries)
         arena, lines = self.arena, self.lines
-        self.journal = Journal(2 * entries + 4 * lines)
+        self.stack = PostsolveStack(2 * entries + 4 * lines)
         self.stop, self.next_clock_reading = stop, 0.0
         self.cost = arena.load_doubles(program.cost, self.columns)
         self.lower = arena.load_doubles(program.lower, lines)
         self.upper = arena.load_doubles(program.upper, lines)
         self.offset = program.offset
-        self.gone = arena.ints(lines)
+        self.deleted = arena.ints(lines)
         self.remaining = lines
-        self.hopeless = False
+        self.infeasible = False
         self.farkas = arena.doubles(lines)
         self.work_limit = WORK_PER_ITEM * (entries + lines + 1000)
         self.queue = arena.blank_ints(lines)
         self.queued = arena.blank_ints(lines)
         self.changed = arena.blank_ints(lines)
-        self.debt = arena.blank_ints(lines)
-        self.least_top = arena.blank_doubles(lines)
-        self.least_rest = arena.blank_doubles(lines)
-        self.most_top = arena.blank_doubles(lines)
-        self.most_rest = arena.blank_doubles(lines)
-        self.span = arena.blank_doubles(lines)
-        self.peak = arena.blank_doubles(lines)
+        self.stale_entries = arena.blank_ints(lines)
+        self.min_dominant = arena.blank_doubles(lines)
+        self.min_residual = arena.blank_doubles(lines)
+        self.max_dominant = arena.blank_doubles(lines)
+        self.max_residual = arena.blank_doubles(lines)
+        self.term_range = arena.blank_doubles(lines)
+        self.max_entry = arena.blank_doubles(lines)
         self.deferred = False
         with cython.nogil:
             self.fill(source.start, source.index, source.value, self.stop)
             self.queue_all()
-            self.survey_bounds()
-            self.survey_sizes(source.value, entries)
+            self.scan_bounds()
+            self.scan_magnitudes(source.value, entries)
 
     def queue_all(self) -> None:
         lines = self.lines
@@ -91,21 +93,21 @@ class Model(Matrix):
         for line in range(lines):
             self.queue[line] = line
             self.queued[line] = self.changed[line] = True
-            self.debt[line] = self.length[line] + 1
+            self.stale_entries[line] = self.length[line] + 1
 
-    def survey_bounds(self) -> None:
+    def scan_bounds(self) -> None:
         largest = 0.0
         for line in range(self.lines):
             lower, upper = self.lower[line], self.upper[line]
             if lower > upper or lower == inf or upper == -inf:
-                self.hopeless = True
-            if largest < fabs(lower) < NO_LIMIT:
+                self.infeasible = True
+            if largest < fabs(lower) < HUGE_BOUND:
                 largest = fabs(lower)
-            if largest < fabs(upper) < NO_LIMIT:
+            if largest < fabs(upper) < HUGE_BOUND:
                 largest = fabs(upper)
-        self.clear_conflict = max(CLEAR_VIOLATION, BOUND_NOISE * largest)
+        self.conflict_tolerance = max(CLEAR_VIOLATION, BOUND_NOISE * largest)
 
-    def survey_sizes(self, value: Doubles, entries: int) -> None:
+    def scan_magnitudes(self, value: Doubles, entries: int) -> None:
         smallest, largest, cost = inf, 0.0, 0.0
         for p in range(entries):
             size = fabs(value[p])
@@ -116,70 +118,74 @@ class Model(Matrix):
 
     def conflicts(self, lower: float, upper: float) -> bool:
         """Whether `lower` is clearly above `upper`."""
-        return lower - upper > self.clear_conflict + CANCELLATION * min(fabs(lower), fabs(upper))
+        return lower - upper > self.conflict_tolerance + CANCELLATION * min(fabs(lower), fabs(upper))
 
-    def refute(self, row: int, multiplier: float) -> None:
+    def add_to_proof(self, row: int, multiplier: float) -> None:
         """Add a row to the proof. A positive multiplier says that it cannot rise to its lower bound."""
-        self.hopeless = True
+        self.infeasible = True
         self.farkas[row] += multiplier
 
-    def refutes(self, row: int, variable: int, ratio: float, lower: float, upper: float) -> bool:
-        """Whether a variable clearly cannot keep the bounds set by a row, in which it has this entry."""
+    def proves_infeasible(self, row: int, variable: int, ratio: float, lower: float, upper: float) -> bool:
+        """Whether the bounds that a row implies for a variable conflict with its own. If so, record it.
+
+        The row's activity is `ratio` times the variable, plus any terms that are already in `lower` and
+        `upper`.
+        """
         is_short = self.conflicts(lower, self.upper[variable])
         if not (is_short or self.conflicts(self.lower[variable], upper)):
             return False
         sign = 1.0 if is_short else -1.0
-        self.refute(row, sign / ratio)
+        self.add_to_proof(row, sign / ratio)
         if variable >= self.columns:
-            self.refute(variable, -sign)
+            self.add_to_proof(variable, -sign)
         return True
 
-    def running(self) -> bool:
-        """Rules may stop between any two steps: the model and the journal then still match."""
-        if self.hopeless or self.exhausted or self.journal.exhausted:
+    def may_continue(self) -> bool:
+        """Whether to take another step. The model and the stack are consistent between any two steps."""
+        if self.infeasible or self.out_of_memory or self.stack.out_of_memory:
             return False
         if self.stop.poll(self.work, cython.address(self.next_clock_reading)):
             return False
         return self.work < self.work_limit
 
-    def touch(self, line: int) -> None:
-        """Note that a line has changed."""
+    def mark_changed(self, line: int) -> None:
+        """Queue a line for the cheap rules, and mark its activity as out of date."""
         self.changed[line] = True
-        if self.debt[line] == 0:
-            self.debt[line] = self.length[line] + 1
+        if self.stale_entries[line] == 0:
+            self.stale_entries[line] = self.length[line] + 1
         if not self.queued[line]:
             self.queued[line] = True
             tail = self.head + self.waiting
             self.queue[tail if tail < self.lines else tail - self.lines] = line
             self.waiting += 1
 
-    def next_touched(self) -> int:
+    def next_changed(self) -> int:
         """The line that has waited longest, or -1 if none waits or the rules must stop."""
-        while self.waiting > 0 and self.running():
+        while self.waiting > 0 and self.may_continue():
             line = self.queue[self.head]
             self.head = self.head + 1 if self.head + 1 < self.lines else 0
             self.waiting -= 1
             self.work += 1
             self.queued[line] = False
-            if not self.gone[line]:
+            if not self.deleted[line]:
                 return line
         return -1
 
     def remove_line(self, line: int) -> None:
         self.work += self.length[line]
         for p in range(self.start[line] + self.length[line] - 1, self.start[line] - 1, -1):
-            self.touch(self.other[p])
+            self.mark_changed(self.other[p])
         self.clear(line)
-        self.gone[line] = True
+        self.deleted[line] = True
         self.remaining -= 1
 
     def set_bounds(self, variable: int, lower: float, upper: float) -> None:
         self.lower[variable] = lower
         self.upper[variable] = upper
-        self.touch(variable)
+        self.mark_changed(variable)
         self.work += self.length[variable]
         for p in range(self.start[variable], self.start[variable] + self.length[variable]):
-            self.touch(self.other[p])
+            self.mark_changed(self.other[p])
 
     def tighten(self, variable: int, lower: float, upper: float) -> int:
         """Intersect the bounds. Return `AT_LOWER | AT_UPPER`, less each side that stays as it was."""
@@ -192,43 +198,45 @@ class Model(Matrix):
         return sides
 
     def has_activity(self, row: int) -> bool:
-        """Measure a changed row once enough requests have paid for it: a long row must not cost its
-        length each time one of its columns changes."""
-        if self.debt[row] > CREDIT_PER_REQUEST:
-            self.debt[row] -= CREDIT_PER_REQUEST
+        """Whether the row's activity is valid, after recomputing it if it has been asked for often enough.
+
+        A long row would take quadratic time if it were summed each time that one of its columns changed.
+        """
+        if self.stale_entries[row] > ENTRIES_PER_REQUEST:
+            self.stale_entries[row] -= ENTRIES_PER_REQUEST
             self.deferred = True
             return False
-        if self.debt[row] > 0:
-            self.measure(row)
+        if self.stale_entries[row] > 0:
+            self.compute_activity(row)
         return True
 
-    def measure(self, row: int) -> None:
-        least_top = least_rest = most_top = most_rest = span = 0.0
+    def compute_activity(self, row: int) -> None:
+        min_dominant = min_residual = max_dominant = max_residual = term_range = 0.0
         for p in range(self.start[row], self.start[row] + self.length[row]):
             entry, column = self.value[p], self.other[p]
             first, second = entry * self.lower[column], entry * self.upper[column]
             low, high = min(first, second), max(first, second)
-            span = max(span, high - low)
-            if fabs(low) > fabs(least_top):
-                low, least_top = least_top, low
-            if fabs(high) > fabs(most_top):
-                high, most_top = most_top, high
-            least_rest += low
-            most_rest += high
-            if least_rest == -inf and most_rest == inf:
+            term_range = max(term_range, high - low)
+            if fabs(low) > fabs(min_dominant):
+                low, min_dominant = min_dominant, low
+            if fabs(high) > fabs(max_dominant):
+                high, max_dominant = max_dominant, high
+            min_residual += low
+            max_residual += high
+            if min_residual == -inf and max_residual == inf:
                 break
-        self.least_top[row], self.least_rest[row] = least_top, least_rest
-        self.most_top[row], self.most_rest[row] = most_top, most_rest
-        self.span[row] = span
-        self.peak[row] = -1.0
-        self.debt[row] = 0
+        self.min_dominant[row], self.min_residual[row] = min_dominant, min_residual
+        self.max_dominant[row], self.max_residual[row] = max_dominant, max_residual
+        self.term_range[row] = term_range
+        self.max_entry[row] = -1.0
+        self.stale_entries[row] = 0
         self.work += self.length[row]
 
-    def row_peak(self, row: int) -> float:
+    def row_max(self, row: int) -> float:
         """The largest coefficient of a row, whose activity must be valid."""
-        if self.peak[row] < 0:
-            self.peak[row] = self.largest(row)
-        return self.peak[row]
+        if self.max_entry[row] < 0:
+            self.max_entry[row] = self.largest(row)
+        return self.max_entry[row]
 
     def implied_sides(self, row: int, column: int, entry: float, lower: float, upper: float) -> int:
         """Which of a column's bounds the others enforce, if the row stays between `lower` and `upper`.
@@ -238,14 +246,14 @@ class Model(Matrix):
         first, second = entry * self.lower[column], entry * self.upper[column]
         low, high = min(first, second), max(first, second)
         sides = 0
-        if is_held(low, high, self.least_top[row], self.least_rest[row], upper):
+        if is_bound_implied(low, high, self.min_dominant[row], self.min_residual[row], upper):
             sides |= AT_UPPER if entry > 0 else AT_LOWER
-        if is_held(-high, -low, -self.most_top[row], -self.most_rest[row], -lower):
+        if is_bound_implied(-high, -low, -self.max_dominant[row], -self.max_residual[row], -lower):
             sides |= AT_LOWER if entry > 0 else AT_UPPER
         return sides
 
     def export(self) -> tuple[IndexArray, IndexArray, IndexArray, FloatArray]:
-        """The lines that are left, and then their matrix by column with rows in order."""
+        """The lines that are left, and the `start`, `index` and `value` of their matrix by sorted columns."""
         scratch = Arena()
         kept = scratch.blank_ints(self.remaining)
         start = scratch.blank_ints(self.remaining + 1)
@@ -256,13 +264,13 @@ class Model(Matrix):
         with cython.nogil:
             start[0] = 0
             for column in range(self.columns):
-                if not self.gone[column]:
+                if not self.deleted[column]:
                     kept[columns] = column
                     free[column] = start[columns]
                     start[columns + 1] = start[columns] + self.length[column]
                     columns += 1
             for row in range(self.columns, self.lines):
-                if not self.gone[row]:
+                if not self.deleted[row]:
                     for p in range(self.start[row], self.start[row] + self.length[row]):
                         place = free[self.other[p]]
                         free[self.other[p]] = place + 1
@@ -286,7 +294,7 @@ class Model(Matrix):
         )
 
     def export_farkas(self) -> FloatArray:
-        """By line that is left. It is all zero unless a rule has proved the program infeasible."""
+        """The multipliers of the lines that are left. All are zero unless a rule found a conflict."""
         return self.export_kept(self.farkas, self.lines)
 
     def export_kept(self, by_line: Doubles, lines: int) -> FloatArray:
@@ -294,7 +302,7 @@ class Model(Matrix):
         items, count = scratch.blank_doubles(self.remaining + 1), 0
         for line in range(lines):
             items[count] = by_line[line]
-            count += 1 - self.gone[line]
+            count += 1 - self.deleted[line]
         return scratch.export_doubles(items, count)
 
 
@@ -304,14 +312,17 @@ def difference(first: float, second: float, cancellation: float) -> float:
     return 0.0 if fabs(result) < cancellation * fabs(first) else result
 
 
-def excess(top: float, rest: float, bound: float) -> float:
-    """How far `top + rest` is above `bound`, or zero if all that is left is rounding error."""
-    result = top + rest - bound
-    return 0.0 if fabs(result) < BOUND_CANCELLATION * max(fabs(top), fabs(bound)) else result
+def excess(dominant: float, residual: float, bound: float) -> float:
+    """How far `dominant + residual` is above `bound`, or zero if the difference is only rounding error."""
+    result = dominant + residual - bound
+    return 0.0 if fabs(result) < BOUND_CANCELLATION * max(fabs(dominant), fabs(bound)) else result
 
 
-def is_held(low: float, high: float, top: float, rest: float, bound: float) -> bool:
-    """Whether a term cannot pass `high` in a sum of at most `bound`, whose least value includes `low`."""
-    if low == top:
-        return excess(rest, high, bound) >= 0
-    return excess(top, rest - low + high, bound) >= 0
+def is_bound_implied(low: float, high: float, dominant: float, residual: float, bound: float) -> bool:
+    """Whether a row's upper `bound` keeps one term, whose range is `low` to `high`, at or below `high`.
+
+    The row's least activity is `dominant + residual`, and includes `low`.
+    """
+    if low == dominant:
+        return excess(residual, high, bound) >= 0
+    return excess(dominant, residual - low + high, bound) >= 0

@@ -1,30 +1,30 @@
 cimport cython
 from libc.math cimport fabs, isinf
 
+from asynplex.solver_core.presolve.constants cimport AT_LOWER, AT_UPPER, AT_ZERO, BASIC, HUGE_BOUND
+from asynplex.solver_core.presolve.matrix cimport DynamicMatrix
 from asynplex.solver_core.sparse.memory cimport Arena
-from asynplex.solver_core.presolve.constants cimport AT_LOWER, AT_UPPER, AT_ZERO, BASIC, NO_LIMIT
-from asynplex.solver_core.presolve.matrix cimport Matrix
 
 
 @cython.final
-cdef class Journal:
+cdef class PostsolveStack:
     cdef Arena arena
     cdef double* items
     cdef int* counts
     cdef Py_ssize_t used, capacity, latest
-    cdef bint exhausted
+    cdef bint out_of_memory
 
     cdef void begin(self, int kind) noexcept nogil
     cdef void write(self, double item) noexcept nogil
-    cdef void write_line(self, Matrix matrix, int line) noexcept nogil
+    cdef void write_line(self, DynamicMatrix matrix, int line) noexcept nogil
     cdef bint reserve(self, Py_ssize_t pairs) noexcept nogil
     cdef void grow(self, Py_ssize_t capacity) noexcept
 
 
 @cython.final
-cdef class Recovery:
+cdef class Postsolve:
     cdef Arena arena
-    cdef Journal journal
+    cdef PostsolveStack stack
     cdef Py_ssize_t step, cursor
     cdef int lines
     cdef double cost_weight, bound_weight
@@ -38,8 +38,8 @@ cdef class Recovery:
     cdef double read_cost(self) noexcept nogil
     cdef double read_bound(self) noexcept nogil
     cdef void make_basic(self, int variable) noexcept nogil
-    cdef void rest_by_sign(self, int variable) noexcept nogil
+    cdef void set_status_by_sign(self, int variable) noexcept nogil
 
 
-cdef int resting_status(double lower, double upper) noexcept nogil
-cdef double resting_value(int status, double lower, double upper) noexcept nogil
+cdef int nonbasic_status(double lower, double upper) noexcept nogil
+cdef double nonbasic_value(int status, double lower, double upper) noexcept nogil

@@ -1,7 +1,7 @@
-"""The record that reductions leave, and the vertex that is rebuilt by reading it backwards.
+"""The postsolve stack, on which each reduction records itself, and the state that postsolve rebuilds from it.
 
-The journal is one array of doubles. A step is the position of the step before, its kind, and then whatever
-its rule wrote, which the rule's undo step reads in the same order.
+The stack is one array of doubles. A step consists of the position of the previous step, its own kind, and
+whatever its rule wrote. The rule's undo function reads those items in the same order.
 """
 
 from __future__ import annotations
@@ -15,13 +15,13 @@ if not cython.compiled:
 
     from asynplex.solver_core.form.standard import Vertex
     from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray, StatusArray
-    from asynplex.solver_core.presolve.constants import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, NO_LIMIT
-    from asynplex.solver_core.presolve.matrix import Matrix
+    from asynplex.solver_core.presolve.constants import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, HUGE_BOUND
+    from asynplex.solver_core.presolve.matrix import DynamicMatrix
     from asynplex.solver_core.sparse.memory import Arena
 
 
-class Journal:
-    """`exhausted` says that memory ran out, so that the record is incomplete."""
+class PostsolveStack:
+    """The record of all reductions. If `out_of_memory` is set, it is incomplete."""
 
     def __init__(self, capacity: int) -> None:
         self.arena = Arena()
@@ -30,7 +30,7 @@ class Journal:
         self.counts = self.arena.ints(len(STEP_NAMES))
         self.used = 0
         self.latest = -1
-        self.exhausted = False
+        self.out_of_memory = False
 
     def begin(self, kind: int) -> None:
         self.write(self.latest)
@@ -43,7 +43,7 @@ class Journal:
             self.items[self.used] = item
             self.used += 1
 
-    def write_line(self, matrix: Matrix, line: int) -> None:
+    def write_line(self, matrix: DynamicMatrix, line: int) -> None:
         """Write the line's length, and then the crossing line and the value of each entry."""
         self.write(matrix.length[line])
         if self.reserve(matrix.length[line]):
@@ -56,7 +56,7 @@ class Journal:
         if self.used + 2 * pairs > self.capacity:
             with cython.gil:
                 self.grow(2 * (self.capacity + pairs))
-            return not self.exhausted
+            return not self.out_of_memory
         return True
 
     def grow(self, capacity: int) -> None:
@@ -64,9 +64,9 @@ class Journal:
             self.items = self.arena.resize_doubles(self.items, capacity)
             self.capacity = capacity
         except MemoryError:
-            self.exhausted = True
+            self.out_of_memory = True
 
-    def tally(self) -> dict[str, int]:
+    def step_counts(self) -> dict[str, int]:
         counts = {}
         for kind in range(len(STEP_NAMES)):
             if self.counts[kind]:
@@ -74,21 +74,22 @@ class Journal:
         return counts
 
 
-class Recovery:
-    """A vertex of the program as it stood just after the step that is undone next.
+class Postsolve:
+    """The statuses, values and reduced costs of the program, as it stood just after the next step to undo.
 
-    Undoing a step keeps the basis square and nonsingular, the values and reduced costs those of the basis,
-    and, if the vertex was optimal, each of them feasible. A nonbasic variable with equal bounds is at the
-    one that suits the sign of its reduced cost, so that undo steps can go by status alone.
+    Undoing a step keeps the basis square and nonsingular, and keeps the values and reduced costs those of
+    that basis. An optimal basis stays optimal. A nonbasic variable with equal bounds has the status that
+    suits the sign of its reduced cost, so that undo functions need to look only at statuses.
 
-    A certificate is a solution of the program without its costs (a Farkas vector) or with all finite
-    bounds at zero (a ray). The same undo steps carry it back, with the matching weight set to 0.
+    A Farkas vector is a dual solution of the program with zero costs, and a ray is a primal solution of the
+    program with all finite bounds at zero. So the same undo functions restore them, with `cost_weight` or
+    `bound_weight` set to 0.
     """
 
-    def __init__(self, journal: Journal, lines: int, cost_weight: float, bound_weight: float) -> None:
+    def __init__(self, stack: PostsolveStack, lines: int, cost_weight: float, bound_weight: float) -> None:
         self.arena = Arena()
-        self.journal = journal
-        self.step = self.cursor = self.journal.latest
+        self.stack = stack
+        self.step = self.cursor = self.stack.latest
         self.lines = lines
         self.cost_weight = cost_weight
         self.bound_weight = bound_weight
@@ -111,7 +112,7 @@ class Recovery:
             if status[k] != BASIC:
                 self.reduced_cost[variable] = reduced_cost[k]
                 if is_fixed[k]:
-                    self.rest_by_sign(variable)
+                    self.set_status_by_sign(variable)
 
     def export(self) -> tuple[StatusArray, FloatArray, FloatArray]:
         return (
@@ -130,11 +131,11 @@ class Recovery:
 
     def read(self) -> float:
         self.cursor += 1
-        return self.journal.items[self.cursor - 1]
+        return self.stack.items[self.cursor - 1]
 
     def read_int(self) -> int:
-        whole: int = cython.cast(cython.int, self.read())
-        return whole
+        number: int = cython.cast(cython.int, self.read())
+        return number
 
     def read_cost(self) -> float:
         return self.read() * self.cost_weight
@@ -147,16 +148,16 @@ class Recovery:
         self.status[variable] = BASIC
         self.reduced_cost[variable] = 0.0
 
-    def rest_by_sign(self, variable: int) -> None:
+    def set_status_by_sign(self, variable: int) -> None:
         self.status[variable] = AT_LOWER if self.reduced_cost[variable] >= 0 else AT_UPPER
 
 
-def resting_status(lower: float, upper: float) -> int:
-    """Where to put a nonbasic variable that may stand anywhere: at its smaller bound, unless that is huge."""
-    if lower <= -NO_LIMIT and upper >= NO_LIMIT:
+def nonbasic_status(lower: float, upper: float) -> int:
+    """The status for a variable that may take any value: its bound nearer zero, unless that is huge."""
+    if lower <= -HUGE_BOUND and upper >= HUGE_BOUND:
         return AT_ZERO
     return AT_LOWER if fabs(lower) <= fabs(upper) else AT_UPPER
 
 
-def resting_value(status: int, lower: float, upper: float) -> float:
+def nonbasic_value(status: int, lower: float, upper: float) -> float:
     return lower if status == AT_LOWER else upper if status == AT_UPPER else 0.0

@@ -1,4 +1,4 @@
-"""The column manager's half of Dantzig's rule: Figure 4's pool of the latest few candidates."""
+"""CHUZC by Dantzig's rule: Figure 4's pool of the latest few candidates, which the column manager keeps."""
 
 from typing import Any
 
@@ -12,9 +12,12 @@ from asynplex.solver_core.simplex.start import Start
 
 
 class CandidatePool:
-    """Candidates are filtered as they are taken, since news of a column may come after its price."""
+    """The best candidates of the latest pricing.
 
-    score = 0.0  # a candidate comes with no promise: any that is still attractive may enter
+    They are filtered as they are taken, since a column may have entered or been rejected after it was priced.
+    """
+
+    score = 0.0  # no score is expected of a candidate, so any that is still attractive may enter
     work = 50.0
 
     def __init__(self, start: Start) -> None:

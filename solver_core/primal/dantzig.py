@@ -14,8 +14,8 @@ from asynplex.solver_core.sparse.entries import Entries
 
 if TYPE_CHECKING:
     from asynplex.solver_core.factor.factorisation import BasisFactorisation
-    from asynplex.solver_core.primal.point import Point
-    from asynplex.solver_core.primal.price import Pricer
+    from asynplex.solver_core.primal.point import PrimalPoint
+    from asynplex.solver_core.primal.price import PrimalPricer
     from asynplex.solver_core.simplex.change import Change
     from asynplex.solver_core.simplex.start import Start
 
@@ -23,17 +23,21 @@ AT_LOWER, AT_UPPER = BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
 
 
 class Dantzig(PricingRule):
-    def __init__(self, point: Point, factorisation: BasisFactorisation, pricer: Pricer, start: Start) -> None:
+    """The pricing rule that prefers the largest reduced costs."""
+
+    def __init__(
+        self, point: PrimalPoint, factorisation: BasisFactorisation, pricer: PrimalPricer, start: Start
+    ) -> None:
         super().__init__(point, factorisation, pricer)
         self.candidates = max(0, min(start.settings.candidates, self.point.variables))
         self.tolerance = start.settings.dual_tolerance
 
     def price(self, change: Change, reduced_cost: float, weight: float) -> Prices:
         every, best = self.reduced_costs(), Entries.new(self.point.variables, self.candidates, 2)
-        count, bar = 0, self.tolerance
+        count, threshold = 0, self.tolerance
         for k in range(every.count):
             j, cost = every.index[k], every.value[2 * k]
-            if fabs(cost) > bar and self.point.status[j] != (AT_LOWER if cost > 0.0 else AT_UPPER):
+            if fabs(cost) > threshold and self.point.status[j] != (AT_LOWER if cost > 0.0 else AT_UPPER):
                 place = count
                 while place > 0 and fabs(best.value[2 * place - 2]) < fabs(cost):
                     best.index[place], best.value[2 * place] = (
@@ -44,7 +48,7 @@ class Dantzig(PricingRule):
                 best.index[place], best.value[2 * place] = j, cost
                 count = min(count + 1, self.candidates)
                 if count == self.candidates and count > 0:
-                    bar = fabs(best.value[2 * count - 2])
+                    threshold = fabs(best.value[2 * count - 2])
         for k in range(count):
             best.value[2 * k + 1] = 0.0
         best.count = count

@@ -1,8 +1,8 @@
 cimport cython
 
-from asynplex.solver_core.sparse.entries cimport Entries
 from asynplex.solver_core.primal.prices cimport Prices
 from asynplex.solver_core.simplex.pool cimport Pool
+from asynplex.solver_core.sparse.entries cimport Entries
 
 cdef double LEAST_WEIGHT
 cdef int BASIC, AT_LOWER, AT_UPPER

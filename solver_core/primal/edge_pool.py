@@ -1,7 +1,7 @@
-"""The column manager's half of steepest edge: every reduced cost and weight.
+"""CHUZC by steepest edge: the column manager's reduced costs and weights.
 
-`may_rise` and `may_fall` are 1 for the ways in which a column may enter. Both are 0 while it is basic or
-out with an iteration actor, and its score is then 0 too.
+`may_rise` and `may_fall` are 1 for the directions in which a column may enter. Both are 0 while it is basic
+or an iteration actor holds it, and its score is then 0 too.
 """
 
 from __future__ import annotations
@@ -24,6 +24,8 @@ BASIC, AT_LOWER, AT_UPPER = BasisStatus.BASIC, BasisStatus.AT_LOWER, BasisStatus
 
 
 class EdgePool(Pool):
+    """The candidate columns of the primal method, scored by steepest edge."""
+
     def __init__(self, start: Start) -> None:
         super().__init__(len(start.status))
         self.status = self.arena.load_ints(start.status, self.size, 0, STATUSES)
@@ -114,4 +116,4 @@ class EdgePool(Pool):
             self.tolerance,
             self.size,
         )
-        self.scores.settle()
+        self.scores.recompute_bounds()

@@ -1,24 +1,24 @@
 cimport cython
 
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.primal.point cimport PrimalPoint
+from asynplex.solver_core.primal.price cimport PrimalPricer
+from asynplex.solver_core.primal.prices cimport Prices
+from asynplex.solver_core.primal.ratio_test cimport PrimalRatioTest
+from asynplex.solver_core.primal.rule cimport PricingRule
 from asynplex.solver_core.simplex.change cimport Change
 from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
-from asynplex.solver_core.primal.point cimport Point
-from asynplex.solver_core.primal.price cimport Pricer
-from asynplex.solver_core.primal.prices cimport Prices
-from asynplex.solver_core.primal.ratio_test cimport RatioTest
 from asynplex.solver_core.simplex.state cimport SimplexState
-from asynplex.solver_core.primal.rule cimport PricingRule
+from asynplex.solver_core.sparse.entries cimport Entries
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
-cdef double CANCELLATION, GUARD
+cdef double CANCELLATION, MIN_SCORE_SHARE
 cdef int BASIC, AT_LOWER, AT_UPPER
 
 
 cdef class Iterate(SimplexState):
-    cdef readonly Point point
+    cdef readonly PrimalPoint point
     cdef Nonbasics nonbasics
-    cdef RatioTest ratio_test
+    cdef PrimalRatioTest ratio_test
     cdef PricingRule rule
     cdef SparseVector column
     cdef Entries packed
@@ -31,7 +31,7 @@ cdef class Iterate(SimplexState):
     cpdef double ftran(self, int entering) except -1
     cpdef double ftran_step(self) except -1
     @cython.locals(blocked=bint, packed=Entries, i=int, rate=double)
-    cpdef bint is_attractive(self, double promised) except -1
+    cpdef bint is_attractive(self, double expected_score) except -1
     cpdef Change chuzr(self)
     cpdef double btran(self, Change change) except -1
     cpdef Prices price(self, Change change)

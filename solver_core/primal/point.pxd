@@ -1,14 +1,14 @@
 cimport cython
 
-from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.simplex.change cimport Change
+from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
-cdef int BASIC, AT_LOWER, AT_UPPER, STALL
+cdef int BASIC, AT_LOWER, AT_UPPER, STALL_LIMIT
 
 
 @cython.final
-cdef class Point:
+cdef class PrimalPoint:
     cdef Arena arena
     cdef int rows, variables
     cdef int* status
@@ -18,8 +18,8 @@ cdef class Point:
     cdef double* upper
     cdef double* value
     cdef double* x
-    cdef double* floor
-    cdef double* ceiling
+    cdef double* piece_lower
+    cdef double* piece_upper
     cdef double* side
     cdef double* basic_cost
     cdef double* reference

@@ -5,9 +5,9 @@ By position: the `basic` variable, its value `x`, and its `side`: -1 below its b
 `reference` and `basic_reference` are 1 for the variables whose movement steepest edge counts.
 
 The objective is piecewise linear: `cost_weight` times the true one, plus the sum of infeasibilities. So
-`basic_cost` is the weighted cost plus the side, and holds while `x` stays between `floor` and `ceiling`.
-Once nothing is infeasible the weight becomes 1 and phase 2 has begun. Costs thus depend on the basis number
-alone, and a pricing result needs to name nothing else.
+`basic_cost` is the weighted cost plus the side, and holds while `x` stays between `piece_lower` and
+`piece_upper`. Once nothing is infeasible the weight becomes 1 and phase 2 has begun. Costs thus depend on the
+basis number alone, and a pricing result needs to name nothing else.
 """
 
 from __future__ import annotations
@@ -28,11 +28,15 @@ if TYPE_CHECKING:
     from asynplex.solver_core.simplex.start import Start
 
 BASIC, AT_LOWER, AT_UPPER = BasisStatus.BASIC, BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
-STALL = 100  # by how many the steps that go nowhere may outnumber the others before bounds are perturbed
+STALL_LIMIT = 100  # bounds are perturbed once degenerate steps outnumber the others by this many
 
 
-class Point:
-    """After `apply`, the three `cost_change` attributes say how it altered the costs."""
+class PrimalPoint:
+    """The statuses, values and phase 1 costs at the current basis.
+
+    After `apply`, the attributes `cost_changes`, `leaving_cost_change` and `all_costs_changed` say how it
+    altered the costs.
+    """
 
     def __init__(self, program: LinearProgram, start: Start) -> None:
         self.arena = Arena()
@@ -44,8 +48,8 @@ class Point:
         self.lower = self.arena.load_doubles(program.lower, self.variables)
         self.upper = self.arena.load_doubles(program.upper, self.variables)
         self.value = self.arena.load_doubles(start.value, self.variables)
-        self.floor = self.arena.doubles(self.rows)
-        self.ceiling = self.arena.doubles(self.rows)
+        self.piece_lower = self.arena.doubles(self.rows)
+        self.piece_upper = self.arena.doubles(self.rows)
         self.side = self.arena.doubles(self.rows)
         self.basic_cost = self.arena.doubles(self.rows)
         self.reference = self.arena.borrow_doubles(start.reference, self.variables)
@@ -67,11 +71,11 @@ class Point:
         """Find the piece that a basic variable lies on. Returns the change in its cost."""
         j, x, before = self.basic[position], self.x[position], self.side[position]
         if x < self.lower[j] - self.tolerance:
-            side, self.floor[position], self.ceiling[position] = -1.0, -INFINITY, self.lower[j]
+            side, self.piece_lower[position], self.piece_upper[position] = -1.0, -INFINITY, self.lower[j]
         elif x > self.upper[j] + self.tolerance:
-            side, self.floor[position], self.ceiling[position] = 1.0, self.upper[j], INFINITY
+            side, self.piece_lower[position], self.piece_upper[position] = 1.0, self.upper[j], INFINITY
         else:
-            side, self.floor[position], self.ceiling[position] = 0.0, self.lower[j], self.upper[j]
+            side, self.piece_lower[position], self.piece_upper[position] = 0.0, self.lower[j], self.upper[j]
         self.side[position] = side
         self.basic_cost[position] = self.cost_weight * self.cost[j] + side
         self.infeasible += (side != 0.0) - (before != 0.0)
@@ -124,12 +128,12 @@ class Point:
             for k in range(count if step != 0.0 else 0):
                 i = index[k]
                 margin = self.tolerance * (2.0 * fabs(self.side[i]) - 1.0)
-                if x[i] <= self.floor[i] + margin or x[i] >= self.ceiling[i] - margin:
+                if x[i] <= self.piece_lower[i] + margin or x[i] >= self.piece_upper[i] - margin:
                     difference = self.classify(i)
                     if difference != 0.0:
                         self.cost_changes.append(i, difference)
         self.stalled = self.stalled + 1 if fabs(step) < self.tolerance else max(self.stalled - 1, 0)
-        if self.stalled > STALL and self.perturbation > 0.0:
+        if self.stalled > STALL_LIMIT and self.perturbation > 0.0:
             self.perturb()
             self.classify_all()
         elif in_phase_one and self.infeasible == 0:
@@ -149,7 +153,7 @@ class Point:
         self.status[j] = BASIC
         self.basic[position] = j
         self.x[position] = self.value[j]
-        self.floor[position], self.ceiling[position] = self.lower[j], self.upper[j]
+        self.piece_lower[position], self.piece_upper[position] = self.lower[j], self.upper[j]
         self.basic_cost[position] = self.cost_weight * self.cost[j]
         self.basic_reference[position] = self.reference[j]
 
@@ -181,6 +185,6 @@ class Point:
             objective += self.cost[self.basic[i]] * self.x[i]
             if self.side[i] != 0.0:
                 infeasibility += (
-                    self.ceiling[i] - self.x[i] if self.side[i] < 0.0 else self.x[i] - self.floor[i]
+                    self.piece_upper[i] - self.x[i] if self.side[i] < 0.0 else self.x[i] - self.piece_lower[i]
                 )
         return objective, infeasibility

@@ -1,19 +1,19 @@
 cimport cython
 
-from asynplex.solver_core.factor.side_solve cimport SideSolve
-from asynplex.solver_core.primal.slices cimport Slice
-from asynplex.solver_core.threads.thread_pool cimport ThreadPool
+from asynplex.solver_core.factor.background_solve cimport BackgroundSolve
+from asynplex.solver_core.primal.price_partition cimport PrimalPricePartition
+from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
 from asynplex.solver_core.sparse.entries cimport Entries
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
-from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
 from asynplex.solver_core.sparse.vector cimport SparseVector
+from asynplex.solver_core.threads.thread_pool cimport ThreadPool
 
 cdef double NEGLIGIBLE_RATIO, NOT_ZERO, ROW_WISE
 
 
 @cython.final
-cdef class Pricer:
+cdef class PrimalPricer:
     cdef Arena arena
     cdef Matrix matrix
     cdef Nonbasics nonbasics
@@ -21,13 +21,13 @@ cdef class Pricer:
     cdef int* listed
     cdef double* pairs
     cdef ThreadPool thread_pool
-    cdef list slices
+    cdef list partitions
     cdef double work
 
     @cython.locals(by_columns=bint, result=Entries)
-    cdef Entries products(self, SparseVector first, SparseVector second, SideSolve making_second)
-    @cython.locals(share=Slice)
-    cdef int share_out(self, Entries result, double* second, double work) except -1
+    cdef Entries products(self, SparseVector first, SparseVector second, BackgroundSolve second_solve)
+    @cython.locals(part=PrimalPricePartition)
+    cdef int partition(self, Entries result, double* second, double work) except -1
     cdef Entries all_products(self, SparseVector vector)
     cdef long row_entries(self, SparseVector vector) noexcept nogil
     @cython.locals(count=long)

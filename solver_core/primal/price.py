@@ -9,12 +9,12 @@ from cython.cimports.asynplex.solver_core.sparse.matrix import column_product
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.numerics.tolerances import NEGLIGIBLE_RATIO, NOT_ZERO
-from asynplex.solver_core.primal.slices import Slice
+from asynplex.solver_core.primal.price_partition import PrimalPricePartition
 from asynplex.solver_core.sparse.entries import Entries
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.factor.side_solve import SideSolve
+    from asynplex.solver_core.factor.background_solve import BackgroundSolve
     from asynplex.solver_core.numerics.arrays import Doubles
     from asynplex.solver_core.simplex.nonbasics import Nonbasics
     from asynplex.solver_core.sparse.vector import SparseVector
@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 ROW_WISE = 0.05  # go by rows if that visits less than this share of the entries
 
 
-class Pricer:
-    """`work` adds up until its owner resets it."""
+class PrimalPricer:
+    """Multiplies row vectors by the nonbasic columns. `work` adds up until its owner resets it."""
 
     def __init__(self, nonbasics: Nonbasics, thread_pool: ThreadPool) -> None:
         self.arena = Arena()
@@ -34,10 +34,12 @@ class Pricer:
         self.listed = self.arena.blank_ints(self.matrix.nonzeros)
         self.pairs = self.arena.doubles(2 * self.matrix.rows)
         self.thread_pool = thread_pool
-        self.slices = [Slice(nonbasics)]
+        self.partitions = [PrimalPricePartition(nonbasics)]
         self.work = 0.0
 
-    def products(self, first: SparseVector, second: SparseVector, making_second: SideSolve | None) -> Entries:
+    def products(
+        self, first: SparseVector, second: SparseVector, second_solve: BackgroundSolve | None
+    ) -> Entries:
         """Each column's products with both vectors, for the columns whose first product is not zero."""
         visits = self.row_entries(first)
         by_columns = visits > ROW_WISE * (self.nonbasics.entries + 3 * self.nonbasics.count)
@@ -46,37 +48,37 @@ class Pricer:
             result = Entries.new(self.matrix.variables, min(count, self.matrix.variables), 2)
             self.gather_totals(count, result)
             self.work += 6.0 * first.count + 1.5 * visits + 4.0 * count
-        if making_second is not None and making_second.is_out:
-            self.work += making_second.end()
+        if second_solve is not None and second_solve.is_posted:
+            self.work += second_solve.end()
         if by_columns:
             result = Entries.new(self.matrix.variables, self.nonbasics.count, 2)
             for i in range(self.matrix.rows):  # side by side, the two vectors cost little more than one
                 self.pairs[2 * i], self.pairs[2 * i + 1] = first.value[i], second.value[i]
-            self.share_out(result, cython.NULL, 0.8 * self.nonbasics.entries + 2.5 * self.nonbasics.count)
+            self.partition(result, cython.NULL, 0.8 * self.nonbasics.entries + 2.5 * self.nonbasics.count)
             self.work += self.matrix.rows
         elif second.count > 0:
             mean_length = self.nonbasics.entries / (self.nonbasics.count + 1.0)
-            self.share_out(result, second.value, (4.0 + mean_length) * result.count)
+            self.partition(result, second.value, (4.0 + mean_length) * result.count)
         return result
 
-    def share_out(self, result: Entries, second: Doubles, work: float) -> int:
+    def partition(self, result: Entries, second: Doubles, work: float) -> int:
         """With a `second` vector, add its products to the result. Without, make both from `pairs`."""
-        count = self.thread_pool.shares(work)
-        while len(self.slices) < count:
-            self.slices.append(Slice(self.nonbasics))
+        count = self.thread_pool.partition_count(work)
+        while len(self.partitions) < count:
+            self.partitions.append(PrimalPricePartition(self.nonbasics))
         for number in range(count - 1, -1, -1):
-            share = self.slices[number]
-            share.prepare(result, second, self.pairs, number, count)
-            share.work = work / count
+            part = self.partitions[number]
+            part.prepare(result, second, self.pairs, number, count)
+            part.work = work / count
             if number:
-                self.thread_pool.post(share)
+                self.thread_pool.post(part)
             else:
-                share.run()
+                part.run()
         kept = 0
         for number in range(count):
-            share = self.slices[number]
-            self.thread_pool.finish(share)
-            kept = share.close_up(kept)
+            part = self.partitions[number]
+            self.thread_pool.finish(part)
+            kept = part.compact(kept)
         result.count = kept
         self.work += work / count
         return 0

@@ -5,7 +5,7 @@ from asynplex.solver_core.threads.thread_pool cimport Job
 cdef double NEGLIGIBLE_RATIO
 
 
-cdef class Slice(Job):
+cdef class PrimalPricePartition(Job):
     cdef Nonbasics nonbasics
     cdef Entries result
     cdef double* second
@@ -13,7 +13,7 @@ cdef class Slice(Job):
     cdef long first, end, kept
 
     cdef void prepare(self, Entries result, double* second, double* pairs, long number, long count) noexcept
-    cdef long edge(self, double share) noexcept
+    cdef long boundary(self, double share) noexcept
     cdef int run(self) except -1 nogil
     cdef void add_products(self, long length, long count, const int* name, long first) noexcept nogil
-    cdef long close_up(self, long kept) noexcept
+    cdef long compact(self, long kept) noexcept

@@ -1,6 +1,6 @@
-"""One thread's share of the primal's PRICE by columns: those from `first` to `end`, in the order of its pass.
+"""One thread's part of the primal's PRICE by columns: those from `first` to `end`, in the order of the pass.
 
-It writes to that part of `result`. However the columns are shared out, the result is the same.
+It writes to that part of `result`. However the columns are partitioned, the result is the same.
 """
 
 from __future__ import annotations
@@ -21,7 +21,9 @@ if TYPE_CHECKING:
     from asynplex.solver_core.sparse.entries import Entries
 
 
-class Slice(Job):
+class PrimalPricePartition(Job):
+    """A job that computes the products for one range of the nonbasic columns."""
+
     result: Entries
 
     def __init__(self, nonbasics: Nonbasics) -> None:
@@ -29,23 +31,23 @@ class Slice(Job):
         self.nonbasics = nonbasics
 
     def prepare(self, result: Entries, second: Doubles, pairs: Doubles, number: int, count: int) -> None:
-        """For the result's second products, or with no `second` for both products, from `pairs`."""
+        """With `second`, it will add the result's second products. Without, it makes both from `pairs`."""
         self.result, self.second, self.pairs = result, second, pairs
         if second != cython.NULL:
             self.first, self.end = result.count * number // count, result.count * (number + 1) // count
         else:
-            self.first, self.end = self.edge(1.0 * number / count), self.edge((number + 1.0) / count)
+            self.first, self.end = self.boundary(1.0 * number / count), self.boundary((number + 1.0) / count)
 
-    def edge(self, share: float) -> int:
+    def boundary(self, share: float) -> int:
         """How many columns make up about this share of the work."""
         if not 0.0 < share < 1.0:
             return self.nonbasics.count if share else 0
-        whole, done, before = self.nonbasics.entries + 3.0 * self.nonbasics.count, 0.0, 0
+        total, done, before = self.nonbasics.entries + 3.0 * self.nonbasics.count, 0.0, 0
         for g in range(self.nonbasics.groups):
             members = self.nonbasics.group_end[g] - self.nonbasics.group_start[g]
-            work = members * (g + 3.0) if g < self.nonbasics.groups - 1 else whole - done
-            if done + work > share * whole:
-                part: int = cython.cast(cython.long, members * (share * whole - done) / work)
+            work = members * (g + 3.0) if g < self.nonbasics.groups - 1 else total - done
+            if done + work > share * total:
+                part: int = cython.cast(cython.long, members * (share * total - done) / work)
                 return before + part
             done, before = done + work, before + members
         return before
@@ -82,7 +84,7 @@ class Slice(Job):
             length, count, name, offset, entry, self.pairs, NEGLIGIBLE_RATIO, index, value
         )
 
-    def close_up(self, kept: int) -> int:
+    def compact(self, kept: int) -> int:
         """Move its entries to follow those kept so far, and let go of the result. Returns where they end."""
         count = self.kept - self.first
         if kept != self.first:

@@ -14,6 +14,8 @@ from asynplex.solver_core.sparse.packing import Packer, Unpacker
 
 
 class Prices:
+    """The changes to the reduced costs and the weights that one primal iteration causes."""
+
     def __init__(self) -> None:
         self.leaving = -1
         self.leaving_status = 0
@@ -27,8 +29,8 @@ class Prices:
 
     def pack(self) -> bytes:
         packer = Packer(44 + Entries.room_for(self.row) + Entries.room_for(self.costs))
-        for whole in (self.leaving, self.leaving_status, self.fresh):
-            packer.put_int(whole)
+        for number in (self.leaving, self.leaving_status, self.fresh):
+            packer.put_int(number)
         for real in (self.entering_cost, self.entering_reference, self.leaving_cost, self.leaving_weight):
             packer.put_double(real)
         Entries.put(self.row, packer)

@@ -23,14 +23,16 @@ from asynplex.solver_core.sparse.entries import Entries
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.primal.point import Point
+    from asynplex.solver_core.primal.point import PrimalPoint
 
 AT_LOWER, AT_UPPER = BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
-FAIR_PIVOT = 0.1  # a long step is cut short rather than pivot on less than this share of the best it passed
+MIN_PIVOT_SHARE = 0.1  # a long step is shortened to avoid a pivot below this share of the largest one passed
 
 
-class RatioTest:
-    def __init__(self, point: Point, small_pivot: float) -> None:
+class PrimalRatioTest:
+    """The primal ratio test, with Harris's tolerances, bound flips and long steps in phase 1."""
+
+    def __init__(self, point: PrimalPoint, small_pivot: float) -> None:
         self.arena = Arena()
         self.point = point
         self.breakpoints = Breakpoints(2 * self.point.rows)
@@ -69,18 +71,19 @@ class RatioTest:
 
     def collect(self, column: Entries, direction: float, slope: float, limit: float) -> float:
         """Pass 1: list the breakpoints that may matter, and return the longest step that could be taken."""
-        x, floor, ceiling = self.point.x, self.point.floor, self.point.ceiling
+        x, piece_lower, piece_upper = self.point.x, self.point.piece_lower, self.point.piece_upper
         self.breakpoints.count = 0
         for k in range(column.count):
             i, velocity = column.index[k], -direction * column.value[k]
             rate = fabs(velocity)
             # Of the two products, the one for the bound ahead is the larger: no branch on the sign.
             reach = max(
-                (ceiling[i] - x[i] + self.slack) * velocity, (floor[i] - x[i] - self.slack) * velocity
+                (piece_upper[i] - x[i] + self.slack) * velocity,
+                (piece_lower[i] - x[i] - self.slack) * velocity,
             )
             if reach < (limit * rate + self.slack) * rate and rate > NEGLIGIBLE_RATE * self.small_pivot:
                 rising, side = velocity > 0.0, self.point.side[i]
-                room = ceiling[i] - x[i] if rising else x[i] - floor[i]
+                room = piece_upper[i] - x[i] if rising else x[i] - piece_lower[i]
                 if side != 0.0:
                     self.breakpoints.add(i, AT_LOWER if rising else AT_UPPER, room, rate)
                     if rate < slope:  # the step may pass this bound, and go on as far as the other
@@ -91,7 +94,7 @@ class RatioTest:
         return limit
 
     def largest_rate(self, limit: float) -> int:
-        """Pass 2. Beside a huge room the slack vanishes, and rounding must not hide what set the limit."""
+        """Pass 2. The limit is widened a little, as rounding could exclude the breakpoint that set it."""
         limit *= 1.0 + 1e-15
         best, largest, room, rate = -1, 0.0, self.breakpoints.room, self.breakpoints.rate
         for b in range(self.breakpoints.count):
@@ -113,15 +116,15 @@ class RatioTest:
                 limit = min(limit, max(room[b] + self.slack, 0.0) / rate[b])
         if count == 0 or (slope > flat and can_flip):
             return -1
-        return self.fair_pivot(count)
+        return self.stable_pivot(count)
 
-    def fair_pivot(self, count: int) -> int:
-        """The last breakpoint passed whose pivot is fair, or a larger one that ties with it."""
+    def stable_pivot(self, count: int) -> int:
+        """The last breakpoint passed whose pivot is large enough, or a larger one that ties with it."""
         rate, step, passed, largest = self.breakpoints.rate, self.breakpoints.step, self.passed, 0.0
         for k in range(count):
             largest = max(largest, rate[passed[k]])
         last = count - 1
-        while last > 0 and rate[passed[last]] < FAIR_PIVOT * largest:
+        while last > 0 and rate[passed[last]] < MIN_PIVOT_SHARE * largest:
             last -= 1
         best = passed[last]
         tie = step[best] - self.slack / rate[best]

@@ -1,20 +1,20 @@
-from asynplex.solver_core.sparse.entries cimport Entries
 from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
-from asynplex.solver_core.simplex.change cimport Change
-from asynplex.solver_core.primal.point cimport Point
-from asynplex.solver_core.primal.price cimport Pricer
+from asynplex.solver_core.primal.point cimport PrimalPoint
+from asynplex.solver_core.primal.price cimport PrimalPricer
 from asynplex.solver_core.primal.prices cimport Prices
+from asynplex.solver_core.simplex.change cimport Change
+from asynplex.solver_core.sparse.entries cimport Entries
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
 
 cdef class PricingRule:
-    cdef Point point
+    cdef PrimalPoint point
     cdef BasisFactorisation factorisation
-    cdef Pricer pricer
+    cdef PrimalPricer pricer
     cdef SparseVector duals
     cdef double mismatch
 
-    cdef double weigh(self, double squared_length) noexcept
+    cdef double weight_of(self, double squared_length) noexcept
     cdef double btran(self, Change change, double weight) except -1
     cdef Prices price(self, Change change, double reduced_cost, double weight)
     cdef double btran_costs(self) noexcept

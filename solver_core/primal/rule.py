@@ -1,4 +1,4 @@
-"""An iteration actor's half of a pricing rule. The column manager's half is a pool."""
+"""The part of a pricing rule that an iteration actor runs. The column manager's part is a pool."""
 
 from __future__ import annotations
 
@@ -10,27 +10,28 @@ from asynplex.solver_core.sparse.vector import SparseVector
 
 if TYPE_CHECKING:
     from asynplex.solver_core.factor.factorisation import BasisFactorisation
-    from asynplex.solver_core.primal.point import Point
-    from asynplex.solver_core.primal.price import Pricer
+    from asynplex.solver_core.primal.point import PrimalPoint
+    from asynplex.solver_core.primal.price import PrimalPricer
     from asynplex.solver_core.primal.prices import Prices
     from asynplex.solver_core.simplex.change import Change
     from asynplex.solver_core.sparse.entries import Entries
 
 
 class PricingRule:
-    """`btran` and then `price` follow a change that this actor made, at the basis that it led to.
+    """The base class of the primal pricing rules.
 
-    Each also computes some quantity in a second way, and leaves the relative difference in `mismatch`.
+    After this actor has applied a change of its own, it calls `btran` and then `price`. Each rule also
+    computes some quantity in a second way, and leaves the relative difference in `mismatch`.
     """
 
-    def __init__(self, point: Point, factorisation: BasisFactorisation, pricer: Pricer) -> None:
+    def __init__(self, point: PrimalPoint, factorisation: BasisFactorisation, pricer: PrimalPricer) -> None:
         self.point = point
         self.factorisation = factorisation
         self.pricer = pricer
         self.duals = SparseVector(self.point.rows)
         self.mismatch = 0.0
 
-    def weigh(self, squared_length: float) -> float:
+    def weight_of(self, squared_length: float) -> float:
         """A candidate's weight, from the length of its edge. Its score is its reduced cost² over this."""
         return 1.0
 

@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING
 from cython.cimports.asynplex.solver_core.sparse.matrix import column_product
 from cython.cimports.libc.math import fabs
 
-from asynplex.solver_core.factor.side_solve import SideSolve
+from asynplex.solver_core.factor.background_solve import BackgroundSolve
 from asynplex.solver_core.numerics.tolerances import LEAST_WEIGHT
 from asynplex.solver_core.primal.prices import Prices
 from asynplex.solver_core.primal.rule import PricingRule
@@ -27,36 +27,40 @@ from asynplex.solver_core.sparse.vector import SparseVector
 
 if TYPE_CHECKING:
     from asynplex.solver_core.factor.factorisation import BasisFactorisation
-    from asynplex.solver_core.primal.point import Point
-    from asynplex.solver_core.primal.price import Pricer
+    from asynplex.solver_core.primal.point import PrimalPoint
+    from asynplex.solver_core.primal.price import PrimalPricer
     from asynplex.solver_core.simplex.change import Change
     from asynplex.solver_core.simplex.start import Start
 
-REFRESH = 1000.0  # updated reduced costs drift: recompute them after this much BTRAN work for each nonzero
+REFRESH_INTERVAL = 1000.0  # reduced costs drift, and are recomputed after this BTRAN work per nonzero
 
 
 class SteepestEdge(PricingRule):
-    def __init__(self, point: Point, factorisation: BasisFactorisation, pricer: Pricer, start: Start) -> None:
+    """The pricing rule that prefers the largest reduced cost for the length of the edge."""
+
+    def __init__(
+        self, point: PrimalPoint, factorisation: BasisFactorisation, pricer: PrimalPricer, start: Start
+    ) -> None:
         super().__init__(point, factorisation, pricer)
         self.row = SparseVector(self.point.rows)  # e_p
-        self.edge_solve = SideSolve("BTRAN", self.factorisation, self.pricer.thread_pool)
+        self.edge_solve = BackgroundSolve("BTRAN", self.factorisation, self.pricer.thread_pool)
         self.edge = self.edge_solve.vector  # u
         self.shift = SparseVector(self.point.rows)  # minus the changes in the basic costs
-        self.nothing = SparseVector(self.point.rows)
+        self.zero_vector = SparseVector(self.point.rows)
         self.pivot = 1.0
-        self.staleness = 0.0
+        self.work_since_refresh = 0.0
         self.refreshing = False
 
-    def weigh(self, squared_length: float) -> float:
+    def weight_of(self, squared_length: float) -> float:
         return max(squared_length, LEAST_WEIGHT)
 
     def btran(self, change: Change, weight: float) -> float:
         work = self.btran_pivot(change, weight) if change.position >= 0 else 0.0
-        self.staleness += work
-        stale = self.staleness / self.pricer.matrix.nonzeros
-        self.refreshing = self.point.all_costs_changed or stale > REFRESH
+        self.work_since_refresh += work
+        stale = self.work_since_refresh / self.pricer.matrix.nonzeros
+        self.refreshing = self.point.all_costs_changed or stale > REFRESH_INTERVAL
         if self.refreshing:
-            self.staleness = 0.0
+            self.work_since_refresh = 0.0
             work += self.btran_costs()
         elif self.point.cost_changes.count > 0:
             self.shift.clear()
@@ -106,5 +110,5 @@ class SteepestEdge(PricingRule):
         if self.refreshing:
             prices.costs, prices.fresh = self.reduced_costs(), True
         elif self.point.cost_changes.count > 0:
-            prices.costs = self.pricer.products(self.shift, self.nothing, None)
+            prices.costs = self.pricer.products(self.shift, self.zero_vector, None)
         return prices

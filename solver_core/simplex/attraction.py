@@ -1,4 +1,4 @@
-"""How attractive variables are, for whole arrays at once."""
+"""The dual infeasibilities of all variables at once."""
 
 import numpy as np
 

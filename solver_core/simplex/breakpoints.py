@@ -1,4 +1,4 @@
-"""The steps at which a ratio test meets something, with a heap that yields them in order.
+"""The breakpoints of a ratio test: the step lengths at which some quantity reaches a bound.
 
 At breakpoint b, `item[b]`, moving at `rate[b]` (a size), has used up its `room[b]`. In the primal method it
 is the position of a basic variable, which would leave with `status[b]`. In the dual it is a variable whose
@@ -11,6 +11,8 @@ from asynplex.solver_core.sparse.memory import Arena
 
 
 class Breakpoints:
+    """The candidates of one ratio test, with a binary heap ordered by step length."""
+
     def __init__(self, capacity: int) -> None:
         self.arena = Arena()
         self.count = self.queued = 0

@@ -5,9 +5,9 @@
 
     a pivot         `leaving` gives up `position` to `entering`
     a bound flip    `leaving` is `entering`, and `position` is -1
-    a shelving      `leaving` and `position` are -1: `entering` offered no safe pivot, and sits out the epoch
+    a rejection     `leaving` and `position` are -1: `entering` had no safe pivot, and is barred for the epoch
 
-In the dual method a change is a pivot or a shelving, whose `entering` is the row's basic variable. Before a
+In the dual method a change is a pivot or a rejection, whose `entering` is the row's basic variable. Before a
 pivot's step the variables in `flips`, if any, move by its values to their other bounds. The reduced costs
 move by `-dual_step * row`. Peers also get `inverse_row`, the row of B⁻¹ from which `row` was priced.
 """
@@ -19,6 +19,8 @@ from asynplex.solver_core.sparse.packing import Packer, Unpacker
 
 
 class Change:
+    """One basis change, bound flip or rejected pivot, with the vectors that are needed to apply it."""
+
     entering: int
     leaving: int
     position: int

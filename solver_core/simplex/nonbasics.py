@@ -26,7 +26,10 @@ if TYPE_CHECKING:
 
 
 class Nonbasics:
-    """Without `by_length` there is one group and nothing is packed: only the form by rows is of use."""
+    """The nonbasic columns that are not fixed, stored by rows and grouped by length.
+
+    Without `by_length` there is one group and nothing is packed, so only the row-wise form can be used.
+    """
 
     def __init__(
         self, matrix: Matrix, status: StatusArray, movable: ArrayLike, by_length: bool = True

@@ -1,7 +1,7 @@
-"""A selection manager's half of steepest edge: a score for every candidate, as of basis number `basis`.
+"""The part of steepest edge that a selection manager keeps: a score for every candidate.
 
-The items are columns in the primal method and rows in the dual. News of them comes in any order, and is
-applied in basis order. An item's score is 0 while it is out with an iteration actor.
+The items are columns in the primal method and rows in the dual. Updates may arrive in any order, and are
+applied in basis order. An item's score is 0 while an iteration actor holds it.
 """
 
 from __future__ import annotations
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 
 class Pool:
+    """The base class of the candidate pools. Its scores are those of basis number `basis`."""
+
     def __init__(self, size: int) -> None:
         self.arena = Arena()
         self.size = size
@@ -39,7 +41,7 @@ class Pool:
             self.advance(self.early_updates.pop(self.basis + 1))
 
     def reject(self, item: int, basis: int, value: float, weight: float) -> None:
-        """Take an item back. What the actor found at `basis` corrects any drift in that basis's scores."""
+        """Take back an unattractive item. Its true value and weight at `basis` correct any drift."""
         if not 0 <= item < self.size:
             raise ValueError(f"there is no candidate {item}")
         if basis > self.basis:
@@ -51,14 +53,14 @@ class Pool:
 
     def take(self) -> int:
         """Hand out the best item and set `score`. Returns -1 if none is attractive."""
-        item = self.scores.winner()
+        item = self.scores.best_item()
         if item >= 0:
             self.score, self.scores.score[item] = self.scores.score[item], 0.0
             self.hold(item)
         return item
 
     def weights(self) -> FloatArray:
-        """By variable."""
+        """The edge weights, by variable."""
         raise NotImplementedError
 
     def advance(self, update: Any) -> int:
@@ -75,10 +77,10 @@ class Pool:
         raise NotImplementedError
 
     def correct(self, item: int, value: float, weight: float) -> None:
-        """Overwrite what the score is made from."""
+        """Replace the value and the weight from which the item's score is computed."""
 
     def hold(self, item: int) -> None:
-        """See that updates leave the item's score at 0."""
+        """Make later updates leave the item's score at 0."""
 
     def release(self, item: int) -> None:
         """Undo `hold`, and score the item."""

@@ -5,21 +5,21 @@
 
 #include "../numerics/intrinsics.h"
 
-/* The products of packed columns, all of one length, with two interleaved vectors. Keeps the name and both
-   products of each whose first product exceeds `least` in size, and returns how many. */
+/* The products of packed columns, all of one length, with two interleaved vectors. For each column whose first
+   product exceeds `least` in size, it keeps the variable (`name`) and both products. It returns how many it kept. */
 __attribute__((always_inline)) static inline long products_of_length(
     long length, long count, const int *name, const int *offset, const double *entry, const double *pairs,
     double least, int *kept_name, double *kept_products
 ) {
-    #define TERM(e) entry[e] * *(const two *)(pairs + offset[e])
+    #define TERM(e) entry[e] * *(const double2 *)(pairs + offset[e])
     long kept = 0;
     for (long k = 0; k < count; k++, offset += length, entry += length) {
-        two sum = TERM(0);
+        double2 sum = TERM(0);
         long e = 1;
         for (; e + 4 <= length; e += 4) sum += (TERM(e) + TERM(e + 1)) + (TERM(e + 2) + TERM(e + 3));
         for (; e < length; e++) sum += TERM(e);
         kept_name[kept] = name[k];
-        ((two *)kept_products)[kept] = sum;
+        ((double2 *)kept_products)[kept] = sum;
         kept += __builtin_fabs(sum[0]) > least;
     }
     return kept;
@@ -27,7 +27,7 @@ __attribute__((always_inline)) static inline long products_of_length(
 
 /* The same, unrolled for the usual lengths. */
 #define OF_LENGTH(n) products_of_length(n, count, name, offset, entry, pairs, least, kept_name, kept_products)
-WIDE static long packed_products(
+MULTIVERSIONED static long packed_products(
     long length, long count, const int *name, const int *offset, const double *entry, const double *pairs,
     double least, int *kept_name, double *kept_products
 ) {
@@ -46,7 +46,7 @@ static inline double edge_score(double cost, double may_rise, double may_fall, d
     return score.value;
 }
 
-WIDE static void edge_scores(
+MULTIVERSIONED static void edge_scores(
     double *restrict score, const double *cost, const double *may_rise, const double *may_fall,
     const double *weight, double tolerance, long n
 ) {
@@ -54,7 +54,7 @@ WIDE static void edge_scores(
 }
 
 /* The largest of 32 doubles, none negative. Such doubles order as their bit patterns do. */
-WIDE static double largest_of_32(const double *values) {
+MULTIVERSIONED static double largest_of_32(const double *values) {
     typedef int64_t pattern __attribute__((may_alias));
     union { int64_t pattern; double value; } best = {0};
     int64_t most = 0;

@@ -1,4 +1,6 @@
-"""Which variables are basic, and where the others stand: all that the invert actor and the manager follow."""
+"""The statuses of the variables, which is all that the invert actor and the selection manager need of a
+basis.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +18,10 @@ BASIC, AT_LOWER, AT_UPPER = BasisStatus.BASIC, BasisStatus.AT_LOWER, BasisStatus
 
 
 class BasisRecord:
-    """`basis` counts all changes so far. `iterations` leaves out shelvings."""
+    """The basic variables and the statuses, kept up to date from the basis changes.
+
+    `basis` counts all changes so far, and `iterations` counts them without the rejected pivots.
+    """
 
     def __init__(self, start: Start) -> None:
         self.arena = Arena()

@@ -5,7 +5,7 @@ from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
 cdef double RESIDUAL
-cdef int TRIALS
+cdef int CHECKS
 
 
 @cython.final
@@ -13,8 +13,8 @@ cdef class Refiner:
     cdef Matrix matrix
     cdef BasisFactorisation factorisation
     cdef SparseVector residual
-    cdef int trials
-    cdef bint tainted
+    cdef int checks_left
+    cdef bint needs_refinement
 
     cdef void note_install(self) noexcept nogil
     cdef double refine(self, int entering, SparseVector column, const int* basic) noexcept nogil

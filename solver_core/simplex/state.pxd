@@ -1,11 +1,11 @@
-from asynplex.solver_core.factor.factors cimport Factors
 from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
+from asynplex.solver_core.factor.factors cimport Factors
 from asynplex.solver_core.simplex.change cimport Change
 from asynplex.solver_core.simplex.refinement cimport Refiner
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.threads.thread_pool cimport ThreadPool
 
-cdef double PIVOT_DRIFT, PIVOT_MISMATCH, ACTORS
+cdef double PIVOT_DRIFT, PIVOT_MISMATCH, ACTOR_OVERHEAD
 
 
 cdef class SimplexState:
@@ -20,7 +20,7 @@ cdef class SimplexState:
 
     cpdef install(self, Factors factors, int basis)
     cpdef double apply(self, Change change) except -1
-    cdef double spend(self, double work) noexcept
+    cdef double count_work(self, double work) noexcept
     cdef double move(self, Change change) except -1
     cdef void note_mismatch(self, double mismatch) noexcept
     cpdef double take_eta_work(self) except -1

@@ -1,7 +1,8 @@
-"""What an iteration actor of either method keeps: the current basis, as factors with etas on top.
+"""The state that an iteration actor keeps in either method.
 
-`basis` is the paper's k_i, and `factored` the basis whose factors lie beneath the etas. A step returns the
-work it did or, if it has a result, leaves that in `work`. A unit of work is about one sparse multiply-add.
+`basis` is the paper's k_i, and `factored` is the number of the basis whose factors are in use. A step returns
+the work that it did or, if it has a result, leaves the work in `work`. A unit of work is about one sparse
+multiply-add.
 """
 
 from __future__ import annotations
@@ -19,10 +20,12 @@ if TYPE_CHECKING:
     from asynplex.solver_core.simplex.change import Change
     from asynplex.solver_core.simplex.start import Start
 
-ACTORS = 12_000.0  # what the actors' own code costs for each change
+ACTOR_OVERHEAD = 12_000.0  # the work of the actors' own code for each change
 
 
 class SimplexState:
+    """The base class of the primal and dual iterates. It holds the factorisation of the current basis."""
+
     def __init__(self, program: LinearProgram, start: Start, thread_pool: ThreadPool | None) -> None:
         if start.factors.size != program.rows:
             raise ValueError(f"expected the factors of a basis of {program.rows} rows")
@@ -40,11 +43,9 @@ class SimplexState:
         return self.basis - self.factored
 
     def install(self, factors: Factors, basis: int) -> None:
-        """Swap in the factors of a basis already reached. The candidate must then be solved for anew."""
+        """Use the factors of a basis that has been reached. The candidate must then be solved for again."""
         if not self.factored <= basis <= self.basis:
-            raise ValueError(
-                f"the factors of basis {basis} do not fit beneath the etas of basis {self.basis}"
-            )
+            raise ValueError(f"the factors of basis {basis} cannot be used at basis {self.basis}")
         self.thread_pool.finish_steps()
         self.factorisation.install(factors, basis)
         self.refiner.note_install()
@@ -61,10 +62,10 @@ class SimplexState:
         if change.position >= 0:
             self.factorisation.append(self.basis, change.position, change.column)
             work += 80.0 + 1.5 * change.column.count
-        return self.spend(work + ACTORS) - ACTORS
+        return self.count_work(work + ACTOR_OVERHEAD) - ACTOR_OVERHEAD
 
-    def spend(self, work: float) -> float:
-        """Count a step's work on the thread pool's clock, and return it."""
+    def count_work(self, work: float) -> float:
+        """Add a step's work to the thread pool's total, and return it."""
         self.thread_pool.spent += work
         return work
 

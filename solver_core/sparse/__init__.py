@@ -1,1 +1,1 @@
-"""Storage for the kernels: their memory, sparse vectors and matrix, and the bytes in which these travel."""
+"""Storage for the kernels: their memory, sparse vectors and matrices, and their serialisation."""

@@ -7,7 +7,7 @@ from asynplex.solver_core.sparse.packing cimport Packer, Unpacker
 @cython.freelist(8)
 cdef class Entries:
     cdef readonly int size, count, width
-    cdef readonly bint is_whole
+    cdef readonly bint is_dense
     cdef long room
     cdef int* index
     cdef double* value
@@ -16,7 +16,7 @@ cdef class Entries:
     @cython.locals(entries=Entries)
     cdef Entries new(int size, int count, int width)
     @staticmethod
-    cdef Entries whole(int size, bint zeroed)
+    cdef Entries dense(int size, bint zeroed)
     cdef int expect(self, int size, int width) except -1
     cdef Py_ssize_t packed_size(self) noexcept
     cdef int write(self, Packer packer) except -1

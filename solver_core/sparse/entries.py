@@ -2,7 +2,7 @@
 
 Entry k is item `index[k]` of a vector of `size` items, and has `width` values from `value[k * width]` on.
 The kernel that makes it fills it in and may lower `count`. Once it is sent, nothing changes it.
-A vector that `is_whole` has every item, in order, and its `index` is left blank.
+One that `is_dense` has every item, in order, and its `index` is left blank.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from asynplex.solver_core.sparse.packing import Packer, Unpacker
 if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Doubles, Ints
 
-# The memory of the last few payloads to have gone, kept for the next ones that fit in it.
+# A free list: the memory of the last few vectors that were freed is reused for new ones that fit in it.
 SPARES = cython.declare(cython.int, 6)
 spare = cython.declare(cython.p_double[6])
 spare_bytes = cython.declare(cython.long[6], [0, 0, 0, 0, 0, 0])
@@ -26,17 +26,19 @@ LARGEST_SPARE = cython.declare(cython.long, 1 << 18)
 
 
 class Entries:
+    """The nonzeros of a vector, as arrays of indices and values with no gaps."""
+
     size: int
     count: int
     width: int
     room: int  # in bytes
-    is_whole: bool
+    is_dense: bool
     index: Ints
     value: Doubles
 
     @staticmethod
     def new(size: int, count: int, width: int) -> Entries:
-        """Stands in for `__init__`, whose call through Python would cost more than most payloads do."""
+        """Replaces `__init__`, whose call through Python would cost more than filling most vectors does."""
         if not (0 <= count <= size and 1 <= width <= 2):
             raise ValueError(f"no vector of {size} items has {count} entries of width {width}")
         entries = Entries.__new__(Entries)
@@ -57,9 +59,9 @@ class Entries:
         return entries
 
     @staticmethod
-    def whole(size: int, zeroed: bool) -> Entries:
+    def dense(size: int, zeroed: bool) -> Entries:
         entries = Entries.new(size, size, 1)
-        entries.is_whole = True
+        entries.is_dense = True
         memset(entries.value, 0, 8 * zeroed * cython.cast(cython.Py_ssize_t, size))
         return entries
 
@@ -76,8 +78,8 @@ class Entries:
 
     def expect(self, size: int, width: int) -> int:
         """Refuse a payload made for another problem, whose indices a kernel could not trust."""
-        if self.is_whole:
-            raise ValueError("expected a sparse vector, got a whole one")
+        if self.is_dense:
+            raise ValueError("expected a sparse vector, got a dense one")
         if self.size != size or self.width != width:
             raise ValueError(f"expected a vector of shape {size, width}, got {self.size, self.width}")
         return 0
@@ -85,25 +87,25 @@ class Entries:
     def items(self) -> list[tuple[int, float]]:
         """Each index with its first value."""
         return [
-            (k if self.is_whole else self.index[k], self.value[k * self.width]) for k in range(self.count)
+            (k if self.is_dense else self.index[k], self.value[k * self.width]) for k in range(self.count)
         ]
 
     def packed_size(self) -> int:
         count: int = cython.cast(cython.Py_ssize_t, self.count)
-        return 12 + count * (8 if self.is_whole else 4 + 8 * self.width)
+        return 12 + count * (8 if self.is_dense else 4 + 8 * self.width)
 
     def write(self, packer: Packer) -> int:
         packer.put_int(self.size)
         packer.put_int(self.count)
-        packer.put_int(0 if self.is_whole else self.width)
-        packer.put(self.index, 0 if self.is_whole else 4 * cython.cast(cython.Py_ssize_t, self.count))
+        packer.put_int(0 if self.is_dense else self.width)
+        packer.put(self.index, 0 if self.is_dense else 4 * cython.cast(cython.Py_ssize_t, self.count))
         return packer.put(self.value, 8 * self.width * cython.cast(cython.Py_ssize_t, self.count))
 
     @staticmethod
     def read(unpacker: Unpacker) -> Entries:
         size, count, width = unpacker.take_int(), unpacker.take_count(8), unpacker.take_int()
         if width == 0 and count == size:
-            entries = Entries.whole(size, False)
+            entries = Entries.dense(size, False)
         else:
             entries = Entries.new(size, count, width)
             unpacker.take_ints(entries.index, count, size)
@@ -112,7 +114,7 @@ class Entries:
 
     @staticmethod
     def room_for(entries: Entries | None) -> int:
-        """With `put` and `take`, for a part of a payload that may be absent."""
+        """The bytes that `put` writes, and `take` reads, for a vector that may be None."""
         return 4 + (0 if entries is None else entries.packed_size())
 
     @staticmethod

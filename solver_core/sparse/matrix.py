@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 class Matrix:
+    """The constraint matrix with the logical columns appended, in compressed sparse column form."""
+
     def __init__(self, rows: int, start: IndexArray, index: IndexArray, value: FloatArray) -> None:
         if rows < 0 or len(start) == 0 or start[0] != 0 or start[len(start) - 1] != len(index):
             raise ValueError("the column starts do not span the matrix's entries")

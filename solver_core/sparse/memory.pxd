@@ -8,7 +8,7 @@ cdef object FLOAT64, INT32, INT8, as_contiguous, empty
 cdef class Arena:
     cdef void** blocks
     cdef int count, capacity
-    cdef object lent, newest
+    cdef object borrowed, newest
 
     cdef void* allocate(self, Py_ssize_t size, bint zeroed) except NULL nogil
     cdef void* resize(self, void* block, Py_ssize_t size) except NULL nogil
@@ -25,7 +25,7 @@ cdef class Arena:
     cdef void* load(self, object array, object dtype, Py_ssize_t length, int item_size) except NULL
     cdef double* borrow_doubles(self, object array, Py_ssize_t length) except NULL
     cdef double* load_doubles(self, object array, Py_ssize_t length) except NULL
-    @cython.locals(stray=int)
+    @cython.locals(out_of_range=int)
     cdef int* load_ints(self, object array, Py_ssize_t length, int least, int limit) except NULL
     cdef double* new_array(self, Py_ssize_t length) except NULL
     cdef object export(self, const void* block, object dtype, Py_ssize_t length)

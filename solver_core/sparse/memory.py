@@ -1,7 +1,7 @@
-"""The kernels' working memory, and the one door between it and NumPy.
+"""The kernels' working memory, and the only way in which arrays pass between it and NumPy.
 
-Kernels index raw pointers without bounds checks. What makes that safe is that every array from outside
-comes in through `borrow` or a `load`, which check its length and range.
+Kernels index raw pointers without bounds checks. That is safe because every array from outside comes in
+through a `borrow` or `load` method, which checks its length and, for integers, its range.
 """
 
 from __future__ import annotations
@@ -24,12 +24,12 @@ as_contiguous, empty = np.ascontiguousarray, np.empty
 
 
 class Arena:
-    """Blocks of memory that are freed together, when the arena's owner is."""
+    """An allocator whose blocks are all freed together, when its owner is."""
 
     blocks: Any
     count: int
     capacity: int
-    lent: Any  # a chain of the arrays that are borrowed
+    borrowed: Any  # a chain of the arrays that are borrowed
     newest: FloatArray
 
     def __dealloc__(self) -> None:
@@ -53,7 +53,7 @@ class Arena:
         return block
 
     def resize(self, block: Any, size: int) -> Any:
-        """Keep the contents of a block. The part that is new is not zeroed."""
+        """Reallocate a block, keeping its contents. The new part is not zeroed."""
         i = 0
         while self.blocks[i] != block:
             i += 1
@@ -73,7 +73,7 @@ class Arena:
         return cython.cast("uint64_t*", self.allocate(8 * length, True))
 
     def blank_doubles(self, length: int) -> Doubles:
-        """Not zeroed: for a large array that is written before it is read."""
+        """Allocate without zeroing, for a large array that is written before it is read."""
         return cython.cast(cython.p_double, self.allocate(8 * length, False))
 
     def blank_ints(self, length: int) -> Ints:
@@ -86,7 +86,7 @@ class Arena:
         return cython.cast(cython.p_int, self.resize(block, 4 * length))
 
     def borrow(self, array: ArrayLike, dtype: DTypeLike, length: int) -> Any:
-        """An array's own items, if they are of this type and contiguous. Nobody else may be changing them."""
+        """Point to an array's items, which must not change. They are copied if their layout differs."""
         source = as_contiguous(array, dtype)
         view = cython.declare(cython.Py_buffer)
         PyObject_GetBuffer(source, cython.address(view), PyBUF_ND)
@@ -94,14 +94,14 @@ class Arena:
         PyBuffer_Release(cython.address(view))
         if not is_right:
             raise ValueError(f"expected an array of {length} items, got one of shape {source.shape}")
-        self.lent = source, self.lent
+        self.borrowed = source, self.borrowed
         return block
 
     def load(self, array: ArrayLike, dtype: DTypeLike, length: int, item_size: int) -> Any:
-        lent = self.lent
+        borrowed = self.borrowed
         items, block = self.borrow(array, dtype, length), self.allocate(item_size * length, False)
         memcpy(block, items, item_size * length)
-        self.lent = lent
+        self.borrowed = borrowed
         return block
 
     def borrow_doubles(self, array: ArrayLike, length: int) -> Doubles:
@@ -119,22 +119,22 @@ class Arena:
                 block[i] = narrow[i]
         else:
             block = cython.cast(cython.p_int, self.load(array, INT32, length, 4))
-        stray = 0
+        out_of_range = 0
         for i in range(length):
-            stray |= (block[i] < least) | (block[i] >= limit)
-        for i in range(length if stray else 0):
+            out_of_range |= (block[i] < least) | (block[i] >= limit)
+        for i in range(length if out_of_range else 0):
             if not least <= block[i] < limit:
                 raise ValueError(f"item {i} is {block[i]}, outside range({least}, {limit})")
         return block
 
     def new_array(self, length: int) -> Doubles:
-        """Not zeroed. It is filled in place, and `newest` hands it out with no copy."""
+        """Allocate a NumPy array, not zeroed, to fill in place. It is then available as `newest`."""
         self.newest = empty(length, FLOAT64)
         view = cython.declare(cython.Py_buffer)
         PyObject_GetBuffer(self.newest, cython.address(view), PyBUF_SIMPLE)
         block = cython.cast(cython.p_double, view.buf)
         PyBuffer_Release(cython.address(view))
-        self.lent = self.newest, self.lent
+        self.borrowed = self.newest, self.borrowed
         return block
 
     def export(self, block: Any, dtype: DTypeLike, length: int) -> Any:

@@ -23,6 +23,6 @@ cdef class Unpacker:
     @cython.locals(number=double)
     cdef double take_double(self) except? -1
     cdef Py_ssize_t take_count(self, int item_size) except -1
-    @cython.locals(stray=cython.int)
+    @cython.locals(out_of_range=cython.int)
     cdef int take_ints(self, int* items, Py_ssize_t count, int limit) except -1
     cdef int finish(self) except -1

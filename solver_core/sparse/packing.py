@@ -1,4 +1,4 @@
-"""Payloads to bytes and back, in this machine's byte order, with one copy each way."""
+"""Serialisation of the kernels' payloads, in this machine's byte order, with one copy each way."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Packer:
-    """Fills exactly `size` bytes."""
+    """A writer that fills exactly `size` bytes."""
 
     def __init__(self, size: int) -> None:
         self.data: bytes = PyBytes_FromStringAndSize(cython.NULL, size)
@@ -39,7 +39,7 @@ class Packer:
 
 
 class Unpacker:
-    """Trusts nothing in the bytes: any fault is a ValueError."""
+    """A reader that validates the bytes, and raises ValueError for any fault in them."""
 
     def __init__(self, data: bytes) -> None:
         self.data = data
@@ -63,19 +63,19 @@ class Unpacker:
         return number
 
     def take_count(self, item_size: int) -> int:
-        """A number of items yet to come, and so no excuse for a huge allocation."""
+        """Read a number of items. They must fit in the remaining bytes, which limits any allocation."""
         count = self.take_int()
         if not 0 <= count <= (len(self.data) - self.used) // item_size:
             raise ValueError(f"a packed payload has no room for its {count} items")
         return count
 
     def take_ints(self, items: Ints, count: int, limit: int) -> int:
-        """Indices, which must lie in `range(limit)`."""
+        """Read indices, which must lie in `range(limit)`."""
         self.take(items, 4 * count)
-        stray = 0
+        out_of_range = 0
         for k in range(count):
-            stray |= (items[k] < 0) | (items[k] >= limit)
-        if stray:
+            out_of_range |= (items[k] < 0) | (items[k] >= limit)
+        if out_of_range:
             raise ValueError(f"a packed payload has an index outside range({limit})")
         return 0
 

@@ -1,4 +1,4 @@
-"""A by rows. It never changes, so every actor on a host, and every later solve, can share one copy.
+"""The row-wise copy of A. It never changes, so all actors on a host and all later solves share it.
 
 Row i has the entries `column[start[i]:start[i + 1]]` and `value[...]`, with columns in rising order.
 """
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 
 class Rows:
+    """The matrix A, without its logical columns, in compressed sparse row form."""
+
     def __init__(self, matrix: Matrix) -> None:
         self.arena = Arena()
         self.matrix = matrix

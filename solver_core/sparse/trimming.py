@@ -10,6 +10,6 @@ LARGE = 50_000  # entries of the matrix
 
 
 def give_back_memory(entries: int) -> None:
-    """After a step on a matrix of this many entries. Only GNU's library has the call, or the need."""
+    """Call this after a step on a matrix of this many entries. Only glibc has, or needs, `malloc_trim`."""
     if entries > LARGE and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

@@ -24,13 +24,15 @@ if TYPE_CHECKING:
 
 
 class SparseVector:
+    """A dense array with a list of its nonzeros, on which FTRAN and BTRAN work in place."""
+
     def __init__(self, size: int) -> None:
         self.arena = Arena()
         self.size = size
         self.count = 0
         self.index = self.arena.blank_ints(self.size)
         self.value = self.arena.doubles(self.size)
-        self.density = 0.0  # of recent results: it foretells whether tracking nonzeros will pay
+        self.density = 0.0  # a running mean over recent results, which predicts whether to track nonzeros
         self.samples = 0  # how often that has been estimated from a few items
 
     def clear(self) -> None:

@@ -1,1 +1,1 @@
-"""Helper threads beneath the kernels. They make a step quicker, and never change what it computes."""
+"""Helper threads for the kernels, and the flag that stops them. Threads never change what a step computes."""

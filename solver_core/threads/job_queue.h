@@ -12,7 +12,7 @@ typedef struct {
     void *slot[SLOTS];
     long sleepers, closed;
     pthread_mutex_t mutex;
-    pthread_cond_t news;
+    pthread_cond_t job_posted;
 } JobQueue;
 
 static inline double now(void) {
@@ -22,11 +22,11 @@ static inline double now(void) {
 }
 
 static inline long read_flag(const long *flag) { return __atomic_load_n(flag, __ATOMIC_ACQUIRE); }
-static inline void raise_flag(long *flag) { __atomic_store_n(flag, 1, __ATOMIC_RELEASE); }
+static inline void set_flag(long *flag) { __atomic_store_n(flag, 1, __ATOMIC_RELEASE); }
 
-/* Between two looks at what another thread will write. Now and then it lets anyone else have the core. */
-static inline void relax(long looks) {
-    if (looks % 256 == 255) sched_yield();
+/* One pause in a spin loop. Every 256th yields the core, which the awaited thread may need. */
+static inline void spin_pause(long spins) {
+    if (spins % 256 == 255) sched_yield();
 #if defined(__x86_64__)
     else __builtin_ia32_pause();
 #elif defined(__aarch64__)
@@ -34,62 +34,62 @@ static inline void relax(long looks) {
 #endif
 }
 
-static inline void nap(void) { nanosleep(&(struct timespec){0, 50000}, NULL); }
+static inline void sleep_briefly(void) { nanosleep(&(struct timespec){0, 50000}, NULL); }
 
-static inline void open_job_queue(JobQueue *job_queue) {
-    pthread_mutex_init(&job_queue->mutex, NULL);
-    pthread_cond_init(&job_queue->news, NULL);
+static inline void open_job_queue(JobQueue *queue) {
+    pthread_mutex_init(&queue->mutex, NULL);
+    pthread_cond_init(&queue->job_posted, NULL);
 }
 
-static inline void wake_sleepers(JobQueue *job_queue) {
-    if (__atomic_load_n(&job_queue->sleepers, __ATOMIC_SEQ_CST)) {
-        pthread_mutex_lock(&job_queue->mutex);
-        pthread_cond_broadcast(&job_queue->news);
-        pthread_mutex_unlock(&job_queue->mutex);
+static inline void wake_sleepers(JobQueue *queue) {
+    if (__atomic_load_n(&queue->sleepers, __ATOMIC_SEQ_CST)) {
+        pthread_mutex_lock(&queue->mutex);
+        pthread_cond_broadcast(&queue->job_posted);
+        pthread_mutex_unlock(&queue->mutex);
     }
 }
 
-static inline void close_job_queue(JobQueue *job_queue) {
-    __atomic_store_n(&job_queue->closed, 1, __ATOMIC_SEQ_CST);
-    wake_sleepers(job_queue);
+static inline void close_job_queue(JobQueue *queue) {
+    __atomic_store_n(&queue->closed, 1, __ATOMIC_SEQ_CST);
+    wake_sleepers(queue);
 }
 
-static inline int swap_slot(JobQueue *job_queue, long k, void *from, void *to) {
-    return __atomic_compare_exchange_n(job_queue->slot + k, &from, to, 0, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST);
+static inline int swap_slot(JobQueue *queue, long k, void *from, void *to) {
+    return __atomic_compare_exchange_n(queue->slot + k, &from, to, 0, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST);
 }
 
 /* Returns the slot, or -1 if all are full. */
-static inline long post_job(JobQueue *job_queue, void *job) {
+static inline long post_job(JobQueue *queue, void *job) {
     for (long k = 0; k < SLOTS; k++)
-        if (swap_slot(job_queue, k, NULL, job)) return wake_sleepers(job_queue), k;
+        if (swap_slot(queue, k, NULL, job)) return wake_sleepers(queue), k;
     return -1;
 }
 
-static inline void *take_job(JobQueue *job_queue) {
+static inline void *take_job(JobQueue *queue) {
     for (long k = 0; k < SLOTS; k++) {
-        void *job = __atomic_load_n(job_queue->slot + k, __ATOMIC_SEQ_CST);
-        if (job && swap_slot(job_queue, k, job, NULL)) return job;
+        void *job = __atomic_load_n(queue->slot + k, __ATOMIC_SEQ_CST);
+        if (job && swap_slot(queue, k, job, NULL)) return job;
     }
     return NULL;
 }
 
-/* Polls for `patience` seconds, and then sleeps. Returns NULL once the job_queue is closed. */
-static inline void *await_job(JobQueue *job_queue, double patience) {
+/* Polls for `spin_seconds` seconds, and then sleeps. Returns NULL once the queue is closed. */
+static inline void *await_job(JobQueue *queue, double spin_seconds) {
     void *job = NULL;
-    double deadline = now() + patience;
-    for (long looks = 0; !read_flag(&job_queue->closed); looks++) {
-        if ((job = take_job(job_queue))) return job;
-        if (looks % 64 == 63 && now() > deadline) {
-            pthread_mutex_lock(&job_queue->mutex);
-            __atomic_fetch_add(&job_queue->sleepers, 1, __ATOMIC_SEQ_CST);
-            if (!(job = take_job(job_queue)) && !__atomic_load_n(&job_queue->closed, __ATOMIC_SEQ_CST))
-                pthread_cond_wait(&job_queue->news, &job_queue->mutex);
-            __atomic_fetch_sub(&job_queue->sleepers, 1, __ATOMIC_SEQ_CST);
-            pthread_mutex_unlock(&job_queue->mutex);
+    double deadline = now() + spin_seconds;
+    for (long spins = 0; !read_flag(&queue->closed); spins++) {
+        if ((job = take_job(queue))) return job;
+        if (spins % 64 == 63 && now() > deadline) {
+            pthread_mutex_lock(&queue->mutex);
+            __atomic_fetch_add(&queue->sleepers, 1, __ATOMIC_SEQ_CST);
+            if (!(job = take_job(queue)) && !__atomic_load_n(&queue->closed, __ATOMIC_SEQ_CST))
+                pthread_cond_wait(&queue->job_posted, &queue->mutex);
+            __atomic_fetch_sub(&queue->sleepers, 1, __ATOMIC_SEQ_CST);
+            pthread_mutex_unlock(&queue->mutex);
             if (job) return job;
-            deadline = now() + patience;
+            deadline = now() + spin_seconds;
         }
-        relax(looks);
+        spin_pause(spins);
     }
     return NULL;
 }

@@ -1,4 +1,4 @@
-# The job_queue on which jobs are posted for helper threads. Whoever swaps a job out of its slot runs it.
+# The lock-free queue of jobs for helper threads. The thread that swaps a job out of its slot runs it.
 
 cdef extern from "job_queue.h" nogil:
     ctypedef struct JobQueue:
@@ -6,11 +6,11 @@ cdef extern from "job_queue.h" nogil:
 
     double now()
     long read_flag(const long* flag)
-    void raise_flag(long* flag)
-    void relax(long looks)
-    void nap()
+    void set_flag(long* flag)
+    void spin_pause(long spins)
+    void sleep_briefly()
     void open_job_queue(JobQueue* job_queue)
     void close_job_queue(JobQueue* job_queue)
     bint swap_slot(JobQueue* job_queue, long k, void* old, void* new)
     long post_job(JobQueue* job_queue, void* job)
-    void* await_job(JobQueue* job_queue, double patience)
+    void* await_job(JobQueue* job_queue, double spin_seconds)

@@ -2,14 +2,14 @@ cimport cython
 
 from asynplex.solver_core.threads.job_queue cimport JobQueue
 
-cdef long MOST_SHARES
-cdef double LEAST_SHARE, POLLING, WARM_UP, LONG_WAIT, LONGEST_REST
+cdef long MAX_PARTITIONS
+cdef double MIN_PARTITION_WORK, POLLING, WARM_UP, LONG_WAIT, MAX_BACKOFF
 
 
 cdef class Job:
     cdef readonly str step
     cdef readonly double work
-    cdef bint is_out, is_long, failed
+    cdef bint is_posted, is_long, failed
     cdef long slot, done, helper
     cdef double began, ended
 
@@ -22,12 +22,12 @@ cdef class ThreadPool:
     cdef JobQueue job_queue
     cdef readonly int size, spare
     cdef public double spent
-    cdef list threads, out
+    cdef list threads, posted
     cdef readonly list log
-    cdef double rest, rest_until
+    cdef double backoff, backoff_until
 
     cpdef bint is_ready(self) noexcept
-    cdef long shares(self, double work) noexcept
+    cdef long partition_count(self, double work) noexcept
     cdef int post(self, Job job) except -1
     cdef int finish(self, Job job) except -1
     cpdef bint has_done(self, Job job)

@@ -1,10 +1,11 @@
-"""The helper threads of one solve, and the jobs that kernels hand them.
+"""The thread pool of one solve, and the jobs that kernels give it.
 
-A job is posted, and later finished. If no helper has taken it by then, whoever posted it runs it. So a helper
-that is asleep or has no core delays nothing, and results never depend on who ran what.
+A kernel posts a job, and later calls `finish`. If no helper thread has taken the job by then, the kernel runs
+it itself. So a helper that is asleep or has no core delays nothing, and results never depend on which thread
+ran a job.
 
-What is posted depends only on counts: `spare` helpers, and the work `spent` so far. Clocks decide no more
-than whether a helper is told of it.
+Whether a job is posted depends only on counts: the number of `spare` helpers, and the work `spent` so far.
+Clocks decide only whether a posted job is put on the helpers' queue.
 """
 
 from __future__ import annotations
@@ -16,33 +17,36 @@ import cython
 from cython.cimports.asynplex.solver_core.threads.job_queue import (
     await_job,
     close_job_queue,
-    nap,
     now,
     open_job_queue,
     post_job,
-    raise_flag,
     read_flag,
-    relax,
+    set_flag,
+    sleep_briefly,
+    spin_pause,
     swap_slot,
 )
 
-WARM_UP = 1e7  # work, about 10 ms of it, before any helper is recruited: a small solve starts no thread
-LEAST_SHARE, MOST_SHARES = 10_000.0, 4  # a smaller share of a step's work would not repay its hand-over
+WARM_UP = 1e7  # work, about 10 ms of it, before the first job is posted, so a small solve starts no thread
+MIN_PARTITION_WORK, MAX_PARTITIONS = 10_000.0, 4  # less work would not repay the hand-over
 POLLING = 2e-3  # seconds for which an idle helper looks for a job, before it sleeps
-LONG_WAIT = 1e-3  # seconds beyond a step's own time: the helper must have lost its core
-LONGEST_REST = 1.0  # seconds for which steps are then kept from the helpers
+LONG_WAIT = 1e-3  # seconds late, after which a helper is assumed to have lost its core
+MAX_BACKOFF = 1.0  # seconds for which short jobs may then be kept off the queue
 
 
 class Job:
-    """Runs without the GIL. While it `is_out`, nobody may write what it reads, or read what it writes."""
+    """A piece of kernel work that any thread can run without the GIL.
 
-    is_out: bool
-    slot: int  # on the job_queue, or -1
-    done: int  # raised by the helper that ran it
+    While it `is_posted`, nobody else may write what it reads, or read what it writes.
+    """
+
+    is_posted: bool
+    slot: int  # in the job queue, or -1
+    done: int  # set by the helper that ran it
 
     def __init__(self, step: str, is_long: bool = False) -> None:
         self.step = step
-        self.is_long = is_long  # then it keeps a helper from being spare
+        self.is_long = is_long  # a helper does not count as spare while it may be running a long job
         self.work = 0.0  # of its latest run
 
     def run(self) -> int:
@@ -56,20 +60,24 @@ class Job:
 
 
 class ThreadPool:
-    """Serves the actors of one thread. With `logs`, `log` gets each helper's number, step, times and work."""
+    """The helper threads that the actors of one thread share. They start when the first job is posted.
+
+    With `logs`, each job that a helper ran adds the helper's number, the step, its times and its work to
+    `log`.
+    """
 
     job_queue: Any
 
     def __init__(self, size: int = 0, logs: bool = False) -> None:
         self.size = self.spare = size
         self.threads: list[Thread | None] = []  # None for a helper that could not start
-        self.out: list[Job] = []  # kept alive for as long as a helper may be running them
+        self.posted: list[Job] = []  # kept alive for as long as a helper may be running them
         self.log: list[tuple[int, str, float, float, float]] | None = [] if logs else None
-        self.spent = self.rest = self.rest_until = 0.0
+        self.spent = self.backoff = self.backoff_until = 0.0
         open_job_queue(cython.address(self.job_queue))
 
     def pack(self) -> bytes:
-        """Threads do not travel: an actor on another host gets a thread pool of none."""
+        """Threads cannot be sent, so an actor on another host gets an empty pool."""
         return b""
 
     @staticmethod
@@ -84,20 +92,20 @@ class ThreadPool:
         """Whether a job is worth posting now."""
         return self.spare > 0 and self.spent > WARM_UP
 
-    def shares(self, work: float) -> int:
+    def partition_count(self, work: float) -> int:
         """Among how many threads to split a step."""
         if not self.is_ready():
             return 1
-        worthwhile: int = cython.cast(cython.long, work / LEAST_SHARE)
-        return max(min(self.spare + 1, MOST_SHARES, worthwhile), 1)
+        worthwhile: int = cython.cast(cython.long, work / MIN_PARTITION_WORK)
+        return max(min(self.spare + 1, MAX_PARTITIONS, worthwhile), 1)
 
     def post(self, job: Job) -> int:
         while len(self.threads) < self.size and not read_flag(cython.address(self.job_queue.closed)):
             self.threads.append(self.start_helper(len(self.threads) + 1))
-        self.out.append(job)
+        self.posted.append(job)
         self.spare -= job.is_long
-        job.is_out, job.done, job.slot = True, 0, -1
-        if job.is_long or self.rest_until == 0.0 or now() > self.rest_until:
+        job.is_posted, job.done, job.slot = True, 0, -1
+        if job.is_long or self.backoff_until == 0.0 or now() > self.backoff_until:
             job.slot = post_job(cython.address(self.job_queue), cython.cast(cython.p_void, job))
         return 0
 
@@ -118,15 +126,15 @@ class ThreadPool:
                 if job == cython.NULL:
                     break
                 cython.cast(Job, job).run_on(helper)
-                raise_flag(cython.address(cython.cast(Job, job).done))
+                set_flag(cython.address(cython.cast(Job, job).done))
 
     def has_done(self, job: Job) -> bool:
         done: int = read_flag(cython.address(job.done))
         return done != 0
 
     def finish(self, job: Job) -> int:
-        """See a job done, if it is out."""
-        if not job.is_out:
+        """Wait for a posted job, or run it here if no helper has taken it."""
+        if not job.is_posted:
             return 0
         if job.slot < 0 or swap_slot(
             cython.address(self.job_queue), job.slot, cython.cast(cython.p_void, job), cython.NULL
@@ -143,49 +151,49 @@ class ThreadPool:
                 self.note_wait(now() - began, 4e-9 * job.work)
         if self.log is not None and job.helper:
             self.log.append((job.helper, job.step, job.began, job.ended, job.work))
-        self.out.remove(job)
+        self.posted.remove(job)
         self.spare += job.is_long
-        job.is_out = False
+        job.is_posted = False
         if job.failed:
-            raise MemoryError(f"{job.step} ran out of memory")
+            raise MemoryError(f"{job.step} ran posted of memory")
         return 0
 
     def finish_steps(self) -> int:
-        """See every short job done, before what they read changes."""
-        for k in range(len(self.out) - 1, -1, -1):
-            job: Job = self.out[k]
+        """Finish every short job. This must be called before the data that they read changes."""
+        for k in range(len(self.posted) - 1, -1, -1):
+            job: Job = self.posted[k]
             if not job.is_long:
                 self.finish(job)
         return 0
 
     def wait_for(self, job: Job) -> None:
-        looks = 0
+        spins = 0
         while not read_flag(cython.address(job.done)):
-            looks += 1
-            if looks > 20_000:
-                nap()  # the helper may need this very core
+            spins += 1
+            if spins > 20_000:
+                sleep_briefly()  # the helper may need this very core
             else:
-                relax(looks)
+                spin_pause(spins)
 
     def note_wait(self, waited: float, expected: float) -> None:
-        """On a busy machine, rest for twice as long each time that a helper keeps a step waiting."""
+        """Back off on a busy machine, for twice as long each time that a helper is late again."""
         moment = now()
         if waited > LONG_WAIT + expected:
-            is_again = moment < self.rest_until + 20.0 * waited
-            self.rest = min(2.0 * self.rest, LONGEST_REST) if is_again else waited
-            self.rest_until = moment + self.rest
+            is_again = moment < self.backoff_until + 20.0 * waited
+            self.backoff = min(2.0 * self.backoff, MAX_BACKOFF) if is_again else waited
+            self.backoff_until = moment + self.backoff
 
     def drop(self, job: Job) -> None:
-        """Give up a job that will never be finished. A helper that has begun it runs on to its end."""
-        if job.is_out:
-            job.is_out = False
+        """Cancel a job whose result is not needed. A helper that has begun it still runs it to its end."""
+        if job.is_posted:
+            job.is_posted = False
             self.spare += job.is_long
             job_queue, pointer = cython.address(self.job_queue), cython.cast(cython.p_void, job)
             if job.slot < 0 or swap_slot(job_queue, job.slot, pointer, cython.NULL) or self.has_done(job):
-                self.out.remove(job)
+                self.posted.remove(job)
 
     def close(self) -> None:
-        """End the threads. One in the middle of a long INVERT is not waited for, and ends with it."""
+        """End the threads. A helper that is in a long INVERT is not waited for, and exits after it."""
         close_job_queue(cython.address(self.job_queue))
         for thread in self.threads:
             if thread is not None:

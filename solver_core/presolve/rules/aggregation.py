@@ -1,8 +1,9 @@
-"""Aggregation: a column whose bounds its rows imply is substituted out, if that adds few entries.
+"""Aggregation: an implied free column is substituted out, if that causes little fill.
 
-A free column singleton is the case with nothing to add. The pivot row is an equation, or the one row that
-stops the column from improving the objective: that row binds at some optimum, so it may be made one. The
-column's bound on its worse side need then only follow from that equation.
+A column is implied free if its rows imply both its bounds. A free column singleton is the case with no fill.
+The pivot row is an equation, or the only row that locks the column in its improving direction. Such a row
+binds at some optimum, so it may be made an equation. The column's bound in the other direction then only has
+to follow from that equation.
 """
 
 from __future__ import annotations
@@ -17,13 +18,13 @@ if not cython.compiled:
         AT_LOWER,
         AT_UPPER,
         FREE_COLUMN_SINGLETON,
-        LONE_PIVOT_THRESHOLD,
-        NO_LIMIT,
+        HUGE_BOUND,
         PIVOT_THRESHOLD,
+        SINGLETON_PIVOT_THRESHOLD,
     )
     from asynplex.solver_core.presolve.model import Model
-    from asynplex.solver_core.presolve.rules.dual_fixing import NONE, sole_obstacle
-    from asynplex.solver_core.presolve.rules.implied_bounds import ImpliedBounds, needless_sides
+    from asynplex.solver_core.presolve.rules.dual_fixing import NONE, sole_lock
+    from asynplex.solver_core.presolve.rules.implied_bounds import ImpliedBounds, implied_free_sides
     from asynplex.solver_core.presolve.rules.implied_equation import make_equation
     from asynplex.solver_core.presolve.rules.substitution import (
         mark_line,
@@ -33,29 +34,33 @@ if not cython.compiled:
         unmark_line,
     )
 
-MOST_FILL = 10  # entries that one aggregation may add, net of those it removes
-MOST_UPDATES = 400  # coefficients that one substitution may change
+MAX_FILL = 10  # entries that one aggregation may add, net of those it removes
+MAX_UPDATES = 400  # coefficients that one substitution may change
 
 
 def aggregate_all(model: Model, implied: ImpliedBounds) -> None:
     """Substitutions that shrink the matrix go first, as the others would lengthen their rows."""
     for attempt in range(2):
         for column in range(model.columns):
-            if implied.needless[column] == AT_LOWER | AT_UPPER and model.length[column] and model.running():
-                aggregate(model, column, MOST_FILL if attempt else -2)
+            if (
+                implied.free_sides[column] == AT_LOWER | AT_UPPER
+                and model.length[column]
+                and model.may_continue()
+            ):
+                aggregate(model, column, MAX_FILL if attempt else -2)
 
 
-def aggregate(model: Model, column: int, most_fill: int) -> bool:
-    sides = needless_sides(model, column, AT_LOWER | AT_UPPER)
-    falling = binding_obstacle(model, column, -1.0) if sides & AT_LOWER else NONE
-    rising = binding_obstacle(model, column, 1.0) if sides & AT_UPPER else NONE
+def aggregate(model: Model, column: int, max_fill: int) -> bool:
+    sides = implied_free_sides(model, column, AT_LOWER | AT_UPPER)
+    falling = binding_lock(model, column, -1.0) if sides & AT_LOWER else NONE
+    rising = binding_lock(model, column, 1.0) if sides & AT_UPPER else NONE
     if sides == AT_LOWER | AT_UPPER:
         pivot = choose_pivot(model, column, falling, rising)
     else:
         pivot = falling if sides == AT_LOWER else rising
-        if pivot < 0 or not frees_when_binding(model, column, pivot, sides):
+        if pivot < 0 or not is_implied_free_as_equation(model, column, pivot, sides):
             return False
-    if pivot < 0 or not adds_little(model, model.other[pivot], column, most_fill):
+    if pivot < 0 or not has_small_fill(model, model.other[pivot], column, max_fill):
         return False
     if not stays_in_range(model, pivot):
         return False
@@ -64,31 +69,34 @@ def aggregate(model: Model, column: int, most_fill: int) -> bool:
     return True
 
 
-def binding_obstacle(model: Model, column: int, direction: float) -> int:
-    """The position of the one row that stops the column, if to go that far is no loss. Otherwise negative."""
+def binding_lock(model: Model, column: int, direction: float) -> int:
+    """The position of the only row that locks the column in a direction that does not raise the cost.
+
+    It is negative if there is no such row.
+    """
     if model.cost[column] * direction > 0:
         return NONE
-    obstacle = sole_obstacle(model, column, direction)
-    if obstacle >= 0 and model.cost[column] == 0:
-        limit = model.upper if model.value[obstacle] * direction > 0 else model.lower
-        if fabs(limit[model.other[obstacle]]) >= NO_LIMIT:
+    lock = sole_lock(model, column, direction)
+    if lock >= 0 and model.cost[column] == 0:
+        limit = model.upper if model.value[lock] * direction > 0 else model.lower
+        if fabs(limit[model.other[lock]]) >= HUGE_BOUND:
             return NONE
-    return obstacle
+    return lock
 
 
-def frees_when_binding(model: Model, column: int, obstacle: int, side: int) -> bool:
-    """Whether the row that holds a column back on one side would, as an equation, imply its other bound."""
-    row, entry = model.other[obstacle], model.value[obstacle]
+def is_implied_free_as_equation(model: Model, column: int, lock: int, side: int) -> bool:
+    """Whether the row that locks a column on one side would, as an equation, imply its other bound."""
+    row, entry = model.other[lock], model.value[lock]
     if not model.has_activity(row):
         return False
     bound = model.upper[row] if (entry > 0) == (side == AT_UPPER) else model.lower[row]
     if model.implied_sides(row, column, entry, bound, bound) | side != AT_LOWER | AT_UPPER:
         return False
-    return is_stable(model, obstacle, model.length[column], model.largest(column))
+    return is_stable(model, lock, model.length[column], model.largest(column))
 
 
 def choose_pivot(model: Model, column: int, falling: int, rising: int) -> int:
-    """The position of the shortest equation or sole obstacle with a stable pivot, or -1."""
+    """The position of the shortest equation or binding lock that has a stable pivot, or -1."""
     largest = model.largest(column)
     best, shortest = -1, model.lines
     model.work += model.length[column]
@@ -103,32 +111,32 @@ def choose_pivot(model: Model, column: int, falling: int, rising: int) -> int:
     return best
 
 
-def is_stable(model: Model, pivot: int, column_length: int, column_peak: float) -> bool:
+def is_stable(model: Model, pivot: int, column_length: int, column_max: float) -> bool:
     """A pivot that is large in its row or in its column bounds the growth of the coefficients."""
     row, size = model.other[pivot], fabs(model.value[pivot])
-    if not model.has_activity(row) or size < LONE_PIVOT_THRESHOLD * model.row_peak(row):
+    if not model.has_activity(row) or size < SINGLETON_PIVOT_THRESHOLD * model.row_max(row):
         return False
-    return column_length == 1 or size >= PIVOT_THRESHOLD * min(model.row_peak(row), column_peak)
+    return column_length == 1 or size >= PIVOT_THRESHOLD * min(model.row_max(row), column_max)
 
 
-def adds_little(model: Model, row: int, column: int, most_fill: int) -> bool:
+def has_small_fill(model: Model, row: int, column: int, max_fill: int) -> bool:
     width, height = model.length[row] - 1, model.length[column] - 1
     if min(width, height) <= 1:
         return True
-    if width > MOST_UPDATES // height:
+    if width > MAX_UPDATES // height:
         return False
     fill = width * height - (width + height + 1)
-    if fill <= most_fill:
+    if fill <= max_fill:
         return True
     by_row = search_length(model, column) <= search_length(model, row)
-    source, guide = (row, column) if by_row else (column, row)
+    source, cross_line = (row, column) if by_row else (column, row)
     mark_line(model, source)
-    model.mark[guide] = 0
-    for q in range(model.start[guide], model.start[guide] + model.length[guide]):
+    model.mark[cross_line] = 0
+    for q in range(model.start[cross_line], model.start[cross_line] + model.length[cross_line]):
         target = model.other[q]
         if target != source:
             model.work += model.length[target]
             for p in range(model.start[target], model.start[target] + model.length[target]):
                 fill -= 1 if model.mark[model.other[p]] else 0
     unmark_line(model, source)
-    return fill <= most_fill
+    return fill <= max_fill

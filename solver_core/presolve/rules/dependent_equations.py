@@ -1,12 +1,12 @@
-"""Dependent equations: an equation that is a combination of others is redundant.
+"""Dependent equations: an equation that is a linear combination of others is redundant.
 
-An equation with a column that no other has is in no such combination. Setting those aside, again and again,
-leaves a core, which is often empty. Where two rows of the core alone share a column, with entries of one
-size, a combination must take them in equal measure. Such rows join in a tree, and their sum stands for them
-all, so a whole network becomes one row with no arithmetic on the matrix.
+An equation with a column that no other equation has cannot be part of such a combination. Removing those
+repeatedly leaves the core, which is often empty. If just two rows of the core share a column, with entries of
+equal magnitude, any dependency has multipliers of equal magnitude for them. Such rows are joined in a
+union-find tree and replaced by their signed sum, so an entire network becomes one row without elimination.
 
-Gaussian elimination on a copy of the sums then empties each dependent one, whose root is dropped. Short rows
-are the first pivots and long rows the roots, so it is the long ones that go.
+Gaussian elimination on a copy of the sums then empties each dependent one, and the root of its tree is
+dropped. Short rows are the first pivots and long rows are the roots, so the long rows are the ones dropped.
 """
 
 from __future__ import annotations
@@ -18,23 +18,24 @@ if not cython.compiled:
 
     from asynplex.solver_core.numerics.arrays import Doubles, Ints
     from asynplex.solver_core.presolve.constants import CANCELLATION, DEPENDENT_EQUATION
-    from asynplex.solver_core.presolve.matrix import Matrix
+    from asynplex.solver_core.presolve.matrix import DynamicMatrix
     from asynplex.solver_core.presolve.model import Model, difference
     from asynplex.solver_core.presolve.rules.redundant_row import drop_row
     from asynplex.solver_core.presolve.rules.substitution import eliminate
     from asynplex.solver_core.sparse.memory import Arena
 
-LEAST_PASSES = 5.0  # over the core, that the elimination may always spend
-MOST_PASSES = 1000.0
-MOST_GROWTH = 4.0  # of the core's storage, beyond SPARE_ROOM entries
-SPARE_ROOM = 4e6
+MIN_PASSES = 5.0  # the least and the most work for the elimination, in passes over the core
+MAX_PASSES = 1000.0
+MAX_GROWTH = 4.0  # of the core's storage, beyond EXTRA_ENTRIES
+EXTRA_ENTRIES = 4e6
 THRESHOLD = 0.1  # the least pivot relative to its column, with every row scaled to a largest entry of 1
 
 
-class Dependencies:
-    """`count` is 1 for a row in the core, and for a column the number of such rows that it crosses.
+class DependentEquations:
+    """The search for dependent equations.
 
-    A row enters its `parent`'s sum with its `sign`. A root is its own parent, and holds the sum's `bound`.
+    `count` is 1 for a row in the core. For a column, it is the number of such rows in which it has entries. A
+    row is added to its `parent`'s sum with its `sign`. A root is its own parent, and has the sum's `bound`.
     """
 
     arena: Arena
@@ -53,9 +54,9 @@ class Dependencies:
         self.bound = self.arena.blank_doubles(lines)
 
     def find_core(self, model: Model) -> int:
-        """Return its number of entries."""
+        """Mark the rows of the core, and return how many entries they have."""
         entries, waiting = 0, 0
-        if not model.running():
+        if not model.may_continue():
             return 0
         for row in range(model.columns, model.lines):
             if model.length[row] > 0 and model.lower[row] == model.upper[row]:
@@ -68,7 +69,7 @@ class Dependencies:
             if self.count[column] == 1:
                 self.pending[waiting] = column
                 waiting += 1
-        while waiting > 0 and model.running():
+        while waiting > 0 and model.may_continue():
             waiting -= 1
             column = self.pending[waiting]
             for q in range(model.start[column], model.start[column] + model.length[column]):
@@ -84,7 +85,7 @@ class Dependencies:
         return entries
 
     def join_rows(self, model: Model) -> int:
-        """Grow the trees, and forget the columns that cancel in them. Return the entries of the others."""
+        """Build the trees, and drop the columns that cancel in them. Return how many entries are left."""
         entries = 0
         for column in range(model.columns):
             if self.count[column] == 2:
@@ -116,7 +117,7 @@ class Dependencies:
         return True
 
     def root_of(self, row: int) -> int:
-        """The root also becomes the parent of every row on the way."""
+        """Find the root of a row's tree, with path compression."""
         root, sign = row, 1
         while self.parent[root] != root:
             sign *= self.sign[root]
@@ -127,7 +128,7 @@ class Dependencies:
             row, sign = above, sign * own
         return root
 
-    def copy_sums(self, model: Model, core: Matrix) -> None:
+    def copy_sums(self, model: Model, core: DynamicMatrix) -> None:
         for column in range(model.columns):
             core.room[column] = self.count[column]
             if self.count[column]:
@@ -136,10 +137,10 @@ class Dependencies:
                         core.room[self.root_of(model.other[p])] += 1
         core.lay_out()
         for column in range(model.columns):
-            if self.count[column] and model.running():
+            if self.count[column] and model.may_continue():
                 self.copy_column(model, core, column)
 
-    def copy_column(self, model: Model, core: Matrix, column: int) -> None:
+    def copy_column(self, model: Model, core: DynamicMatrix, column: int) -> None:
         for p in range(model.start[column], model.start[column] + model.length[column]):
             row = model.other[p]
             if self.count[row]:
@@ -151,54 +152,54 @@ class Dependencies:
                 if entry != 0:
                     core.add_entry(root, column, entry)
 
-    def scale_row(self, core: Matrix, row: int) -> None:
-        peak = core.largest(row)
-        if peak > 0 and peak != 1:
-            self.bound[row] /= peak
+    def scale_row(self, core: DynamicMatrix, row: int) -> None:
+        max_entry = core.largest(row)
+        if max_entry > 0 and max_entry != 1:
+            self.bound[row] /= max_entry
             for p in range(core.start[row], core.start[row] + core.length[row]):
-                core.value[p] = core.value[core.twin[p]] = core.value[p] / peak
+                core.value[p] = core.value[core.cross_position[p]] = core.value[p] / max_entry
 
-    def drop_if_empty(self, model: Model, core: Matrix, row: int) -> None:
+    def drop_if_empty(self, model: Model, core: DynamicMatrix, row: int) -> None:
         """An equation that contradicts the others stays, for the simplex method to prove it."""
-        if core.length[row] == 0 and self.bound[row] == 0 and not core.exhausted:
+        if core.length[row] == 0 and self.bound[row] == 0 and not core.out_of_memory:
             drop_row(model, row, DEPENDENT_EQUATION)
 
-    def drop_dependent_rows(self, model: Model, core: Matrix) -> None:
+    def drop_dependent_rows(self, model: Model, core: DynamicMatrix) -> None:
         """`core` is an empty matrix of the model's shape, with room for the entries that did not cancel."""
         self.copy_sums(model, core)
         rows = 0
         for row in range(model.columns, model.lines):
             rows += self.count[row]
-            if self.count[row] and self.parent[row] == row and model.running():
+            if self.count[row] and self.parent[row] == row and model.may_continue():
                 self.scale_row(core, row)
                 self.drop_if_empty(model, core, row)
         # A solve takes more pivots than there are rows, so rows² is a small part of its cost.
-        work_limit = min(LEAST_PASSES * core.entries + 2.0 * rows * rows, MOST_PASSES * core.entries) + 1000
-        most_used = MOST_GROWTH * core.used + SPARE_ROOM
+        work_limit = min(MIN_PASSES * core.entries + 2.0 * rows * rows, MAX_PASSES * core.entries) + 1000
+        max_used = MAX_GROWTH * core.used + EXTRA_ENTRIES
         live = model.columns
         for column in range(live):
             self.pending[column] = column
-        most_updates = 1.0  # a rising limit on each pivot's cost stands in for Markowitz's search
+        max_updates = 1.0  # a rising limit on each pivot's cost replaces a Markowitz search
         while live > 0:
             left = 0
             for k in range(live):
-                if core.work > work_limit or core.used > most_used or not model.running():
+                if core.work > work_limit or core.used > max_used or not model.may_continue():
                     return
                 column = self.pending[k]
-                if core.length[column] > 0 and not self.pivot_on(model, core, column, most_updates):
+                if core.length[column] > 0 and not self.pivot_on(model, core, column, max_updates):
                     self.pending[left] = column
                     left += 1
             live = left
-            most_updates *= 2
+            max_updates *= 2
 
-    def pivot_on(self, model: Model, core: Matrix, column: int, most_updates: float) -> bool:
+    def pivot_on(self, model: Model, core: DynamicMatrix, column: int, max_updates: float) -> bool:
         least = THRESHOLD * core.largest(column)
         pivot, shortest = -1, core.lines
         core.work += core.length[column]
         for p in range(core.start[column], core.start[column] + core.length[column]):
             if core.length[core.other[p]] < shortest and fabs(core.value[p]) >= least:
                 pivot, shortest = p, core.length[core.other[p]]
-        if pivot < 0 or (shortest - 1.0) * (core.length[column] - 1.0) > most_updates:
+        if pivot < 0 or (shortest - 1.0) * (core.length[column] - 1.0) > max_updates:
             return False
         row, entry = core.other[pivot], core.value[pivot]
         core.remove_entry(pivot)

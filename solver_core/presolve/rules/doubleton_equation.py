@@ -17,11 +17,11 @@ if not cython.compiled:
         BOUND_CANCELLATION,
         DOUBLETON_BOUNDS,
         DOUBLETON_EQUATION,
+        MAX_RATIO,
         PIVOT_THRESHOLD,
-        WIDEST_RATIO,
     )
-    from asynplex.solver_core.presolve.journal import Recovery
     from asynplex.solver_core.presolve.model import Model, difference
+    from asynplex.solver_core.presolve.postsolve_stack import Postsolve
     from asynplex.solver_core.presolve.rules.substitution import stays_in_range, substitute
 
 
@@ -31,9 +31,9 @@ def remove_doubleton_equation(model: Model, row: int) -> bool:
         leaving, staying = staying, leaving
     if fabs(model.value[leaving]) < PIVOT_THRESHOLD * fabs(model.value[staying]):
         leaving, staying = staying, leaving
-    if fabs(model.value[leaving]) > WIDEST_RATIO * fabs(model.value[staying]):
+    if fabs(model.value[leaving]) > MAX_RATIO * fabs(model.value[staying]):
         return False
-    if not stays_in_range(model, model.twin[leaving]):
+    if not stays_in_range(model, model.cross_position[leaving]):
         return False
     removed, kept = model.other[leaving], model.other[staying]
     removed_entry, kept_entry = model.value[leaving], model.value[staying]
@@ -41,33 +41,33 @@ def remove_doubleton_equation(model: Model, row: int) -> bool:
     first = difference(bound, removed_entry * model.lower[removed], BOUND_CANCELLATION) / kept_entry
     second = difference(bound, removed_entry * model.upper[removed], BOUND_CANCELLATION) / kept_entry
     lower, upper = min(first, second), max(first, second)
-    if model.refutes(row, kept, kept_entry, lower, upper):
+    if model.proves_infeasible(row, kept, kept_entry, lower, upper):
         return True
     sides = model.tighten(kept, lower, upper)
     if sides:
-        model.journal.begin(DOUBLETON_BOUNDS)
-        model.journal.write(row)
-        model.journal.write(removed)
-        model.journal.write(kept)
-        model.journal.write(removed_entry)
-        model.journal.write(kept_entry)
-        model.journal.write(sides)
-    substitute(model, model.twin[leaving], DOUBLETON_EQUATION)
+        model.stack.begin(DOUBLETON_BOUNDS)
+        model.stack.write(row)
+        model.stack.write(removed)
+        model.stack.write(kept)
+        model.stack.write(removed_entry)
+        model.stack.write(kept_entry)
+        model.stack.write(sides)
+    substitute(model, model.cross_position[leaving], DOUBLETON_EQUATION)
     return True
 
 
-def undo_doubleton_bounds(recovery: Recovery) -> None:
-    row = recovery.read_int()
-    removed = recovery.read_int()
-    kept = recovery.read_int()
-    removed_entry = recovery.read()
-    kept_entry = recovery.read()
-    status = recovery.status[kept]
-    if recovery.read_int() & status and status != AT_ZERO:
-        change = recovery.reduced_cost[kept] / kept_entry
-        recovery.reduced_cost[row] += change
-        recovery.rest_by_sign(row)
-        recovery.reduced_cost[removed] = -removed_entry * change
+def undo_doubleton_bounds(postsolve: Postsolve) -> None:
+    row = postsolve.read_int()
+    removed = postsolve.read_int()
+    kept = postsolve.read_int()
+    removed_entry = postsolve.read()
+    kept_entry = postsolve.read()
+    status = postsolve.status[kept]
+    if postsolve.read_int() & status and status != AT_ZERO:
+        change = postsolve.reduced_cost[kept] / kept_entry
+        postsolve.reduced_cost[row] += change
+        postsolve.set_status_by_sign(row)
+        postsolve.reduced_cost[removed] = -removed_entry * change
         opposed = (removed_entry > 0) == (kept_entry > 0)
-        recovery.status[removed] = AT_LOWER + AT_UPPER - status if opposed else status
-        recovery.make_basic(kept)
+        postsolve.status[removed] = AT_LOWER + AT_UPPER - status if opposed else status
+        postsolve.make_basic(kept)

@@ -1,8 +1,8 @@
 from libc.math cimport fabs, INFINITY as inf
 
-from asynplex.solver_core.presolve.constants cimport AT_LOWER, AT_UPPER, LONE_PIVOT_THRESHOLD, NO_LIMIT
+from asynplex.solver_core.presolve.constants cimport AT_LOWER, AT_UPPER, HUGE_BOUND, SINGLETON_PIVOT_THRESHOLD
 from asynplex.solver_core.presolve.model cimport Model
-from asynplex.solver_core.presolve.rules.aggregation cimport binding_obstacle
+from asynplex.solver_core.presolve.rules.aggregation cimport binding_lock
 from asynplex.solver_core.presolve.rules.implied_equation cimport make_equation
 
 cdef bint bind_fixed_charge(Model model, int column, double direction, bint as_slack) noexcept nogil

@@ -1,12 +1,11 @@
-"""Fixed charge: in `flow <= capacity * open`, a costly `open` is no larger than the row makes it.
+"""Fixed charge: in `flow <= capacity * open`, a costly `open` is no larger than the row requires.
 
-In general, one inequality alone stops a column from moving in a direction that does not raise the cost, and
-that row implies the column's own bound in that direction. The bound is then dropped, and the row binds at
-some optimum, so it becomes an equation. The column keeps its other bound, which is why aggregation cannot
-remove it.
+In general, a single inequality locks a column in a direction that does not raise the cost, and that row
+implies the column's own bound in that direction. The bound is then dropped. The row binds at some optimum, so
+it becomes an equation. The column keeps its other bound, which is why aggregation cannot remove it.
 
-This is done only where the equation will remove the column: as a slack column if it is a singleton, or as
-part of a doubleton equation. A basis never rests on the dropped bound, so that needs no undo step.
+This is done only where the equation will remove a column: as a slack column if it is a singleton, or as part
+of a doubleton equation. No basis of the reduced program uses the dropped bound, so it needs no undo step.
 """
 
 from __future__ import annotations
@@ -16,28 +15,33 @@ import cython
 if not cython.compiled:
     from math import fabs, inf
 
-    from asynplex.solver_core.presolve.constants import AT_LOWER, AT_UPPER, LONE_PIVOT_THRESHOLD, NO_LIMIT
+    from asynplex.solver_core.presolve.constants import (
+        AT_LOWER,
+        AT_UPPER,
+        HUGE_BOUND,
+        SINGLETON_PIVOT_THRESHOLD,
+    )
     from asynplex.solver_core.presolve.model import Model
-    from asynplex.solver_core.presolve.rules.aggregation import binding_obstacle
+    from asynplex.solver_core.presolve.rules.aggregation import binding_lock
     from asynplex.solver_core.presolve.rules.implied_equation import make_equation
 
 
 def bind_fixed_charge(model: Model, column: int, direction: float, as_slack: bool) -> bool:
     """`as_slack` says that the column is a singleton which may be removed as a slack column now."""
     lower, upper = model.lower[column], model.upper[column]
-    if not fabs(upper if direction < 0 else lower) < NO_LIMIT:
+    if not fabs(upper if direction < 0 else lower) < HUGE_BOUND:
         return False
-    obstacle = binding_obstacle(model, column, direction)
-    if obstacle < 0:
+    lock = binding_lock(model, column, direction)
+    if lock < 0:
         return False
-    row, entry = model.other[obstacle], model.value[obstacle]
+    row, entry = model.other[lock], model.value[lock]
     if model.lower[row] == model.upper[row] or not (as_slack or model.length[row] == 2):
         return False
-    if not model.has_activity(row) or fabs(entry) < LONE_PIVOT_THRESHOLD * model.row_peak(row):
+    if not model.has_activity(row) or fabs(entry) < SINGLETON_PIVOT_THRESHOLD * model.row_max(row):
         return False
     side = AT_LOWER if direction < 0 else AT_UPPER
     if not model.implied_sides(row, column, entry, model.lower[row], model.upper[row]) & side:
         return False
     model.set_bounds(column, -inf if direction < 0 else lower, upper if direction < 0 else inf)
-    make_equation(model, obstacle, direction)
+    make_equation(model, lock, direction)
     return True

@@ -1,6 +1,6 @@
 """Fixed column: a column whose value is known moves into the row bounds and the offset.
 
-Other rules end here too, once they have shown at which bound a column may rest.
+Other rules call `fix_column` too, once they have shown at which bound a column may be fixed.
 """
 
 from __future__ import annotations
@@ -15,8 +15,8 @@ if not cython.compiled:
         BOUND_CANCELLATION,
         FIXED_COLUMN,
     )
-    from asynplex.solver_core.presolve.journal import Recovery, resting_value
     from asynplex.solver_core.presolve.model import Model, difference
+    from asynplex.solver_core.presolve.postsolve_stack import Postsolve, nonbasic_value
 
 
 def remove_if_fixed(model: Model, column: int) -> bool:
@@ -29,14 +29,14 @@ def remove_if_fixed(model: Model, column: int) -> bool:
 
 
 def fix_column(model: Model, column: int, status: int, kind: int) -> None:
-    value = resting_value(status, model.lower[column], model.upper[column])
-    model.journal.begin(kind)
-    model.journal.write(column)
-    model.journal.write(status)
-    model.journal.write(model.lower[column] == model.upper[column])
-    model.journal.write(value)
-    model.journal.write(model.cost[column])
-    model.journal.write_line(model, column)
+    value = nonbasic_value(status, model.lower[column], model.upper[column])
+    model.stack.begin(kind)
+    model.stack.write(column)
+    model.stack.write(status)
+    model.stack.write(model.lower[column] == model.upper[column])
+    model.stack.write(value)
+    model.stack.write(model.cost[column])
+    model.stack.write_line(model, column)
     if value != 0:
         shift_rows(model, column, value)
     model.remove_line(column)
@@ -51,18 +51,18 @@ def shift_rows(model: Model, column: int, value: float) -> None:
         model.upper[row] = difference(model.upper[row], term, BOUND_CANCELLATION)
 
 
-def undo_fixed_column(recovery: Recovery) -> None:
-    column = recovery.read_int()
-    recovery.status[column] = recovery.read_int()
-    either_bound = recovery.read_int()
-    value = recovery.read_bound()
-    reduced_cost = recovery.read_cost()
-    for _ in range(recovery.read_int()):
-        row = recovery.read_int()
-        entry = recovery.read()
-        reduced_cost -= entry * recovery.reduced_cost[row]
-        recovery.value[row] += entry * value
-    recovery.value[column] = value
-    recovery.reduced_cost[column] = reduced_cost
+def undo_fixed_column(postsolve: Postsolve) -> None:
+    column = postsolve.read_int()
+    postsolve.status[column] = postsolve.read_int()
+    either_bound = postsolve.read_int()
+    value = postsolve.read_bound()
+    reduced_cost = postsolve.read_cost()
+    for _ in range(postsolve.read_int()):
+        row = postsolve.read_int()
+        entry = postsolve.read()
+        reduced_cost -= entry * postsolve.reduced_cost[row]
+        postsolve.value[row] += entry * value
+    postsolve.value[column] = value
+    postsolve.reduced_cost[column] = reduced_cost
     if either_bound:
-        recovery.rest_by_sign(column)
+        postsolve.set_status_by_sign(column)

@@ -18,27 +18,27 @@ if not cython.compiled:
         FIXED_COLUMN,
         FORCING_ROW,
     )
-    from asynplex.solver_core.presolve.journal import Recovery
     from asynplex.solver_core.presolve.model import Model, excess
+    from asynplex.solver_core.presolve.postsolve_stack import Postsolve
     from asynplex.solver_core.presolve.rules.fixed_column import fix_column
     from asynplex.solver_core.presolve.rules.redundant_row import drop_row
 
 
 def remove_if_forcing(model: Model, row: int) -> bool:
     """The row's activity must be valid."""
-    over = excess(model.least_top[row], model.least_rest[row], model.upper[row])
-    under = excess(-model.most_top[row], -model.most_rest[row], -model.lower[row])
+    over = excess(model.min_dominant[row], model.min_residual[row], model.upper[row])
+    under = excess(-model.max_dominant[row], -model.max_residual[row], -model.lower[row])
     if max(over, under) < 0:
         return False
     side = AT_UPPER if over >= under else AT_LOWER
-    size = fabs(model.least_top[row] if side == AT_UPPER else model.most_top[row])
+    size = fabs(model.min_dominant[row] if side == AT_UPPER else model.max_dominant[row])
     if model.conflicts(size + max(over, under), size):
-        model.refute(row, -1.0 if side == AT_UPPER else 1.0)
+        model.add_to_proof(row, -1.0 if side == AT_UPPER else 1.0)
         return True
-    model.journal.begin(FORCING_ROW)
-    model.journal.write(row)
-    model.journal.write(side)
-    model.journal.write_line(model, row)
+    model.stack.begin(FORCING_ROW)
+    model.stack.write(row)
+    model.stack.write(side)
+    model.stack.write_line(model, row)
     while model.length[row] > 0:
         last = model.start[row] + model.length[row] - 1
         fix_column(model, model.other[last], forced_status(side, model.value[last]), FIXED_COLUMN)
@@ -50,25 +50,25 @@ def forced_status(side: int, entry: float) -> int:
     return AT_LOWER if (side == AT_UPPER) == (entry > 0) else AT_UPPER
 
 
-def undo_forcing_row(recovery: Recovery) -> None:
-    row = recovery.read_int()
-    side = recovery.read_int()
-    length = recovery.read_int()
-    entries = recovery.cursor
+def undo_forcing_row(postsolve: Postsolve) -> None:
+    row = postsolve.read_int()
+    side = postsolve.read_int()
+    length = postsolve.read_int()
+    entries = postsolve.cursor
     dual, entering = 0.0, -1
     for _ in range(length):
-        column = recovery.read_int()
-        needed = recovery.reduced_cost[column] / recovery.read()
+        column = postsolve.read_int()
+        needed = postsolve.reduced_cost[column] / postsolve.read()
         if needed < dual if side == AT_UPPER else needed > dual:
             dual, entering = needed, column
     if entering < 0:
         return
-    recovery.cursor = entries
+    postsolve.cursor = entries
     for _ in range(length):
-        column = recovery.read_int()
-        entry = recovery.read()
-        recovery.reduced_cost[column] -= entry * dual
-        recovery.status[column] = forced_status(side, entry)
-    recovery.make_basic(entering)
-    recovery.status[row] = side
-    recovery.reduced_cost[row] = dual
+        column = postsolve.read_int()
+        entry = postsolve.read()
+        postsolve.reduced_cost[column] -= entry * dual
+        postsolve.status[column] = forced_status(side, entry)
+    postsolve.make_basic(entering)
+    postsolve.status[row] = side
+    postsolve.reduced_cost[row] = dual

@@ -1,15 +1,15 @@
-"""Bounds that one line implies for the lines that cross it, and the rules that follow from them.
+"""Implied bounds on column values and on row duals, and the reductions that follow from them.
 
-A row bounds its columns' values. A column that cannot reach its upper bound has `d >= 0`, and likewise
-below, which bounds the duals of its rows. From these:
+A row implies bounds on the values of its columns. A column that cannot reach its upper bound has `d >= 0`,
+and one that cannot reach its lower bound has `d <= 0`. That implies bounds on the duals of its rows. Then:
 
 - a row whose activity cannot leave its bounds is redundant;
 - a row whose activity cannot reach its bounds proves the program infeasible;
-- a column whose reduced cost cannot change sign is dominated, and rests at a bound.
+- a column whose reduced cost cannot change sign is dominated, and is fixed at a bound.
 
-An implied bound rests on the model's own bounds alone, and remembers the line it came from. It serves only
-while that line stays, and never against it. Longer chains of reasoning can close a circle, and so turn an
-infeasible or unbounded program into one with an optimum.
+An implied bound depends only on the model's own bounds, and records the line that implied it, its source. It
+is used only while that line remains, and never to remove that line. Longer chains of reasoning can be
+circular, and so turn an infeasible or unbounded program into one with an optimum.
 """
 
 from __future__ import annotations
@@ -26,25 +26,26 @@ if not cython.compiled:
         BOUND_CANCELLATION,
         CLEAR_VIOLATION,
         DOMINATED_COLUMN,
+        HUGE_BOUND,
         IMPLIED_ROW,
-        NO_LIMIT,
     )
     from asynplex.solver_core.presolve.model import Model, excess
-    from asynplex.solver_core.presolve.rules.dual_fixing import MANY, NONE, sole_obstacle
+    from asynplex.solver_core.presolve.rules.dual_fixing import MANY, NONE, sole_lock
     from asynplex.solver_core.presolve.rules.fixed_column import fix_column
-    from asynplex.solver_core.presolve.rules.implied_equation import bind_obstacle
+    from asynplex.solver_core.presolve.rules.implied_equation import bind_sole_lock
     from asynplex.solver_core.presolve.rules.redundant_row import drop_row
     from asynplex.solver_core.sparse.memory import Arena
 
 
 class ImpliedBounds:
-    """Bounds on each column's value and each row's dual. A source of -1 stands for the model itself.
+    """The tightest known bounds on each column's value and each row's dual.
 
-    `needless` holds `AT_LOWER | AT_UPPER` for a column whose own bounds were both absent or implied at the
-    last sweep. That is a hint for aggregation, which must check again.
+    A source of -1 means that the bound is the model's own. `free_sides` has the sides on which a column's own
+    bound was absent or implied in the last pass. That is a hint for aggregation, which must check again.
 
-    `suspect` marks the columns that cross a row with an implied bound on its dual: no other can be dominated
-    unless dual fixing would find it. `pressing` lists the columns that one inequality alone holds back.
+    `may_be_dominated` marks the columns with an entry in a row whose dual has an implied bound. Dual fixing
+    finds every other dominated column. `singly_locked` lists the columns that just one inequality locks in
+    their improving direction.
     """
 
     arena: Arena
@@ -52,9 +53,9 @@ class ImpliedBounds:
     upper: Doubles
     lower_source: Ints
     upper_source: Ints
-    needless: Ints
-    suspect: Ints
-    pressing: Ints
+    free_sides: Ints
+    may_be_dominated: Ints
+    singly_locked: Ints
 
     def __init__(self, lines: int) -> None:
         self.arena = Arena()
@@ -62,13 +63,13 @@ class ImpliedBounds:
         self.upper = self.arena.blank_doubles(lines)
         self.lower_source = self.arena.blank_ints(lines)
         self.upper_source = self.arena.blank_ints(lines)
-        self.needless = self.arena.ints(lines)
-        self.suspect = self.arena.ints(lines)
-        self.pressing = self.arena.blank_ints(lines)
-        self.pressing_count = 0
+        self.free_sides = self.arena.ints(lines)
+        self.may_be_dominated = self.arena.ints(lines)
+        self.singly_locked = self.arena.blank_ints(lines)
+        self.singly_locked_count = 0
 
-    def sweep(self, model: Model) -> None:
-        if not model.running():
+    def run_pass(self, model: Model) -> None:
+        if not model.may_continue():
             return
         self.reset(model)
         for row in range(model.columns, model.lines):
@@ -76,32 +77,32 @@ class ImpliedBounds:
                 self.bound_values(model, row, 1.0)
                 self.bound_values(model, row, -1.0)
         for row in range(model.columns, model.lines):
-            if model.length[row] > 0 and not model.hopeless:
+            if model.length[row] > 0 and not model.infeasible:
                 self.examine_row(model, row)
-        if not model.running():
+        if not model.may_continue():
             return
         for column in range(model.columns):
             if model.length[column] > 0:
-                if self.is_open(model, column, 1.0):
+                if self.is_never_at_bound(model, column, 1.0):
                     self.bound_duals(model, column, 1.0)
-                if self.is_open(model, column, -1.0):
+                if self.is_never_at_bound(model, column, -1.0):
                     self.bound_duals(model, column, -1.0)
         self.fix_dominated_columns(model)
-        for k in range(self.pressing_count):
-            column = self.pressing[k]
-            bind_obstacle(model, column, 1.0 if model.cost[column] < 0 else -1.0)
+        for k in range(self.singly_locked_count):
+            column = self.singly_locked[k]
+            bind_sole_lock(model, column, 1.0 if model.cost[column] < 0 else -1.0)
 
     def reset(self, model: Model) -> None:
         columns, lines = model.columns, model.lines
         for column in range(columns):
             lower, upper = model.lower[column], model.upper[column]
             self.lower[column], self.upper[column] = lower, upper
-            self.needless[column] = AT_LOWER * (lower == -inf) | AT_UPPER * (upper == inf)
+            self.free_sides[column] = AT_LOWER * (lower == -inf) | AT_UPPER * (upper == inf)
         for row in range(columns, lines):
             self.lower[row], self.upper[row] = dual_signs(model, row)
         for line in range(lines):
             self.lower_source[line] = self.upper_source[line] = -1
-        self.pressing_count = 0
+        self.singly_locked_count = 0
 
     def note_lower(self, line: int, bound: float, source: int) -> None:
         if self.lower[line] < bound:
@@ -112,20 +113,20 @@ class ImpliedBounds:
             self.upper[line], self.upper_source[line] = bound, source
 
     def bound_values(self, model: Model, row: int, sign: float) -> None:
-        """What a row implies for each of its columns, from its upper bound if `sign` is positive."""
+        """Note the bounds that a row implies for its columns, using its upper bound if `sign` is positive."""
         bound = model.upper[row] if sign > 0 else -model.lower[row]
-        top = model.least_top[row] if sign > 0 else -model.most_top[row]
-        rest = model.least_rest[row] if sign > 0 else -model.most_rest[row]
-        if bound == inf or rest == -inf or excess(top, rest + model.span[row], bound) < 0:
+        dominant = model.min_dominant[row] if sign > 0 else -model.max_dominant[row]
+        residual = model.min_residual[row] if sign > 0 else -model.max_residual[row]
+        if bound == inf or residual == -inf or excess(dominant, residual + model.term_range[row], bound) < 0:
             return
         model.work += model.length[row]
         for p in range(model.start[row], model.start[row] + model.length[row]):
             column, entry = model.other[p], sign * model.value[p]
             low = entry * (model.lower[column] if entry > 0 else model.upper[column])
-            if low == top:
-                room, size = bound - rest, fabs(rest)
-            elif top > -inf:
-                room, size = bound - top - (rest - low), fabs(top)
+            if low == dominant:
+                room, size = bound - residual, fabs(residual)
+            elif dominant > -inf:
+                room, size = bound - dominant - (residual - low), fabs(dominant)
             else:
                 continue
             high = entry * (model.upper[column] if entry > 0 else model.lower[column])
@@ -133,31 +134,31 @@ class ImpliedBounds:
                 continue
             if entry > 0:
                 self.note_upper(column, room / entry, row)
-                self.needless[column] |= AT_UPPER
+                self.free_sides[column] |= AT_UPPER
             else:
                 self.note_lower(column, room / entry, row)
-                self.needless[column] |= AT_LOWER
-            if top == -inf:  # only the one unbounded term is bounded by the others
+                self.free_sides[column] |= AT_LOWER
+            if dominant == -inf:  # only the one unbounded term is bounded by the others
                 return
 
-    def is_open(self, model: Model, column: int, direction: float) -> bool:
-        """Whether the column never meets a bound of its own in this direction."""
+    def is_never_at_bound(self, model: Model, column: int, direction: float) -> bool:
+        """Whether the column can never reach a bound of its own in this direction."""
         own = model.upper[column] if direction > 0 else -model.lower[column]
         implied = self.upper[column] if direction > 0 else -self.lower[column]
         return own == inf or implied < own - CLEAR_VIOLATION * (1 + fabs(own))
 
     def bound_duals(self, model: Model, column: int, direction: float) -> None:
-        """`direction * d >= 0`, and only a row that blocks the direction can add to that."""
+        """Note the bounds on duals that follow from `direction * d >= 0`, if at most one row is a lock."""
         first, last = model.start[column], model.start[column] + model.length[column]
-        obstacle = sole_obstacle(model, column, direction)
-        if obstacle == MANY:
+        lock = sole_lock(model, column, direction)
+        if lock == MANY:
             return
-        if obstacle != NONE:
-            first, last = obstacle, obstacle + 1
-            row = model.other[obstacle]
+        if lock != NONE:
+            first, last = lock, lock + 1
+            row = model.other[lock]
             if model.cost[column] * direction < 0 and model.lower[row] < model.upper[row]:
-                self.pressing[self.pressing_count] = column
-                self.pressing_count += 1
+                self.singly_locked[self.singly_locked_count] = column
+                self.singly_locked_count += 1
         for p in range(first, last):
             bound = model.cost[column] / model.value[p]
             if model.value[p] * direction > 0:
@@ -166,16 +167,16 @@ class ImpliedBounds:
                 self.note_lower(model.other[p], bound, column)
 
     def greatest_sum(self, model: Model, line: int, sign: float) -> tuple[float, float]:
-        """The most that `sign` times the line's entries times what crosses them can sum to.
+        """An upper bound on `sign` times a row's activity, or on `sign` times a column's `aᵀy`.
 
-        The size of the largest term comes with it, as the scale of its rounding error.
+        The magnitude of the largest term is returned with it, as the scale of its rounding error.
         """
         total = size = 0.0
         for p in range(model.start[line], model.start[line] + model.length[line]):
             other, entry = model.other[p], sign * model.value[p]
             bound = self.upper[other] if entry > 0 else self.lower[other]
             source = self.upper_source[other] if entry > 0 else self.lower_source[other]
-            if source >= 0 and (source == line or model.gone[source]):
+            if source >= 0 and (source == line or model.deleted[source]):
                 lower, upper = own_bounds(model, other)
                 bound = upper if entry > 0 else lower
             if isinf(bound):
@@ -197,10 +198,10 @@ class ImpliedBounds:
             and (lower == -inf or self.stays_below(model, row, -1.0, -lower))
         ):
             drop_row(model, row, IMPLIED_ROW)
-        elif not (lower > -inf and self.refute_if_short(model, row, 1.0, lower)) and upper < inf:
-            self.refute_if_short(model, row, -1.0, -upper)
+        elif not (lower > -inf and self.prove_if_unreachable(model, row, 1.0, lower)) and upper < inf:
+            self.prove_if_unreachable(model, row, -1.0, -upper)
 
-    def refute_if_short(self, model: Model, row: int, sign: float, needed: float) -> bool:
+    def prove_if_unreachable(self, model: Model, row: int, sign: float, needed: float) -> bool:
         """Prove infeasibility if `sign` times the row clearly cannot rise to `needed`.
 
         Each implied bound brings its source into the proof, with the multiplier that cancels that column.
@@ -212,46 +213,46 @@ class ImpliedBounds:
         weight = 1.0 + self.add_sources(model, row, sign, False)
         if not model.conflicts(size + (needed - total) / weight, size):
             return False
-        model.refute(row, sign)
+        model.add_to_proof(row, sign)
         self.add_sources(model, row, sign, True)
         return True
 
     def add_sources(self, model: Model, row: int, sign: float, to_proof: bool) -> float:
-        """Returns the sum of the sizes of the sources' multipliers."""
+        """Sum the magnitudes of the sources' multipliers. With `to_proof`, also add them to the proof."""
         weight = 0.0
         for p in range(model.start[row], model.start[row] + model.length[row]):
             column, entry = model.other[p], sign * model.value[p]
             source = self.upper_source[column] if entry > 0 else self.lower_source[column]
-            if source >= 0 and source != row and not model.gone[source]:
+            if source >= 0 and source != row and not model.deleted[source]:
                 q = model.start[column]
                 while model.other[q] != source:
                     q += 1
                 model.work += q - model.start[column]
                 weight += fabs(entry / model.value[q])
                 if to_proof:
-                    model.refute(source, -entry / model.value[q])
+                    model.add_to_proof(source, -entry / model.value[q])
         return weight
 
     def fix_dominated_columns(self, model: Model) -> None:
         for row in range(model.columns, model.lines):
             if self.lower_source[row] >= 0 or self.upper_source[row] >= 0:
                 for p in range(model.start[row], model.start[row] + model.length[row]):
-                    self.suspect[model.other[p]] = True
+                    self.may_be_dominated[model.other[p]] = True
         for column in range(model.columns):
-            if self.suspect[column]:
-                self.suspect[column] = False
+            if self.may_be_dominated[column]:
+                self.may_be_dominated[column] = False
                 self.fix_if_dominated(model, column)
 
     def fix_if_dominated(self, model: Model, column: int) -> None:
         model.work += model.length[column]
         cost = model.cost[column]
-        if model.lower[column] > -NO_LIMIT and self.stays_below(model, column, 1.0, cost):
+        if model.lower[column] > -HUGE_BOUND and self.stays_below(model, column, 1.0, cost):
             fix_column(model, column, AT_LOWER, DOMINATED_COLUMN)
-        elif model.upper[column] < NO_LIMIT and self.stays_below(model, column, -1.0, -cost):
+        elif model.upper[column] < HUGE_BOUND and self.stays_below(model, column, -1.0, -cost):
             fix_column(model, column, AT_UPPER, DOMINATED_COLUMN)
 
 
-def needless_sides(model: Model, column: int, wanted: int) -> int:
+def implied_free_sides(model: Model, column: int, wanted: int) -> int:
     """Which of a column's bounds are absent, or enforced by a row. The search ends once it has `wanted`."""
     sides = AT_LOWER * (model.lower[column] == -inf) | AT_UPPER * (model.upper[column] == inf)
     model.work += model.length[column]

@@ -1,6 +1,6 @@
-"""Implied equation: the one row that stops a column from improving the objective binds at an optimum.
+"""Implied equation: if a single row locks a column in its improving direction, that row binds at an optimum.
 
-The column's own dual constraint gives the row's dual the right sign, so the undo step only names the side.
+The column's dual constraint gives the row's dual the right sign, so postsolve only has to restore the side.
 """
 
 from __future__ import annotations
@@ -9,31 +9,31 @@ import cython
 
 if not cython.compiled:
     from asynplex.solver_core.presolve.constants import AT_LOWER, AT_UPPER, BASIC, IMPLIED_EQUATION
-    from asynplex.solver_core.presolve.journal import Recovery
     from asynplex.solver_core.presolve.model import Model
-    from asynplex.solver_core.presolve.rules.dual_fixing import sole_obstacle
+    from asynplex.solver_core.presolve.postsolve_stack import Postsolve
+    from asynplex.solver_core.presolve.rules.dual_fixing import sole_lock
 
 
-def bind_obstacle(model: Model, column: int, direction: float) -> None:
-    """The column must improve the objective in this direction, and never meet a bound of its own."""
-    obstacle = sole_obstacle(model, column, direction)
-    if obstacle >= 0:
-        make_equation(model, obstacle, direction)
+def bind_sole_lock(model: Model, column: int, direction: float) -> None:
+    """The column must improve the objective in this direction, and never reach a bound of its own."""
+    lock = sole_lock(model, column, direction)
+    if lock >= 0:
+        make_equation(model, lock, direction)
 
 
-def make_equation(model: Model, obstacle: int, direction: float) -> None:
-    row = model.other[obstacle]
+def make_equation(model: Model, lock: int, direction: float) -> None:
+    row = model.other[lock]
     if model.lower[row] == model.upper[row]:
         return
-    side = AT_UPPER if model.value[obstacle] * direction > 0 else AT_LOWER
-    model.journal.begin(IMPLIED_EQUATION)
-    model.journal.write(row)
-    model.journal.write(side)
+    side = AT_UPPER if model.value[lock] * direction > 0 else AT_LOWER
+    model.stack.begin(IMPLIED_EQUATION)
+    model.stack.write(row)
+    model.stack.write(side)
     bound = model.lower[row] if side == AT_LOWER else model.upper[row]
     model.set_bounds(row, bound, bound)
 
 
-def undo_implied_equation(recovery: Recovery) -> None:
-    row = recovery.read_int()
-    if recovery.status[row] != BASIC:
-        recovery.status[row] = recovery.read_int()
+def undo_implied_equation(postsolve: Postsolve) -> None:
+    row = postsolve.read_int()
+    if postsolve.status[row] != BASIC:
+        postsolve.status[row] = postsolve.read_int()

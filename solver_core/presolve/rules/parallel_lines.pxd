@@ -1,15 +1,15 @@
 cimport cython
 from libc.math cimport fabs, INFINITY as inf
 
-from asynplex.solver_core.sparse.memory cimport Arena
-from asynplex.solver_core.presolve.constants cimport BOUND_CANCELLATION, PARALLEL_ROWS, WIDEST_RATIO
+from asynplex.solver_core.presolve.constants cimport BOUND_CANCELLATION, MAX_RATIO, PARALLEL_ROWS
 from asynplex.solver_core.presolve.model cimport Model, difference
 from asynplex.solver_core.presolve.rules.parallel_columns cimport reduce_parallel_columns
-from asynplex.solver_core.presolve.rules.singleton_row cimport fold_row
+from asynplex.solver_core.presolve.rules.singleton_row cimport row_to_bounds
 from asynplex.solver_core.presolve.rules.substitution cimport mark_line, unmark_line
+from asynplex.solver_core.sparse.memory cimport Arena
 
-cdef int MOST_COMPARISONS
-cdef double OFF_GRID
+cdef int MAX_COMPARISONS
+cdef double HASH_SCALE
 
 
 @cython.final
@@ -20,7 +20,7 @@ cdef class ParallelSearch:
     cdef int* earlier
     cdef int* bucket
 
-    cdef void sweep(self, Model model, int first, int last) noexcept nogil
+    cdef void run_pass(self, Model model, int first, int last) noexcept nogil
     cdef int hash_line(self, Model model, int line) noexcept nogil
     cdef void compare_with_earlier(self, Model model, int line, Py_ssize_t slot) noexcept nogil
 

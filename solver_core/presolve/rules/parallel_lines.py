@@ -1,8 +1,9 @@
-"""Find rows, or columns, that are multiples of one another.
+"""The search for parallel rows and parallel columns.
 
-A line's key hashes its pattern and a weighted sum of its entries over the sum of their sizes, which scaling
-leaves alone. Lines with one key are then compared entry by entry. A parallel row is a multiple of another
-row's variable, so it folds into that row's bounds just as a singleton row does into a column's.
+A line's key is a hash of its sparsity pattern and of a weighted sum of its entries, divided by the sum of
+their magnitudes so that scaling does not change it. Lines with equal keys are then compared entry by entry. A
+parallel row is a multiple of another row's activity, so it becomes bounds on that row, just as a singleton
+row becomes bounds on a column.
 """
 
 from __future__ import annotations
@@ -13,21 +14,21 @@ if not cython.compiled:
     from math import fabs, inf
 
     from asynplex.solver_core.numerics.arrays import Ints
-    from asynplex.solver_core.presolve.constants import BOUND_CANCELLATION, PARALLEL_ROWS, WIDEST_RATIO
+    from asynplex.solver_core.presolve.constants import BOUND_CANCELLATION, MAX_RATIO, PARALLEL_ROWS
     from asynplex.solver_core.presolve.model import Model, difference
     from asynplex.solver_core.presolve.rules.parallel_columns import reduce_parallel_columns
-    from asynplex.solver_core.presolve.rules.singleton_row import fold_row
+    from asynplex.solver_core.presolve.rules.singleton_row import row_to_bounds
     from asynplex.solver_core.presolve.rules.substitution import mark_line, unmark_line
     from asynplex.solver_core.sparse.memory import Arena
 
-MOST_COMPARISONS = 8  # earlier lines of its bucket that a line is compared with
-OFF_GRID = 0.7390851332151607  # keeps simple lines' means off the integers, where rounding would tell
+MAX_COMPARISONS = 8  # earlier lines of its bucket that a line is compared with
+HASH_SCALE = 0.7390851332151607  # keeps simple means away from integers, where rounding would change a key
 
 
 class ParallelSearch:
-    """A hash table of lines: `bucket` and `earlier` hold a line's number, or -1 for none.
+    """A chained hash table of lines. `bucket` and `earlier` hold a line's number, or -1 for none.
 
-    A line keeps its `key` from one sweep to the next, unless it changes.
+    A line keeps its `key` from one pass to the next, unless it changes.
     """
 
     arena: Arena
@@ -48,9 +49,9 @@ class ParallelSearch:
             state = state * 1664525 + 1013904223  # a linear congruential generator, modulo 2 ** 64
             self.weight[line] = state >> 33
 
-    def sweep(self, model: Model, first: int, last: int) -> None:
+    def run_pass(self, model: Model, first: int, last: int) -> None:
         """Reduce the parallel lines in `range(first, last)`, which is all the rows or all the columns."""
-        if not model.running():
+        if not model.may_continue():
             return
         buckets = cython.declare(cython.Py_ssize_t, 1)
         while buckets // 4 < min(last - first, model.remaining):
@@ -66,9 +67,9 @@ class ParallelSearch:
             slot = self.key[line] & (buckets - 1)
             if self.bucket[slot] >= 0:
                 self.compare_with_earlier(model, line, slot)
-                if model.hopeless:
+                if model.infeasible:
                     return
-                if model.gone[line]:
+                if model.deleted[line]:
                     continue
             self.earlier[line] = self.bucket[slot]
             self.bucket[slot] = line
@@ -84,21 +85,21 @@ class ParallelSearch:
         model.work += model.length[line]
         mean = fabs(weighted) / size
         if mean < inf:
-            pattern += cython.cast(cython.longlong, OFF_GRID * mean)
+            pattern += cython.cast(cython.longlong, HASH_SCALE * mean)
         return pattern & 0x7FFFFFFF
 
     def compare_with_earlier(self, model: Model, line: int, slot: int) -> None:
         other, newer = self.bucket[slot], -1
-        for _ in range(MOST_COMPARISONS):
-            if other < 0 or model.gone[line] or model.hopeless:
+        for _ in range(MAX_COMPARISONS):
+            if other < 0 or model.deleted[line] or model.infeasible:
                 return
             if self.key[other] == self.key[line] and model.length[other] == model.length[line]:
                 ratio = parallel_ratio(model, line, other)
                 if ratio != 0 and line < model.columns:
                     reduce_parallel_columns(model, line, other, ratio)
                 elif ratio != 0:
-                    fold_row(model, line, other, ratio, PARALLEL_ROWS)
-            if not model.gone[other]:
+                    row_to_bounds(model, line, other, ratio, PARALLEL_ROWS)
+            if not model.deleted[other]:
                 newer = other
             elif newer < 0:
                 self.bucket[slot] = self.earlier[other]
@@ -108,7 +109,7 @@ class ParallelSearch:
 
 
 def parallel_ratio(model: Model, line: int, other: int) -> float:
-    """What `other` must be multiplied by to give `line`, which is as long; or 0 if nothing will do."""
+    """The factor that turns `other` into `line`, which has the same length, or 0 if there is none."""
     mark_line(model, other)
     model.work += model.length[line]
     ratio = 0.0
@@ -121,4 +122,4 @@ def parallel_ratio(model: Model, line: int, other: int) -> float:
             ratio = 0.0
             break
     unmark_line(model, other)
-    return ratio if 1 / WIDEST_RATIO <= fabs(ratio) <= WIDEST_RATIO else 0.0
+    return ratio if 1 / MAX_RATIO <= fabs(ratio) <= MAX_RATIO else 0.0

@@ -14,13 +14,13 @@ if not cython.compiled:
         EMPTY_ROW,
         REDUNDANT_ROW,
     )
-    from asynplex.solver_core.presolve.journal import Recovery
     from asynplex.solver_core.presolve.model import Model, excess
+    from asynplex.solver_core.presolve.postsolve_stack import Postsolve
 
 
 def remove_empty_row(model: Model, row: int) -> None:
     if model.conflicts(model.lower[row], 0.0) or model.conflicts(0.0, model.upper[row]):
-        model.refute(row, 1.0 if model.lower[row] > 0 else -1.0)
+        model.add_to_proof(row, 1.0 if model.lower[row] > 0 else -1.0)
     else:
         drop_row(model, row, EMPTY_ROW)
 
@@ -28,9 +28,9 @@ def remove_empty_row(model: Model, row: int) -> None:
 def relax_row(model: Model, row: int) -> None:
     """The row's activity must be valid."""
     lower, upper = model.lower[row], model.upper[row]
-    if lower > -inf and excess(model.least_top[row], model.least_rest[row], lower) >= 0:
+    if lower > -inf and excess(model.min_dominant[row], model.min_residual[row], lower) >= 0:
         lower = -inf
-    if upper < inf and excess(model.most_top[row], model.most_rest[row], upper) <= 0:
+    if upper < inf and excess(model.max_dominant[row], model.max_residual[row], upper) <= 0:
         upper = inf
     if lower == -inf and upper == inf:
         drop_row(model, row, REDUNDANT_ROW)
@@ -39,17 +39,17 @@ def relax_row(model: Model, row: int) -> None:
 
 
 def drop_row(model: Model, row: int, kind: int) -> None:
-    model.journal.begin(kind)
-    model.journal.write(row)
-    model.journal.write_line(model, row)
+    model.stack.begin(kind)
+    model.stack.write(row)
+    model.stack.write_line(model, row)
     model.remove_line(row)
 
 
-def undo_dropped_row(recovery: Recovery) -> None:
-    row = recovery.read_int()
+def undo_dropped_row(postsolve: Postsolve) -> None:
+    row = postsolve.read_int()
     activity = 0.0
-    for _ in range(recovery.read_int()):
-        column = recovery.read_int()
-        activity += recovery.read() * recovery.value[column]
-    recovery.value[row] = activity
-    recovery.make_basic(row)
+    for _ in range(postsolve.read_int()):
+        column = postsolve.read_int()
+        activity += postsolve.read() * postsolve.value[column]
+    postsolve.value[row] = activity
+    postsolve.make_basic(row)

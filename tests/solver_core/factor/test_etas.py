@@ -41,7 +41,7 @@ def test_late_factors_slip_in_beneath_newer_etas(shape, lag):
 
 def test_factors_of_a_basis_not_yet_reached_are_refused():
     walk = Walk(bounded_program(0))
-    with pytest.raises(ValueError, match="do not fit"):
+    with pytest.raises(ValueError, match="cannot be used"):
         walk.iterate.install(walk.start.factors, 1)
 
 

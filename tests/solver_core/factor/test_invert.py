@@ -13,7 +13,7 @@ def backward_error(B, x, b):
 
 
 def assert_solves(factors, B, rng):
-    """Unit vectors come first and last, so that every kind of sweep is used, and leaves nothing behind."""
+    """Unit vectors come first and last, so that each kind of solve is used, and leaves nothing behind."""
     factorisation, units = BasisFactorisation(factors), np.eye(len(B))[rng.permutation(len(B))[:5]]
     for b in (*units, rng.normal(size=len(B)), *units):
         assert backward_error(B, factorisation.solve(b), b) < 1e-13

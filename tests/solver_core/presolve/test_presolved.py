@@ -93,7 +93,7 @@ def test_a_conflict_with_implied_bounds_comes_with_its_proof(demand, is_infeasib
 
 
 def test_a_free_sum_of_parallel_columns_is_not_left_without_a_vertex():
-    # x >= 1 and z >= 0 have no resting places at which x - z = 0.
+    # x >= 1 and z >= 0 have no bounds at which x - z = 0.
     A = np.c_[CORE, [1, -1, 2], [-1, 1, -2], [0, 0, 0]]
     presolved = presolve(program_of([-1, -1, -1, 0, 0, 0], A, 1, 6, [0, 0, 0, 1, 0, 0], inf))
     assert "parallel columns" not in presolved.steps
@@ -117,10 +117,10 @@ def test_columns_that_a_long_row_hid_are_found_parallel():
 
 
 @pytest.mark.parametrize(("method", "boxed"), [("dual", True), ("primal", False), ("auto", False)])
-def test_columns_are_boxed_for_the_dual_method_alone(method, boxed):
+def test_bounds_are_added_for_the_dual_method_alone(method, boxed):
     settings = SimpleNamespace(method=method)
     presolved = presolve(chained_program(0), is_for_dual=lambda reduced: takes_dual(reduced, settings))
-    assert ("boxing" in presolved.steps) == boxed
+    assert ("added bounds" in presolved.steps) == boxed
 
 
 @pytest.mark.parametrize("capacity", [2, 40, 1e7])

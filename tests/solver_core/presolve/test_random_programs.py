@@ -48,7 +48,7 @@ def check_any_basis(program, presolved, random):
         inner = judge.basic_solution(reduced, status)
         vertex = presolved.postsolve(inner)
         assert_is_its_basis(program, vertex)
-        lower, upper = presolved._unboxed
+        lower, upper = presolved._own_bounds
         if np.isfinite(np.r_[lower[status == judge.AT_LOWER], upper[status == judge.AT_UPPER]]).all():
             assert judge.objective(program, vertex) == pytest.approx(
                 judge.objective(reduced, inner), abs=1e-7
@@ -68,7 +68,7 @@ def test_every_rule_fires_and_is_undone_to_an_optimal_basis():
     assert {name: fired[name] for name in STEP_NAMES if fired[name] < 10} == {}
 
 
-def test_a_program_with_an_optimum_is_never_given_up():
+def test_a_program_with_an_optimum_is_never_called_infeasible():
     # Each has a fixed column, so None cannot mean that there was nothing to remove.
     programs = [planted_program(seed) for seed in range(1000, 3000)]
     with_fixed = [p for p in programs if (p.lower == p.upper)[: p.columns].any()]
@@ -170,7 +170,7 @@ def test_networks_keep_no_dependent_equation():
 
 
 def test_added_bounds_leave_no_trace_in_a_basis_or_a_proof():
-    random, verdicts, leant = np.random.default_rng(0), Counter(), 0
+    random, verdicts, uses_added_bounds = np.random.default_rng(0), Counter(), 0
     for seed in range(100):
         program = chained_program(seed)
         presolved = presolve(program)
@@ -186,5 +186,5 @@ def test_added_bounds_leave_no_trace_in_a_basis_or_a_proof():
         reach = np.where(entries > 0, reduced.upper[: reduced.columns], reduced.lower[: reduced.columns])
         if entries[entries != 0] @ reach[entries != 0] < reduced.lower[-1]:
             verify_farkas(judge.as_problem(program), presolved.postsolve_farkas(alone))
-            leant += 1
-    assert min(verdicts["optimal"], verdicts["infeasible"], leant) >= 10
+            uses_added_bounds += 1
+    assert min(verdicts["optimal"], verdicts["infeasible"], uses_added_bounds) >= 10

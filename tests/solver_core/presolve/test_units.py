@@ -1,4 +1,4 @@
-"""The rules must hold whatever the units, and beside bounds so large that they swallow other terms."""
+"""The rules must hold whatever the units, and beside bounds so large that they round other terms away."""
 
 from collections import Counter
 from dataclasses import replace
@@ -40,7 +40,7 @@ def test_rounding_in_large_bounds_is_not_taken_for_a_conflict(spread, size):
 
 
 def check_in_units(program, unit):
-    """Only presolve sees the odd units: the reduced program is solved, and the basis judged, without."""
+    """Only presolve sees the odd units: the reduced program is solved, and the basis checked, without."""
     presolved = presolve(in_units(program, unit))
     if presolved is None:
         return {}
@@ -66,7 +66,7 @@ def test_an_optimal_basis_comes_back_in_any_units(spread, size):
 
 
 def check_with_huge_bounds(program, random):
-    """The reduced program is solved as if they were infinite, and no rule may have leant on one."""
+    """The reduced program is solved as if they were infinite, and no rule may have relied on one."""
     lower, upper = (
         np.where(random.random(len(side)) < 0.7, side.clip(-1e18, 1e18), side)
         for side in (program.lower, program.upper)
@@ -82,5 +82,5 @@ def check_with_huge_bounds(program, random):
     return True
 
 
-def test_bounds_of_1e18_swallow_nothing():
+def test_bounds_of_1e18_round_no_other_term_away():
     assert sum(check_with_huge_bounds(planted_program(s), np.random.default_rng(s)) for s in range(400)) > 250

@@ -48,7 +48,7 @@ def test_nothing_blocks_a_ray():
     assert first_change([1, -1], lower=[-1, -inf], upper=[inf, 1]) is None
 
 
-def test_a_column_with_only_a_tiny_pivot_is_shelved():
+def test_a_column_with_only_a_tiny_pivot_is_rejected():
     change = first_change([1e-7, 1], upper=[0, 5])
     assert (change.leaving, change.step) == (-1, 0.0)
 
