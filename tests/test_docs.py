@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -41,6 +42,9 @@ def run_page(page, folder):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if snippets(p).strip()], ids=lambda page: page.name)
 def test_snippets_run(page, tmp_path):
+    for extra in ("cvxpy", "linopy"):  # pyproject.toml leaves these out on the newest Python
+        if f"import {extra}" in snippets(page) and find_spec(extra) is None:
+            pytest.skip(f"{extra} is not installed")
     done = run_page(page, tmp_path)
     assert done.returncode == 0, done.stderr
 
