@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport INFINITY as inf
 
 from asynplex.solver_core.presolve.constants cimport (
     ADDED_BOUNDS, AGGREGATION, DEPENDENT_EQUATION, DOUBLETON_BOUNDS, DOUBLETON_EQUATION, EMPTY_ROW,
@@ -39,7 +40,7 @@ cdef void run_rounds(Model model, ImpliedBounds implied, ParallelSearch parallel
 cdef void process_changes(Model model, bint with_slacks) noexcept nogil
 cdef void process_queue(Model model, bint with_slacks) noexcept nogil
 cdef void examine_row(Model model, int row) noexcept nogil
-@cython.locals(is_singleton=bint)
+@cython.locals(is_singleton=bint, is_boxed=bint)
 cdef void examine_column(Model model, int column, bint with_slacks) noexcept nogil
 cpdef void undo(Postsolve postsolve)
 cdef void undo_step(Postsolve postsolve, int kind) noexcept nogil

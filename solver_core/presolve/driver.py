@@ -9,6 +9,8 @@ from __future__ import annotations
 import cython
 
 if not cython.compiled:
+    from math import inf
+
     from asynplex.solver_core.presolve.constants import (
         ADDED_BOUNDS,
         AGGREGATION,
@@ -149,7 +151,8 @@ def examine_column(model: Model, column: int, with_slacks: bool) -> None:
     is_singleton = model.length[column] == 1
     if is_singleton and (aggregate(model, column, 0) or (with_slacks and remove_if_slack(model, column))):
         return
-    if not bind_fixed_charge(model, column, -1.0, with_slacks and is_singleton):
+    is_boxed = model.upper[column] - model.lower[column] < inf
+    if is_boxed and not bind_fixed_charge(model, column, -1.0, with_slacks and is_singleton):
         bind_fixed_charge(model, column, 1.0, with_slacks and is_singleton)
 
 

@@ -27,7 +27,7 @@ if not cython.compiled:
 
 
 def bind_fixed_charge(model: Model, column: int, direction: float, as_slack: bool) -> bool:
-    """`as_slack` says that the column is a singleton which may be removed as a slack column now."""
+    """The column is boxed. `as_slack` says that it is a singleton that may be removed as a slack now."""
     lower, upper = model.lower[column], model.upper[column]
     if not fabs(upper if direction < 0 else lower) < HUGE_BOUND:
         return False

@@ -23,6 +23,7 @@ cdef class ImpliedBounds:
     cdef int* may_be_dominated
     cdef int* singly_locked
     cdef int singly_locked_count
+    cdef bint is_first_pass
 
     cdef void run_pass(self, Model model) noexcept nogil
     cdef void reset(self, Model model) noexcept nogil
@@ -33,7 +34,8 @@ cdef class ImpliedBounds:
     cdef void bound_duals(self, Model model, int column, double direction) noexcept nogil
     cdef (double, double) greatest_sum(self, Model model, int line, double sign) noexcept nogil
     cdef bint stays_below(self, Model model, int line, double sign, double limit) noexcept nogil
-    cdef void examine_row(self, Model model, int row) noexcept nogil
+    cdef void drop_if_redundant(self, Model model, int row) noexcept nogil
+    cdef void find_unreachable_row(self, Model model) noexcept nogil
     cdef bint prove_if_unreachable(self, Model model, int row, double sign, double needed) noexcept nogil
     cdef double add_sources(self, Model model, int row, double sign, bint to_proof) noexcept nogil
     cdef void fix_dominated_columns(self, Model model) noexcept nogil

@@ -67,6 +67,7 @@ class ImpliedBounds:
         self.may_be_dominated = self.arena.ints(lines)
         self.singly_locked = self.arena.blank_ints(lines)
         self.singly_locked_count = 0
+        self.is_first_pass = True
 
     def run_pass(self, model: Model) -> None:
         if not model.may_continue():
@@ -77,8 +78,11 @@ class ImpliedBounds:
                 self.bound_values(model, row, 1.0)
                 self.bound_values(model, row, -1.0)
         for row in range(model.columns, model.lines):
-            if model.length[row] > 0 and not model.infeasible:
-                self.examine_row(model, row)
+            if model.length[row] > 0 and model.lower[row] < model.upper[row]:
+                self.drop_if_redundant(model, row)
+        if self.is_first_pass:  # later passes would cost as much each, and seldom find a conflict
+            self.is_first_pass = False
+            self.find_unreachable_row(model)
         if not model.may_continue():
             return
         for column in range(model.columns):
@@ -189,17 +193,23 @@ class ImpliedBounds:
         total, size = self.greatest_sum(model, line, sign)
         return total <= limit + BOUND_CANCELLATION * size
 
-    def examine_row(self, model: Model, row: int) -> None:
+    def drop_if_redundant(self, model: Model, row: int) -> None:
         model.work += model.length[row]
         lower, upper = model.lower[row], model.upper[row]
-        if (
-            lower < upper
-            and (upper == inf or self.stays_below(model, row, 1.0, upper))
-            and (lower == -inf or self.stays_below(model, row, -1.0, -lower))
-        ):
-            drop_row(model, row, IMPLIED_ROW)
-        elif not (lower > -inf and self.prove_if_unreachable(model, row, 1.0, lower)) and upper < inf:
-            self.prove_if_unreachable(model, row, -1.0, -upper)
+        if upper < inf and not self.stays_below(model, row, 1.0, upper):
+            return
+        if lower > -inf and not self.stays_below(model, row, -1.0, -lower):
+            return
+        drop_row(model, row, IMPLIED_ROW)
+
+    def find_unreachable_row(self, model: Model) -> None:
+        for row in range(model.columns, model.lines):
+            if model.length[row] > 0:
+                lower, upper = model.lower[row], model.upper[row]
+                if lower > -inf and self.prove_if_unreachable(model, row, 1.0, lower):
+                    return
+                if upper < inf and self.prove_if_unreachable(model, row, -1.0, -upper):
+                    return
 
     def prove_if_unreachable(self, model: Model, row: int, sign: float, needed: float) -> bool:
         """Prove infeasibility if `sign` times the row clearly cannot rise to `needed`.
