@@ -11,15 +11,16 @@ from numpy.typing import NDArray
 
 from asynplex.actors.roles.stats import Stats as Stats  # stored results look for it here
 from asynplex.solver_core.basis import Basis, BasisStatus
+from asynplex.solver_core.driver.outcome import Outcome
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.form.forbidden import with_forbidden
 from asynplex.solver_core.formats.source import File
-from asynplex.solver_core.judging.outcome import Outcome
 from asynplex.solver_core.names import Names
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray
 from asynplex.solver_core.problem import Problem, given_labels, matrix_of, names_of, to_program
-from asynplex.solver_core.proofs.stopping import largest_violation
 from asynplex.solver_core.status import Status
+from asynplex.solver_core.verification.feasibility import largest_violation
+from asynplex.solver_core.verification.tolerances import Grade
 from asynplex.transport import TransportError
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 Selection = Iterable[int | str] | None
 Table = dict[str, NDArray[Any]]  # fields, each with an item for every column or every row
 
+ACCURACY = {Grade.MARGINAL: "full", Grade.SCALED: "scaled", Grade.FULL: "full", Grade.EXACT: "full"}
 BASIS_WORDS = np.array([status.name.lower() for status in BasisStatus], object)
 
 
@@ -73,6 +75,8 @@ class Result:
     primal_violation: float | None = None
     dual_violation: float | None = None
     gap: float | None = None
+    accuracy: str | None = None
+    reason: str | None = None
 
     @cached_property
     def columns(self) -> Mapping[str, Column]:
@@ -145,7 +149,9 @@ class Result:
 
     def _description(self) -> str:
         objective = f", objective {self.objective:.12g}" if has_answer(self) else ""
-        return f"{self.status}{objective}, {self.stats.iterations:,} iterations, {self.stats.seconds:.3f} s"
+        note = f" ({self.reason})" if self.reason else " (scaled accuracy)" * (self.accuracy == "scaled")
+        status = f"{self.status}{note}"
+        return f"{status}{objective}, {self.stats.iterations:,} iterations, {self.stats.seconds:.3f} s"
 
     def __repr__(self) -> str:
         return f"<Result: {self._description()}>"
@@ -275,13 +281,15 @@ def to_result(problem: Problem, outcome: Outcome, stats: Stats) -> Result:
         ray=outcome.ray,
         feasible=outcome.feasible,
         stats=stats,
-        **accuracy_of(problem, outcome, x),
+        accuracy=ACCURACY.get(outcome.grade),
+        reason=outcome.reason,
+        **measures_of(problem, outcome, x),
     )
 
 
-def accuracy_of(problem: Problem, outcome: Outcome, x: FloatArray) -> dict[str, Any]:
+def measures_of(problem: Problem, outcome: Outcome, x: FloatArray) -> dict[str, Any]:
     """The objective and the violations. Only an optimum has duals worth measuring."""
-    if (proved := outcome.accuracy) is not None:
+    if (proved := outcome.measures) is not None:
         objective = 0.0 - proved.objective if problem.maximize else proved.objective + 0.0
         return proved._asdict() | {"objective": objective}
     objective = float((problem.c * x).sum() + problem.offset)

@@ -14,6 +14,8 @@ from scipy import sparse
 
 import asynplex
 from asynplex.actors.roles.supervisor import next_step
+from asynplex.solver_core.driver.driver import Driver
+from asynplex.solver_core.driver.epoch import Ending, Epoch, Reason
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.factor.refactorisation import RefactorisationPolicy, most_etas
 from asynplex.solver_core.numerics.arrays import FloatArray
@@ -22,8 +24,6 @@ from asynplex.solver_core.primal.iterate import Iterate
 from asynplex.solver_core.problem import to_program
 from asynplex.solver_core.simplex.record import BasisRecord
 from asynplex.solver_core.simplex.start import Settings
-from asynplex.solver_core.strategy.epoch import Ending, Epoch, Reason
-from asynplex.solver_core.strategy.plan import plan
 from tests.collection import select
 
 LOOP = asyncio.Runner()
@@ -60,8 +60,8 @@ def bare_epoch(epoch: Epoch) -> Ending:
 
 
 def bare(problem: asynplex.Problem) -> int:
-    steps, ending, iterations = plan(to_program(problem), Settings(), None, False), None, 0
-    while isinstance(epoch := next_step(steps, ending), Epoch):
+    driver, ending, iterations = Driver(to_program(problem), Settings()), None, 0
+    while isinstance(epoch := next_step(driver, ending), Epoch):
         ending = bare_epoch(epoch)
         iterations += ending.iterations
     return iterations

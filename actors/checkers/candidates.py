@@ -6,7 +6,7 @@ from asynplex.actors.checkers.checker import Checker, Follower, Scene
 from asynplex.actors.roles.messages import BasisChanged, Candidate, EpochEnded, Unattractive, Updated
 from asynplex.actors.runtime import Address, Message
 from asynplex.solver_core.basis import BasisStatus
-from asynplex.solver_core.strategy.epoch import Reason
+from asynplex.solver_core.driver.epoch import Reason
 
 
 class OneHolder(Checker):

@@ -17,7 +17,7 @@ from asynplex.actors.roles.supervisor import Supervisor
 from asynplex.actors.runtime import Actor, Address, HostLost, Message
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.observers import Observers
-from asynplex.solver_core.strategy.epoch import Reason
+from asynplex.solver_core.driver.epoch import Reason
 
 # Those after OnePath rely on the path that it writes.
 CHECKERS = (OneGrant, OnePath, QuietEnding, FactorsFit, BoundedBacklog)

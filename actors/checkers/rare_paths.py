@@ -20,8 +20,8 @@ from asynplex.actors.roles.team import MAX_LAG
 from asynplex.actors.runtime import Address, Message
 from asynplex.actors.runtime.inbox import Inbox
 from asynplex.actors.runtime.observer import Observer
+from asynplex.solver_core.driver.epoch import Reason
 from asynplex.solver_core.dual.iterate import DualIterate
-from asynplex.solver_core.strategy.epoch import Reason
 
 RARE_PATHS = (
     "refusal",  # R3
@@ -87,6 +87,7 @@ class RarePaths(Observer):
         elif type(message) is Candidate and to.number in self.left_idle:
             self.reached.add("refilled pool")
         elif (type(message) is BasisChanged and message.position < 0) or (
-            type(message) is EndEpoch and message.reason in (Reason.RAY, Reason.DUAL_RAY, Reason.LIMIT)
+            type(message) is EndEpoch
+            and message.reason in (Reason.RAY, Reason.DUAL_RAY, Reason.LIMIT, Reason.WORK_LIMIT)
         ):
             self.reached.add("grant without a pivot")

@@ -11,12 +11,12 @@ from asynplex.actors.roles.messages import (
 )
 from asynplex.actors.roles.team import MAX_LAG, Team
 from asynplex.actors.runtime import Actor, Shared
+from asynplex.solver_core.driver.epoch import Ending, Reason
 from asynplex.solver_core.primal.candidate_pool import CandidatePool
 from asynplex.solver_core.primal.edge_pool import EdgePool
 from asynplex.solver_core.simplex.pool import Pool
 from asynplex.solver_core.simplex.record import BasisRecord
 from asynplex.solver_core.simplex.start import Start
-from asynplex.solver_core.strategy.epoch import Ending, Reason
 
 
 class ColumnManager(Actor[ToSelectionManager]):
@@ -41,6 +41,7 @@ class ColumnManager(Actor[ToSelectionManager]):
         self.busy_since: dict[int, int] = {}  # the basis at which each other one got its column, oldest first
         self.newest = 0  # the latest basis that any actor has reported
         self.unattractive = self.refusals = 0
+        self.work = 0.0
         self.factored = {0}  # the bases whose factors have been used
         receive, worked = self.mailbox.receive, self.worked
         # A lone actor's messages come in order. Another's ending may overtake them, but any basis suits it.
@@ -60,6 +61,7 @@ class ColumnManager(Actor[ToSelectionManager]):
                 continue
             if type(message) is Updated:  # C2
                 pool.update(message.basis, message.update)
+                self.work = message.work
                 await worked(self.selection_step, pool.work)
             elif type(message) is Unattractive:  # C4
                 pool.reject(message.index, message.basis, message.value, message.weight)
@@ -94,8 +96,10 @@ class ColumnManager(Actor[ToSelectionManager]):
 
     def end_epoch(self, reason: Reason, column: int = -1) -> None:
         record = self.record
-        shelved = record.basis - record.iterations
-        ending = Ending(reason, record.statuses(), record.iterations, shelved, self.pool.weights(), column)
+        rejected = record.basis - record.iterations
+        ending = Ending(
+            reason, record.statuses(), record.iterations, rejected, self.pool.weights(), column, self.work
+        )
         self.send(
             self.team.supervisor,
             EpochEnded(self.team.epoch, ending, self.unattractive, self.refusals, len(self.factored) - 1),

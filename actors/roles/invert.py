@@ -1,17 +1,21 @@
 """Figure 2: the invert actor."""
 
+import math
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from asynplex.actors.roles.messages import BasisChanged, Checkpoint, EndEpoch, NewFactors
 from asynplex.actors.roles.team import Team, compute
 from asynplex.actors.runtime import Actor, Shared
+from asynplex.solver_core.driver.epoch import Reason
 from asynplex.solver_core.factor.factors import Factors
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.factor.refactorisation import RefactorisationPolicy
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.simplex.record import BasisRecord
 from asynplex.solver_core.simplex.start import Start
-from asynplex.solver_core.strategy.epoch import Reason
+from asynplex.solver_core.threads.stop_flag import StopFlag, Stopped
 
 CHECKPOINT_GROWTH = 1.05  # ever rarer, so few can pile up, and a lost host costs a small share of the pivots
 
@@ -26,10 +30,18 @@ class InvertActor(Actor[BasisChanged]):
     program: Shared[LinearProgram]
     start: Shared[Start]
     shares_a_host: bool  # with an iteration actor
+    deadline: float = math.inf  # on the monotonic clock: an INVERT that is still running then is stopped
 
     mailbox_only = True
 
     async def run(self) -> None:
+        stop = StopFlag(self.deadline)
+        try:
+            await self.invert_repeatedly(stop)
+        finally:
+            stop.set()  # an INVERT on another thread must not outlive its actor
+
+    async def invert_repeatedly(self, stop: StopFlag) -> None:
         team, start = self.team, self.start.value
         self.record = record = BasisRecord(start)
         inverter = None  # many a re-solve never needs one
@@ -42,7 +54,7 @@ class InvertActor(Actor[BasisChanged]):
             if not policy.is_due(record.basis):
                 continue
 
-            inverter = inverter or Inverter(self.program.value.matrix)
+            inverter = inverter or Inverter(self.program.value.matrix, stop)
             basis, checkpoint = record.basis, None
             if record.iterations > CHECKPOINT_GROWTH * saved:
                 saved = record.iterations
@@ -50,12 +62,12 @@ class InvertActor(Actor[BasisChanged]):
             if policy.is_worth_a_thread():
                 factors = await self.invert_aside(inverter)
             else:
-                factors = await compute(
-                    self, policy.invert_work, partial(inverter.factorise, record.basic_variables())
-                )
+                factorise = partial(unless_stopped, inverter.factorise, record.basic_variables())
+                factors = await compute(self, policy.invert_work, factorise)
                 await self.worked("INVERT", inverter.work)
             if factors is None:
-                self.send(team.selection_manager, EndEpoch(record.basis, Reason.SINGULAR))
+                reason = Reason.STOPPED if stop.is_set() else Reason.SINGULAR
+                self.send(team.selection_manager, EndEpoch(record.basis, reason))
                 return
             policy.restart(basis, factors, inverter.work)
             news = NewFactors(basis, factors)
@@ -77,7 +89,7 @@ class InvertActor(Actor[BasisChanged]):
             while batch := policy.changes_to_wait(record.basis):
                 await self.take_changes(batch)
             wait = 0.0 if thread_pool.has_done(inverter) else policy.invert_work
-            return await compute(self, wait, partial(inverter.collect, thread_pool))
+            return await compute(self, wait, partial(unless_stopped, inverter.collect, thread_pool))
         finally:
             thread_pool.drop(inverter)
 
@@ -96,3 +108,11 @@ class InvertActor(Actor[BasisChanged]):
             changed.entering, changed.leaving, changed.position, changed.leaving_status, changed.flips
         )
         self.policy.add(changed.factored, changed.eta_work)
+
+
+def unless_stopped(factorise: Callable[[Any], Factors | None], argument: Any) -> Factors | None:
+    """The actor may be gone by the time that a stopped INVERT ends, so nobody would take an exception."""
+    try:
+        return factorise(argument)
+    except Stopped:
+        return None

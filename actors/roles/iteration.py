@@ -15,8 +15,8 @@ from asynplex.actors.roles.messages import (
 )
 from asynplex.actors.roles.peer import Peer
 from asynplex.actors.roles.team import compute
+from asynplex.solver_core.driver.epoch import Reason
 from asynplex.solver_core.primal.iterate import Iterate
-from asynplex.solver_core.strategy.epoch import Reason
 
 
 class IterationActor(Peer):
@@ -31,6 +31,8 @@ class IterationActor(Peer):
         self.begin(iterate)
         send, worked, receive, poll = self.send, self.worked, self.mailbox.receive, self.mailbox.poll
         is_due = self.is_due if self.peers else None  # alone, it knows every basis first
+        iteration_limit, work_limit = start.settings.iteration_limit, start.settings.work_limit
+        counter, earlier_work = team.thread_pool, team.thread_pool.spent
         while True:
             # Get a candidate, and its pivotal column at the latest basis known.
             candidate = await receive(Candidate, BasisChange, NewFactors, where=is_due)  # I11
@@ -67,8 +69,10 @@ class IterationActor(Peer):
                 continue
 
             # Use the turn. Whatever CHUZR finds, either the turn passes on or the epoch ends.
-            if iterate.iterations >= start.settings.iteration_limit:
-                send(team.selection_manager, EndEpoch(basis, Reason.LIMIT))
+            work = counter.spent - earlier_work
+            if iterate.iterations >= iteration_limit or work >= work_limit:
+                reason = Reason.WORK_LIMIT if work >= work_limit else Reason.LIMIT
+                send(team.selection_manager, EndEpoch(basis, reason))
                 continue
             change = iterate.chuzr()
             await worked("CHUZR", iterate.work)
@@ -85,4 +89,4 @@ class IterationActor(Peer):
             if iterate.inaccurate:
                 send(team.selection_manager, EndEpoch(basis + 1, Reason.INACCURATE))
             else:
-                send(team.selection_manager, Updated(self.worker, basis + 1, prices, refusals))  # I9
+                send(team.selection_manager, Updated(self.worker, basis + 1, prices, refusals, work))  # I9

@@ -5,6 +5,7 @@ iteration actor's number. Each epoch has actors of its own, so no message can ou
 """
 
 from asynplex.actors.runtime import Message
+from asynplex.solver_core.driver.epoch import Ending, Reason
 from asynplex.solver_core.dual.values import Values
 from asynplex.solver_core.factor.factors import Factors
 from asynplex.solver_core.numerics.arrays import StatusArray
@@ -12,7 +13,6 @@ from asynplex.solver_core.primal.prices import Prices
 from asynplex.solver_core.simplex.change import Change
 from asynplex.solver_core.sparse.entries import Entries
 from asynplex.solver_core.status import Status
-from asynplex.solver_core.strategy.epoch import Ending, Reason
 
 
 class NewFactors(Message, sent_at="V2", received_at="I1"):
@@ -75,6 +75,7 @@ class Updated(Message, sent_at="I9", received_at="C2"):
     basis: int
     update: Prices | Values
     refusals: int  # of offers made for the candidate that led to it
+    work: float = 0.0  # that its sender has counted in this epoch
 
 
 class Candidate(Message, sent_at="C3 C5", received_at="I11"):

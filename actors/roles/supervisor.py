@@ -1,6 +1,7 @@
 """The root actor: it starts each epoch, ends it, and recovers from whatever went wrong in it."""
 
 import logging
+import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import field, replace
@@ -26,13 +27,13 @@ from asynplex.actors.roles.placement import place
 from asynplex.actors.roles.row_manager import RowManager
 from asynplex.actors.roles.team import Team, compute
 from asynplex.actors.runtime import Actor, HostLost, Shared
+from asynplex.solver_core.driver.driver import Driver
+from asynplex.solver_core.driver.epoch import Ending, Epoch, Reason
+from asynplex.solver_core.driver.outcome import Outcome
 from asynplex.solver_core.factor.refactorisation import most_etas
 from asynplex.solver_core.form.standard import LinearProgram
-from asynplex.solver_core.judging.outcome import Outcome
 from asynplex.solver_core.simplex.start import Start
 from asynplex.solver_core.sparse.trimming import give_back_memory
-from asynplex.solver_core.status import Status
-from asynplex.solver_core.strategy.epoch import Ending, Epoch, Plan, Reason
 from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 LONG_EPOCH = 1000  # iterations, after which the etas and the working memory are worth giving back
@@ -43,18 +44,19 @@ log = logging.getLogger("asynplex")
 
 
 class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
-    """Runs the epochs that a plan asks for, each with new actors, and returns the plan's outcome.
+    """Runs the epochs that the driver asks for, each with new actors, and returns its outcome.
 
     `progress` is called with the iterations so far, the objective (minimised) and the sum of infeasibilities.
     If every host is lost, `stranded` says why. It then returns None if it `may_move`, for its `successor` to
     go on with other hosts, and otherwise the outcome of an interruption.
     """
 
-    plan: Plan
+    driver: Driver
     size: int  # the problem's entries and variables, which foretell the work between epochs
     workers: int
     progress: Callable[[int, float, float], None] | None = None
     thread_pool: ThreadPool = field(default_factory=ThreadPool)
+    deadline: float = math.inf  # on the monotonic clock
     is_private: bool = False  # whether nobody can see the actors' messages
     may_move: bool = False
     forget: Callable[[Shared[Any]], None] | None = None  # tells other hosts that a value will serve no more
@@ -92,18 +94,15 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
             self.lead += ending.iterations if step.start.dual else -ending.iterations
             step = await self.advance(ending)
         self.method = "dual" if self.lead > 0 else "primal"
-        self.interrupt = self.interrupt or self.mailbox.poll(Interrupt)
         if self.may_move:
             self.stranded = None
-        if step.status is Status.INTERRUPTED and self.interrupt is not None:
-            return replace(step, status=self.interrupt.status)
         return step
 
     def must_stop(self) -> bool:
         return self.interrupt is not None or (self.stranded is not None and not self.may_move)
 
     async def advance(self, ending: Ending | None) -> Epoch | Outcome:
-        return await compute(self, 100.0 * self.size, partial(next_step, self.plan, ending, self.size))
+        return await compute(self, 100.0 * self.size, partial(next_step, self.driver, ending, self.size))
 
     async def run_epoch(self, epoch: Epoch) -> Ending:
         ending = Ending(Reason.STOPPED, epoch.start.status)
@@ -150,7 +149,8 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
                 if self.interrupt is not None:
                     return team
         shares_a_host = any(worker.host == team.invert.host for worker in team.workers)
-        self.spawn(InvertActor(team, program, start, shares_a_host), team.invert)
+        deadline = self.deadline if team.invert.host == self.address.host else math.inf  # clocks may differ
+        self.spawn(InvertActor(team, program, start, shares_a_host, deadline), team.invert)
         self.spawn(manager(team, start), team.selection_manager)
         if team.makes_offers:
             self.spawn(BasisManager(team), team.basis_manager)
@@ -203,11 +203,7 @@ def roles_for(epoch: Epoch) -> tuple[type[Peer], type[ColumnManager], str]:
     return DualIterationActor, RowManager, "row"
 
 
-def next_step(plan: Plan, ending: Ending | None, size: int = 0) -> Epoch | Outcome:
+def next_step(driver: Driver, ending: Ending | None, size: int = 0) -> Epoch | Outcome:
     if ending is not None and ending.iterations > LONG_EPOCH:
         give_back_memory(size)
-    try:
-        return next(plan) if ending is None else plan.send(ending)
-    except StopIteration as end:
-        outcome: Outcome = end.value
-        return outcome
+    return driver.advance(ending)

@@ -26,9 +26,9 @@ from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.names import Namer, unused
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.problem import Problem, to_program
-from asynplex.solver_core.proofs.sums import reduced_costs
 from asynplex.solver_core.showing.escaping import for_terminal
 from asynplex.solver_core.showing.terminal import counted
+from asynplex.solver_core.verification.sums import reduced_costs
 
 T = TypeVar("T")
 Side = Literal["lower", "upper", "both"]

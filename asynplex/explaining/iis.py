@@ -26,8 +26,8 @@ from asynplex.solver_core.analysis.triplets import Mask
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.numerics.tolerances import NOTICEABLE
 from asynplex.solver_core.problem import Problem, to_program
-from asynplex.solver_core.proofs.allowance import Allowance
 from asynplex.solver_core.status import Status
+from asynplex.solver_core.verification.tolerances import Tolerances
 
 SMALL_CONFLICT = 3  # a certificate with so few limits is not worth sparsifying
 MAX_SEARCH_PIVOTS = 3000  # in each solve of `sparsify`
@@ -56,17 +56,17 @@ class IisSearch:
     def __init__(self, problem: Problem, tolerance: float | None, background: Mask | None = None) -> None:
         self.program = program = to_program(problem)  # this fixes each column that has an infinite cost
         self.problem = with_bounds(problem.replace(c=0.0), program.lower, program.upper)
-        self.allowance = Allowance(tolerance)
+        self.tolerances = Tolerances.of(tolerance)
         self.background = np.zeros(len(program.lower), bool) if background is None else background
 
     def find(self, y: FloatArray | None = None) -> SolveSequence[IisResult | None]:
         """Find an IIS, or None if the problem is feasible. `y` is a Farkas vector, if one is known."""
         program = self.program
-        if crossed := crossed_limits(program, self.allowance):
+        if crossed := crossed_limits(program, self.tolerances):
             return IisResult(crossed, np.zeros(len(program.lower)), True)
-        first = infeasible_row(program, self.allowance)
+        first = infeasible_row(program, self.tolerances)
         if first is None and y is not None:
-            first = farkas_certificate(program, y, self.allowance)
+            first = farkas_certificate(program, y, self.tolerances)
         if first is None:
             with suppress(TimeoutError):
                 result = yield self.problem, {}
@@ -96,7 +96,7 @@ class IisSearch:
             self.keep_if_better(alternative.multipliers(result.x))
 
     def keep_if_better(self, y: FloatArray) -> None:
-        certificate = farkas_certificate(self.program, y, self.allowance)
+        certificate = farkas_certificate(self.program, y, self.tolerances)
         if certificate is not None and certificate.is_robust:
             self.best = min(self.best, certificate, key=rank)
 
@@ -135,7 +135,7 @@ class IisSearch:
     def certificate_from(self, result: Result) -> FarkasCertificate | None:
         if result.status is not Status.INFEASIBLE or result.ray is None:
             return None
-        return farkas_certificate(to_program(result.problem), result.ray, self.allowance)
+        return farkas_certificate(to_program(result.problem), result.ray, self.tolerances)
 
 
 def rank(certificate: FarkasCertificate) -> tuple[bool, int]:

@@ -13,7 +13,7 @@ from asynplex import transport
 from asynplex.actors.roles.supervisor import Supervisor
 from asynplex.options import Options
 from asynplex.result import Result
-from asynplex.solver_core.judging.outcome import Outcome
+from asynplex.solver_core.driver.outcome import Outcome
 from asynplex.solver_core.problem import Problem
 from asynplex.solver_core.status import Status
 from asynplex.solving.cores import dismiss
@@ -59,7 +59,7 @@ class LoopRun(Run):
                     outcome = await self.run_in(session, self.root)
         finally:
             root, self.root, self.lease = self.root, None, None
-            self.abandon.set()
+            self.stop.set()
             dismiss(self.thread_pool, self.options["observer"])
             for timer in self.timers:
                 timer.cancel()

@@ -84,7 +84,7 @@ class Race(LoopRun):
             options["transport"] = self.options["transport"] or common_pool()
             options["time_limit"] = None  # this team's deadline interrupts it
             self.rival = rival = LoopRun(self.problem, options)
-            rival.memory.presolved = self.memory.presolved
+            rival.presolved = self.root.driver.presolved if self.root else None
             try:
                 return await rival.run(self.judge_rival(rival, method))
             except transport.TransportError as error:

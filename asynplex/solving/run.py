@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,17 +15,18 @@ from asynplex.actors.roles.supervisor import Supervisor
 from asynplex.options import Options
 from asynplex.result import HostsLostError, Progress, Result, to_result
 from asynplex.solver_core.basis import Basis, BasisStatus
+from asynplex.solver_core.driver.driver import Driver
+from asynplex.solver_core.driver.outcome import Outcome
+from asynplex.solver_core.driver.warm_start import LazyWarmStart
 from asynplex.solver_core.errors import InputError
-from asynplex.solver_core.judging.outcome import Outcome
 from asynplex.solver_core.numerics.arrays import StatusArray
-from asynplex.solver_core.presolve import Abandon
+from asynplex.solver_core.presolve import Presolved
 from asynplex.solver_core.problem import Problem, size_of, to_program
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
-from asynplex.solver_core.strategy.plan import plan
-from asynplex.solver_core.strategy.warmth import Memory
+from asynplex.solver_core.threads.stop_flag import StopFlag
 from asynplex.solving.cores import new_thread_pool
-from asynplex.solving.memory import recall, remember
+from asynplex.solving.warm_starts import attach_warm_start, warm_start_of
 
 Report = Callable[[Progress], None]
 
@@ -32,7 +34,7 @@ log = logging.getLogger("asynplex")
 
 
 class Run:
-    """Runs once. Bad input raises here, before anything has started."""
+    """One solve of one problem. Bad input raises here, before anything has started."""
 
     began: float
 
@@ -42,8 +44,8 @@ class Run:
         self.options = options
         self.time_limit = as_limit(options["time_limit"])
         self.first_basis = None if options["basis"] is None else statuses(problem, options["basis"])
-        self.abandon = Abandon()
-        self.memory = Memory(recall(options["basis"], problem))
+        self.stop = StopFlag()
+        self.presolved: Presolved | None = None  # set this to start from another run's presolve
         self.thread_pool = new_thread_pool(problem, options)
         self.interruption: Interrupt | None = None
 
@@ -51,16 +53,20 @@ class Run:
         """End soon with this status, unless a verdict comes first. Only the first call counts."""
         if self.interruption is None:
             self.interruption = Interrupt(status)
-            self.abandon.set()
+            self.stop.set()
 
     def result(self, supervisor: Supervisor, outcome: Outcome) -> Result:
         tally: dict[str, Any] = supervisor.tally
         method = "dual" if self.options["method"] == "dual" and not tally["iterations"] else supervisor.method
+        if outcome.status is Status.INTERRUPTED and (self.interruption or not supervisor.stranded):
+            # A kernel may see the deadline pass before any timer does.
+            outcome = replace(
+                outcome, status=self.interruption.status if self.interruption else Status.TIME_LIMIT
+            )
         result = to_result(self.problem, outcome, Stats(**tally, seconds=self.seconds(), method=method))
-        given = self.options["basis"]
-        if given is not None and self.memory.given is None and has_same_shape(given, result.basis):
-            remember(given, self.problem, self.memory.first)
-        remember(result.basis, self.problem, self.memory.last)
+        driver = supervisor.driver
+        warm_start = driver.warm_start or LazyWarmStart(driver.original, outcome.vertex.status)
+        attach_warm_start(result.basis, self.problem, warm_start)
         if supervisor.stranded and result.status is Status.INTERRUPTED:
             raise HostsLostError(supervisor.stranded, result.basis)
         log.info("%r: %r", self.problem, result)
@@ -85,19 +91,21 @@ class Run:
             assert report is not None
             report(Progress(iterations, sense * objective + 0.0, infeasibility, self.seconds()))
 
-        steps = plan(program, settings, self.first_basis, options["presolve"], self.abandon, self.memory)
+        deadline = self.began + self.time_limit
+        if deadline < math.inf and self.interruption is None:
+            self.stop = StopFlag(deadline)
+        warm_start = warm_start_of(options["basis"], self.problem)
+        driver = Driver(
+            program, settings, options["presolve"], self.first_basis, warm_start, self.stop, self.presolved
+        )
         is_private = options["transport"] is None and options["observer"] is None
         size, listener = size_of(self.problem), progress if report else None
-        return Supervisor(steps, size, workers, listener, self.thread_pool, is_private=is_private)
+        return Supervisor(driver, size, workers, listener, self.thread_pool, deadline, is_private=is_private)
 
 
 def check_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, such as asynplex.read returns, not {problem!r:.80}")
-
-
-def has_same_shape(one: Basis, other: Basis) -> bool:
-    return (len(one.col_status), len(one.row_status)) == (len(other.col_status), len(other.row_status))
 
 
 def as_limit(limit: float | None) -> float:

@@ -16,7 +16,7 @@ from asynplex.solver_core.inputs.arguments import INFINITE
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.numerics.tolerances import ROUNDING
 from asynplex.solver_core.problem import Problem, to_program
-from asynplex.solver_core.proofs.sums import activities
+from asynplex.solver_core.verification.sums import activities
 
 
 class ElasticProblem:

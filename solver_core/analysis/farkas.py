@@ -15,11 +15,11 @@ from asynplex.solver_core.basis import Basis, BasisStatus
 from asynplex.solver_core.form.scaling import scale
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray
-from asynplex.solver_core.numerics.tolerances import CANCELLED, FADED, NOTICEABLE, PRIMAL, TOLERANCE
+from asynplex.solver_core.numerics.tolerances import CANCELLED, LEAST_ENTRY, NOTICEABLE, PRIMAL, TOLERANCE
 from asynplex.solver_core.problem import to_program
-from asynplex.solver_core.proofs import rays
-from asynplex.solver_core.proofs.allowance import Allowance
-from asynplex.solver_core.proofs.sums import reduced_costs
+from asynplex.solver_core.verification.rays import verify_farkas
+from asynplex.solver_core.verification.sums import reduced_costs
+from asynplex.solver_core.verification.tolerances import Tolerances
 
 
 class FarkasCertificate(NamedTuple):
@@ -60,23 +60,24 @@ class FarkasCertificate(NamedTuple):
 
 
 def farkas_certificate(
-    program: LinearProgram, y: FloatArray, allowance: Allowance
+    program: LinearProgram, y: FloatArray, tolerances: Tolerances
 ) -> FarkasCertificate | None:
     """The certificate that the row multipliers `y` give, or None if they prove nothing."""
-    proof = rays.best(rays.farkas_vectors(program, y))
+    proof = verify_farkas(program, y, 0.0, scale(program).units, tolerances)
     if proof is None or proof.margin <= 0.0:
         return None
     no_cost, no_rest = np.zeros(len(program.lower)), np.zeros(program.rows)
     factors, sizes = reduced_costs(program.matrix, no_cost, proof.vector, no_rest)
-    sizes += program.matrix.transposed_times(np.full(program.rows, FADED), absolute=True)
+    sizes += program.matrix.transposed_times(np.full(program.rows, LEAST_ENTRY), absolute=True)
     factors[np.abs(factors) <= CANCELLED * sizes] = 0.0
     factors[program.columns :] = proof.vector
     own, scaled = subsystem(program, LimitSet.used_by(factors)), np.abs(factors)
     scaled[own.variables] *= scale(to_program(own.problem)).unit
-    return FarkasCertificate(factors, scaled, proof.margin, allowance.is_clear(proof))
+    is_clear = proof.margin > tolerances.relative * proof.terms + tolerances.zero * np.abs(proof.vector).sum()
+    return FarkasCertificate(factors, scaled, proof.margin, bool(is_clear))
 
 
-def crossed_limits(program: LinearProgram, allowance: Allowance) -> LimitSet | None:
+def crossed_limits(program: LinearProgram, tolerances: Tolerances) -> LimitSet | None:
     """The limits of the first variable whose lower limit is above its upper limit.
 
     A row's limits may cross by a rounding error, but a column's may not.
@@ -84,14 +85,14 @@ def crossed_limits(program: LinearProgram, allowance: Allowance) -> LimitSet | N
     for j in np.flatnonzero(program.lower > program.upper):
         lower, upper = program.lower[j], program.upper[j]
         is_column, excess = j < program.columns, lower - upper
-        if is_column or not allowance.forgives(excess, abs(lower) + abs(upper), excess):
+        if is_column or not tolerances.may_overlook(excess, abs(lower) + abs(upper), excess):
             if not is_column and j - program.columns not in program.index:
                 continue  # one side of an empty row is enough
             return LimitSet.of(program).restricted_to(np.arange(len(program.lower)) == j)
     return None
 
 
-def infeasible_row(program: LinearProgram, allowance: Allowance) -> FarkasCertificate | None:
+def infeasible_row(program: LinearProgram, tolerances: Tolerances) -> FarkasCertificate | None:
     """The certificate of the shortest row whose activity bounds miss its limit. It needs no solve."""
     n, column = program.columns, Triplets.of(program).column
     ends = program.value * program.lower[column], program.value * program.upper[column]
@@ -99,12 +100,12 @@ def infeasible_row(program: LinearProgram, allowance: Allowance) -> FarkasCertif
     for sign, limit in ((1.0, program.lower[n:]), (-1.0, program.upper[n:])):
         terms = np.maximum(sign * ends[0], sign * ends[1])
         reach, size = (np.bincount(program.index, each, program.rows) for each in (terms, np.abs(terms)))
-        rows = np.flatnonzero(sign * limit > reach + allowance.share * size + NOTICEABLE)
+        rows = np.flatnonzero(sign * limit > reach + tolerances.relative * size + NOTICEABLE)
         found += [(lengths[i], i, sign) for i in rows[np.argsort(lengths[rows], kind="stable")[:1]]]
     if not found:
         return None
     _, row, sign = min(found)
-    proof = farkas_certificate(program, sign * (np.arange(program.rows) == row), allowance)
+    proof = farkas_certificate(program, sign * (np.arange(program.rows) == row), tolerances)
     return proof if proof is not None and proof.is_robust else None
 
 

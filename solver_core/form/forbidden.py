@@ -31,7 +31,14 @@ def without_forbidden(program: LinearProgram, name_of: Callable[[int], str]) -> 
     # Bounds that are crossed must stay so.
     lower[columns] = np.maximum(lower[columns], stays_at)
     upper[columns] = np.minimum(upper[columns], stays_at)
-    offset = program.offset + float(cost[columns] @ stays_at)
+    with np.errstate(over="ignore", invalid="ignore"):
+        terms = cost[columns] * stays_at
+        offset = program.offset + float(terms.sum())
+    if not np.isfinite(offset):
+        j = columns[np.abs(terms).argmax()]
+        raise InputError(
+            f"the objective overflows: column {name_of(j)!r} has a cost of {abs(cost[j]):g} in size"
+        )
     cost[columns] = 0.0
     return replace(program, cost=cost, lower=lower, upper=upper, offset=offset)
 

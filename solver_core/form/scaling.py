@@ -7,7 +7,7 @@ largest entry is brought near 1. Every factor is a power of two, so scaling lose
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import cython
 import numpy as np
@@ -26,11 +26,24 @@ PASSES = 4
 SPREAD = 8  # binary orders of magnitude
 
 
+class Units(NamedTuple):
+    """What one scaled unit is in the caller's units, for each variable and for the objective."""
+
+    variable: FloatArray
+    objective: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Scaled:
+    """A scaled LP, with the factors that lead back to the caller's units."""
+
     program: LinearProgram
     unit: FloatArray  # by variable: its true value over its scaled one
     cost_unit: float  # the true objective over the scaled one
+
+    @property
+    def units(self) -> Units:
+        return Units(self.unit, self.cost_unit)
 
     def unscale(self, vertex: Vertex) -> Vertex:
         reduced_cost = vertex.reduced_cost * (self.cost_unit / self.unit)
@@ -40,10 +53,9 @@ class Scaled:
         """The same scaling of a program that has the same matrix."""
         cost = program.cost * self.unit[: program.columns] / self.cost_unit
         lower, upper = program.lower / self.unit, program.upper / self.unit
-        twin = self.program
-        twin = LinearProgram(cost, twin.start, twin.index, twin.value, lower, upper)
-        twin.share_matrix(self.program)
-        return Scaled(twin, self.unit, self.cost_unit)
+        scaled = LinearProgram(cost, self.program.start, self.program.index, self.program.value, lower, upper)
+        scaled.share_matrix(self.program)
+        return Scaled(scaled, self.unit, self.cost_unit)
 
 
 def scale(program: LinearProgram) -> Scaled:
@@ -84,12 +96,15 @@ def in_units(program: LinearProgram, unit: FloatArray, entries: FloatArray) -> S
     cost = program.cost * unit[: program.columns]
     cost_unit = typical_size(cost, SPREAD)
     lower, upper = (bounds / value_unit).reshape(2, -1)
-    twin = LinearProgram(cost / cost_unit, program.start, program.index, entries, lower, upper)
-    return Scaled(twin, unit * value_unit, cost_unit * value_unit)
+    scaled = LinearProgram(cost / cost_unit, program.start, program.index, entries, lower, upper)
+    return Scaled(scaled, unit * value_unit, cost_unit * value_unit)
 
 
 class Scaler:
-    """`least` and `most` are the extreme sizes in each row, with only the columns scaled."""
+    """Computes scale factors.
+
+    `least` and `most` are each row's extreme sizes, with only the columns scaled.
+    """
 
     def __init__(self, matrix: Matrix) -> None:
         self.arena = Arena()

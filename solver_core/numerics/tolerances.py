@@ -48,16 +48,19 @@ FINEST_TOLERANCE = 1e-15  # the least that the caller may ask for
 ROUNDING = 4e-15  # what the rounding of the data alone explains
 AMPLIFIED = 1e-12  # what a basis can be expected to make of that
 NOTICEABLE = 1e-7  # in the caller's units: by default, no more than this is forgiven, unless it is rounding
-DUST = 1e-3  # times the tolerance: a bound or a cost this small beside the others may be a rounded zero
+ORDINARY = 1e-6  # in scaled units: what is allowed where TOLERANCE cannot be reached
+ROUNDED_ZERO = (
+    1e-3  # times the tolerance: a bound or a cost this small beside the others may be a rounded zero
+)
 STOPPED = 1e-6  # for a point at which the actors were stopped, with their own tolerance still in it
 NOISE = (1e-32, 1e-15, 1e-13, 1e-11)  # tried in turn as zero, in a certificate whose largest entry is 1
 CANCELLED = 1e-13  # a sum over such a vector that is this small leans on no bound
-FADED = 1e-18  # each entry counts as at least this large there, so that what NOISE[0] cuts is forgiven
+LEAST_ENTRY = 1e-18  # each entry counts as at least this large there, so that what NOISE[0] cuts is forgiven
 
 # Refinement
 SETTLED = 1e-24  # a correction this small beside the largest item is the last
 UNSETTLED = 1e3  # an item within this many times its last correction may be zero
-BLURS = (1e-13, 0.0)  # shares of an item's blur, tried in turn as zero
+ZERO_SHARES = (1e-13, 0.0)  # of an item's sensitivity to rounding, tried in turn as zero
 VISIBLE = 1e-2  # the size to which a violation is magnified for the actors
-FAR = 1e7  # a bound this large may stand for "no limit"
+HUGE = 1e7  # a bound this large may stand for "no limit"
 NO_LIMIT = 1e12  # and so may one this large in the caller's units

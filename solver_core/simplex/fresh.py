@@ -29,11 +29,11 @@ BASIC, AT_LOWER, AT_UPPER, AT_ZERO = BasisStatus
 
 
 class FreshBasis:
-    """Any `status` will do. A singular basis is repaired, and a variable sits only where it can.
+    """A factorised basis with its values. Any `status` will do: a singular basis is repaired.
 
-    One may wait at zero between two bounds, which is how the strategy keeps away from huge ones.
-    `known` factors serve if they are this basis's. A `rough` look will also put a few etas on top of them,
-    and takes their values and prices where those still hold.
+    A nonbasic variable may be at zero between two bounds, which is how the driver keeps away from huge ones.
+    `known` factors are reused if they are this basis's. If `quick`, so are their values and prices where
+    those still hold, a few etas may stand in for an INVERT, and solves are not refined.
     """
 
     def __init__(
@@ -41,7 +41,7 @@ class FreshBasis:
         program: LinearProgram,
         inverter: Inverter,
         status: StatusArray,
-        rough: bool = False,
+        quick: bool = False,
         known: Factored | None = None,
     ) -> None:
         self.arena = Arena()
@@ -51,19 +51,19 @@ class FreshBasis:
         self.upper = self.arena.borrow_doubles(program.upper, variables)
         self.state = self.arena.load_ints(status, variables, 0, STATUSES)
         if known is not None:
-            known = patched(known, self.matrix, status, rough)
+            known = patched(known, self.matrix, status, quick)
         known = known or Factored(*inverter.factorise_or_repair(self.marked_basic()))
         self.factors, self.basic = known.factors, known.basic
         self.variable_at = self.arena.load_ints(self.basic, rows, 0, variables)
         self.factorisation = BasisFactorisation(self.factors, known.etas)
         self.vector = SparseVector(rows)
-        self.passes = 1 if rough else 2  # of each solve: the second mends the first's rounding
+        self.passes = 1 if quick else 2  # of each solve: the second mends the first's rounding
         self.repaired = False
         self.x = self.arena.new_array(variables)
         self.value = self.arena.newest
         self.known = Factored(known.factors, known.basic, known.etas, self.value, known.prices)
         self.place_variables()
-        if not (rough and known.value is not None and self.adopt(known.value)):
+        if not (quick and known.value is not None and self.adopt(known.value)):
             with cython.nogil:
                 self.balance(self.x)
         self.status = self.arena.export_statuses(self.state, variables)

@@ -10,7 +10,7 @@ from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray, StatusA
 
 
 class Settings(NamedTuple):
-    """How an epoch iterates. The strategy adjusts these between epochs."""
+    """How an epoch iterates. The driver adjusts these between epochs."""
 
     method: str = "primal"  # or "dual", or "auto"
     steepest: bool = True  # else Dantzig's rule
@@ -21,6 +21,7 @@ class Settings(NamedTuple):
     dual_tolerance: float = tolerances.DUAL
     small_pivot: float = tolerances.SMALL_PIVOT
     iteration_limit: float = float("inf")
+    work_limit: float = float("inf")  # in the kernels' units of counted work
     seed: int = 0  # of the perturbation
     tolerance: float | None = None  # the caller's, for the verdict
 

@@ -5,8 +5,8 @@ import numpy as np
 from tests.certificates import ROUNDING, Unproved, largest, require, sides, verify
 
 VERDICTS = ("optimal", "infeasible", "unbounded")
-# Ten times the ordinary 1e-7, because the scaling here is not the one that the solver chose.
 SCALED_TOLERANCE = 1e-6
+SCALED_RAY = 1e-12  # ten times the solver's 1e-13, because the scaling here is not the one that it chose
 
 
 def accuracy_of(result):
@@ -22,8 +22,10 @@ def fault_in(family, problem, result):
     if result.status != family.status:
         return f"{result.status}, but the model was built to be {family.status}"
     try:
-        is_scaled = result.status == "optimal" and accuracy_of(result) == "scaled"
-        (verify_scaled_optimum if is_scaled else verify)(problem, result)
+        if accuracy_of(result) == "full":
+            verify(problem, result)
+        else:
+            (verify_scaled_optimum if result.status == "optimal" else verify_scaled_ray)(problem, result)
     except Unproved as error:
         return f"{result.status}, but {error}"
     return None
@@ -37,6 +39,34 @@ def equilibration(magnitudes):
     return rows, 1 / np.where(column_largest > 0, column_largest, 1)
 
 
+def verify_scaled_point(problem, x, unit):
+    """Returns the values of the columns and rows, and the sizes of their terms."""
+    values, terms = np.r_[x, problem.A @ x], np.r_[abs(x), abs(problem.A) @ abs(x)]
+    excess = largest(abs(values - np.clip(values, *sides(problem))) / (unit + terms))
+    require(excess <= SCALED_TOLERANCE, f"x breaks a scaled bound or row by {excess:.1e}")
+    return values, terms
+
+
+def verify_scaled_ray(problem, result):
+    """Raise `Unproved` unless the ray holds once each entry may be off by a tiny share of the largest."""
+    ray, magnitudes, (lower, upper) = result.ray, abs(problem.A), sides(problem)
+    rows, columns = equilibration(magnitudes)
+    if result.status == "unbounded":
+        verify_scaled_point(problem, result.x, np.r_[columns, 1 / rows])
+        step = np.r_[ray, problem.A @ ray]
+        error = SCALED_RAY * largest(abs(ray) / columns) * np.r_[0 * columns, magnitudes @ columns]
+        require(
+            np.isinf(np.where(step < 0, lower, upper)[abs(step) > error]).all(), "the ray runs into a bound"
+        )
+        margin, terms = problem.c @ ray * (1 if problem.maximize else -1), abs(problem.c) @ abs(ray)
+    else:
+        weight = np.r_[problem.A.T @ ray, -ray]
+        counts = abs(weight) > SCALED_RAY * largest(abs(ray) / rows) * np.r_[magnitudes.T @ rows, 0 * rows]
+        products = weight[counts] * np.where(weight > 0, upper, lower)[counts]
+        margin, terms = -products.sum(), abs(products).sum()
+    require(margin > 1e-9 * terms, f"the ray's margin is {margin:.1e}")
+
+
 def verify_scaled_optimum(problem, result):
     """Raise `Unproved` unless the result is optimal to ordinary tolerances on the equilibrated problem."""
     x, y, magnitudes = result.x, result.row_duals, abs(problem.A)
@@ -44,9 +74,7 @@ def verify_scaled_optimum(problem, result):
     rows, columns = equilibration(magnitudes)
     unit, (lower, upper) = np.r_[columns, 1 / rows], sides(problem)
 
-    values, terms = np.r_[x, problem.A @ x], np.r_[abs(x), magnitudes @ abs(x)]
-    excess = largest(abs(values - np.clip(values, lower, upper)) / (unit + terms))
-    require(excess <= SCALED_TOLERANCE, f"x breaks a scaled bound or row by {excess:.1e}")
+    values, terms = verify_scaled_point(problem, x, unit)
     mismatch = abs(problem.c @ x + problem.offset - result.objective)
     require(mismatch <= 1e-12 * (abs(problem.c) @ abs(x) + abs(problem.offset)), "the objective is not x's")
 

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy import sparse
 
+from asynplex.solver_core.driver.crash import logical_vertex
+from asynplex.solver_core.driver.driver import Driver
 from asynplex.solver_core.dual.iterate import DualIterate
 from asynplex.solver_core.dual.row_pool import RowPool
 from asynplex.solver_core.primal.edge_pool import EdgePool
@@ -10,8 +12,6 @@ from asynplex.solver_core.primal.iterate import Iterate
 from asynplex.solver_core.problem import Problem, to_program
 from asynplex.solver_core.simplex.record import BasisRecord
 from asynplex.solver_core.simplex.start import Settings
-from asynplex.solver_core.strategy.crash import logical_vertex
-from asynplex.solver_core.strategy.stage import Stage
 
 
 def program_of(A, **fields):
@@ -50,7 +50,7 @@ class Walk:
 
     def __init__(self, program, crash=False, **settings):
         basis = None if crash else logical_vertex(program).status
-        epoch = next(Stage(program, Settings(**settings)).solve(basis))
+        epoch = Driver(program, Settings(**settings), basis=basis).advance()
         self.program, self.start = epoch.program, epoch.start
         self.matrix = full_matrix(self.program)
         self.iterate = Iterate(self.program, self.start)
@@ -78,7 +78,7 @@ class DualWalk(Walk):
     """The same for the dual method, from the logical basis."""
 
     def __init__(self, program, has_peers=False):
-        epoch = next(Stage(program, Settings(method="dual")).solve(None))
+        epoch = Driver(program, Settings(method="dual")).advance()
         self.program, self.start = epoch.program, epoch.start
         self.matrix = full_matrix(self.program)
         self.iterate = DualIterate(self.program, self.start, has_peers)

@@ -12,7 +12,7 @@ from asynplex import InputError, Problem, solve_sync
 from asynplex.actors.roles.peer import Peer
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.trace import Trace
-from asynplex.solver_core.strategy import choice, stage
+from asynplex.solver_core.driver import turns
 from asynplex.transport import LocalTransport, SubprocessTransport
 from tests.certificates import verify
 from tests.random_problems import KINDS, random_problem, reference
@@ -105,10 +105,11 @@ def test_with_neither_at_hand_auto_goes_by_size():
 
 
 def test_a_method_that_goes_badly_gives_way_once(monkeypatch):
-    monkeypatch.setattr(stage, "primal_allowance", lambda *_: 10.0)
+    monkeypatch.setattr(turns, "FIRST_TURN", (2e5, 0.0))
+    monkeypatch.setattr(turns, "USUAL_PIVOTS", {"primal": (10, 0), "dual": (10, 0)})
     assert methods_of(packing())[:3] == ["primal", "phase 1", "dual"]
-    monkeypatch.setattr(choice, "ALLOWANCE", (10.0, 0.0))
-    assert methods_of(covering(60, 400)) == ["dual", "primal"]
+    first, *others = methods_of(covering(60, 150))
+    assert (first, set(others)) == ("dual", {"primal"})
 
 
 def test_dantzig_means_the_papers_primal_method():

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from asynplex import solve_sync
-from asynplex.solver_core.strategy import warmth
-from asynplex.solving.memory import recall
+from asynplex.solver_core.driver import driver, warm_start
+from asynplex.solving.warm_starts import warm_start_of
 from tests.certificates import verify
 from tests.random_problems import random_problem, reference
 from tests.solving.test_methods import covering
@@ -37,7 +37,8 @@ def test_the_method_suits_the_change_and_the_scaling_is_reused(change, method, m
     first = warmed(covering())
     problem = changes(first)[change]
     cold = solve_sync(problem)
-    monkeypatch.setattr(warmth, "scale", None)
+    monkeypatch.setattr(warm_start, "scale", None)
+    monkeypatch.setattr(driver, "scale", None)
     result = solve_sync(problem, basis=first.basis)
     verify(problem, result)
     assert result.objective == pytest.approx(cold.objective)
@@ -47,12 +48,12 @@ def test_the_method_suits_the_change_and_the_scaling_is_reused(change, method, m
 
 def test_nothing_is_reused_for_another_matrix():
     first = warmed(covering())
-    assert recall(first.basis, first.problem) is not None
+    assert warm_start_of(first.basis, first.problem) is not None
     other = first.problem.replace(A=first.problem.A * np.linspace(1, 2, 90))
     sibling = warmed(first.problem.with_rows(np.ones((1, 90)), upper=1e3))
     cousin = first.problem.with_rows(np.eye(1, 90), lower=5.0)
     for problem, basis in (other, first.basis), (cousin, sibling.basis):
-        assert recall(basis, problem) is None
+        assert warm_start_of(basis, problem) is None
         assert solve_sync(problem, basis=basis).objective == pytest.approx(solve_sync(problem).objective)
 
 
@@ -69,6 +70,24 @@ def test_the_first_use_of_a_basis_and_the_later_ones_agree_bit_for_bit():
     problem = changes(first)["bound"]
     once, again = (solve_sync(problem, basis=first.basis) for _ in range(2))
     assert (once.x.tobytes(), once.basis) == (again.x.tobytes(), again.basis)
+
+
+@pytest.mark.parametrize("origin", ["cold solve", "re-solve", "copy"])
+def test_a_solve_leaves_its_basis_as_it_was(origin):
+    """So a result does not depend on which solves have used the basis before."""
+
+    def new_basis():
+        basis = (warmed if origin == "re-solve" else solve_sync)(problem).basis
+        return copy.copy(basis) if origin == "copy" else basis
+
+    problem = random_problem("degenerate", 3, 60)
+    fresh, used = new_basis(), new_basis()
+    before = dict(vars(used))
+    solve_sync(problem.replace(c=1e9 * problem.c[::-1]), basis=used)
+    assert before.keys() == vars(used).keys() and all(vars(used)[key] is before[key] for key in before)
+    for changed in changes(solve_sync(problem)).values():
+        one, other = solve_sync(changed, basis=fresh), solve_sync(changed, basis=used)
+        assert (one.x.tobytes(), one.basis) == (other.x.tobytes(), other.basis)
 
 
 def test_threads_may_share_a_basis():

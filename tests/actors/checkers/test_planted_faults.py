@@ -15,9 +15,9 @@ from asynplex.actors.roles.invert import InvertActor
 from asynplex.actors.roles.iteration import IterationActor
 from asynplex.actors.roles.messages import BasisChange, BasisChanged, Candidate, OfferAccepted, OfferRefused
 from asynplex.actors.roles.row_manager import RowManager
+from asynplex.solver_core.driver.epoch import Reason
 from asynplex.solver_core.dual.iterate import DualIterate
 from asynplex.solver_core.primal.iterate import Iterate
-from asynplex.solver_core.strategy.epoch import Reason
 from asynplex.transport.simulated import Deadlock, Livelock, SimulatedTransport, Starve, shrink, sweep
 from tests.actors.checkers.schedules import checked_solve, long_problem
 from tests.random_problems import random_problem

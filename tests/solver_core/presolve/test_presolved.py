@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy.sparse import block_array, diags_array, eye_array, vstack
 
+from asynplex.solver_core.driver.choice import takes_dual
 from asynplex.solver_core.form.standard import LinearProgram, Vertex
 from asynplex.solver_core.presolve import presolve
 from asynplex.solver_core.problem import Problem, to_program
-from asynplex.solver_core.strategy.choice import takes_dual
 from asynplex.solver_core.threads.stop_flag import StopFlag
 from tests.certificates import verify_farkas
 from tests.solver_core.presolve import judge

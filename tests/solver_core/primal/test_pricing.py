@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from asynplex.solver_core.driver import primal_method
 from asynplex.solver_core.primal.edge_pool import EdgePool
 from asynplex.solver_core.primal.iterate import Iterate
 from asynplex.solver_core.simplex.attraction import gains
-from asynplex.solver_core.strategy import framework
 from tests.solver_core.programs import Walk, bounded_program, program_of, sparse_normal
 
 
@@ -21,7 +21,7 @@ def true_prices(walk):
 @pytest.mark.parametrize("shape", [(40, 70, 0.15), (150, 300, 0.01)])
 @pytest.mark.parametrize("framework_is_whole", [True, False])
 def test_steepest_edge_takes_the_truly_steepest_in_both_phases(shape, framework_is_whole, monkeypatch):
-    monkeypatch.setattr(framework, "BUDGET", 1e9 * framework_is_whole)
+    monkeypatch.setattr(primal_method, "WEIGHT_WORK", 1e9 * framework_is_whole)
     walk, phases = Walk(bounded_program(2, *shape), crash=True), set()
     assert walk.start.reference.all() == framework_is_whole
     gain, weight = true_prices(walk)
@@ -36,7 +36,7 @@ def test_steepest_edge_takes_the_truly_steepest_in_both_phases(shape, framework_
 
 
 def test_free_variables_add_nothing_to_an_edge(monkeypatch):
-    monkeypatch.setattr(framework, "BUDGET", 1e9)
+    monkeypatch.setattr(primal_method, "WEIGHT_WORK", 1e9)
     program = bounded_program(4)
     program.lower[:8], program.upper[:8] = -np.inf, np.inf
     walk = Walk(program, crash=True)
@@ -85,7 +85,7 @@ def test_dantzig_names_the_largest_gains_in_order():
 
 def test_weights_stay_exact_on_a_matrix_of_ones(monkeypatch):
     """There a weight is often exactly 2, and the vector that updates the others then has a zero."""
-    monkeypatch.setattr(framework, "BUDGET", 0.0)
+    monkeypatch.setattr(primal_method, "WEIGHT_WORK", 0.0)
     rng, weights = np.random.default_rng(0), []
     A = np.sign(sparse_normal(rng, 200, 400, 0.008))
     activity = A @ rng.integers(2, size=400)

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from asynplex.solver_core.basis import BasisStatus
+from asynplex.solver_core.driver.crash import logical_vertex
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.primal.iterate import Iterate
 from asynplex.solver_core.simplex.fresh import FreshBasis
 from asynplex.solver_core.simplex.start import Settings, Start
-from asynplex.solver_core.strategy.crash import logical_vertex
 from tests.solver_core.programs import Walk, bounded_program, program_of
 
 inf = np.inf

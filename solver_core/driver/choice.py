@@ -1,0 +1,75 @@
+"""Which method to start with. The reasons are counts, so a choice is the same every time.
+
+A method is at its best when its own kind of feasibility is there from the start. When neither kind is, or
+both are, the dual is the better guess: its pivots are cheaper, above all on large sparse models, and it
+seldom stalls. The exception is a wide LP with few boxed columns, where it has long rows to price and little
+to flip.
+"""
+
+import numpy as np
+
+from asynplex.solver_core.driver.crash import Crash
+from asynplex.solver_core.driver.dual_method import DualMethod, dual_start
+from asynplex.solver_core.driver.workspace import Workspace
+from asynplex.solver_core.form.standard import LinearProgram
+from asynplex.solver_core.numerics.arrays import FloatArray
+from asynplex.solver_core.simplex.start import Settings
+
+SMALL = 500  # rows, below which the primal's single epoch and fewer pivots outweigh their cost
+WIDE = 3  # columns for each row
+
+
+def choose_cold(workspace: Workspace, settings: Settings) -> DualMethod | None:
+    """Factorises a first basis for the method that it chooses. None stands for the primal method."""
+    program, crash = workspace.huge.without, Crash(workspace.huge.without)
+    logical, few = crash.logical_statuses(), 2 + program.rows // 500
+    if settings.method == "primal" or (settings.method == "auto" and crash.wrong_signs() > few):
+        status = crash.statuses()
+        if settings.method == "primal" or suits_primal(program, crash):
+            workspace.factorise(status, quick=True)
+            return None
+    elif settings.method == "auto" and program.columns > WIDE * program.rows:
+        at_first, status = crash.infeasibilities(), crash.statuses()
+        if 10 * max(crash.infeasibilities(), few) < at_first:  # the crash has done most of phase 1
+            workspace.factorise(status, quick=True)
+            start = dual_start(workspace, settings)
+            is_boxed = np.isfinite(program.upper - program.lower)[: program.columns].mean() > 0.5
+            # If it has nothing left to gain, only feasibility is lacking, and the duals all tie.
+            if not (start.wrong_signs or start.flips) or (crash.infeasibilities() <= few and not is_boxed):
+                return None
+    workspace.factorise(logical, quick=True)
+    return DualMethod(workspace, settings, dual_start(workspace, settings), phase_one=True)
+
+
+def suits_primal(program: LinearProgram, crash: Crash) -> bool:
+    """For an LP whose costs have wrong signs, once the crash has been made."""
+    if program.rows < SMALL:
+        return True
+    few = 2 + program.rows // 500 if program.columns > WIDE * program.rows else 0
+    return program.columns >= program.rows and crash.infeasibilities() <= few
+
+
+def takes_dual(program: LinearProgram, settings: Settings) -> bool:
+    """What `choose_cold` will say of an LP with wrong signs, which presolve then mends where it can."""
+    if settings.method != "auto" or program.rows < SMALL:
+        return settings.method == "dual"
+    crash = Crash(program)
+    crash.statuses()
+    return not suits_primal(program, crash)
+
+
+def choose_warm(
+    workspace: Workspace, settings: Settings, weight: FloatArray | None, is_given: bool = False
+) -> DualMethod | None:
+    """The method for the latest basis.
+
+    New bounds or rows suit the dual, and new costs or columns the primal.
+    """
+    is_forced = is_given and settings.method == "dual"
+    infeasible = workspace.basis.infeasibilities(settings.primal_tolerance)
+    if settings.method == "primal" or not (infeasible or is_forced):
+        return None
+    start = dual_start(workspace, settings)
+    if is_forced and (infeasible or start.wrong_signs or start.flips):
+        return DualMethod(workspace, settings, start, not 0 < start.wrong_signs <= infeasible, weight)
+    return DualMethod(workspace, settings, start, False, weight) if start.wrong_signs < infeasible else None

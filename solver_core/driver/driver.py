@@ -1,0 +1,196 @@
+"""The simplex driver: one state machine that leads from an LP, through the actors' epochs, to a verdict.
+
+Each state is a method that is given the `Move` that led to it, and returns the next. states.py lists them
+all. The outer states are here, and those within one attempt are in attempt.py.
+"""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from asynplex.solver_core.driver import evidence
+from asynplex.solver_core.driver.attempt import Attempt
+from asynplex.solver_core.driver.budget import Budget
+from asynplex.solver_core.driver.choice import takes_dual
+from asynplex.solver_core.driver.crash import logical_vertex
+from asynplex.solver_core.driver.epoch import Ending, Epoch
+from asynplex.solver_core.driver.outcome import Outcome, no_verdict
+from asynplex.solver_core.driver.states import Move, State
+from asynplex.solver_core.driver.turns import Turns
+from asynplex.solver_core.driver.warm_start import LazyWarmStart, WarmStart
+from asynplex.solver_core.driver.workspace import Workspace
+from asynplex.solver_core.form.scaling import Scaled, equilibrate, scale
+from asynplex.solver_core.form.standard import LinearProgram, Vertex
+from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
+from asynplex.solver_core.presolve import Presolved, presolve
+from asynplex.solver_core.refinement.relaxation import uncrossed
+from asynplex.solver_core.simplex.start import Settings
+from asynplex.solver_core.sparse.trimming import give_back_memory
+from asynplex.solver_core.status import Status
+from asynplex.solver_core.threads.stop_flag import StopFlag, Stopped
+from asynplex.solver_core.verification.tolerances import Grade, Tolerances
+
+RESTARTS = (
+    (equilibrate, False),
+    (scale, True),
+    (equilibrate, True),
+)  # a scaling, and whether to drop the basis
+STOPS = {Move.STOPPED: Status.INTERRUPTED, Move.ITERATION_LIMIT: Status.ITERATION_LIMIT}
+
+log = logging.getLogger("asynplex.driver")
+
+
+class Driver:
+    """Solves one LP.
+
+    Call `advance` with nothing at first, and then with the ending of each epoch it asks for.
+
+    A `basis` turns presolve off, and a `warm_start` goes with it. `presolved` saves doing presolve again.
+    `program` is the LP being solved, the original or the reduced one. `best` is the best answer for the
+    original that no running attempt holds.
+    """
+
+    def __init__(
+        self,
+        program: LinearProgram,
+        settings: Settings,
+        use_presolve: bool = False,
+        basis: StatusArray | None = None,
+        warm_start: WarmStart | LazyWarmStart | None = None,
+        stop: StopFlag | None = None,
+        presolved: Presolved | None = None,
+    ) -> None:
+        self.original = self.program = program
+        self.settings, self.basis, self.stop = settings, basis, stop or StopFlag()
+        self.use_presolve, self.presolved = use_presolve and basis is None, presolved
+        self.given = None if basis is None else warm_start or LazyWarmStart(program, basis)
+        self.warm_start: WarmStart | None = None  # for the next solve, once this one has ended
+        self.limits, self.budget = Tolerances.of(settings.tolerance), Budget(settings.iteration_limit)
+        self.scaling: Callable[[LinearProgram], Scaled] = scale
+        self.restarts = list(RESTARTS)
+        self.attempt: Attempt | None = None
+        self.best: Outcome | None = None
+        self.failure: str | None = None  # why the first attempt on the original failed
+
+    def advance(self, ending: Ending | None = None) -> Epoch | Outcome:
+        move = self.attempt.note_ending(ending) if self.attempt and ending else Move.SOLVE_BEGINS
+        while True:
+            if self.attempt and move.state in (State.PRIMAL, State.DUAL, State.REFINE):
+                move = self.obstacle(self.attempt, move.state) or move
+            log.debug("%s: %s", move.state, move.reason)
+            if move.state is State.DONE:
+                return self.outcome
+            if self.attempt and move.state in (State.PRIMAL, State.DUAL):
+                return self.attempt.epoch()
+            try:
+                move = (getattr(self, move.state, None) or getattr(self.attempt, move.state))(move)
+            except Stopped:
+                move = Move.STOPPED
+
+    def obstacle(self, attempt: Attempt, state: State) -> Move | None:
+        """Why the solve may not spend any more on this attempt."""
+        if self.budget.is_exhausted:
+            return Move.OUT_OF_BUDGET
+        if state is State.REFINE:
+            return Move.STOPPED if self.stop.is_set() else None
+        if self.budget.iterations_left <= 0:
+            return Move.ITERATION_LIMIT
+        return Move.TURN_ENDED if attempt.work >= attempt.turn_ends else None
+
+    def presolve(self, _: Move) -> Move:
+        conflicts: list[FloatArray] = []
+        if self.use_presolve and self.presolved is None:
+            is_for_dual = partial(takes_dual, settings=self.settings)
+            self.presolved = presolve(self.original, self.stop, is_for_dual, conflicts.append)
+            give_back_memory(len(self.original.value))
+        if self.basis is None and self.stop.is_set():
+            return Move.STOPPED
+        if self.presolved is not None:
+            self.program = self.presolved.reduced
+            return Move.PRESOLVED
+        for y in conflicts:
+            self.best = evidence.exactly_infeasible(
+                self.original, y, logical_vertex(self.original), self.limits
+            )
+        return Move.PROVED if self.best else Move.NOT_PRESOLVED
+
+    def start(self, _: Move) -> Move:
+        program, is_reduced = self.program, self.program is not self.original
+        valid = uncrossed(program, 0 if is_reduced else program.columns, self.limits)
+        if valid is None and is_reduced:
+            self.program = self.original
+            return Move.NOT_PRESOLVED
+        if valid is None:
+            self.best = Outcome(
+                Status.INFEASIBLE, logical_vertex(program), False, Grade.EXACT, np.zeros(program.rows)
+            )
+            return Move.BOUNDS_CROSSED
+        self.warm_start = warm = self.given.fitted(program, self.stop) if self.given else None
+        scaled, known = (warm.scaling(valid), warm.known) if warm else (self.scaling(valid), None)
+        workspace = Workspace(program, scaled, self.stop, known)
+        self.attempt = attempt = Attempt(workspace, self.settings, self.budget, is_reduced)
+        attempt.best, attempt.row_weight = self.best, warm.weight if warm else None
+        self.budget.renew()
+        move = attempt.begin(self.basis, self.settings.method, is_given=warm is not None)
+        self.turns = Turns(attempt) if self.basis is None and self.settings.method == "auto" else None
+        return move
+
+    def switch_method(self, _: Move) -> Move:
+        assert self.turns is not None
+        earlier, self.attempt = self.attempt, self.turns.next()
+        return Move.SAME_METHOD if self.attempt is earlier else Move.OTHER_METHOD
+
+    def postsolve(self, move: Move) -> Move:
+        assert self.presolved and self.attempt
+        reduced = self.attempt.best if move is Move.REDUCED_SOLVED else None
+        vertex = self.presolved.postsolve(reduced.vertex if reduced else self.latest_vertex())
+        self.program, self.basis, self.attempt, self.turns = self.original, vertex.status, None, None
+        if reduced and reduced.status is Status.INFEASIBLE:
+            self.settings = self.settings._replace(
+                cost_weight=0.0
+            )  # the costs would lead away from the proof
+        self.best = reduced and evidence.after_postsolve(
+            self.presolved, reduced, vertex, self.limits, self.stop
+        )
+        return Move.PROVED if self.best else Move.POSTSOLVE_INEXACT
+
+    def restart(self, cause: Move) -> Move:
+        assert self.attempt is not None
+        if self.attempt.is_reduced:
+            return Move.REDUCED_FAILED
+        self.best, self.failure = self.attempt.best, self.failure or cause.reason
+        if (self.best and self.best.is_settled) or self.budget.work_left <= 0.0 or not self.restarts:
+            return Move.BEST_SO_FAR
+        self.scaling, is_cold = self.restarts.pop(0)
+        self.settings, self.given = self.settings._replace(method="primal"), None
+        self.basis = None if is_cold else self.attempt.status
+        return Move.RESCALED
+
+    def finish(self, cause: Move) -> Move:
+        attempt, is_reduced = self.attempt, self.program is not self.original
+        best = attempt.best if attempt and not is_reduced else self.best
+        if best and (best.grade > Grade.MARGINAL or cause not in STOPS):
+            self.outcome = best
+        else:
+            vertex = self.latest_vertex()
+            vertex = self.presolved.postsolve(vertex) if self.presolved and is_reduced else vertex
+            status = STOPS.get(cause, Status.NUMERICAL_ERROR)
+            self.outcome = no_verdict(self.original, status, vertex, None if cause in STOPS else self.failure)
+        if self.warm_start and attempt:
+            is_optimum = cause is Move.PROVED and self.outcome.status is Status.OPTIMAL
+            known = attempt.workspace.factors(self.outcome.vertex if is_optimum else None)
+            self.warm_start = WarmStart(
+                self.warm_start.program, self.warm_start.scaled, known, attempt.row_weight
+            )
+        return Move.FINISHED
+
+    def latest_vertex(self) -> Vertex:
+        """If its INVERT was stopped, the latest basis comes with the values of the logical one."""
+        status = self.attempt.status if self.attempt else self.basis
+        if self.attempt and self.attempt.workspace.is_at(status):
+            return self.attempt.workspace.vertex()
+        vertex = logical_vertex(self.program)
+        return vertex if status is None else replace(vertex, status=status)

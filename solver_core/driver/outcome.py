@@ -1,0 +1,54 @@
+"""How a solve ended, in its LP's own units."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from asynplex.solver_core.form.standard import LinearProgram, Vertex
+from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
+from asynplex.solver_core.status import Status
+from asynplex.solver_core.verification.feasibility import nearly_feasible
+from asynplex.solver_core.verification.optimality import OptimumCheck
+from asynplex.solver_core.verification.tolerances import Grade
+
+
+class Measures(NamedTuple):
+    """What the check of an optimum measured."""
+
+    objective: float  # from more digits than the vertex holds
+    primal_violation: float
+    dual_violation: float
+    gap: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome:
+    """A status with its evidence. Of two, the better has the higher `grade`, or else the smaller `error`."""
+
+    status: Status
+    vertex: Vertex
+    feasible: bool
+    grade: Grade = Grade.NONE
+    ray: FloatArray | None = None
+    measures: Measures | None = None
+    error: float = math.inf
+    is_settled: bool = False  # whether more digits would leave the objective as it is, within the tolerance
+    reason: str | None = None  # for a numerical error
+
+
+def better(best: Outcome | None, new: Outcome) -> Outcome | None:
+    """A ray that leaves room for a feasible point is only MARGINAL, so it never overrules such a point."""
+    is_better = new.grade and (best is None or (new.grade, -new.error) > (best.grade, -best.error))
+    return new if is_better else best
+
+
+def optimum(status: StatusArray, check: OptimumCheck) -> Outcome:
+    primal, dual = check.primal, check.dual
+    vertex = Vertex(status, primal.value, dual.reduced_cost)
+    measures = Measures(primal.objective, primal.absolute, dual.absolute, dual.gap)
+    return Outcome(Status.OPTIMAL, vertex, True, check.grade, None, measures, check.error, check.is_settled)
+
+
+def no_verdict(program: LinearProgram, status: Status, vertex: Vertex, reason: str | None = None) -> Outcome:
+    feasible = nearly_feasible(program, vertex)
+    return Outcome(status, feasible or vertex, feasible is not None, reason=reason)

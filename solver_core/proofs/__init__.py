@@ -1,1 +1,0 @@
-"""Verdicts checked on a program's own data. Nothing here trusts a factorisation."""

@@ -1,0 +1,129 @@
+"""A basis's values or duals to twice the usual digits, by iterative refinement with exact residuals.
+
+Each item is `high + low`. Many that should be zero are not, and a row that holds nothing else would look
+wholly violated. So two error estimates say what may be taken for zero. `noise` is the error that refinement
+itself leaves. `sensitivity` is how far the item moves when each equation is disturbed at random by the size
+of its own terms: times the unit roundoff, it is what the rounding of the data can make of a zero.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import cython
+from cython.cimports.asynplex.solver_core.numerics.compensated import accumulate, normalise
+from cython.cimports.asynplex.solver_core.numerics.draws import next_draw
+from cython.cimports.asynplex.solver_core.numerics.intrinsics import zero_unless
+from cython.cimports.asynplex.solver_core.verification.sums import Sums, above
+from cython.cimports.libc.math import INFINITY, fabs
+
+from asynplex.solver_core.numerics.tolerances import ROUNDING, SETTLED, UNSETTLED
+from asynplex.solver_core.sparse.memory import Arena
+from asynplex.solver_core.sparse.vector import SparseVector
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.numerics.arrays import FloatArray
+    from asynplex.solver_core.simplex.fresh import FreshBasis
+
+STEPS = 20  # at most. Each gains the digits that the basis's condition leaves of 16
+BOOST = 2.0**300  # raises a residual far above what FTRAN and BTRAN drop
+
+
+class RefinedVector:
+    """A refined solution: the values by variable that meet the rows, with the nonbasic ones as in `given`.
+
+    Or, if `transposed`, the duals by row under which the basic variables' costs in `given` reduce to zero.
+    A `single_pass` makes one correction, and counts an item as small as a double's error as zero.
+    """
+
+    def __init__(
+        self, fresh: FreshBasis, given: FloatArray, transposed: bool = False, single_pass: bool = False
+    ) -> None:
+        self.arena = Arena()
+        self.fresh = fresh
+        self.transposed = transposed
+        self.rows = self.fresh.matrix.rows
+        self.length = self.rows if self.transposed else self.fresh.matrix.variables
+        self.given = self.arena.load_doubles(given, self.fresh.matrix.variables)
+        self.high = self.arena.doubles(self.length) if self.transposed else self.given
+        self.low = self.arena.doubles(self.length)
+        self.noise = self.arena.doubles(self.length)
+        self.sensitivity = self.arena.doubles(self.length)
+        self.residual = Sums(self.fresh.matrix, self.rows)
+        self.vector = SparseVector(self.rows)
+        self.steps = 1 + self.transposed if single_pass else STEPS  # the duals start from nothing
+        with cython.nogil:
+            self.refine()
+            if self.steps == STEPS:
+                self.find_sensitivity()
+
+    def item(self, k: int) -> int:
+        """Where the k-th entry of a solve belongs."""
+        return k if self.transposed else self.fresh.variable_at[k]
+
+    def solve(self) -> None:
+        self.vector.reindex()
+        if self.transposed:
+            self.fresh.factorisation.btran(self.vector)
+        else:
+            self.fresh.factorisation.ftran(self.vector)
+
+    def refine(self) -> None:
+        last, boost, fall, unsettled = INFINITY, BOOST if self.transposed else -BOOST, 1.0 / BOOST, UNSETTLED
+        high, low, noise, vector = self.high, self.low, self.noise, self.vector.value
+        for step in range(self.steps):
+            if self.transposed and step == 0:
+                for k in range(self.rows):
+                    self.residual.high[k] = self.given[self.fresh.variable_at[k]]
+                    self.residual.low[k] = self.residual.rest[k] = 0.0
+                    self.residual.size[k] = fabs(self.residual.high[k])
+            elif self.transposed:
+                self.residual.price(self.fresh.variable_at, 0, self.rows, self.given, self.high, self.low)
+            else:
+                self.residual.add_up_rows(self.high, self.low, self.length)
+            for k in range(self.rows):
+                vector[k] = above(self.residual, k, 0.0) * boost
+            self.solve()
+            change, largest = 0.0, 0.0
+            for k in range(self.rows):
+                i, correction = self.item(k), vector[k] * fall
+                accumulate(high + i, low + i, correction)
+                normalise(high + i, low + i)
+                noise[i] = unsettled * fabs(correction)
+                change, largest = max(change, fabs(correction)), max(largest, fabs(high[i]))
+            # Beside a huge item the small ones may still be wrong, so the first step is never the last.
+            if change == 0.0 or (step > 0 and not SETTLED * largest < change < last):
+                return
+            last = change
+
+    def find_sensitivity(self) -> None:
+        state = 1
+        for k in range(self.rows):
+            state = next_draw(state)
+            draw = state / 1073741824.0 - 1.0
+            self.vector.value[k] = BOOST * self.residual.size[k] * (draw + (0.5 if draw > 0.0 else -0.5))
+        self.solve()
+        for k in range(self.rows):
+            i = self.item(k)
+            self.sensitivity[i] = fabs(self.vector.value[k]) / BOOST
+            self.noise[i] += ROUNDING * ROUNDING * self.sensitivity[i]
+
+    def cleaned(self, share: float, unit: FloatArray | None = None) -> tuple[FloatArray, FloatArray]:
+        """`high` and `low` times `unit`, with zero for items within noise + `share` × sensitivity."""
+        highs, lows = Arena(), Arena()
+        high, low = highs.new_array(self.length), lows.new_array(self.length)
+        for i in range(self.length):
+            error = self.noise[i] + share * self.sensitivity[i]
+            is_kept = not (fabs(self.high[i]) <= error) & (error < INFINITY)
+            high[i], low[i] = zero_unless(is_kept, self.high[i]), zero_unless(is_kept, self.low[i])
+        if unit is not None:
+            factor = highs.borrow_doubles(unit, self.length)
+            for i in range(self.length):
+                high[i], low[i] = high[i] * factor[i], low[i] * factor[i]
+        return highs.newest, lows.newest
+
+    def noises(self) -> FloatArray:
+        return self.arena.export_doubles(self.noise, self.length)
+
+    def sensitivities(self) -> FloatArray:
+        return self.arena.export_doubles(self.sensitivity, self.length)

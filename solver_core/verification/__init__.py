@@ -1,0 +1,1 @@
+"""Verification: pure functions of an LP, a point or a ray, and tolerances. None trusts a factorisation."""
