@@ -21,7 +21,7 @@ from pathlib import Path
 import httpx
 
 from asynplex import read, read_async
-from asynplex.solver_core.formats.watch import watching
+from asynplex.solver_core.formats.progress import track_progress
 from benchmarks.reading import write_copies
 from tests.collection import NO_DATA, cases, data_folder
 
@@ -140,7 +140,7 @@ def longest_step(path: Path) -> tuple[float, float]:
         now = time.thread_time()
         last, longest = now, max(longest, now - last)
 
-    with watching(note):
+    with track_progress(note):
         note(read(path))
     return time.perf_counter() - start, longest
 
