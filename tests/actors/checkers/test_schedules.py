@@ -114,8 +114,8 @@ async def test_factors_that_overtake_their_change_wait_for_it():
 @in_loop
 async def test_a_basis_found_singular_late_is_recovered_from(monkeypatch):
     class FailsOnce:
-        def __init__(self, matrix):
-            self.inner, self.work = Inverter(matrix), 1000.0
+        def __init__(self, matrix, stop):
+            self.inner, self.work = Inverter(matrix, stop), 1000.0
 
         def factorise(self, basic):
             return None if failures and failures.pop() else self.inner.factorise(basic)
