@@ -12,7 +12,7 @@ from asynplex.actors.roles.basis_manager import BasisManager
 from asynplex.actors.roles.supervisor import Supervisor
 from asynplex.actors.roles.team import Team
 from asynplex.actors.runtime import Actor
-from asynplex.transport.loop_host import SLICE_SECONDS
+from asynplex.transport.time_slices import SLICE_SECONDS
 
 IN_STEP = {"basis manager": 0}  # a transport's placement, with which no worker can run ahead of the caller
 PAUSE = 1.5 * SLICE_SECONDS

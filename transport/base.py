@@ -21,6 +21,8 @@ def usable_cores() -> int:
 
 
 class Returns(Protocol[R_co]):
+    """An actor whose `run` returns this type."""
+
     def run(self) -> Coroutine[Any, Any, R_co]: ...
 
 
@@ -35,8 +37,9 @@ class Session(Protocol):
 
 
 class Transport(ABC):
-    """Entered once, a transport serves many runs, concurrent ones too. Otherwise it lives for one run.
+    """A transport decides where actors run, and moves their messages.
 
+    Inside `async with` it serves many runs, concurrent ones too. Otherwise it lives for one run.
     It promises order between one sender and one receiver, and nothing more.
     """
 

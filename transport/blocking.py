@@ -4,14 +4,15 @@ import time
 from typing import Any
 
 from asynplex.actors.runtime import Actor, Message
-from asynplex.actors.runtime.host import Host, Task
+from asynplex.actors.runtime.host import Host
 from asynplex.actors.runtime.observer import Observer
+from asynplex.actors.runtime.scheduler import Cell
 
 SLICE_SECONDS = 0.01  # between looks at the timers
 
 
 class BlockingHost(Host):
-    """Its actors may await no future. They take the same steps as on a `LocalTransport`."""
+    """A host for `mailbox_only` actors. They take the same steps as on a `LocalTransport`."""
 
     def __init__(self, root: Actor[Any], observer: Observer | None) -> None:
         super().__init__(0, 1, (0,), observer)
@@ -21,13 +22,13 @@ class BlockingHost(Host):
 
     def post(self, message: Message) -> None:
         """Send the root a message from outside the system."""
-        self.inject(self.root, message)
+        self.send_as(self.root, self.root, message)
 
     def run_until(self, deadline: float) -> bool:
         """Run until the root returns, or a step ends after the deadline. Returns whether `result` is set."""
         while True:
             is_busy = self.run_for(min(deadline - time.monotonic(), SLICE_SECONDS))
-            if self.root.number not in self.tasks:
+            if self.root.number not in self.cells:
                 return True
             if not is_busy:
                 if (timer := self.timers.first()) is None:
@@ -37,7 +38,7 @@ class BlockingHost(Host):
             if now >= deadline:
                 return False
 
-    def finished(self, task: Task, result: object) -> None:
-        if task.address is self.root:
+    def finished(self, cell: Cell, result: object) -> None:
+        if cell.address is self.root:
             self.result = result
             self.close()

@@ -15,8 +15,8 @@ class LocalTransport(Transport):
 
     @asynccontextmanager
     async def session(self, hosts: int = 1, observer: Observer | None = None) -> AsyncIterator[Session]:
-        host = LocalHost(0, 1, (0,), observer)
+        host = LocalHost(observer)
         try:
             yield host
         finally:
-            host.close()
+            await host.shut_down()

@@ -1,75 +1,93 @@
-"""A host that runs in an asyncio event loop, a short slice at a time."""
+"""A host that runs in an asyncio event loop, a short slice of time at once."""
 
 import asyncio
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from contextvars import copy_context
 from typing import Any
 
-from asynplex.actors.runtime import Actor, Message
-from asynplex.actors.runtime.host import Host, Task
-from asynplex.actors.runtime.internals import acknowledge, call_outside_task
+from asynplex.actors.runtime import Actor, Address, Message
+from asynplex.actors.runtime.host import Host
 from asynplex.actors.runtime.observer import Observer
-
-SLICE_SECONDS = 0.0015  # how long actors run before the loop's other work gets a turn
-PASSES = 2  # of the loop between slices: a timer or a socket takes that many to wake its task
+from asynplex.actors.runtime.scheduler import Cell, Wait
+from asynplex.actors.runtime.tasks import start_task
+from asynplex.transport.time_slices import scheduler_of
 
 
 class LoopHost(Host):
-    """Call `wake` after handing it anything from outside its own actors."""
+    """A host in the running event loop. A subclass serves the run queue when `wake` is called."""
 
     def __init__(self, index: int, span: int, hosts: tuple[int, ...], observer: Observer | None) -> None:
         super().__init__(index, span, hosts, observer)
         self.loop = asyncio.get_running_loop()
+        self.context = copy_context()  # in which the host and its `mailbox_only` actors run
         self.outcome: asyncio.Future[Any] = self.loop.create_future()
         self.posted: list[Message] = []
-        self.awaited: set[asyncio.Future[Any]] = set()
-        self.next_slice: asyncio.Handle | None = None
         self.alarm: asyncio.TimerHandle | None = None
-        self.inline_steps = False  # whether long steps may hold up the loop, to save the hop to a thread
+        self.is_awake = False
+        self.inline_steps = False  # whether `mailbox_only` actors' long steps stay in this thread
+        self.on_cleaned_up: Callable[[], object] | None = None  # called once a closed host has no actors
+
+    # What a session offers.
 
     async def run(self, root: Actor[Any]) -> Any:
         self.root = self.reserve(type(root), type(root).__name__, self.index)
         self.spawn(root, self.root)
         for message in self.posted:
             self.post(message)
-        self.wake()
         return await self.outcome
 
     def post(self, message: Message) -> None:
         if self.root is None:
             self.posted.append(message)
         else:
-            self.inject(self.root, message)
-            self.wake()
-
-    def post_request(self, request: Message) -> None:
-        """Post a message whose sender is about to wait for the reply."""
-        self.post(request)
+            self.send_as(self.root, self.root, message)
 
     def demand(self, change: int) -> None:
         """More or fewer callers are waiting on the system. In real time it runs whether or not any do."""
 
-    def wake(self) -> None:
-        if self.next_slice is None and not self.outcome.done():
-            self.next_slice = self.loop.call_soon(self.run_slice)
+    # Actors as tasks.
 
-    def run_slice(self) -> None:
-        self.next_slice = None
+    def loop_for(self, cell: Cell) -> asyncio.AbstractEventLoop:
+        return self.loop
+
+    def start_task(self, cell: Cell) -> None:
+        """The actor takes its place in the run queue now. Its task needs a pass of the loop to get there."""
+        first_turn = Wait(cell)
+        start_task(self, cell, first_turn)
+        first_turn.wake()
+        self.needs_loop = True
+
+    def task_cancelled(self, cell: Cell) -> None:
+        self.needs_loop = True
+        if cell.has_begun:
+            self.limit_cleanup(cell)
+
+    def send_from_thread(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
+        with suppress(RuntimeError):  # the loop has closed, so the receiver has ended
+            self.loop.call_soon_threadsafe(self.send_for_thread, sender, to, message, context=self.context)
+
+    def send_for_thread(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         try:
-            if not self.outcome.done() and self.run_for(SLICE_SECONDS):
-                self.rest(PASSES)
-        except KeyboardInterrupt:
-            raise
-        except BaseException as error:  # the loop would only log a CancelledError, and the run never end
+            self.send_as(sender, to, message)
+        except Exception as error:
+            error.add_note(f"as actor {sender.name} sent from another thread")
             self.fail(error)
 
-    def rest(self, passes: int) -> None:
-        if self.outcome.done():
-            self.next_slice = None
-        elif passes:
-            self.next_slice = self.loop.call_soon(self.rest, passes - 1)
-        else:
-            self.next_slice = self.loop.call_soon(self.run_slice)
+    async def offload(self, cell: Cell, function: Callable[[], Any]) -> Any:
+        if self.inline_steps and cell.loop is None:
+            return function()
+        future = self.loop.run_in_executor(None, copy_context().run, function)
+        wait = Wait(cell, "an offloaded step")
+        future.add_done_callback(wait.wake)
+        try:
+            await wait
+            return future.result()
+        finally:
+            future.cancel()
+
+    # Timers.
 
     def set_alarm(self) -> None:
         if self.alarm is not None:
@@ -77,23 +95,27 @@ class LoopHost(Host):
         self.alarm, self.alarm_time = None, math.inf
         if (first := self.timers.first()) is not None:
             self.alarm_time = first.deadline
-            self.alarm = self.loop.call_later(first.deadline - self.now(), self.ring)
+            self.alarm = self.loop.call_later(
+                first.deadline - self.now(), self.on_alarm, context=self.context
+            )
 
-    def ring(self) -> None:
+    def on_alarm(self) -> None:
         """A loop with a coarse clock may call this early, and then the alarm is set again."""
         try:
             self.timers.fire_until(self.now())
         except Exception as error:
             self.fail(error)
         self.set_alarm()
-        self.wake()
+
+    # The end of the run.
 
     def fail(self, error: BaseException) -> None:
         if not self.outcome.done():
             self.outcome.set_exception(error)
+        self.needs_loop = True
 
-    def finished(self, task: Task, result: object) -> None:
-        if task.address == self.root:
+    def finished(self, cell: Cell, result: object) -> None:
+        if cell.address is self.root:
             self.finish(result)
 
     def finish(self, result: object = None) -> None:
@@ -101,53 +123,62 @@ class LoopHost(Host):
             self.outcome.set_result(result)
             self.close()
 
-    async def offload(self, function: Callable[[], Any]) -> Any:
-        if self.inline_steps:
-            return function()
-        return await self.loop.run_in_executor(None, function)
-
-    def blocked(self, task: Task, awaited: object) -> None:
-        if not asyncio.isfuture(awaited):
-            return super().blocked(task, awaited)
-        acknowledge(awaited)
-        self.awaited.add(awaited)
-        awaited.add_done_callback(lambda future: self.unblock(task, future))
-
-    def unblock(self, task: Task, future: asyncio.Future[Any]) -> None:
-        self.awaited.discard(future)
-        self.release(task)
-        self.wake()
-
     def close(self) -> None:
         self.outcome.cancel()
-        for future in self.awaited:
-            future.cancel()
         super().close()
         self.set_alarm()
 
+    def end(self, cell: Cell) -> None:
+        super().end(cell)
+        if self.is_closed and not self.cells:
+            self.set_alarm()
+            if self.on_cleaned_up is not None:
+                self.on_cleaned_up()
+
+    async def shut_down(self) -> None:
+        """Stop every actor and wait for its cleanup. Cancelling this cancels the cleanups too."""
+        self.close()
+        if self.cells:
+            cleaned_up = asyncio.Event()
+            self.on_cleaned_up = cleaned_up.set
+            try:
+                await cleaned_up.wait()
+            except asyncio.CancelledError:
+                for cell in self.cells.values():
+                    cell.task.cancel()
+                raise
+
 
 class LocalHost(LoopHost):
-    """Holds every actor still while one offloads a step, so that a run does not depend on thread timing."""
+    """The one host of a `LocalTransport`. It shares its loop's time slice with the other local hosts."""
 
-    borrowed = 0.0  # seconds for which actors have run on callers' time since the loop last had a turn
+    def __init__(self, observer: Observer | None) -> None:
+        super().__init__(0, 1, (0,), observer)
+        self.slices = scheduler_of(self.loop)
 
-    def post_request(self, request: Message) -> None:
-        """If the actors are idle they run at once, and so may have replied by the time this returns."""
-        caller = asyncio.current_task(self.loop)
-        if caller is None or self.next_slice is not None or self.borrowed > SLICE_SECONDS:
-            self.borrowed = 0.0
-            return self.post(request)
-        began = self.now()
-        self.inject(self.root, request)
-        call_outside_task(self.loop, caller, self.run_slice)
-        self.borrowed += self.now() - began
+    def wake(self) -> None:
+        self.is_awake = True
+        self.slices.add(self)
 
-    async def offload(self, function: Callable[[], Any]) -> Any:
-        held = self.urgent + self.runnable
-        self.urgent.clear()
-        self.runnable.clear()
+    def use_slice(self, seconds: float) -> bool:
+        has_more = False
         try:
-            return await super().offload(function)
+            has_more = not self.outcome.done() and self.context.run(self.run_for, seconds)
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:  # the loop would only log it, and the run would never end
+            self.fail(error)
+        self.is_awake = has_more
+        return has_more
+
+    async def offload(self, cell: Cell, function: Callable[[], Any]) -> Any:
+        """The other actors that are ready wait for the step, so that thread timing changes nothing."""
+        held = []
+        for queue in self.urgent, self.runnable:
+            held += [other for other in queue if other is not cell]
+            queue[:] = [other for other in queue if other is cell]
+        try:
+            return await super().offload(cell, function)
         finally:
-            for task in held:
-                self.release(task)
+            for other in held:
+                self.release(other)

@@ -6,11 +6,12 @@ import asyncio
 from functools import partial
 from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
-from asynplex.actors.runtime import Actor, Message
+from asynplex.actors.runtime import Actor, ActorEnded, Message
 from asynplex.actors.runtime.actor import ReplyRole, check_actor
 from asynplex.actors.runtime.observer import Observer
-from asynplex.actors.runtime.pending_ask import PendingAsk
+from asynplex.actors.runtime.pending_ask import ROOM, PendingAsk
 from asynplex.actors.runtime.request import Asking
+from asynplex.actors.runtime.signals import ReleaseRoom, WantRoom
 from asynplex.transport.base import Session, Transport
 from asynplex.transport.local import LocalTransport
 
@@ -21,8 +22,8 @@ R = TypeVar("R", bound=Message)
 class Service(Session, Protocol):
     """What the sessions of all our transports can also do."""
 
-    def post_request(self, request: Message, /) -> None:
-        """Post a message whose sender is about to wait for the reply."""
+    def replace_lost_hosts(self) -> None:
+        """From now on a lost host is to be replaced, if another can be had."""
 
     def demand(self, change: int) -> None:
         """More or fewer callers are waiting on the system."""
@@ -50,7 +51,7 @@ class System(Generic[M]):
         self._open = partial((transport or LocalTransport()).session, hosts, observer)
         self._task: asyncio.Task[Any] | None = None
         self._session: Service | None = None  # while the root runs
-        self._settled = asyncio.Event()  # the root has started, or never will
+        self._has_started = asyncio.Event()  # the root has started, or never will
         self._askers: set[asyncio.Future[None]] = set()
         self._error: BaseException | None = None
         self._is_reported = False
@@ -66,9 +67,9 @@ class System(Generic[M]):
         if self._task is not None:
             raise RuntimeError("this system has already been started; make a new one")
         task = self._task = asyncio.create_task(self._serve())
-        task.add_done_callback(lambda _: self._settled.set())
+        task.add_done_callback(lambda _: self._has_started.set())
         try:
-            await self._settled.wait()
+            await self._has_started.wait()
         except asyncio.CancelledError:
             self._is_reported = True
             task.cancel()
@@ -79,8 +80,22 @@ class System(Generic[M]):
         return self
 
     def send(self, message: M) -> None:
-        """Send the root a message, without waiting."""
+        """Send the root a message without waiting, from any thread, even if its mailbox is full."""
         self._running().post(message)
+
+    async def put(self, message: M, *, timeout: float | None = None) -> None:  # noqa: ASYNC109
+        """Wait for room in the root's mailbox, and then send. A timeout or a cancellation sends nothing."""
+        session, host, root = self._running(), self._root.running_host(), self._root.address
+        host.check(root, root, message)
+        ask = PendingAsk(host, root, ReplyRole, root, ROOM, timeout)
+        try:
+            host.signal(root.number, root, WantRoom(ask.address))
+            await self._await_reply(session, ask)
+            ask.outcome()
+            self.send(message)
+        finally:
+            ask.withdraw()
+            host.signal(root.number, root, ReleaseRoom(ask.address))
 
     async def ask(self, request: Asking[M, R], *, timeout: float | None = None) -> R:  # noqa: ASYNC109
         """Send the root a request, and wait for the reply, which any actor may give.
@@ -88,14 +103,13 @@ class System(Generic[M]):
         The timeout goes by the system's clock, which may be virtual. Raises RuntimeError if the system ends.
         """
         session, address = self._running(), self._root.address
-        question = PendingAsk(self._root.running_host(), address, ReplyRole, address, request, timeout)
+        ask = PendingAsk(self._root.running_host(), address, ReplyRole, address, request, timeout)
         try:
-            session.post_request(question.request)
-            if not question.is_settled:
-                await self._await_reply(session, question)
+            session.post(ask.request)
+            await self._await_reply(session, ask)
         finally:
-            question.withdraw()
-        reply: R = question.outcome()
+            ask.withdraw()
+        reply: R = ask.outcome()
         return reply
 
     async def wait(self) -> Any:
@@ -116,39 +130,44 @@ class System(Generic[M]):
         return self._task.result()
 
     async def close(self) -> None:
-        """End every actor where it waits. Raises what has ended the system, unless `wait` has raised it."""
+        """Stop every actor and wait for its cleanup. Raises what ended the system, unless `wait` has."""
         if self._task is not None and not self._is_reported:
-            await self._settled.wait()
+            await self._has_started.wait()
             if self._session is not None:
                 self._session.finish()
             await self.wait()
 
-    async def _await_reply(self, session: Service, question: PendingAsk) -> None:
+    async def _await_reply(self, session: Service, ask: PendingAsk) -> None:
         woken = asyncio.get_running_loop().create_future()
 
-        def wake(_: object = None) -> None:
+        def wake() -> None:
             if woken in self._askers:
                 self._askers.remove(woken)
                 session.demand(-1)
                 if not woken.done():
                     woken.set_result(None)
 
+        def on_settled() -> None:
+            if not isinstance(ask.error, ActorEnded):  # else the system is ending, and `_serve` will say why
+                wake()
+
         self._askers.add(woken)
         session.demand(+1)
-        question.wait(wake)
+        ask.start(on_settled)
         try:
             await woken
         finally:
             wake()
-        if not question.is_settled:
-            self._running()  # which says why it is not
+        if not ask.is_settled or isinstance(ask.error, ActorEnded):
+            self._running()  # which raises the reason
 
     async def _serve(self) -> Any:
         async with self._open() as session:
             self._session = cast(Service, session)
             try:
                 self._session.demand(0)
-                self._settled.set()
+                self._session.replace_lost_hosts()
+                self._has_started.set()
                 return await session.run(self._root)
             except Exception as error:
                 self._error = error
@@ -162,7 +181,7 @@ class System(Generic[M]):
     def _running(self) -> Service:
         if self._session is not None:
             return self._session
-        if not self._settled.is_set():
+        if not self._has_started.is_set():
             raise RuntimeError("this system has not been started")
         cause = "" if self._error is None else f", of {type(self._error).__name__}: {self._error}"
         raise RuntimeError(f"the system has ended{cause}") from self._error

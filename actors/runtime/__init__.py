@@ -2,9 +2,23 @@
 
 from asynplex.actors.runtime.actor import Actor
 from asynplex.actors.runtime.address import Address
+from asynplex.actors.runtime.errors import ActorEnded
 from asynplex.actors.runtime.mailbox import Mailbox
 from asynplex.actors.runtime.message import Ended, HostLost, Message, Shared
 from asynplex.actors.runtime.request import Request
+from asynplex.actors.runtime.supervisor import Supervisor
 from asynplex.actors.runtime.timers import Timer
 
-__all__ = ["Actor", "Address", "Ended", "HostLost", "Mailbox", "Message", "Request", "Shared", "Timer"]
+__all__ = [
+    "Actor",
+    "ActorEnded",
+    "Address",
+    "Ended",
+    "HostLost",
+    "Mailbox",
+    "Message",
+    "Request",
+    "Shared",
+    "Supervisor",
+    "Timer",
+]

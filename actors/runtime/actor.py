@@ -2,25 +2,41 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
-from inspect import get_annotations
-from typing import Any, ClassVar, Generic, TypeVar, dataclass_transform, get_args, get_origin
+from functools import cached_property, partial
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    ClassVar,
+    Generic,
+    TypeVar,
+    cast,
+    dataclass_transform,
+    get_args,
+    get_origin,
+)
 
 from asynplex.actors.runtime.address import Address
 from asynplex.actors.runtime.context import Context
 from asynplex.actors.runtime.errors import check_address
 from asynplex.actors.runtime.mailbox import Mailbox
-from asynplex.actors.runtime.message import Ended, Message, MessageType, Unsent, choices_in
-from asynplex.actors.runtime.pending_ask import PendingAsk
+from asynplex.actors.runtime.message import Ended, Message, MessageType, Unsent, annotated_by, choices_in
+from asynplex.actors.runtime.pending_ask import ROOM, PendingAsk
 from asynplex.actors.runtime.request import Asking, Request
+from asynplex.actors.runtime.scheduler import Wait
+from asynplex.actors.runtime.signals import ReleaseRoom, WantRoom
 from asynplex.actors.runtime.timers import DELAYED_SEND, WAKING, Timer, as_delay
+
+if TYPE_CHECKING:
+    from random import Random
 
 M = TypeVar("M", bound=Message)
 N = TypeVar("N", bound=Message)
 R = TypeVar("R", bound=Message)
 T = TypeVar("T")
 
-VERBS = {"ask", "now", "reply", "send_after", "sleep", "watch"}
+# Members that were added after the first release, and that an actor may therefore use as names of arguments.
+LATER_MEMBERS = {"ask", "now", "put", "random", "reply", "send_after", "sleep", "watch"}
+LATER_MEMBERS |= {"mailbox_capacity", "stop_timeout"}
 
 
 @dataclass_transform(eq_default=False, field_specifiers=(field,))
@@ -29,11 +45,23 @@ class Actor(Context, Generic[M]):
 
     Subclasses are dataclasses. Only their arguments travel to the host that runs them, so build working
     state in `run`. An exception in an actor that nobody watches ends the system and reaches the caller.
+
+    An actor is an asyncio task, and `stop` cancels it. One that sets `mailbox_only` is resumed by its host
+    instead, which is quicker. It may await only its mailbox and its own methods, and nothing in `finally`.
     """
 
     accepts: ClassVar[frozenset[type]] = frozenset()
     urgent: ClassVar[bool] = False  # set for an actor whose steps are short and keep others waiting
-    mailbox_only: ClassVar[bool] = False  # set for one that awaits only its own methods and its mailbox
+    mailbox_only: ClassVar[bool] = False
+    if TYPE_CHECKING:  # a subclass may set these two, or make them arguments
+
+        @property
+        def mailbox_capacity(self) -> int | None: ...
+        @property
+        def stop_timeout(self) -> float: ...
+    else:
+        mailbox_capacity = None  # how many messages may wait before `put` does
+        stop_timeout = 5.0  # seconds for its cleanup, after which it is cancelled again and given up
 
     address: Address[M]
     mailbox: Mailbox[M]
@@ -44,12 +72,12 @@ class Actor(Context, Generic[M]):
             if get_origin(base) is Actor:
                 kinds = choices_in(*get_args(base))
                 cls.accepts = frozenset(kind for kind in kinds if isinstance(kind, MessageType))
-        for name in get_annotations(cls).keys() & VERBS - vars(cls).keys():
+        for name in LATER_MEMBERS.intersection(annotated_by(cls)) - vars(cls).keys():
             setattr(cls, name, field())  # or an argument called `now` would take the method for its default
         dataclass(eq=False, repr=False)(cls)
 
     async def run(self) -> Any:
-        """The actor's life. What the root actor returns is the result of the system."""
+        """What the actor does. What the root actor returns is the result of the system."""
         raise NotImplementedError(f"{type(self).__name__} does not define run()")
 
     @property
@@ -57,15 +85,22 @@ class Actor(Context, Generic[M]):
         """The live hosts on which actors may be placed."""
         return self.running_host().hosts
 
+    @cached_property
+    def random(self) -> "Random":
+        """This actor's own random numbers. Under the simulator, the seed fixes them."""
+        return self.running_host().new_random(self.address)
+
     def reserve(self, role: "type[Actor[N]]", name: str | None = None, host: int | None = None) -> Address[N]:
         """An address for an actor yet to be spawned, so that actors can be given each other's."""
         if not (isinstance(role, type) and issubclass(role, Actor)):
             raise TypeError(f"an address is reserved for a class of actor, not for {role!r}")
         place = self.address.host if host is None else host
+        self.running_host().check_thread("reserve")
         return self.running_host().reserve(role, name or role.__name__, place)
 
     def spawn(self, actor: "Actor[N]", address: Address[N] | None = None) -> Address[N]:
-        """Start an actor at a reserved address, or else beside this one. It lives until the root returns."""
+        """Start an actor beside this one, or at an address that is reserved or whose actor has ended."""
+        self.running_host().check_thread("spawn")
         check_actor(actor, "what is spawned")
         if address is None:
             address = self.reserve(type(actor))
@@ -75,8 +110,9 @@ class Actor(Context, Generic[M]):
         return address
 
     def stop(self, address: Address[Any]) -> None:
-        """End an actor where it next waits. Messages still on their way to it are dropped."""
+        """Cancel an actor where it next waits. It ends when its cleanup does. A second stop is ignored."""
         host = self.running_host()
+        host.check_thread("stop")
         check_address(address, "cannot stop")
         if host.root is not None and address.number == host.root.number != self.address.number:
             raise ValueError(f"{address.name} is the root, which no other actor can stop")
@@ -91,6 +127,7 @@ class Actor(Context, Generic[M]):
         check_address(address, "cannot watch")
         if Ended not in self.accepts:
             raise TypeError(f"to watch {address.name}, {type(self).__name__} must accept Ended")
+        self.running_host().check_thread("watch")
         self.running_host().add_watch(self.address, address)
 
     def now(self) -> float:
@@ -99,10 +136,10 @@ class Actor(Context, Generic[M]):
 
     async def sleep(self, seconds: float) -> None:
         """Let time pass. Messages wait in the mailbox."""
-        host = self.running_host()
-        timer = host.set_timer(self.address, as_delay(seconds), WAKING, partial(host.rouse, self.address))
+        host, wait = self.running_host(), Wait(self._cell, "the end of its sleep")
+        timer = host.set_timer(self.address, as_delay(seconds), WAKING, wait.wake)
         try:
-            await host.park(self.address, "the end of its sleep")
+            await wait
         finally:
             timer.cancel()
 
@@ -110,26 +147,60 @@ class Actor(Context, Generic[M]):
         """Send later, unless the timer is cancelled or this actor ends first."""
         host, delay = self.running_host(), as_delay(seconds)
         host.check(self.address, to, message)
+        host.check_thread("send_after")
         anywhere: Any = to
-        return host.set_timer(self.address, delay, DELAYED_SEND, partial(self.send, anywhere, message))
+        timer = host.set_timer(self.address, delay, DELAYED_SEND, partial(self.send, anywhere, message))
+        if self._cell.has_ended:
+            timer.cancel()
+        return timer
+
+    async def put(
+        self,
+        to: Address[N],
+        message: N | Unsent,
+        *,
+        timeout: float | None = None,  # noqa: ASYNC109 (a `mailbox_only` actor cannot use asyncio.timeout)
+    ) -> None:
+        """Wait for room in the receiver's mailbox, and then send. Senders get room in the order they asked.
+
+        Raises ActorEnded if the receiver ends first, or TimeoutError. Then, or if this is cancelled, the
+        message is not sent.
+        """
+        host, anywhere = self.running_host(), cast(Any, to)
+        host.check(self.address, to, message)
+        if place := self._cell.pause_due():
+            await Wait(self._cell, None, place)
+        if host.has_room(self.address, to):
+            return self.send(anywhere, message)
+        ask = PendingAsk(host, self.address, ReplyRole, to, ROOM, timeout)
+        try:
+            host.signal(self.address.number, to, WantRoom(ask.address))
+            await ask.wait_in(self._cell)
+            ask.outcome()
+            self.send(anywhere, message)
+        finally:
+            ask.withdraw()
+            host.signal(self.address.number, to, ReleaseRoom(ask.address))
 
     async def ask(
         self,
         to: Address[N],
         request: Asking[N | Unsent, R],
         *,
-        timeout: float | None = None,  # noqa: ASYNC109 (asyncio.timeout needs a task)
+        timeout: float | None = None,  # noqa: ASYNC109 (a `mailbox_only` actor cannot use asyncio.timeout)
     ) -> R:
-        """Send a request and wait for its reply. Raises TimeoutError, and then drops a reply that is late."""
-        host = self.running_host()
-        question = PendingAsk(host, self.address, ReplyRole, to, request, timeout)
+        """Send a request and wait for its reply. After a timeout or a cancellation, the reply is dropped.
+
+        Raises TimeoutError, or its subclass ActorEnded as soon as the receiver has ended without replying
+        or passing the request on.
+        """
+        ask = PendingAsk(self.running_host(), self.address, ReplyRole, to, request, timeout)
         try:
-            self.send(to, question.request)
-            question.wait(host.rouse)
-            await host.park(self.address, question)
+            self.send(to, ask.request)
+            await ask.wait_in(self._cell)
         finally:
-            question.withdraw()
-        reply: R = question.outcome()
+            ask.withdraw()
+        reply: R = ask.outcome()
         return reply
 
     def reply(self, request: Request[R], message: R | Unsent) -> None:
@@ -143,7 +214,7 @@ class Actor(Context, Generic[M]):
 
     async def offload(self, function: Callable[[], T]) -> T:
         """Run a long step without holding up the event loop. It should release the GIL."""
-        result: T = await self.running_host().offload(function)
+        result: T = await self.running_host().offload(self._cell, function)
         return result
 
 

@@ -1,8 +1,10 @@
 from asynplex.actors.runtime.host cimport Host
+from asynplex.actors.runtime.scheduler cimport Cell, Wait
 
 
 cdef class Context:
     cdef Host _host
+    cdef readonly Cell _cell
     cdef readonly object address, mailbox
 
     cdef Host started(self)

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from asynplex.actors.runtime.host import CARRY_ON
+from asynplex.actors.runtime.scheduler import BACK, FRONT, Cell, Wait
+
 if TYPE_CHECKING:
     from collections.abc import Awaitable
 
@@ -15,16 +18,20 @@ M = TypeVar("M", bound="Message")
 
 
 class Context:
+    """An actor's link to its host."""
+
     _host: Host
+    _cell: Cell
     address: Address[Any]
     mailbox: Any
 
-    def attach(self, host: Host, address: Address[Any], mailbox: object) -> None:
+    def attach(self, host: Host, cell: Cell) -> None:
         if self._host is not None:
             raise ValueError(f"{self.address.name} has already been started; make a new actor")
         self._host = host
-        self.address = address
-        self.mailbox = mailbox
+        self._cell = cell
+        self.address = cell.address
+        self.mailbox = cell.inbox
         # CPython 3.11 cannot speed up attribute access through the key-sharing dict that it made for us.
         self.__dict__ = dict(vars(self).items())
 
@@ -37,7 +44,10 @@ class Context:
         return self._host
 
     def send(self, to: Address[M], message: M | Unsent) -> None:
-        """Send without waiting. Messages from one sender to one receiver arrive in order."""
+        """Send without waiting, from any task or thread, even to a full mailbox.
+
+        Messages from one sender to one receiver arrive in order.
+        """
         self.started().send(self.address, to, message)
 
     def worked(self, step: str, work: float = 0) -> Awaitable[None]:
@@ -45,4 +55,10 @@ class Context:
 
         Traces show the step, simulated time advances by it, and a host with peers serves urgent actors.
         """
-        return self.started().worked(self.address, step, work)
+        pause = self.started().worked(self.address, step, work)
+        if self._cell.loop is None:
+            return pause
+        place = self._cell.pause_due()
+        if place != BACK and pause is not CARRY_ON:
+            place = FRONT
+        return Wait(self._cell, None, place) if place else CARRY_ON

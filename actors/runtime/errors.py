@@ -1,20 +1,24 @@
-"""The words for an actor's mistakes, and what a host makes of an exception that comes out of one."""
+"""Error messages for an actor's mistakes, and how a host treats an exception that comes out of an actor."""
 
 from traceback import walk_tb
 
 from asynplex.actors.runtime.location import Location
 
-TIME_LIMITS = (
-    "an actor is not an asyncio task, so asyncio can neither limit its waits nor run them side by side. "
-    "Use `self.mailbox.receive(..., timeout=)` or `self.ask(..., timeout=)`, and await each directly"
+MAILBOX_ONLY = (
+    "an actor that sets `mailbox_only` is not an asyncio task, and may await only its mailbox and its own "
+    "methods, one at a time. Remove `mailbox_only`, or use `timeout=` to limit a wait"
 )
-# How asyncio complains of `timeout` or a `TaskGroup` in an actor, and of `wait_for` around a receive.
+# How asyncio complains when such an actor uses `timeout`, a `TaskGroup`, `wait_for` or `gather`.
 SYMPTOMS = (
     "should be used inside a task",
     "should be used within a task",
     "cannot determine the parent task",
-    "await wasn't used with future",
+    "Task got bad yield",
 )
+
+
+class ActorEnded(TimeoutError):
+    """An `ask` or a `put` cannot succeed, because its target has ended or its target's host is lost."""
 
 
 def check_address(address: object, doing: str) -> Location:
@@ -34,20 +38,21 @@ def check_send(sender: str, to: object, message: object) -> None:
         raise TypeError(f"{sending} {address.name}, which does not accept it. Its messages are {declared}")
 
 
-def explain(error: BaseException, actor: str) -> None:
-    if type(error) is RuntimeError:
-        if str(error).endswith(SYMPTOMS):
-            error.args = (f"{error}: {TIME_LIMITS}. Give asyncio's own code to `asyncio.create_task`",)
+def explain(error: BaseException, actor: str, is_task: bool) -> None:
+    """Add the actor's name to its exception, and the remedy if it is a known mistake."""
+    if type(error) is RuntimeError and not is_task:
+        if any(symptom in str(error) for symptom in SYMPTOMS):
+            error.args = (f"{error}: {MAILBOX_ONLY}",)
         elif str(error) == "coroutine ignored GeneratorExit":
-            error.args = (f"{actor} waited after it was stopped. Its `finally` may send, but not `await`",)
+            error.args = (f"{actor} is `mailbox_only`, so its `finally` may send, but not `await`",)
     error.add_note(f"in actor {actor}")
 
 
-def log_cleanup(actor: str, error: Exception) -> None:
-    """Once the system has ended there is no caller to raise to, least of all from a worker."""
+def log_failure(message: str, error: BaseException) -> None:
+    """Report an error that has no caller to be raised to."""
     import logging
 
-    logging.getLogger("asynplex").error("%s failed as the system ended", actor, exc_info=error)
+    logging.getLogger("asynplex").error("%s", message, exc_info=error)
 
 
 def is_actors_own(error: Exception, observer: object) -> bool:

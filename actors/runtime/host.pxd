@@ -1,7 +1,8 @@
 cimport cython
 
-from asynplex.actors.runtime.inbox cimport Inbox
+from asynplex.actors.runtime.inbox cimport DirectInbox, Inbox, TaskInbox
 from asynplex.actors.runtime.location cimport Location
+from asynplex.actors.runtime.scheduler cimport Cell, Scheduler, Wait
 from asynplex.actors.runtime.timers cimport Timer, Timers
 
 
@@ -9,44 +10,41 @@ cdef extern from "coroutines.h":
     object advance(object coroutine, bint* returned)
 
 
+cdef extern from "pythread.h":
+    unsigned long PyThread_get_thread_ident()
+
+
 cdef class Pause:
     cdef tuple yields
     cdef object finished
 
 
-cdef class Task:
-    cdef readonly object actor, address, coroutine
-    cdef readonly Inbox inbox
-    cdef readonly bint urgent, ended
-    cdef bint is_stopping
-    cdef public object awaited
-
-
-cdef class Host:
+cdef class Host(Scheduler):
     cdef readonly int index, span
     cdef public tuple hosts
     cdef public object root
-    cdef readonly object observer, watches
-    cdef readonly Timers timers
-    cdef public double alarm_time
-    cdef readonly dict tasks, early, asks
-    cdef readonly set ended
-    cdef readonly list urgent, runnable
-    cdef public long reserved
-    cdef long asked
+    cdef readonly object observer, watches, directory
+    cdef readonly dict cells, early, asks, rooms
+    cdef public long reserved, asked
     cdef readonly bint is_closed
+    cdef bint has_requests
+    cdef unsigned long thread
 
-    @cython.locals(task=Task)
+    @cython.locals(cell=Cell)
     cpdef stop(self, address)
+    @cython.locals(inbox=Inbox)
+    cpdef end(self, Cell cell)
+    cpdef check_thread(self, doing)
     cdef send(self, sender, to, message)
+    @cython.locals(cell=Cell, unanswered=dict)
+    cdef note_answered(self, sender, to, message)
     @cython.locals(location=Location)
     cdef route(self, sender, to, message)
-    @cython.locals(task=Task)
+    @cython.locals(cell=Cell)
     cdef deliver(self, number, message)
     cdef answer(self, number, reply)
-    cdef ready(self, Task task)
     cdef resume_next(self)
-    cdef resume(self, Task task)
+    cdef resume(self, Cell cell)
     cdef object worked(self, address, step, work)
     @cython.locals(untimed=int)
     cpdef bint run_for(self, double seconds) except -1
@@ -57,5 +55,5 @@ cdef class OpenHost(Host):
     cpdef object worked(self, address, step, work)
     cpdef route(self, sender, to, message)
     cpdef deliver(self, number, message)
-    cpdef ready(self, Task task)
-    cpdef resume(self, Task task)
+    cpdef ready(self, Cell cell)
+    cpdef resume(self, Cell cell)

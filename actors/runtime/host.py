@@ -1,8 +1,7 @@
-"""A host: the actors of one system that live in one place, and the queue of those that can run.
+"""A host: the actors of one system that live in one place.
 
-A host resumes its actors' coroutines itself, since a hop through an event loop costs as much as a simplex
-iteration. It knows nothing of loops or links. A transport subclasses it to decide when it runs and how it
-reaches other hosts.
+It starts and ends them, moves their messages and runs those that can go on. It knows nothing of event loops
+or links. A transport subclasses it to decide when it runs and how it reaches other hosts.
 """
 
 from __future__ import annotations
@@ -11,20 +10,26 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 import cython
-from cython.cimports.asynplex.actors.runtime.host import advance
+from cython.cimports.asynplex.actors.runtime.host import PyThread_get_thread_ident, advance
 from cython.cimports.asynplex.actors.runtime.inbox import is_among
 from cython.cimports.cpython.time import monotonic
 
 from asynplex.actors.runtime.address import Address
-from asynplex.actors.runtime.errors import TIME_LIMITS, check_send, explain, is_actors_own, log_cleanup
-from asynplex.actors.runtime.inbox import Inbox
+from asynplex.actors.runtime.backpressure import RoomQueue, check_capacity
+from asynplex.actors.runtime.directory import Directory
+from asynplex.actors.runtime.errors import MAILBOX_ONLY, check_send, explain, is_actors_own, log_failure
+from asynplex.actors.runtime.inbox import DirectInbox, Inbox, TaskInbox
 from asynplex.actors.runtime.location import Location
 from asynplex.actors.runtime.message import Ended, Message
-from asynplex.actors.runtime.timers import Timer, Timers
+from asynplex.actors.runtime.request import Request, accepts_requests
+from asynplex.actors.runtime.scheduler import FRONT, TASK_THROUGHPUT, Cell, Scheduler
+from asynplex.actors.runtime.signals import HasRoom, NoReply, ReleaseRoom, WantRoom
+from asynplex.actors.runtime.timers import DELAYED_SEND, STOP_TIMEOUT, as_delay
 from asynplex.actors.runtime.watches import Watches
 
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
+    from random import Random
 
     from asynplex.actors.runtime.observer import Observer
 
@@ -43,181 +48,251 @@ class Pause:
 CARRY_ON = Pause(0)
 GIVE_WAY = Pause(1)
 UNTIMED = cython.declare(cython.int, 4)  # short steps of urgent actors between looks at the clock
-FIRST_REPLY_NUMBER = (
-    1 << 48
-)  # replies go to numbers from here up, so a late one is known without a record of it
+# Replies go to numbers from here up, so that a late one is recognised without a record of its `ask`.
+FIRST_REPLY_NUMBER = 1 << 62
+MAX_UNANSWERED = 1 << 16  # requests of one actor that are remembered, to be failed if it ends
 
 
-class Task:
-    """An `Actor` that has been started. `awaited` says what it waits for, if that is a time or a reply."""
-
-    def __init__(self, actor: Any, address: Address[Any], inbox: Inbox) -> None:
-        self.actor = actor
-        self.address = address
-        self.inbox = inbox
-        self.urgent = actor.urgent
-        self.coroutine = actor.run()
-        if not hasattr(self.coroutine, "cr_running"):
-            raise TypeError(f"{type(actor).__name__}.run must be an `async def`, with no `yield`")
-        self.ended = self.is_stopping = False
-        self.awaited: object = None
-
-
-class Host:
+class Host(Scheduler):
     """Host number `index` of `span`. `hosts` lists the live ones on which actors may be placed.
 
     The methods that `OpenHost` lists are C calls, which only a compiled subclass can see or override.
     """
 
     def __init__(self, index: int, span: int, hosts: tuple[int, ...], observer: Observer | None) -> None:
+        Scheduler.__init__(self)
         self.index = index
         self.span = span
         self.hosts = hosts
         self.observer = observer
-        self.tasks: dict[int, Task] = {}
+        self.cells: dict[int, Cell] = {}
+        self.directory = Directory(span)
         self.early: dict[int, list[Message]] = {}  # messages that overtook the order to start their actor
-        self.ended: set[int] = set()
-        self.urgent: list[Task] = []
-        self.runnable: list[Task] = []
         self.root: Any = None  # its address, once it has one, on the host that runs it
-        self.timers = Timers()
-        self.alarm_time = inf  # when the transport will next look at the timers
         self.watches = Watches()
-        self.asks: dict[int, Any] = {}  # by the number to which each one's reply will come
+        self.asks: dict[int, Any] = {}  # each `PendingAsk`, by the number to which its reply will come
+        self.rooms: dict[int, RoomQueue] = {}  # by the number of the mailbox's owner; none is empty
         self.reserved = self.asked = 0
         self.is_closed = False
+        self.has_requests = False  # whether any actor here has accepted requests
+        self.thread = PyThread_get_thread_ident()
 
-    # What actors ask of their host.
+    # Starting and ending actors.
 
     def reserve(self, role: type[Any], name: str, host: int) -> Address[Any]:
         if not 0 <= host < self.span:
             raise ValueError(f"cannot place {name} on host {host}: the hosts are {self.hosts}")
         self.reserved += 1
-        return Address(host, self.reserved * self.span + self.index, name, role)
+        address: Address[Any] = Address(host, self.reserved * self.span + self.index, name, role)
+        if self.is_local(address):
+            self.directory.announce(address.number)
+        return address
 
     def spawn(self, actor: Any, address: Address[Any]) -> None:
         """Start an actor here. A transport overrides this for addresses on other hosts."""
         number = address.number
-        if number in self.tasks:
-            raise ValueError(f"an actor already runs at {address.name}")
-        if number in self.ended:
+        if number in self.cells:
+            hint = ", and is still stopping: wait for its `Ended`" if self.cells[number].is_stopping else ""
+            raise ValueError(f"an actor already runs at {address.name}{hint}")
+        cell = self.new_cell(actor, address)
+        if self.is_closed or not self.directory.may_start(number):
+            cell.coroutine.close()
             return
-        inbox = Inbox(self, address, self.observer)
-        inbox.queue.extend(self.early.pop(number, ()))
-        actor.attach(self, address, inbox)
-        task = self.tasks[number] = Task(actor, address, inbox)
+        self.watches.forget_error(number)
+        self.cells[number] = cell
+        for message in self.early.pop(number, ()):
+            cython.cast(Inbox, cell.inbox).put(message)
         if self.observer is not None:
             self.observer.spawned(actor)
-        self.ready(task)
+        if cell.loop is None:
+            self.ready(cell)
+        else:
+            self.start_task(cell)
+        if number in self.rooms:
+            self.grant_room(cell)
+
+    def new_cell(self, actor: Any, address: Address[Any]) -> Cell:
+        check_capacity(actor)
+        cell = Cell(self, actor, address)
+        cell.loop = None if actor.mailbox_only else self.loop_for(cell)
+        if cell.loop is None:
+            cell.inbox = DirectInbox(cell, self.observer)
+        else:
+            as_delay(actor.stop_timeout)
+            cell.inbox = TaskInbox(cell, self.observer)
+            cell.throughput = cell.allowance = TASK_THROUGHPUT
+        if accepts_requests(address.role):
+            self.has_requests = True
+            cell.inbox.unanswered = {}
+        if cell.inbox.unanswered is not None or actor.mailbox_capacity is not None:
+            cell.inbox.on_take = self.note_taken
+        actor.attach(self, cell)
+        cell.coroutine = actor.run()
+        if not hasattr(cell.coroutine, "cr_running"):
+            raise TypeError(f"{type(actor).__name__}.run must be an `async def`, with no `yield`")
+        return cell
 
     def stop(self, address: Address[Any]) -> None:
-        """End an actor here. A transport overrides this for addresses on other hosts."""
+        """Stop an actor here, once. A transport overrides this for addresses on other hosts."""
         number = address.number
-        task: Task | None = self.tasks.get(number)
-        if task is not None and task.coroutine.cr_running:
-            task.is_stopping = True  # `resume` ends it when it next waits
-            return
-        self.ended.add(number)
-        self.early.pop(number, None)
-        if task is not None:
-            del self.tasks[number]
-            task.ended = True
-            task.inbox.where = None  # usually a bound method: a cycle that would keep the actor's memory
-            self.timers.remove_all(number)
-            if self.watches.watched:
-                for other in self.watches.pop_watched(number):
-                    self.unwatched(other)
+        cell = self.cells.get(number)
+        if cell is None:
+            if self.directory.is_unused(number):
+                self.directory.note_early_stop(number)
+                self.report_end(number, self.early.pop(number, []), [])
+        elif not cell.is_stopping:
+            cell.is_stopping = True
+            if cell.task is not None:
+                cell.task.cancel()
+                self.task_cancelled(cell)
+            # `resume` ends a coroutine that is running, when it next waits.
+            if not cell.has_begun if cell.task is not None else not cell.coroutine.cr_running:
+                self.close_coroutine(cell)
+
+    def close_coroutine(self, cell: Cell) -> None:
         try:
-            if task is not None:
-                task.coroutine.close()
+            cell.coroutine.close()
         except Exception as error:
-            assert task is not None
-            explain(error, address.name)
-            self.cleanup_failed(task, error)
-        finally:
-            self.notify_watchers(number)
+            self.exited(cell, None, error)
+        else:
+            self.exited(cell, None, None)
+
+    def limit_cleanup(self, cell: Cell) -> None:
+        """Start the clock on a task that has been cancelled."""
+        seconds = as_delay(cell.actor.stop_timeout)
+        error = TimeoutError(f"{cell.address.name} did not end within its stop_timeout of {seconds:g} s")
+        cell.stop_timer = self.set_timer(
+            cell.address, seconds, STOP_TIMEOUT, lambda: self.abandon(cell, error)
+        )
+
+    def abandon(self, cell: Cell, error: Exception) -> None:
+        """Cancel a task again, and count its actor as ended whatever the task does next."""
+        log_failure(f"gave up waiting for {cell.address.name} to end", error)
+        self.watches.note_error(cell.address.number, error)
+        cell.task.cancel()
+        self.end(cell)
+        self.finished(cell, None)
+
+    def exited(self, cell: Cell, result: object, error: BaseException | None) -> None:
+        """An actor's `run` has returned, raised or been stopped."""
+        if error is None:
+            if not cell.has_ended:
+                self.end(cell)
+                self.finished(cell, result)
+            return
+        explain(error, cell.address.name, cell.loop is not None)
+        is_handled = self.is_closed or cell.has_ended
+        if not is_handled:
+            is_handled = self.contain(cell, error)
+        elif isinstance(error, Exception):
+            moment = "as the system ended" if self.is_closed else "after its stop_timeout"
+            log_failure(f"{cell.address.name} failed {moment}", error)
+        if not cell.has_ended:
+            self.end(cell)
+        if isinstance(error, KeyboardInterrupt):
+            raise error
+        if not is_handled:
+            self.fail(error)
+
+    def contain(self, cell: Cell, error: BaseException) -> bool:
+        """Keep the error for the actor's watchers, and return True, if it need not end the system."""
+        if not isinstance(error, Exception) or cell.address is self.root:
+            return False
+        if not self.may_be_watched(cell.address) or not is_actors_own(error, self.observer):
+            return False
+        self.watches.note_error(cell.address.number, error)
+        return True
+
+    def end(self, cell: Cell) -> None:
+        """Forget an actor that runs no more, and tell all who depend on it."""
+        number, inbox = cell.address.number, cell.inbox
+        del self.cells[number]
+        cell.has_ended = True
+        if cell.task is not None:
+            cell.hand_to_loop()  # tasks that it started may outlive it
+            if not cell.has_begun:
+                cell.coroutine.close()
+            if cell.stop_timer is not None:
+                cell.stop_timer.cancel()
+        unread, unanswered = [], []
+        if inbox.unanswered is not None:
+            unread, unanswered = inbox.messages, list(inbox.unanswered.values())
+        inbox.close()
+        inbox.clear()
+        cell.actor = cell.inbox = cell.coroutine = cell.task = None  # they all refer to the cell
+        self.timers.remove_all(number, DELAYED_SEND)
+        if self.watches.watched:
+            for other in self.watches.pop_watched(number):
+                self.unwatched(other)
+        if not self.is_closed:
+            for other in cell.dependents:
+                self.stop(other)
+            self.report_end(number, unread, unanswered)
+
+    def report_end(self, number: int, unread: list[Message], askers: list[Address[Any]]) -> None:
+        for asker in askers:
+            self.refuse(number, asker)
+        for message in unread:
+            self.discard(number, message)
+        if number in self.rooms:
+            for sender in self.rooms.pop(number).senders():
+                self.refuse(number, sender)
+        self.notify_watchers(number)
+
+    def has_ended(self, number: int) -> bool:
+        """Whether an address here has had an actor, and has none now."""
+        return number not in self.cells and not self.directory.is_unused(number)
+
+    def check_thread(self, doing: str) -> None:
+        if PyThread_get_thread_ident() != self.thread:
+            raise RuntimeError(f"cannot {doing} from another thread. There, an actor can only send and reply")
+
+    def close(self) -> None:
+        """Stop every actor here. No message moves from now on, but tasks go on with their cleanup."""
+        if self.is_closed:
+            return
+        self.is_closed = True
+        self.watches.clear()
+        for cell in list(self.cells.values()):
+            if cell.loop is not None:
+                cell.hand_to_loop()
+                cell.inbox.is_closed = True
+                if cell.is_stopping:
+                    cell.inbox.close()
+            if not cell.has_ended:
+                Host.stop(self, cell.address)
+        self.early.clear()
+        self.rooms.clear()
+        self.urgent.clear()
+        self.runnable.clear()
+        for ask in list(self.asks.values()):
+            ask.fail("the system has ended")
+
+    # Messages.
 
     def send(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         if not isinstance(to, Location) or not is_among(type(message), cython.cast(Location, to).accepts):
             self.check(sender, to, message)
+        if PyThread_get_thread_ident() != self.thread:
+            self.send_from_thread(sender, to, message)
+            return
         if self.observer is not None:
             self.observer.sent(sender, to, message)
+        if self.is_closed:
+            return
         self.route(sender, to, message)
+        if self.has_requests:
+            self.note_answered(sender, to, message)
+
+    def send_as(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
+        """`send`, for Python code. A message from outside the system has its receiver as its sender."""
+        self.send(sender, to, message)
 
     def check(self, sender: Address[Any], to: object, message: object) -> None:
         """Only the asker knows what type of reply is due, so a reply is checked when it arrives."""
-        if not (
-            isinstance(to, Location) and to.number >= FIRST_REPLY_NUMBER and isinstance(message, Message)
-        ):
+        is_reply = isinstance(to, Location) and to.number >= FIRST_REPLY_NUMBER
+        if not (is_reply and isinstance(message, Message)):
             check_send(sender.name, to, message)
-
-    def worked(self, address: Address[Any], step: str, work: float) -> Awaitable[None]:
-        """Note a finished step. A transport may return `GIVE_WAY` to run other actors first."""
-        if self.observer is not None:
-            self.observer.worked(address, step, work)
-        return CARRY_ON
-
-    async def offload(self, function: Callable[[], Any]) -> Any:
-        """Run a long step. A transport may move it off the thread that runs the actors."""
-        return function()
-
-    def now(self) -> float:
-        seconds: float = monotonic()
-        return seconds
-
-    def set_timer(
-        self, owner: Address[Any], delay: float, purpose: str, action: Callable[[], object]
-    ) -> Timer:
-        """Act after a delay, unless the owner has ended by then."""
-        timer = Timer(self.timers, owner, self.now() + delay, purpose, action)
-        if owner.number in self.tasks:
-            self.timers.add(timer)
-            if timer.deadline < self.alarm_time:
-                self.set_alarm()
-        return timer
-
-    async def park(self, address: Address[Any], awaited: object) -> None:
-        """Keep an actor still until `rouse` is called."""
-        task = self.tasks.get(address.number)
-        if task is not None:
-            task.awaited = awaited
-        await GIVE_WAY
-        if task is not None and task.awaited is not None:  # so what has resumed it is a task of asyncio's
-            task.awaited = None
-            raise RuntimeError(TIME_LIMITS)
-
-    def rouse(self, address: Address[Any]) -> None:
-        task = self.tasks.get(address.number)
-        if task is not None:
-            task.awaited = None
-            self.ready(task)
-
-    def expect(self, asker: Address[Any], role: type[Any], question: Any) -> Address[Any]:
-        """Make the address at which a `PendingAsk` is answered."""
-        self.asked += 1
-        number = FIRST_REPLY_NUMBER + self.asked * self.span + self.index
-        self.asks[number] = question
-        return Address(asker.host, number, asker.name, role)
-
-    def add_watch(self, watcher: Address[Any], address: Address[Any]) -> None:
-        """A transport extends this for addresses on other hosts."""
-        if watcher.number in self.tasks:
-            self.watches.add(watcher, address)
-            if address.number in self.ended:
-                self.notify_watchers(address.number)
-
-    # What a transport calls or overrides.
-
-    def inject(self, to: Address[Any], message: Message) -> None:
-        """Send a message from outside the system."""
-        self.send(to, to, message)
-
-    def set_alarm(self) -> None:
-        """A timer is due before `alarm_time`. This matters to a transport that sleeps."""
-
-    def release(self, task: Task) -> None:
-        """Let an actor go on that the transport has kept waiting."""
-        self.ready(task)
 
     def route(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         """Move a message towards its mailbox."""
@@ -225,92 +300,116 @@ class Host:
         self.deliver(location.number, message)
 
     def deliver(self, number: int, message: Message) -> None:
-        """Put a message in a mailbox here. Messages to an actor that has ended are dropped."""
-        task: Task | None = self.tasks.get(number)
-        if task is None:
-            if number >= FIRST_REPLY_NUMBER:
-                self.answer(number, message)
-            elif number not in self.ended:
-                self.early.setdefault(number, []).append(message)
-            return
-        if task.inbox.put(message):
-            self.ready(task)
+        """Put a message in a mailbox here."""
+        cell = self.cells.get(number)
+        if cell is not None:
+            cython.cast(Inbox, cell.inbox).put(message)
+        elif number >= FIRST_REPLY_NUMBER:
+            self.answer(number, message)
+        elif self.directory.is_unused(number):
+            self.early.setdefault(number, []).append(message)
+        else:
+            self.discard(number, message)
+
+    def discard(self, number: int, message: Message) -> None:
+        """Discard a message for an actor that has ended."""
+        if isinstance(message, (Request, WantRoom)) and message.reply_to is not None:
+            self.refuse(number, message.reply_to)
+
+    # Requests. An actor's host remembers those that it has taken, until it replies or passes them on.
+
+    def expect(self, asker: Address[Any], role: type[Any], ask: Any) -> Address[Any]:
+        """Make the address at which a `PendingAsk` is answered."""
+        self.asked += 1
+        number = FIRST_REPLY_NUMBER + self.asked * self.span + self.index
+        self.asks[number] = ask
+        return Address(asker.host, number, asker.name, role)
 
     def answer(self, number: int, reply: Message) -> None:
-        question = self.asks.get(number)
-        if question is not None:
+        ask = self.asks.get(number)
+        if ask is not None:
             if self.observer is not None:
-                self.observer.received(question.address, reply)
-            question.answer(reply)
+                self.observer.received(ask.address, reply)
+            ask.answer(reply)
 
-    def ready(self, task: Task) -> None:
-        """Queue an actor that can go on."""
-        if task.urgent:
-            self.urgent.append(task)
-        else:
-            self.runnable.append(task)
+    def note_taken(self, cell: Cell, message: Message) -> None:
+        inbox = cython.cast(Inbox, cell.inbox)
+        if inbox.unanswered is not None and isinstance(message, Request):
+            asker = message.reply_to
+            if isinstance(asker, Location) and asker.number >= FIRST_REPLY_NUMBER:
+                inbox.unanswered[asker.number] = asker
+                if len(inbox.unanswered) > MAX_UNANSWERED:  # most likely it ignores some, and they timed out
+                    inbox.unanswered = dict(list(inbox.unanswered.items())[MAX_UNANSWERED // 2 :])
+        if cell.address.number in self.rooms:
+            self.grant_room(cell)
 
-    def run_for(self, seconds: float) -> bool:
-        """Resume queued actors, urgent ones first, until time is up. Returns whether any are left."""
-        deadline, untimed = monotonic() + seconds, 0
-        while self.urgent or self.runnable:
-            untimed = untimed + 1 if self.urgent else UNTIMED
-            self.resume_next()
-            if untimed >= UNTIMED:
-                untimed = 0
-                if monotonic() >= deadline:
-                    break
-        return bool(self.urgent or self.runnable)
+    def note_answered(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
+        cell = self.cells.get(sender.number)
+        unanswered = None if cell is None else cython.cast(Inbox, cell.inbox).unanswered
+        if unanswered:
+            unanswered.pop(to.number, None)
+        if unanswered and isinstance(message, Request) and isinstance(message.reply_to, Location):
+            unanswered.pop(message.reply_to.number, None)
 
-    def resume_next(self) -> None:
-        queue = self.urgent if self.urgent else self.runnable
-        task = queue[0]
-        del queue[0]
-        self.resume(task)
-
-    def resume(self, task: Task) -> None:
-        """Run one actor until it next waits. An exception that no watcher takes propagates."""
-        if task.ended:
+    def refuse(self, number: int, asker: Address[Any]) -> None:
+        """Tell an asker that an actor here has ended, unless it is known not to be waiting for that one."""
+        if not isinstance(asker, Location) or asker.number < FIRST_REPLY_NUMBER:
             return
-        if self.observer is not None:
-            self.observer.resumed(task.address)
-        returned = cython.declare(cython.bint, False)
-        try:
-            result = advance(task.coroutine, cython.address(returned))
-        except BaseException as error:
-            explain(error, task.address.name)
-            is_contained = self.contain(task, error)
-            self.stop(task.address)
-            if is_contained:
-                return
-            raise
-        if returned or task.is_stopping:
-            self.stop(task.address)
-            self.finished(task, result if returned else None)
-        elif result is not None:
-            self.blocked(task, result)
-        elif not task.inbox.waiting and task.awaited is None:
-            self.gave_way(task)
+        ask = self.asks.get(asker.number)
+        if not self.is_local(asker) or (ask is not None and ask.to.number == number):
+            self.signal(number, asker, NoReply(number))
 
-    def contain(self, task: Task, error: BaseException) -> bool:
-        """Keep the error for the actor's watchers, and return True, if it need not end the system."""
-        if not isinstance(error, Exception) or task.address is self.root:
-            return False
-        if not self.may_be_watched(task.address) or not is_actors_own(error, self.observer):
-            return False
-        self.watches.note_error(task.address.number, error)
-        return True
+    # Signals, and room in mailboxes.
 
-    def cleanup_failed(self, task: Task, error: Exception) -> None:
-        """An actor has raised on being stopped. That is its own failure, and not its stopper's."""
+    def signal(self, sender: int, to: Address[Any], signal: Message) -> None:
+        """Send a signal for the actor with this number. A transport overrides this for other hosts."""
+        self.on_signal(to.number, signal)
+
+    def on_signal(self, number: int, signal: Message) -> None:
         if self.is_closed:
-            log_cleanup(task.address.name, error)
-        elif not self.contain(task, error):
-            self.fail(error)
+            return
+        if isinstance(signal, WantRoom):
+            if self.has_ended(number):
+                return self.discard(number, signal)
+            if number not in self.rooms:
+                self.rooms[number] = RoomQueue()
+            self.rooms[number].add(signal.reply_to)
+            if number in self.cells:
+                self.grant_room(self.cells[number])
+        elif isinstance(signal, ReleaseRoom):
+            self.release_room(number, signal.reply_to)
+        elif (ask := self.asks.get(number)) is not None:
+            if not isinstance(signal, NoReply):
+                ask.answer(signal)
+            elif signal.target == ask.to.number:  # another actor, to which it passed the request, may fail
+                ask.fail("it has ended")
 
-    def fail(self, error: BaseException) -> None:
-        """End the system. A transport overrides this, so that no actor can catch the error."""
-        raise error
+    def has_room(self, sender: Address[Any], to: Address[Any]) -> bool:
+        """Whether a message can be sent at once, with no need to ask for a place."""
+        cell = self.cells.get(to.number)
+        return cell is not None and to.number not in self.rooms and not self.is_closed and free_in(cell) > 0
+
+    def grant_room(self, cell: Cell) -> None:
+        number = cell.address.number
+        for sender in self.rooms[number].grant(free_in(cell)):
+            self.signal(number, sender, HasRoom())
+
+    def release_room(self, number: int, sender: Address[Any]) -> None:
+        if number in self.rooms:
+            self.rooms[number].release(sender)
+            if not self.rooms[number]:
+                del self.rooms[number]
+            elif number in self.cells:
+                self.grant_room(self.cells[number])
+
+    # Watches.
+
+    def add_watch(self, watcher: Address[Any], address: Address[Any]) -> None:
+        """A transport extends this for addresses on other hosts."""
+        if watcher.number in self.cells and not self.is_closed:
+            self.watches.add(watcher, address)
+            if self.is_local(address) and self.has_ended(address.number):
+                self.notify_watchers(address.number)
 
     def may_be_watched(self, address: Address[Any]) -> bool:
         return address.number in self.watches.watchers
@@ -318,7 +417,10 @@ class Host:
     def notify_watchers(self, number: int) -> None:
         """An actor here has ended."""
         if number in self.watches.watchers:
-            self.tell_watchers(number, self.watches.errors.get(number))
+            self.tell_watchers(number, self.error_of(number))
+
+    def error_of(self, number: int) -> Exception | None:
+        return self.watches.error_of(number)
 
     def tell_watchers(self, number: int, error: Exception | None) -> None:
         for watcher, address in self.watches.pop_watchers(number):
@@ -327,26 +429,108 @@ class Host:
     def unwatched(self, address: Address[Any]) -> None:
         """The last actor here that watched this one has ended."""
 
-    def gave_way(self, task: Task) -> None:
-        """The actor paused between steps. It goes on as soon as the urgent ones are served."""
-        self.runnable.insert(0, task)
+    # Running.
 
-    def blocked(self, task: Task, awaited: object) -> None:
-        """The actor awaited something other than its mailbox or its host."""
-        raise TypeError(f"{task.address.name} awaited {awaited!r}, which this transport cannot wait for")
+    def run_for(self, seconds: float) -> bool:
+        """Resume queued actors, urgent ones first, until time is up. Returns whether any are left."""
+        self.deadline, self.needs_loop, untimed = monotonic() + seconds, False, 0
+        while (self.urgent or self.runnable) and not self.needs_loop:
+            untimed = untimed + 1 if self.urgent else UNTIMED
+            self.resume_next()
+            if untimed >= UNTIMED or self.deadline == 0:
+                untimed = 0
+                if monotonic() >= self.deadline:
+                    break
+        return bool(self.urgent or self.runnable)
 
-    def finished(self, task: Task, result: object) -> None:
-        """The actor's `run` returned, or it stopped itself."""
+    def resume_next(self) -> None:
+        queue = self.urgent if self.urgent else self.runnable
+        cell = queue[0]
+        del queue[0]
+        self.resume(cell)
 
-    def close(self) -> None:
-        """End every actor here."""
-        self.is_closed = True
-        self.watches.clear()
-        for task in list(self.tasks.values()):
-            Host.stop(self, task.address)
-        self.early.clear()
-        self.urgent.clear()
-        self.runnable.clear()
+    def resume(self, cell: Cell) -> None:
+        """Give one actor a turn, which lasts until it next waits."""
+        if cell.has_ended:
+            return
+        if cell.loop is not None:
+            cell.run_woken()
+            return
+        if self.observer is not None:
+            self.observer.resumed(cell.address)
+        returned = cython.declare(cython.bint, False)
+        coroutine = cell.coroutine
+        try:
+            result = advance(coroutine, cython.address(returned))
+        except BaseException as error:
+            self.exited(cell, None, error)
+            return
+        if returned:
+            self.exited(cell, result, None)
+        elif cell.is_stopping:
+            self.close_coroutine(cell)
+        elif result is None:
+            self.requeue(cell, FRONT)
+        elif result is not cell:
+            self.fail(TypeError(f"{cell.address.name} awaited {result!r}, but {MAILBOX_ONLY}"))
+
+    def release(self, cell: Cell) -> None:
+        """Queue an actor again that the transport has taken out of the queue."""
+        self.ready(cell)
+
+    def worked(self, address: Address[Any], step: str, work: float) -> Awaitable[None]:
+        """Note a finished step. A transport may return `GIVE_WAY` to run other actors first."""
+        if self.observer is not None:
+            self.observer.worked(address, step, work)
+        return CARRY_ON
+
+    # What else a transport may override.
+
+    def is_local(self, address: Address[Any]) -> bool:
+        return True
+
+    def why_unreachable(self, address: Address[Any]) -> str | None:
+        """Why no answer can come from an address, if that is already known here."""
+        return "the system has ended" if self.is_closed else None
+
+    def loop_for(self, cell: Cell) -> Any:
+        """The event loop for an actor's task. With None, the actor is run as if it were `mailbox_only`."""
+        return None
+
+    def start_task(self, cell: Cell) -> None:
+        raise NotImplementedError
+
+    def task_cancelled(self, cell: Cell) -> None:
+        """An actor's task has been cancelled. Its cleanup should run before any other actor does."""
+        raise NotImplementedError
+
+    def send_from_thread(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
+        raise RuntimeError(f"{sender.name} sent from another thread, which this transport does not allow")
+
+    async def offload(self, cell: Cell, function: Callable[[], Any]) -> Any:
+        """Run a long step. A transport may move it off the thread that runs the actors."""
+        return function()
+
+    def new_random(self, address: Address[Any]) -> Random:
+        from random import Random
+
+        return Random()
+
+    def replace_lost_hosts(self) -> None:
+        """From now on a lost host is to be replaced by another with the same number, if one can be had."""
+
+    def finished(self, cell: Cell, result: object) -> None:
+        """An actor has returned, or has been stopped."""
+
+    def fail(self, error: BaseException) -> None:
+        """End the system. A transport overrides this, so that no actor can catch the error."""
+        raise error
+
+
+def free_in(cell: Cell) -> float:
+    """How many more messages an actor's mailbox may take from `put`."""
+    capacity = cell.actor.mailbox_capacity
+    return inf if capacity is None else float(capacity - len(cell.inbox))
 
 
 class OpenHost(Host):
@@ -364,8 +548,8 @@ class OpenHost(Host):
     def deliver(self, number: int, message: Message) -> None:
         Host.deliver(self, number, message)
 
-    def ready(self, task: Task) -> None:
-        Host.ready(self, task)
+    def ready(self, cell: Cell) -> None:
+        Scheduler.ready(self, cell)
 
-    def resume(self, task: Task) -> None:
-        Host.resume(self, task)
+    def resume(self, cell: Cell) -> None:
+        Host.resume(self, cell)

@@ -1,26 +1,67 @@
 cimport cython
 
+from asynplex.actors.runtime.scheduler cimport Cell, Wait
+from asynplex.actors.runtime.timers cimport Timer
+
 
 cdef bint is_among(object kind, tuple kinds) except -1
 
 
+cdef class Selector:
+    cdef object kind, timeout
+    cdef tuple other_kinds
+    cdef readonly object where
+    cdef readonly Py_ssize_t batch
+    cdef Timer timer
+
+    @cython.locals(matches=bint)
+    cdef inline bint wants(self, object message) except -1
+    cdef inline int cancel_timer(self) except -1
+
+
 @cython.final
+cdef class Receiver(Selector):
+    cdef Wait wait
+    cdef bint has_timed_out
+
+
 cdef class Inbox:
-    cdef object host, timeout, timer
-    cdef readonly object address, observer, where
+    cdef Cell cell
+    cdef readonly object address, observer
     cdef readonly tuple accepts
     cdef list queue
-    cdef object kind
-    cdef tuple other_kinds
-    cdef readonly bint waiting
-    cdef object in_hand
-    cdef readonly Py_ssize_t batch
+    cdef Py_ssize_t head
+    cdef Selector polled
+    cdef public dict unanswered
+    cdef public object on_take
 
     cdef int check(self, object kind) except -1
-    cdef bint look(self) except -1
-    cdef bint put(self, object message) except -1
-    @cython.locals(matches=bint)
-    cdef bint wants(self, object message) except -1
-    cdef object take(self)
-    cdef object complaint(self)
+    cdef int select(self, Selector selector, kind, tuple others, where, Py_ssize_t batch, timeout) except -1
+    cdef inline Py_ssize_t size(self) noexcept
+    cdef Py_ssize_t find(self, Selector selector) except -2
+    cdef object take(self, Selector selector)
+    cdef int note_taken(self, object message) except -1
+    cdef object timeout_error(self, Selector selector)
+    cdef int put(self, object message) except -1
     cpdef object poll(self, object kind, object where=*)
+
+
+cdef class DirectInbox(Inbox):
+    cdef Selector selector
+    cdef bint is_waiting
+    cdef object in_hand
+
+    cdef bint look(self) except -1
+    cdef int put(self, object message) except -1
+
+
+cdef class TaskInbox(Inbox):
+    cdef list receivers
+    cdef public bint is_closed
+
+    @cython.locals(receiver=Receiver)
+    cdef int put(self, object message) except -1
+    @cython.locals(receiver=Receiver)
+    cdef int wake_next(self) except -1
+    @cython.locals(wait=Wait)
+    cdef int wake(self, Receiver receiver) except -1

@@ -1,11 +1,10 @@
-"""All that the runtime does through the internals of CPython and asyncio, each with what it is worth.
+"""All that the runtime does through the internals of CPython, each with what it is worth.
 
 Anything else in the runtime uses only the language and its documented C interface.
 """
 
 from __future__ import annotations
 
-import sys
 from dataclasses import replace
 from typing import Any
 
@@ -65,26 +64,3 @@ def with_reply_to(request: Any, reply_to: object) -> Any:
         value = getattr(request, slot.__name__)
         set_slot(copy, slot, address_of(value))
     return copy
-
-
-def acknowledge(future: Any) -> None:
-    """Do what an asyncio task does with a future that its coroutine has yielded.
-
-    Worth no time, but until then anyone else who awaits that future gets a RuntimeError. Handing the future
-    to a real task would leave that gap open for a turn of the loop.
-    """
-    future._asyncio_future_blocking = False
-
-
-def call_outside_task(loop: Any, task: Any, action: Any) -> None:
-    """Call a function from the running task as the loop would call it, with no task current.
-
-    It lets a caller's `ask` run the actors at once, and not two passes of the loop later, which would take
-    thrice as long. asyncio documents these two functions, for those who write tasks of their own.
-    """
-    tasks = sys.modules["asyncio.tasks"]
-    tasks._leave_task(loop, task)
-    try:
-        action()
-    finally:
-        tasks._enter_task(loop, task)

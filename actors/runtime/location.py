@@ -4,6 +4,8 @@ from typing import Any
 
 
 class Location:
+    """The fields of an address, stored so that compiled code reads them directly."""
+
     def __init__(self, host: int, number: int, name: str, role: type[Any]) -> None:
         self.host = host
         self.number = number  # unique within one run of an actor system

@@ -31,6 +31,15 @@ def annotated_in(body: dict[str, Any]) -> tuple[str, ...]:
     return tuple(body.get("__annotations__", ()))
 
 
+def annotated_by(kind: type) -> tuple[str, ...]:
+    """The names that a class annotates. Their types need not be defined yet."""
+    if sys.version_info >= (3, 14):
+        import annotationlib
+
+        return tuple(annotationlib.get_annotations(kind, format=annotationlib.Format.FORWARDREF))
+    return tuple(vars(kind).get("__annotations__", ()))
+
+
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 class MessageType(type):
     """Makes each message class a frozen dataclass with slots, and records its labels."""
@@ -135,7 +144,7 @@ class HostLost(Message):
 
 
 class Ended(Message):
-    """An actor that you `watch` is no more. `error` is None if it returned or was stopped."""
+    """Tells a watcher that an actor has ended. `error` is None if it returned or was stopped."""
 
     address: Address[Any]
     error: Exception | None

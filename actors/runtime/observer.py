@@ -7,7 +7,7 @@ from asynplex.actors.runtime.message import Message
 
 
 class Observer:
-    """Override what you want to see. An exception raised here ends the run."""
+    """Is told of each event in a run. Override what you need. An exception raised here ends the run."""
 
     def spawned(self, actor: Any) -> None:
         """The `Actor` has its address and mailbox, and has not yet run."""

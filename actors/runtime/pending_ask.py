@@ -1,10 +1,15 @@
-"""One request on its way, and the wait for its reply."""
+"""The wait for the reply to one request."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import cython
+
+from asynplex.actors.runtime.errors import ActorEnded
 from asynplex.actors.runtime.request import replies_to
+from asynplex.actors.runtime.scheduler import Cell, Wait
+from asynplex.actors.runtime.signals import HasRoom
 from asynplex.actors.runtime.timers import TIMEOUT, Timer, as_delay
 
 if TYPE_CHECKING:
@@ -14,9 +19,14 @@ if TYPE_CHECKING:
     from asynplex.actors.runtime.host import Host
     from asynplex.actors.runtime.message import Message
 
+ROOM = object()  # stands for the request of a `put`, whose reply is room in the mailbox
+
 
 class PendingAsk:
-    """Send `request`, which says where to reply, and `withdraw` the question however the wait ends."""
+    """An `ask` or a `put` that has yet to be answered at `address`.
+
+    Its owner sends `request`, which says where to reply, and must `withdraw` it however the wait ends.
+    """
 
     def __init__(
         self,
@@ -28,24 +38,36 @@ class PendingAsk:
         timeout: float | None,
     ) -> None:
         kind: type = type(request)
-        self.replies = replies_to(kind)
+        self.replies: tuple[type, ...] = (HasRoom,) if request is ROOM else replies_to(kind)
         self.host, self.asker, self.to = host, asker, to
         self.timeout = None if timeout is None else as_delay(timeout)
         self.is_settled = False
-        self.on_settled: Callable[[Address[Any]], object] | None = None
+        self.on_settled: Callable[[], object] | None = None
         self.reply: Any = None
         self.error: Exception | None = None
         self.timer: Timer | None = None
         self.address = host.expect(asker, role, self)
-        self.request: Any = request.addressed(self.address)
+        self.request: Any = request if request is ROOM else request.addressed(self.address)
 
     def __str__(self) -> str:
+        if self.request is ROOM:
+            return f"room in {self.to.name}'s mailbox"
         return f"{self.to.name}'s reply to {type(self.request).__name__}"
 
-    def wait(self, on_settled: Callable[[Address[Any]], object]) -> None:
-        """Start the clock. The function is given the asker's address once there is an outcome."""
+    def wait_in(self, cell: Cell) -> Wait:
+        """What an actor awaits. It pauses even if the outcome is known, so a retry loop starves nobody."""
+        wait = Wait(cell, self)
+        self.start(cython.cast(object, wait).wake)
+        return wait
+
+    def start(self, on_settled: Callable[[], object]) -> None:
+        """Start the clock. The function is called when there is an outcome, which may be at once."""
         self.on_settled = on_settled
-        if self.timeout is not None:
+        if self.is_settled:
+            self.settle()
+        elif (cause := self.host.why_unreachable(self.to)) is not None:
+            self.fail(cause)
+        elif self.timeout is not None:
             self.timer = self.host.set_timer(self.asker, self.timeout, TIMEOUT, self.expire)
 
     def answer(self, reply: Message) -> None:
@@ -60,15 +82,21 @@ class PendingAsk:
         self.error = TimeoutError(f"{self} did not come within {self.timeout:g} s")
         self.settle()
 
+    def fail(self, cause: str) -> None:
+        self.error = ActorEnded(f"{self} will never come: {cause}")
+        self.settle()
+
     def settle(self) -> None:
         self.is_settled = True
+        on_settled = self.on_settled
         self.withdraw()
-        if self.on_settled is not None:
-            self.on_settled(self.asker)
+        if on_settled is not None:
+            on_settled()
 
     def withdraw(self) -> None:
         """From now on a reply is dropped."""
         self.host.asks.pop(self.address.number, None)
+        self.on_settled = None
         if self.timer is not None:
             self.timer.cancel()
 

@@ -1,10 +1,10 @@
-"""Request and reply. A reply goes to an address made for that one question, and so passes no mailbox."""
+"""Request and reply. A reply goes to an address made for that one request, and so passes no mailbox."""
 
 from __future__ import annotations
 
 from dataclasses import field
 from functools import cache
-from typing import Generic, Protocol, Self, TypeVar, get_args, get_origin
+from typing import Any, Generic, Protocol, Self, TypeVar, get_args, get_origin
 
 from asynplex.actors.runtime.address import Address
 from asynplex.actors.runtime.internals import with_reply_to
@@ -26,7 +26,7 @@ class Request(Message, Generic[R], extensible=True):
 
 
 class Asking(Protocol[M_co, R_co]):
-    """To a type checker, what is both an M and a `Request[R]`."""
+    """The type of a message that is both an M and a `Request[R]`, which Python cannot write directly."""
 
     def addressed(self, reply_to: Address[R_co]) -> M_co: ...
 
@@ -43,3 +43,12 @@ def replies_to(kind: type) -> tuple[type, ...]:
     raise TypeError(
         f"to be asked, {kind.__name__} must extend Request[Reply], where Reply is a message class"
     )
+
+
+def accepts_requests(role: Any) -> bool:
+    return has_requests(frozenset(role.accepts))
+
+
+@cache
+def has_requests(kinds: frozenset[type]) -> bool:
+    return any(issubclass(kind, Request) for kind in kinds)

@@ -25,7 +25,7 @@ cdef class Timers:
     @cython.locals(siblings=set, other=Timer)
     cdef remove(self, Timer timer)
     @cython.locals(timer=Timer)
-    cdef remove_all(self, number)
+    cpdef remove_all(self, number, purpose=*)
     @cython.locals(timer=Timer)
     cpdef Timer first(self)
     cpdef fire(self, Timer timer)

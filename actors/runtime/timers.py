@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 # What a timer is for, in the words of a printed schedule.
 TIMEOUT, WAKING, DELAYED_SEND = "times out", "wakes", "sends what it had delayed"
+STOP_TIMEOUT = "runs out of time to stop"
 
 SLACK = 64  # cancelled timers that the heap may hold beyond as many as are pending
 
@@ -28,7 +29,7 @@ def as_delay(seconds: float) -> float:
 
 
 class Timer:
-    """What `send_after` returns."""
+    """An action that a host takes at a deadline, unless it is cancelled. `send_after` returns one."""
 
     def __init__(
         self, timers: Timers, owner: Address[Any], deadline: float, purpose: str, action: Callable[[], object]
@@ -49,7 +50,7 @@ class Timer:
 
 
 class Timers:
-    """Timers with equal deadlines fire in the order in which they were set."""
+    """A host's pending timers, in a heap. Those with equal deadlines fire in the order of setting."""
 
     def __init__(self) -> None:
         self.heap: list[tuple[float, int, Timer]] = []
@@ -68,6 +69,8 @@ class Timers:
     def remove(self, timer: Timer) -> None:
         siblings = self.pending[timer.owner.number]
         siblings.remove(timer)
+        if not siblings:
+            del self.pending[timer.owner.number]
         timer.is_pending, timer.action = False, None  # the heap may keep the timer, but not its message
         self.removed += 1
         if len(self.heap) > 2 * (self.added - self.removed) + SLACK:
@@ -78,11 +81,12 @@ class Timers:
                     self.heap.append(entry)
             heapify(self.heap)
 
-    def remove_all(self, number: int) -> None:
+    def remove_all(self, number: int, purpose: str | None = None) -> None:
+        """Cancel an actor's timers, or those with one purpose."""
         if number in self.pending:
             for timer in list(self.pending[number]):
-                self.remove(timer)
-            del self.pending[number]
+                if purpose is None or timer.purpose == purpose:
+                    self.remove(timer)
 
     def first(self) -> Timer | None:
         while self.heap:

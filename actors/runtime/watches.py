@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections import deque
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from asynplex.actors.runtime.address import Address
 
 KEPT_ERRORS = 100  # for a watcher that comes late. Each keeps its actor's memory, through its traceback
+KEPT_FAILURES = 10_000  # of which only the fact is kept, beyond the latest errors
 
 
 class Watches:
-    """Each watch is in both tables, and neither holds an empty entry. All keys are actors' numbers."""
+    """The watches of one host's actors, and its recent failures. All keys are actors' numbers.
+
+    Each watch is in both tables, and neither holds an empty entry.
+    """
 
     def __init__(self) -> None:
         self.watchers: dict[int, dict[int, Address[Any]]] = {}
         self.watched: dict[int, dict[int, Address[Any]]] = {}
         self.used = False
         self.errors: dict[int, Exception] = {}
-        self.recent: deque[int] = deque()
-        self.forgotten = RuntimeError("it failed, too long ago for its error to have been kept")
+        self.older_failures: dict[int, None] = {}
 
     def add(self, watcher: Address[Any], address: Address[Any]) -> None:
         self.used = True
@@ -45,12 +47,23 @@ class Watches:
 
     def note_error(self, number: int, error: Exception) -> None:
         self.errors[number] = error
-        self.recent.append(number)
-        if len(self.recent) > KEPT_ERRORS:
-            self.errors[self.recent.popleft()] = self.forgotten
+        if len(self.errors) > KEPT_ERRORS:
+            del self.errors[oldest := next(iter(self.errors))]
+            self.older_failures[oldest] = None
+            if len(self.older_failures) > KEPT_FAILURES:
+                del self.older_failures[next(iter(self.older_failures))]
+
+    def error_of(self, number: int) -> Exception | None:
+        if number in self.older_failures:
+            return RuntimeError("it failed, too long ago for its error to have been kept")
+        return self.errors.get(number)
+
+    def forget_error(self, number: int) -> None:
+        self.errors.pop(number, None)
+        self.older_failures.pop(number, None)
 
     def clear(self) -> None:
-        for table in self.watchers, self.watched, self.errors, self.recent:
+        for table in self.watchers, self.watched, self.errors, self.older_failures:
             table.clear()
 
 

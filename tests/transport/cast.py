@@ -346,12 +346,12 @@ async def restarts(actor):
 
 async def hears_of_a_failed_cleanup(actor):
     for place in actor.spawn, actor.start:
-        for waits, words in (False, "no luck"), (True, "may send, but not `await`"):
+        for waits in False, True:
             actor.watch(child := place(Clumsy(actor.address, waits)))
             await actor.mailbox.receive()
             actor.stop(child)
             assert await actor.mailbox.receive() == Number(0, 1)
-            assert words in str((await actor.mailbox.receive()).error)
+            assert "no luck" in str((await actor.mailbox.receive()).error)
 
 
 async def hears_a_quitter_out(actor):
@@ -364,11 +364,6 @@ async def hears_a_quitter_out(actor):
 async def neglects_a_child(actor):
     actor.start(Raiser("plain"))
     await actor.mailbox.receive()
-
-
-async def uses_asyncio_timeout(actor):
-    async with asyncio.timeout(3600):
-        await actor.mailbox.receive()
 
 
 class Watcher(Actor[Number | Ended]):
@@ -385,7 +380,7 @@ class Watcher(Actor[Number | Ended]):
 
 
 class Clumsy(Actor[Number]):
-    """Says that it has started. When it is stopped, its cleanup says goodbye and then raises or waits."""
+    """Says that it has started. When it is stopped, its cleanup says goodbye and then raises."""
 
     to: Address[Number]
     waits: bool = False

@@ -317,11 +317,6 @@ def test_a_root_that_stops_itself_gives_no_result(play):
     assert play(life) is None
 
 
-def test_asyncio_timeout_in_an_actor_names_the_remedy(play):
-    with pytest.raises(RuntimeError, match=r"receive\(\.\.\., timeout=\)"):
-        play(errand("uses_asyncio_timeout"))
-
-
 def test_any_actor_may_be_the_watcher(play):
     async def life(root):
         squarer = root.start(cast.Squarer(), 0)

@@ -1,8 +1,8 @@
 """Host 0: it runs the root actor in the caller's loop, and decides which workers are still in the session."""
 
 import asyncio
-from collections.abc import AsyncIterator, Mapping
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from asynplex.actors.runtime import Actor, HostLost, Message, Shared
@@ -10,25 +10,52 @@ from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.observers import traces_in
 from asynplex.transport.errors import TransportError, WireError
 from asynplex.transport.remote import failures
-from asynplex.transport.remote.control import Failed, Finish, Lost, Open, Traced
+from asynplex.transport.remote.control import (
+    Failed,
+    Finish,
+    Finishing,
+    Linked,
+    Lost,
+    Open,
+    Replaced,
+    Traced,
+    WantReplacements,
+)
 from asynplex.transport.remote.host import LinkedHost
 from asynplex.transport.remote.link import Link
 from asynplex.transport.remote.upkeep import Forget
 from asynplex.transport.wire.registry import LoadedRegistry
 
+ANSWER_SECONDS = (
+    0.5  # for a worker to answer `Finish`. One that takes longer is in a step that it cannot leave
+)
+
 
 class CallerHost(LinkedHost):
+    """The host in the caller's process, which opens and ends the session."""
+
     def __init__(self, workers: int, placement: Mapping[str, int], observer: Observer | None) -> None:
         self.traces = list(traces_in(observer))
         self.terms = Open(0, workers + 1, tuple(placement.items()), bool(self.traces))
         super().__init__(self.terms, LoadedRegistry(), observer)
         self.offsets: dict[int, float] = {}  # our clock less each worker's, where they differ
-        self.all_detached = asyncio.Event()
+        self.changed = asyncio.Event()  # set when a link ends or a worker answers
+        self.finishing: set[int] = set()  # the workers that have answered `Finish`
+        self.generations: dict[int, int] = {}  # the attempts to replace each host
+        self.linked: dict[
+            int, set[int]
+        ] = {}  # for each replacement under way, the workers that have its link
+        self.wants_replacements = False
+        self.on_vacancy: Callable[[], object] | None = (
+            None  # the pool's, called when a host is to be replaced
+        )
         self.early_losses: list[HostLost] = []
         self.cut_off: dict[int, str] = {}  # hosts that were reported lost before we had a link to them
 
     def terms_for(self, index: int) -> Open:
-        return Open(index, self.span, self.terms.placement, self.terms.tracing)
+        return Open(
+            index, self.span, self.terms.placement, self.terms.tracing, self.generations.get(index, 0)
+        )
 
     async def run(self, root: Actor[Any]) -> Any:
         for news in self.early_losses:
@@ -37,23 +64,39 @@ class CallerHost(LinkedHost):
 
     @asynccontextmanager
     async def serving(self) -> AsyncIterator[None]:
-        """End the session on leaving. Unless it was cancelled, wait for the workers' traces first."""
-        try:
-            try:
-                yield
-            except Exception:
-                await self.gather_traces()
-                raise
-            await self.gather_traces()
-        finally:
-            self.disconnect()
+        """End the session on leaving, and wait for the actors' cleanup on every host.
 
-    async def gather_traces(self) -> None:
+        Unless it was cancelled, wait for the workers' traces too.
+        """
+        wants_traces = bool(self.traces)
+        try:
+            yield
+        except BaseException as error:
+            wants_traces &= isinstance(error, Exception)
+            raise
+        finally:
+            try:
+                await self.finish_session(wants_traces)
+            finally:
+                self.disconnect()
+
+    async def finish_session(self, wants_traces: bool) -> None:
         self.close()
-        if self.traces and self.links:
+        waits_for_workers = wants_traces or self.has_placed_tasks
+        if waits_for_workers:
             for host in list(self.links):
                 self.tell(host, Finish())
-            await self.all_detached.wait()
+        await self.shut_down()
+        if waits_for_workers:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(None if wants_traces else ANSWER_SECONDS):
+                    await self.until(lambda: self.finishing >= self.links.keys())
+            await self.until(lambda: self.finishing.isdisjoint(self.links))
+
+    async def until(self, condition: Callable[[], bool]) -> None:
+        while not condition():
+            self.changed.clear()
+            await self.changed.wait()
 
     def forget(self, shared: Shared[Any]) -> None:
         """Let every host free a value that only this one has sent. No actor that has it may send it on."""
@@ -71,8 +114,7 @@ class CallerHost(LinkedHost):
 
     def detach(self, peer: int) -> None:
         super().detach(peer)
-        if not self.links:
-            self.all_detached.set()
+        self.changed.set()
 
     def fail(self, error: BaseException) -> None:
         super().fail(error)
@@ -91,6 +133,14 @@ class CallerHost(LinkedHost):
                     self.cut_off[message.host] = cause
         elif isinstance(message, Traced):
             self.merge(link, message)
+        elif isinstance(message, Finishing):
+            self.finishing.add(link.peer)
+            self.changed.set()
+        elif isinstance(message, Linked):
+            self.linked.get(message.host, set()).add(link.peer)
+            self.changed.set()
+        elif isinstance(message, WantReplacements):
+            self.replace_lost_hosts()
         else:
             super().control(link, message)
 
@@ -111,12 +161,15 @@ class CallerHost(LinkedHost):
 
     def evict(self, host: int, cause: str) -> None:
         """Put a worker out of this session, whatever becomes of it."""
-        news = HostLost(host, f"{self.links[host].name}: {cause}")
+        news, was_admitted = HostLost(host, f"{self.links[host].name}: {cause}"), host in self.hosts
         self.drop(host, news.cause)
         if self.halted:
             return
-        for other in self.hosts:
+        for other in list(self.links):
             self.tell(other, Lost(host, cause))
+        self.report_vacancies()
+        if not was_admitted:
+            return
         if self.root is None:
             self.early_losses.append(news)
         else:
@@ -127,6 +180,48 @@ class CallerHost(LinkedHost):
             self.post(news)
         elif not self.is_supervised:  # if it is, the loss ends it only if it took an unwatched actor
             self.fail(TransportError(f"lost {news.cause}"))
+
+    # Replacing lost hosts.
+
+    def replace_lost_hosts(self) -> None:
+        self.wants_replacements = True
+        self.report_vacancies()
+
+    def vacancies(self) -> list[int]:
+        """The hosts that are lost, and that the session wants replaced."""
+        if self.halted or not self.wants_replacements:
+            return []
+        return [host for host in range(1, self.span) if host not in self.hosts]
+
+    def report_vacancies(self) -> None:
+        if self.on_vacancy is not None and self.vacancies():
+            self.on_vacancy()
+
+    @asynccontextmanager
+    async def replacing(self, host: int) -> AsyncIterator[None]:
+        """Within this, link a new worker to every live host, and pass our link to `attach_replacement`.
+
+        No actor hears of the new host until all the links are there, so no message to it is lost.
+        """
+        self.generations[host] = self.generations.get(host, 0) + 1
+        linked = self.linked[host] = set()
+        try:
+            yield
+            for absent in set(range(1, self.span)) - {host, *self.hosts}:
+                self.tell(host, Lost(absent, "it was lost before this host joined"))
+            await self.until(lambda: linked >= set(self.hosts) or host not in self.links)
+            if host not in self.links:
+                raise TransportError(f"lost {self.losses[host]}")
+        except BaseException:
+            self.drop(host, self.losses.get(host, ""))
+            for other in self.hosts:
+                self.tell(other, Lost(host, "its replacement failed"))
+            raise
+        finally:
+            del self.linked[host]
+        for other in self.hosts:
+            self.tell(other, Replaced(host))
+        self.hosts = tuple(sorted({*self.hosts, host}))
 
     def rejected(self, link: Link, error: WireError) -> None:
         self.detach(link.peer)

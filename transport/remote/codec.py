@@ -26,7 +26,10 @@ if TYPE_CHECKING:
 
 
 class Codec:
-    """After `receive`, `number` and `message` hold what came. Number 0 is the host itself."""
+    """The encoder and decoder of one host's frames.
+
+    After `receive`, `number` and `message` hold what came. Number 0 is the host itself.
+    """
 
     def __init__(self, registry: Registry, index: int = 0, span: int = 1) -> None:
         self.registry = registry
@@ -102,9 +105,11 @@ class Codec:
         self.share(link, writer.mentioned)
         return writer.written()
 
-    def send_actor(self, link: Link, actor: Actor[Any], address: Address[Any]) -> None:
+    def send_actor(
+        self, link: Link, actor: Actor[Any], address: Address[Any], is_dependent: bool = False
+    ) -> None:
         record = self.record(type(actor))
-        self.tell(link, Spawn(address, record.name, self.encode(link, record, actor)))
+        self.tell(link, Spawn(address, record.name, self.encode(link, record, actor), is_dependent))
 
     def actor_in(self, order: Spawn) -> Actor[Any]:
         role = self.registry.actor(order.kind)

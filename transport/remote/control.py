@@ -3,15 +3,17 @@
 from typing import Any
 
 from asynplex.actors.runtime import Address, Message
+from asynplex.actors.runtime.signals import HasRoom, NoReply, ReleaseRoom, WantRoom
 
 
 class Open(Message):
-    """Caller to worker: be host `index` of a new session."""
+    """Caller to worker: be host `index` of a session. `generation` counts the attempts to replace it."""
 
     index: int
     span: int
     placement: tuple[tuple[str, int], ...]
     tracing: bool
+    generation: int = 0
 
 
 class Share(Message):
@@ -21,16 +23,35 @@ class Share(Message):
     data: bytes
 
 
+class Reserved(Message):
+    """I have reserved the address with this number on your host."""
+
+    number: int
+
+
 class Spawn(Message):
-    """The actor is encoded apart, since its shape depends on `kind`."""
+    """Start this actor. It is encoded apart, since its shape depends on `kind`.
+
+    One that `is_dependent` belongs to a supervisor, and is stopped if the sender's host is lost.
+    """
 
     address: Address[Any]
     kind: str
     actor: bytes
+    is_dependent: bool = False
 
 
 class Stop(Message):
+    """Stop this actor of yours."""
+
     address: Address[Any]
+
+
+class Signalled(Message):
+    """A signal for the actor, or the pending ask, with this number."""
+
+    number: int
+    signal: NoReply | WantRoom | HasRoom | ReleaseRoom
 
 
 class Lost(Message):
@@ -50,13 +71,18 @@ class Failed(Message):
 
 
 class Watch(Message):
-    """Tell me when this actor of yours ends."""
+    """Tell me when this actor of yours ends.
+
+    With `is_spawner`, I started it and have not heard of its end. If it has ended, that news is on its way,
+    and a second notice could be taken for the end of its successor.
+    """
 
     number: int
+    is_spawner: bool = False
 
 
 class Unwatch(Message):
-    """Nobody here watches it."""
+    """No actor of mine watches this actor of yours."""
 
     number: int
 
@@ -86,11 +112,39 @@ class UnwatchedLost(Message):
     cause: str
 
 
+class WantReplacements(Message):
+    """Worker to caller: a supervisor runs here, so lost hosts are to be replaced."""
+
+
+class Linked(Message):
+    """Worker to caller: I have a link to the replacement of this host."""
+
+    host: int
+
+
+class ReservedBefore(Message):
+    """To a replacement host: my addresses up to this number were lost with your predecessor."""
+
+    number: int
+
+
+class Replaced(Message):
+    """Caller to worker: every host has a link to this host's replacement, so actors may be placed on it."""
+
+    host: int
+
+
 class Finish(Message):
-    """Caller to worker: end your actors and send the rest of your trace."""
+    """Caller to worker: stop your actors and, once they have ended, send the rest of your trace."""
+
+
+class Finishing(Message):
+    """Worker to caller: I am not blocked, and my actors are cleaning up."""
 
 
 class Traced(Message):
+    """Worker to caller: a batch of trace events. The `last` one, which may be empty, answers `Finish`."""
+
     events: tuple[tuple[int | float | str, ...], ...]
     dropped: int
     last: bool
@@ -103,22 +157,29 @@ class Clock(Message):
 
 
 class Heartbeat(Message):
-    """Its arrival is all that matters."""
+    """Shows that its sender is alive."""
 
 
 # Only TCP needs the rest, to set a session up.
 
 
 class Proof(Message):
+    """Shows that its sender knows the token."""
+
     digest: bytes
 
 
 class Refusal(Message):
+    """Says why the connection is about to be closed."""
+
     reason: str
 
 
 class Invite(Message):
-    """Caller to worker: open a session, and link to the workers before you, which are at `peers`."""
+    """Caller to worker: open a session, and link to the workers at `peers`, from host 1 on.
+
+    These are the workers before you. A replacement is given all of them, with "" for each that is absent.
+    """
 
     open: Open
     session: bytes
@@ -131,6 +192,7 @@ class Join(Message):
 
     session: bytes
     index: int
+    is_replacement: bool = False
 
 
 class Ready(Message):
@@ -140,7 +202,8 @@ class Ready(Message):
 CONTROL: dict[str, type] = {
     kind.__name__: kind
     for kind in (
-        *(Open, Share, Spawn, Stop, Lost, Failed, Finish, Traced, Clock, Heartbeat),
+        *(Open, Share, Reserved, Spawn, Stop, Signalled, Lost, Failed, Clock, Heartbeat),
+        *(WantReplacements, Linked, ReservedBefore, Replaced, Finish, Finishing, Traced),
         *(Watch, Unwatch, Terminated, WatchedElsewhere, Supervising, UnwatchedLost),
         *(Proof, Refusal, Invite, Join, Ready),
     )

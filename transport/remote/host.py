@@ -6,13 +6,16 @@ from asynplex.actors.runtime import Actor, Address, Message
 from asynplex.actors.runtime.actor import ReplyRole
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.pending_ask import PendingAsk
+from asynplex.actors.runtime.scheduler import Cell
 from asynplex.transport.errors import WireError
-from asynplex.transport.loop_host import SLICE_SECONDS
 from asynplex.transport.remote.codec import Codec
 from asynplex.transport.remote.control import (
     Heartbeat,
     Open,
+    Reserved,
+    ReservedBefore,
     Share,
+    Signalled,
     Spawn,
     Stop,
     Supervising,
@@ -25,19 +28,28 @@ from asynplex.transport.remote.control import (
 from asynplex.transport.remote.link import Link
 from asynplex.transport.remote.polling import PollingHost
 from asynplex.transport.remote.watches import WatchingHost
+from asynplex.transport.time_slices import SLICE_SECONDS
 from asynplex.transport.wire.registry import Registry, type_name
+
+GENERATION_STRIDE = 1 << 36  # a replacement counts on from a multiple of this, above all of its predecessor's
 
 
 class LinkedHost(WatchingHost, PollingHost):
-    """Subclasses say what the caller's host and a worker do about failures, losses and control messages.
+    """One host of a session that spans processes.
 
+    Subclasses say what the caller's host and a worker do about failures, losses and control messages.
     A halted host runs no actors, and keeps its links until `disconnect`.
     """
 
     def __init__(self, terms: Open, registry: Registry, observer: Observer | None) -> None:
         super().__init__(terms.index, terms.span, tuple(range(1, terms.span)), observer)
         self.placement = dict(terms.placement)
-        self.codec = Codec(registry, terms.index, terms.span)
+        self.reserved = self.asked = terms.generation * GENERATION_STRIDE
+        self.codec = Codec(registry, self.latest_number(), terms.span)
+        self.has_placed_tasks = False  # whether another host may have cleanup to finish at the end
+        self.supervised: set[int] = set()  # the children of the supervisors here
+        if terms.generation:
+            self.inherit(self.latest_number())
         registry.add(ReplyRole)
         self.slice_seconds = SLICE_SECONDS
 
@@ -48,6 +60,22 @@ class LinkedHost(WatchingHost, PollingHost):
         self.polled = tuple(self.links.values())
         link.notify = self.wake
         self.wake()
+
+    def attach_replacement(self, link: Link) -> None:
+        """Take a link to a host that has the number of a lost one."""
+        self.losses.pop(link.peer, None)
+        self.attach(link)
+        self.tell(link.peer, ReservedBefore(self.latest_number()))
+
+    def latest_number(self) -> int:
+        return self.reserved * self.span + self.index
+
+    def inherit(self, number: int) -> None:
+        """Count one host's addresses up to this number as lost with this host's predecessor."""
+        self.directory.skip_to(number)
+        self.lost_before[number % self.span] = number
+        for old in [old for old in {*self.early, *self.rooms, *self.watching_hosts} if self.has_ended(old)]:
+            self.report_end(old, self.early.pop(old, []), [])
 
     def detach(self, peer: int) -> None:
         link = self.links.pop(peer, None)
@@ -60,6 +88,12 @@ class LinkedHost(WatchingHost, PollingHost):
         self.detach(host)
         self.hosts = tuple([other for other in self.hosts if other != host])
         self.notify_host_lost(host, cause or f"host {host}")
+        for ask in [ask for ask in self.asks.values() if ask.to.host == host]:
+            ask.fail(f"lost {self.losses[host]}")
+        for number, room in list(self.rooms.items()):
+            for sender in room.senders():
+                if sender.host == host:
+                    self.release_room(number, sender)
         self.wake()
 
     def disconnect(self) -> None:
@@ -80,35 +114,71 @@ class LinkedHost(WatchingHost, PollingHost):
         is_root = self.index == 0 and self.root is None
         if placed is not None and not is_root and (placed == 0 or placed in self.hosts):
             host = placed
-        return super().reserve(role, name, host)
+        address = super().reserve(role, name, host)
+        if host != self.index:
+            self.tell(host, Reserved(address.number))
+        return address
 
     def spawn(self, actor: Actor[Any], address: Address[Any]) -> None:
         self.codec.registry.add(type(actor))
+        number = address.number
         if address.host == self.index:
             super().spawn(actor, address)
+            if number <= self.lost_before.get(number % self.span, 0):
+                self.restarted.add(number)
+            self.unconfirmed.pop(number, None)
         elif address.host == 0:
             raise ValueError(f"{address.name} cannot be started in the caller's process from a worker")
-        elif address.host in self.links:
-            self.codec.send_actor(self.links[address.host], actor, address)
-            self.placed[address.number] = address
+        elif address.host in self.links and not self.halted:
+            self.codec.send_actor(self.links[address.host], actor, address, number in self.supervised)
+            self.placed[number] = address
+            self.has_placed_tasks |= not actor.mailbox_only
             self.deadline = 0
+            self.wake()
+
+    def start_task(self, cell: Cell) -> None:
+        self.task_actors += 1
+        self.supervised.update(child.number for child in cell.dependents)
+        super().start_task(cell)
+
+    def end(self, cell: Cell) -> None:
+        if cell.loop is not None:
+            self.task_actors -= 1
+            self.supervised.difference_update(child.number for child in cell.dependents)
+        super().end(cell)
 
     def stop(self, address: Address[Any]) -> None:
         if address.host == self.index:
             super().stop(address)
-        else:
-            self.placed.pop(address.number, None)
+        elif not self.halted:
+            if address.number in self.placed:
+                self.stopped.add(address.number)
             self.tell(address.host, Stop(address))
 
-    def expect(self, asker: Address[Any], role: type[Any], question: PendingAsk) -> Address[Any]:
-        self.codec.registry.messages.update({type_name(kind): kind for kind in question.replies})
-        return super().expect(asker, role, question)
+    def signal(self, sender: int, to: Address[Any], signal: Any) -> None:
+        if to.host == self.index:
+            self.on_signal(to.number, signal)
+        elif not self.halted:
+            self.tell(to.host, Signalled(to.number, signal))
+
+    def is_local(self, address: Address[Any]) -> bool:
+        return address.host == self.index
+
+    def why_unreachable(self, address: Address[Any]) -> str | None:
+        if address.host in self.losses:
+            return f"lost {self.losses[address.host]}"
+        return super().why_unreachable(address)
+
+    def expect(self, asker: Address[Any], role: type[Any], ask: PendingAsk) -> Address[Any]:
+        self.codec.registry.messages.update({type_name(kind): kind for kind in ask.replies})
+        return super().expect(asker, role, ask)
 
     # Running.
 
     def wake(self) -> None:
-        if self.next_slice is None and (self.links or not self.halted):
-            self.next_slice = self.loop.call_soon(self.run_slice)
+        if not self.is_awake and (self.links or not self.halted):
+            self.is_awake = True
+            self.loop.call_soon(self.run_slice, context=self.context)
 
     def run_slice(self) -> None:
         try:
@@ -118,7 +188,7 @@ class LinkedHost(WatchingHost, PollingHost):
         except BaseException as error:
             self.fail(error)
             more = True
-        self.next_slice = None
+        self.is_awake = False
         if more:
             self.wake()
 
@@ -129,12 +199,16 @@ class LinkedHost(WatchingHost, PollingHost):
         elif isinstance(message, Spawn) and message.address.host == self.index != 0:
             if not self.halted:
                 self.start(self.codec.actor_in(message), message.address)
-                self.note_spawner(message.address.number, link.peer)
+                self.note_spawner(message.address, link.peer, message.is_dependent)
+        elif isinstance(message, Reserved) and message.number % self.span == link.peer:
+            self.directory.announce(message.number)
+        elif isinstance(message, ReservedBefore) and message.number % self.span == link.peer:
+            self.inherit(message.number)
+        elif isinstance(message, Signalled):
+            self.on_signal(message.number, message.signal)
         elif isinstance(message, Stop) and message.address.host == self.index:
             if self.root is not None and message.address.number == self.root.number:
                 raise WireError("the root actor cannot be stopped from another host")
-            if self.spawners.get(message.address.number) == link.peer:
-                del self.spawners[message.address.number]  # it need not be told
             self.stop(message.address)
         elif isinstance(
             message, Watch | Unwatch | Terminated | WatchedElsewhere | Supervising | UnwatchedLost
@@ -148,7 +222,8 @@ class LinkedHost(WatchingHost, PollingHost):
         for message in self.early.get(address.number, ()):
             if type(message) not in address.role.accepts:
                 raise WireError(f"{address.name} does not accept {type(message).__name__}")
-        self.spawn(actor, address)
+        # This may be called while an actor polls, whose context variables the new one must not get.
+        self.context.copy().run(self.spawn, actor, address)
 
     def close(self) -> None:
         self.halted = True

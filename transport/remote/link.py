@@ -26,7 +26,10 @@ def ignore() -> None:
 
 
 class Link:
-    """A subclass moves the bytes, and calls `notify` when some arrive, room appears or the link ends."""
+    """One end of the connection between two hosts.
+
+    A subclass moves the bytes, and calls `notify` when some arrive, room appears or the link ends.
+    """
 
     def __init__(self, name: str, peer: int) -> None:
         self.name = name  # of the other end, for people

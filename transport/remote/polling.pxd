@@ -1,6 +1,8 @@
 cimport cython
 
-from asynplex.actors.runtime.host cimport Host, Task
+from asynplex.actors.runtime.host cimport Host
+from asynplex.actors.runtime.inbox cimport Inbox
+from asynplex.actors.runtime.scheduler cimport Cell
 from asynplex.actors.runtime.location cimport Location
 from asynplex.transport.remote.codec cimport Codec
 from asynplex.transport.remote.link cimport Link
@@ -12,7 +14,8 @@ cdef class PollingHost(Host):
     cdef public tuple polled
     cdef public bint halted, buffered
     cdef bint congested
-    cdef public double slice_seconds, spin_seconds, deadline
+    cdef public double slice_seconds, spin_seconds
+    cdef public Py_ssize_t task_actors
     cdef double busy_at, next_yield, contended_until, backoff
     cdef Py_ssize_t unclaimed
 
@@ -23,8 +26,8 @@ cdef class PollingHost(Host):
     cdef bint poll(self) except -1
     @cython.locals(moved=bint)
     cdef bint drain(self, Link link) except -1
-    @cython.locals(task=Task)
+    @cython.locals(cell=Cell)
     cdef int arrived(self, number, message) except -1
-    @cython.locals(link=Link, now=double)
+    @cython.locals(link=Link, now=double, began=double)
     cpdef bint serve(self) except -1
     cdef bint keep_polling(self, double now) except -1

@@ -10,6 +10,7 @@ from cython.cimports.asynplex.transport.remote.system import preemptions, relax,
 from cython.cimports.cpython.time import monotonic
 
 from asynplex.actors.runtime.host import CARRY_ON, GIVE_WAY, Host
+from asynplex.actors.runtime.inbox import Inbox
 from asynplex.transport.errors import WireError
 from asynplex.transport.wire.limits import EARLY_MESSAGES
 
@@ -27,12 +28,17 @@ BUSY_SPIN_SECONDS = cython.declare(cython.double, 4e-6)
 YIELD_SECONDS = cython.declare(cython.double, 3e-5)
 # If one of them keeps the core this long, sleeping is quicker: the system favours a process that wakes.
 CONTENDED_SECONDS = cython.declare(cython.double, 1e-3)
-# So it stops spinning for a while, and for twice as long each time that the crowd is still there.
+# So it stops spinning for a while, and for twice as long each time that the core is still contended.
 MAX_BACKOFF = cython.declare(cython.double, 0.1)
+# While it has actors that are tasks, it spins only this long between passes of the loop, for their I/O.
+TASK_SPIN_SECONDS = cython.declare(cython.double, 1e-4)
 
 
 class PollingHost(Host):
-    """While a link is congested the actors pause but frames are still read, so floods cannot deadlock."""
+    """A host that polls its links between its actors' turns.
+
+    While a link is congested the actors pause but frames are still read, so floods cannot deadlock.
+    """
 
     codec: Codec
     slice_seconds: float
@@ -45,7 +51,7 @@ class PollingHost(Host):
         self.buffered = False  # whether what is sent leaves only when the event loop has its turn
         self.spin_seconds = 0.0  # how long to poll before sleeping
         self.deadline = self.busy_at = self.next_yield = self.contended_until = self.backoff = 0.0
-        self.unclaimed = 0
+        self.unclaimed = self.task_actors = 0
 
     def route(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         location = to
@@ -57,6 +63,8 @@ class PollingHost(Host):
             self.codec.send(link, location.number, message)
             if self.buffered:
                 self.deadline = 0
+            if not self.is_awake:  # a ring may not have taken all of it
+                self.wake()
 
     def worked(self, address: Address[Any], step: str, work: float) -> Awaitable[None]:
         if self.observer is not None:
@@ -68,24 +76,26 @@ class PollingHost(Host):
 
     def serve(self) -> bool:
         """Read frames and run actors for one slice. Returns whether another slice is needed."""
-        now = monotonic()
-        self.deadline = now + self.slice_seconds
+        now = began = monotonic()
+        self.deadline, self.needs_loop = now + self.slice_seconds, False
         for link in self.polled:
             link.rouse()
         while True:
             moved = self.poll()
-            if (self.urgent or self.runnable) and not self.congested:
+            if (self.urgent or self.runnable) and not self.congested and not self.needs_loop:
                 self.resume_next()
                 moved = True
             now = monotonic()
-            if moved:
+            if moved or self.needs_loop:
                 self.busy_at = now
             elif not self.keep_polling(now):
                 for link in self.polled:  # noqa: SIM110 (a generator would cost an allocation)
                     if not link.doze():
                         return True
                 return False
-            if now >= self.deadline:
+            elif self.task_actors and now - began >= TASK_SPIN_SECONDS:
+                return True
+            if now >= self.deadline or self.needs_loop:
                 return True
 
     def keep_polling(self, now: float) -> bool:
@@ -143,13 +153,13 @@ class PollingHost(Host):
         return moved
 
     def arrived(self, number: int, message: Message) -> int:
-        task = self.tasks.get(number)
-        if task is not None:
-            if not is_among(type(message), task.inbox.accepts):
-                raise WireError(f"{task.address.name} does not accept {type(message).__name__}")
-        elif self.halted:
+        if self.halted:
             return 0
-        elif number not in self.ended:
+        cell = self.cells.get(number)
+        if cell is not None:
+            if not is_among(type(message), cython.cast(Inbox, cell.inbox).accepts):
+                raise WireError(f"{cell.address.name} does not accept {type(message).__name__}")
+        elif number not in self.asks and self.directory.is_unused(number):
             self.unclaimed += 1  # an upper bound, made exact only when it matters
             if self.unclaimed > EARLY_MESSAGES:
                 self.unclaimed = 1 + sum(map(len, self.early.values()))

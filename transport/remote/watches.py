@@ -24,7 +24,7 @@ from asynplex.transport.remote.link import Link
 
 
 class WatchingHost(LoopHost):
-    """Its tables go by actors' numbers."""
+    """A host that keeps watches between its actors and others. Its tables go by actors' numbers."""
 
     def __init__(self, index: int, span: int, hosts: tuple[int, ...], observer: Observer | None) -> None:
         super().__init__(index, span, hosts, observer)
@@ -32,9 +32,13 @@ class WatchingHost(LoopHost):
         self.spawners: dict[int, int] = {}  # the other host that started each
         self.watching_hosts: dict[int, set[int]] = {}  # the other hosts that watch each
         self.unconfirmed: dict[int, tuple[int, Exception]] = {}  # failures put to the spawner's host
+        self.dependents: dict[int, Address[Any]] = {}  # those that end if their spawner's host is lost
+        self.lost_before: dict[int, int] = {}  # for a replacement host, each peer's `ReservedBefore`
+        self.restarted: set[int] = set()  # the numbers within those limits that have been used again
         # Of actors elsewhere:
         self.placed: dict[int, Address[Any]] = {}  # those started from here, and not known to have ended
         self.watched_elsewhere: set[int] = set()  # those among them that another host watches
+        self.stopped: set[int] = set()  # those among them that have been told to stop
         self.losses: dict[int, str] = {}  # by host
         self.is_supervised = False  # whether any actor of the system has watched another
 
@@ -53,7 +57,7 @@ class WatchingHost(LoopHost):
         elif address.host in self.losses:
             self.tell_watchers(address.number, TransportError(f"lost {self.losses[address.host]}"))
         elif address.number in self.watches.watchers:
-            self.tell(address.host, Watch(address.number))
+            self.tell(address.host, Watch(address.number, address.number in self.placed))
 
     def unwatched(self, address: Address[Any]) -> None:
         if address.host == self.index:
@@ -62,8 +66,7 @@ class WatchingHost(LoopHost):
             self.tell(address.host, Unwatch(address.number))
 
     def handle_termination(self, link: Link, news: Terminated) -> None:
-        self.placed.pop(news.number, None)
-        self.watched_elsewhere.discard(news.number)
+        self.forget_placed(news.number)
         error = None if news.failure is None else failures.rebuild(news.failure, link.name)
         if news.number in self.watches.watchers or not news.seems_unwatched or error is None:
             self.tell_watchers(news.number, error)
@@ -72,13 +75,28 @@ class WatchingHost(LoopHost):
         else:
             self.tell(link.peer, Unwatch(news.number))
 
+    def forget_placed(self, number: int) -> None:
+        self.placed.pop(number, None)
+        self.watched_elsewhere.discard(number)
+        self.stopped.discard(number)
+
     # The side of the actor that is watched.
 
-    def note_spawner(self, number: int, host: int) -> None:
-        if number in self.tasks:
-            self.spawners[number] = host
-            if self.is_watched(number):  # the watch has overtaken the order to start
-                self.report_watchers(number)
+    def note_spawner(self, address: Address[Any], host: int, is_dependent: bool) -> None:
+        number = address.number
+        if number not in self.cells:  # a stop has overtaken the order to start
+            return self.tell(host, Terminated(number, None, False))
+        self.spawners[number] = host
+        if is_dependent:
+            self.dependents[number] = address
+        if self.is_watched(number):  # a watch has overtaken it
+            self.report_watchers(number)
+
+    def error_of(self, number: int) -> Exception | None:
+        if number <= self.lost_before.get(number % self.span, 0) and number not in self.restarted:
+            return TransportError(f"lost the worker that was host {self.index} before this one")
+        error: Exception | None = super().error_of(number)
+        return error
 
     def may_be_watched(self, address: Address[Any]) -> bool:
         return self.is_watched(address.number) or address.number in self.spawners
@@ -93,7 +111,8 @@ class WatchingHost(LoopHost):
             self.tell(spawner, WatchedElsewhere(number, bool(others) or number in self.watches.watchers))
 
     def notify_watchers(self, number: int) -> None:
-        error, is_watched = self.watches.errors.get(number), self.is_watched(number)
+        error, is_watched = self.error_of(number), self.is_watched(number)
+        self.dependents.pop(number, None)
         hosts, spawner = self.watching_hosts.pop(number, set()), self.spawners.pop(number, None)
         if spawner is not None:
             hosts.add(spawner)
@@ -124,9 +143,11 @@ class WatchingHost(LoopHost):
         message: Watch | Unwatch | Terminated | WatchedElsewhere | Supervising | UnwatchedLost,
     ) -> None:
         match message:
+            case Watch(number, True) if self.spawners.get(number) != link.peer:
+                self.unconfirmed.pop(number, None)
             case Watch(number):
                 self.watching_hosts.setdefault(number, set()).add(link.peer)
-                if number in self.ended:
+                if self.has_ended(number):
                     self.notify_watchers(number)
                 elif self.spawners.get(number) != link.peer:
                     self.report_watchers(number)
@@ -147,10 +168,15 @@ class WatchingHost(LoopHost):
         self.losses[host] = cause
         for number in [*self.watching_hosts, *self.unconfirmed]:
             self.remove_watching_host(host, number)
-        self.spawners = {number: spawner for number, spawner in self.spawners.items() if spawner != host}
+        for number in [number for number, spawner in self.spawners.items() if spawner == host]:
+            del self.spawners[number]
+            if number in self.dependents:
+                self.stop(self.dependents[number])
         for address in [address for address in self.placed.values() if address.host == host]:
-            del self.placed[address.number]
-            if address.number not in self.watches.watchers and address.number not in self.watched_elsewhere:
+            number = address.number
+            is_provided_for = number in self.watched_elsewhere or number in self.stopped
+            self.forget_placed(number)
+            if number not in self.watches.watchers and not is_provided_for:
                 self.unwatched_lost(f"{cause}; nobody was watching {address.name}, which ran there")
         for number in self.watches.on_host(host):
             self.tell_watchers(number, TransportError(f"lost {cause}"))
@@ -163,6 +189,6 @@ class WatchingHost(LoopHost):
             self.fail(TransportError(f"lost {cause}"))
 
     def close(self) -> None:
-        for table in self.spawners, self.watching_hosts, self.unconfirmed, self.placed:
+        for table in self.spawners, self.watching_hosts, self.unconfirmed, self.placed, self.dependents:
             table.clear()
         super().close()

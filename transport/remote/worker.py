@@ -6,10 +6,21 @@ from collections.abc import Callable
 from typing import Any
 
 from asynplex.actors.runtime import Message
+from asynplex.actors.runtime.scheduler import Cell
 from asynplex.actors.runtime.trace import Trace
 from asynplex.transport.errors import TransportError, WireError
 from asynplex.transport.remote import failures
-from asynplex.transport.remote.control import Clock, Finish, Lost, Open, Traced
+from asynplex.transport.remote.control import (
+    Clock,
+    Finish,
+    Finishing,
+    Linked,
+    Lost,
+    Open,
+    Replaced,
+    Traced,
+    WantReplacements,
+)
 from asynplex.transport.remote.host import LinkedHost
 from asynplex.transport.remote.link import Link
 from asynplex.transport.remote.upkeep import Forget
@@ -20,19 +31,36 @@ TRACE_BATCH = 2000  # events; they go as the run proceeds, so that a lost host t
 
 
 class WorkerHost(LinkedHost):
-    """After a failure it keeps its links open, or its peers would report a lost host instead."""
+    """A worker's host in one session.
+
+    After a failure it keeps its links open, or its peers would report a lost host instead.
+    """
 
     def __init__(self, terms: Open, registry: Registry, on_end: Callable[[], None]) -> None:
         self.trace = Trace() if terms.tracing else None
         super().__init__(terms, registry, self.trace)
         self.on_end: Callable[[], None] | None = on_end
+        self.offered: dict[int, Link] = {}  # from replacements of hosts whose loss has yet to be heard of
 
-    async def offload(self, function: Callable[[], Any]) -> Any:
+    def offer_replacement(self, link: Link) -> None:
+        """A link from a host's replacement has come. It may have overtaken the caller's news of the loss."""
+        if link.peer in self.hosts or link.peer in self.links:
+            if (stale := self.offered.get(link.peer)) is not None:
+                stale.close()
+            self.offered[link.peer] = link
+        else:
+            self.attach_replacement(link)
+            self.tell(0, Linked(link.peer))
+
+    def replace_lost_hosts(self) -> None:
+        self.tell(0, WantReplacements())
+
+    async def offload(self, cell: Cell, function: Callable[[], Any]) -> Any:
         deadline = time.monotonic() + FLUSH_SECONDS
         for link in self.links.values():
             while link.flush() and time.monotonic() < deadline:
                 os.sched_yield()
-        return await super().offload(function)
+        return await super().offload(cell, function)
 
     def run_slice(self) -> None:
         super().run_slice()
@@ -57,9 +85,17 @@ class WorkerHost(LinkedHost):
             super().control(link, message)
         elif isinstance(message, Lost) and message.host != 0:
             self.drop(message.host, f"host {message.host}: {message.cause}")
+            if message.host in self.offered:
+                self.offer_replacement(self.offered.pop(message.host))
+        elif isinstance(message, Replaced) and 0 < message.host < self.span:
+            self.hosts = tuple(sorted({*self.hosts, message.host}))
         elif isinstance(message, Finish):
             self.close()
-            self.send_trace(last=True)
+            if self.cells:
+                self.tell(0, Finishing())
+                self.on_cleaned_up = lambda: self.send_trace(last=True)
+            else:
+                self.send_trace(last=True)
         elif isinstance(message, Forget):
             self.codec.shares.forget(message.key)
             link.shared.discard(message.key)
@@ -82,6 +118,8 @@ class WorkerHost(LinkedHost):
 
     def disconnect(self) -> None:
         super().disconnect()
+        while self.offered:
+            self.offered.popitem()[1].close()
         on_end, self.on_end = self.on_end, None
         if on_end is not None:
             on_end()

@@ -29,7 +29,7 @@ T = TypeVar("T")
 
 
 async def outside_any_task(action: Callable[[], T]) -> T:
-    """Actors run in no task on other transports. Here, an `asyncio.timeout` of theirs would cancel ours."""
+    """Call a function from the event loop itself, since an actor's task cannot run within another task."""
     loop = asyncio.get_running_loop()
     done: asyncio.Future[T | BaseException] = loop.create_future()
 
@@ -53,7 +53,7 @@ async def outside_any_task(action: Callable[[], T]) -> T:
 
 
 class Driver:
-    """A `Session`. `expression` is the Python code that makes a transport which repeats the run."""
+    """The `Session` of a simulated run. `expression` is Python code for a transport that repeats it."""
 
     def __init__(
         self, simulation: Simulation, choose: Chooser, patience: int | None, expression: str
@@ -80,7 +80,8 @@ class Driver:
             if self.callers is not None:
                 self.caller_acted.set()
 
-    post_request = post
+    def replace_lost_hosts(self) -> None:
+        self.simulation.replace_lost_hosts()
 
     def demand(self, change: int) -> None:
         """More or fewer callers are waiting. While none is, the clock stops, and idling is no stall."""
@@ -159,9 +160,9 @@ class Driver:
 
     def stall(self, kind: type[Stall], cause: str, *hints: str) -> Stall:
         simulation = self.simulation
-        tasks = {slot.name: simulation.tasks[slot.address.number] for slot in simulation.living()}
+        cells = {slot.name: simulation.cells[slot.address.number] for slot in simulation.living()}
         lines = [f"after {simulation.steps} steps, {cause}"]
-        lines += [f"{name} {state_of(task)}" for name, task in tasks.items()]
+        lines += [f"{name} {state_of(cell)}" for name, cell in cells.items()]
         if flying := simulation.in_flight():
             lines.append(f"in flight: {some(f'{e.label} from {e.sender} to {e.to}' for e in flying)}")
         if simulation.early:
@@ -171,8 +172,8 @@ class Driver:
         if simulation.history.crashed:
             lines.append(f"crashed: {some(simulation.history.crashed)}")
         waiting = {
-            name: tuple(wanted.label for wanted in awaited_kinds(task))
-            for name, task in tasks.items()
-            if task.inbox.waiting
+            name: tuple(wanted.label for wanted in awaited_kinds(cell))
+            for name, cell in cells.items()
+            if cell.inbox.waiting
         }
         return kind("\n  ".join([*lines, *hints, f"to see it again: {self.expression}"]), waiting)

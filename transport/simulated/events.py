@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from typing import Any, NamedTuple, TypeAlias
 
 from asynplex.actors.runtime import Address, Message, Timer
-from asynplex.actors.runtime.host import Task
+from asynplex.actors.runtime.scheduler import Cell
 from asynplex.transport.simulated.event_log import LogEntry
 
 
@@ -16,7 +16,8 @@ class Stop(Message):
 
 
 class Step(NamedTuple):
-    """`actor` takes a turn or, if there is a `label`, a message from `sender` reaches its mailbox.
+    """One entry of a schedule: `actor` takes a turn or, if there is a `label`, a message from `sender`
+    reaches its mailbox.
 
     A `kind` is another fate for that message or, with no label, what the actor's timer makes it do.
     The second actor to be given a name is known as `name#2`, and so on.
@@ -41,21 +42,21 @@ class Envelope(NamedTuple):
     to: str
     message: Message
     arrival: float  # the earliest virtual time at which it can be delivered
-    number: int  # the receiver's, or that of its question
+    number: int  # the receiver's, or that of its pending ask
     sent: int  # the step
     text: str  # as it read then
-    is_mail: bool  # sent by an actor. No fault befalls what the runtime itself sends
+    is_mail: bool  # sent by an actor. No fault affects what the runtime itself sends
     is_copy: bool
 
 
 class Processor:
-    """Runs one actor at a time, and can next do so at `time`. `queue` holds urgent actors first."""
+    """A simulated core. It runs one actor at a time, from `time` on, and `queue` holds urgent ones first."""
 
     __slots__ = ("queue", "step", "time")
     is_early = False
 
     def __init__(self) -> None:
-        self.queue: list[Task] = []
+        self.queue: list[Cell] = []
         self.step = Step("")
         self.time = 0.0
 
@@ -67,13 +68,14 @@ class Processor:
 class ActorSlot:
     """An actor's place in the simulation, from the moment its address is reserved."""
 
-    __slots__ = ("address", "links", "name", "processor", "spawner", "turn")
+    __slots__ = ("address", "links", "name", "processor", "spawner", "starts", "turn")
 
     def __init__(self, address: Address[Any], name: str, processor: Processor) -> None:
         self.address = address
         self.name = name
         self.processor = processor
         self.spawner = 0  # the host from which it was started
+        self.starts = 0  # how many actors have run at the address
         self.turn = Step(name)
         self.links: dict[int, Link] = {}  # into this actor, by the sender's number
 
@@ -102,7 +104,7 @@ class Link:
 
 
 class TimerEvent:
-    """The first timer fires. That `is_early` if it holds other steps back, and then it is listed last."""
+    """The step in which the first timer fires. If it holds others back, it `is_early` and is listed last."""
 
     timer: Timer
 
@@ -114,7 +116,7 @@ class TimerEvent:
 
 
 class FaultEvent:
-    """The setup's fault number `index` befalls a link's oldest message."""
+    """The step in which the setup's fault number `index` hits a link's oldest message."""
 
     is_early = False
 

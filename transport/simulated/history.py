@@ -11,20 +11,23 @@ from asynplex.transport.simulated.events import Envelope, Step
 
 @dataclass
 class History:
+    """The record of all the runs on one transport."""
+
     steps: list[Step] = field(default_factory=list)
     log: list[LogEntry] = field(default_factory=list)
-    told_steps: int = 100_000  # after which the log leaves messages out
+    logged_steps: int = 100_000  # after which the log leaves messages out
     crashed: list[str] = field(default_factory=list)
     seconds: float = 0.0
-    global_effects: int = (
-        0  # what reaches beyond one processor, messages apart: starts, stops, faults and timers
-    )
+    # Counts all that reaches beyond one processor, other than messages: starts, stops, faults and timers.
+    global_effects: int = 0
     participants: set[Step] = field(default_factory=set)  # a step of each actor and link, taken or not
+    needs_version_3: bool = False  # whether anything has happened that version 2 of a schedule cannot hold
+    replays_version_2: bool = False  # whether actors must behave as they did when such a schedule was saved
     # These go by a crash's place among the setup's crashes, or a fault's among its faults.
     crash_points: Counter[int] = field(default_factory=Counter)  # how often each crash's point was reached
-    done_crashes: set[int] = field(default_factory=set)  # crashes that have happened
-    matched_faults: set[int] = field(default_factory=set)  # faults that some message has fitted
-    injections: Counter[int] = field(default_factory=Counter)
+    done_crashes: set[int] = field(default_factory=set)
+    matched_faults: set[int] = field(default_factory=set)  # those that some message has fitted
+    injections: Counter[int] = field(default_factory=Counter)  # how often each fault has happened
 
     def log_action(self, actor: str, text: str) -> None:
         self.log.append(LogEntry(len(self.steps), actor, text))

@@ -3,22 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Awaitable, Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from random import Random
 from typing import Any
 
 from asynplex.actors.runtime import Address, HostLost, Message, Timer
 from asynplex.actors.runtime.actor import ReplyRole
-from asynplex.actors.runtime.host import Task
 from asynplex.actors.runtime.observer import Observer
+from asynplex.actors.runtime.scheduler import Cell
 from asynplex.transport.errors import TransportError
+from asynplex.transport.simulated.actor_loop import ActorLoop
 from asynplex.transport.simulated.event_log import CUT_OFF, DUPLICATED
-from asynplex.transport.simulated.events import ActorSlot, Event, FaultEvent, Link, is_labelled, is_named
+from asynplex.transport.simulated.events import (
+    ActorSlot,
+    Event,
+    FaultEvent,
+    Link,
+    Processor,
+    is_labelled,
+    is_named,
+)
 from asynplex.transport.simulated.faults import Partition
 from asynplex.transport.simulated.history import History
 from asynplex.transport.simulated.policies import Chooser
 from asynplex.transport.simulated.schedule import Setup
 from asynplex.transport.simulated.simulation import Simulation
+
+REPLACEMENT_SECONDS = 1.0  # from the loss of a host until another takes its place, if one is wanted
 
 
 class Killed(BaseException):
@@ -26,6 +38,8 @@ class Killed(BaseException):
 
 
 class FaultySimulation(Simulation):
+    """A simulation with crashes and message faults. A run that has neither is spared their checks."""
+
     def __init__(self, setup: Setup, hosts: int, observer: Observer | None, history: History) -> None:
         super().__init__(setup, hosts, observer, history)
         self.due = {
@@ -35,11 +49,30 @@ class FaultySimulation(Simulation):
         self.chance = Random(f"faults {setup.seed}").random
         self.partitions: dict[int, Partition] = {}  # those in force
         self.acting: ActorSlot | None = None  # whose turn it is, or whose timer
+        self.killed: ActorSlot | None = None  # it has reached its crash point, and is unwinding
+        self.crashed_loops: list[ActorLoop] = []  # whose tasks have yet to be unwound
+        self.lost_at: dict[int, float] = {}  # by host
 
     def take(self, event: Event) -> None:
+        if self.crashed_loops:  # by a script, from a task in which no other could run
+            self.unwind_crashed()
+        if self.lost_at and self.wants_replacements:
+            self.replace_hosts(max(self.moment, event.time))
         super().take(event)
         if self.due and not self.over:
             self.crash_on_time()
+        if self.crashed_loops or self.just_stopped:
+            self.unwind_crashed()
+            self.begin_cleanups()
+
+    def replace_hosts(self, moment: float) -> None:
+        for host, lost_at in list(self.lost_at.items()):
+            self.history.global_effects += 1
+            if moment >= lost_at + REPLACEMENT_SECONDS:
+                del self.lost_at[host], self.losses[host]
+                self.hosts = tuple(sorted((*self.hosts, host)))
+                self.history.needs_version_3 = True
+                self.history.log_action(f"host {host}", "is replaced")
 
     # Messages that go astray.
 
@@ -105,27 +138,28 @@ class FaultySimulation(Simulation):
 
     # Crashes.
 
-    def resume(self, task: Task) -> None:
-        slot = self.acting = self.slots[task.address.number]
-        try:
-            super().resume(task)
-        except Killed:
-            self.crash(slot)
-        self.acting = None
+    def take_turn(self, processor: Processor) -> None:
+        self.acting = self.slots[processor.queue[0].address.number]
+        super().take_turn(processor)
+        self.stop_acting()
 
     def fire_timer(self, timer: Timer) -> None:
-        slot = self.acting = self.slots.get(timer.owner.number)
-        try:
+        self.acting = self.slots.get(timer.owner.number)
+        with suppress(Killed):
             super().fire_timer(timer)
-        except Killed:
-            assert slot is not None
-            self.crash(slot)
-        self.acting = None
+        self.stop_acting()
 
-    def stop(self, address: Address[Any]) -> None:
-        is_unwinding = address.number in self.dead and self.slots.get(address.number) is self.running
-        if not is_unwinding:  # `crash` will end it
-            super().stop(address)
+    def stop_acting(self) -> None:
+        killed, self.killed, self.acting = self.killed, None, None
+        if killed is not None:
+            self.crash(killed)
+
+    def exited(self, cell: Cell, result: object, error: BaseException | None) -> None:
+        if not self.has_crashed(cell):  # else `crash` ends it, and a real crash would raise nothing
+            super().exited(cell, result, error)
+
+    def has_crashed(self, cell: Cell) -> bool:
+        return cell.address.number in self.dead or (cell.loop is not None and cell.loop.is_disposed)
 
     def send(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         super().send(sender, to, message)
@@ -152,6 +186,7 @@ class FaultySimulation(Simulation):
                 if history.crash_points[index] == crash.count:
                     self.mark_done(index)
                     self.dead.add(address.number)
+                    self.killed = slot
                     raise Killed
 
     def crash_on_time(self) -> None:
@@ -169,33 +204,63 @@ class FaultySimulation(Simulation):
         self.history.done_crashes.add(index)
 
     def crash(self, slot: ActorSlot) -> None:
-        """Kill an actor. What it has already sent still arrives, and its last words are the news of it."""
+        """Kill an actor. What it has already sent still arrives, and the news of its end follows that."""
         if slot.address == self.root:
             raise ValueError(f"{slot.name} is the root, which lives in the caller's process and cannot crash")
         host, victims = slot.address.host, [slot]
         cause = f"{slot.name} crashed (simulated)"
         if host:
             self.hosts = tuple(other for other in self.hosts if other != host)
-            self.losses[host] = cause
+            self.losses[host], self.lost_at[host] = cause, self.time
             victims += [
                 other
                 for number, other in self.slots.items()
-                if other.address.host == host and number not in self.ended and other is not slot
+                if other.address.host == host and not self.has_ended(number) and other is not slot
             ]
         self.dead.update(victim.address.number for victim in victims)
         unwatched = [victim.name for victim in victims if self.is_unwatched(victim)]
+        for loop in self.loops:
+            is_lost = loop.cell.address.host == host if host else loop.cell.address is slot.address
+            if is_lost and not loop.is_disposed:
+                loop.is_disposed = True
+                self.crashed_loops.append(loop)
+                self.dequeue(loop.cell)
+                self.timers.remove_all(loop.cell.address.number)
         for victim in victims:
             self.history.crashed.append(victim.name)
             self.history.log_action(victim.name, "crashes")
             self.watches.note_error(victim.address.number, TransportError(f"lost {cause}"))
-            self.end(victim)
+            self.remove(victim.address.number)
         if HostLost in self.root.role.accepts:
             self.announce(slot, self.root, HostLost(host, cause))
         elif unwatched and self.watches.used:
             raise TransportError(f"lost {cause}; nobody was watching {unwatched[0]}, which ran there")
 
+    def remove(self, number: int) -> None:
+        """End a crashed actor, which may not have started."""
+        self.history.global_effects += 1
+        if (cell := self.cells.get(number)) is None:
+            self.directory.use(number)
+            return self.report_end(number, self.early.pop(number, []), [])
+        if cell.loop is None:
+            with suppress(Exception):
+                cell.coroutine.close()
+        self.end(cell)
+
+    def unwind_crashed(self) -> None:
+        self.is_silent = True
+        for loop in self.crashed_loops:
+            loop.dispose()
+            self.timers.remove_all(loop.cell.address.number)
+        self.crashed_loops.clear()
+        self.is_silent = self.is_closed
+
+    def clean_up(self) -> None:
+        self.unwind_crashed()
+        super().clean_up()
+
     def is_unwatched(self, victim: ActorSlot) -> bool:
         """Whether its loss ends the system. As on real links, none knows of those that its own host began."""
         number = victim.address.number
         is_known = victim.spawner != victim.address.host or victim.address.host == 0
-        return number in self.tasks and is_known and number not in self.watches.watchers
+        return number in self.cells and is_known and number not in self.watches.watchers

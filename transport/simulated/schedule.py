@@ -18,7 +18,9 @@ from asynplex.transport.simulated.machine import Machine
 from asynplex.transport.simulated.policies import Chooser, Policy, require_positive
 
 FORMAT = "asynplex schedule"
-VERSION = 2  # adds timers, faults and the options after `patience`. A file that needs none is still version 1
+# Version 2 added timers, faults and the options after `patience`. Version 3 added actors that are asyncio
+# tasks, restarts, and asks that fail when their target ends. A file has the lowest version that holds it.
+VERSION = 3
 
 MAX_DELAY = 1.0
 
@@ -61,6 +63,7 @@ class Schedule:
     setup: Setup
     steps: tuple[Step, ...]
     log: tuple[LogEntry, ...] = field(default=(), compare=False)
+    needs_version_3: bool = field(default=True, compare=False)
 
     def __str__(self) -> str:
         entries: dict[int, list[LogEntry]] = defaultdict(list)
@@ -97,8 +100,9 @@ class Schedule:
             {"kind": type(fault).__name__, **values}
             for fault, values in zip(self.setup.faults, setup["faults"], strict=True)
         )
-        version = VERSION
-        if all(setup[each.name] == each.default for each in newer) and not any(s.kind for s in self.steps):
+        version = 3 if self.needs_version_3 else 2
+        has_defaults = all(setup[each.name] == each.default for each in newer)
+        if version == 2 and has_defaults and not any(step.kind for step in self.steps):
             version = 1
             for option in newer:
                 del setup[option.name]
@@ -125,7 +129,8 @@ class Schedule:
                     raise ValueError(f"{step!r} is not a step")
                 if len(step) == 4 and step[1] and step[3] not in FATES:
                     raise ValueError(f"{step[3]!r} is nothing that can befall a message")
-            return cls(Setup(**setup), tuple(Step(*step) for step in saved["steps"]))
+            steps = tuple(Step(*step) for step in saved["steps"])
+            return cls(Setup(**setup), steps, needs_version_3=saved["version"] >= 3)
         except (ValueError, TypeError, KeyError) as error:
             cause = f"it lacks {error}" if isinstance(error, KeyError) else error
             raise ValueError(f"cannot read {os.fspath(path)} as a schedule: {cause}") from None

@@ -19,6 +19,8 @@ R = TypeVar("R")
 
 
 class Pattern(NamedTuple):
+    """Picks out messages by their label, sender and receiver."""
+
     label: str | None
     sender: str
     to: str
@@ -36,14 +38,15 @@ class Pattern(NamedTuple):
 
 
 class Script(Generic[R]):
-    """Nothing happens until you ask. Among the steps you leave open, the transport's policy chooses.
+    """A script takes the steps of a simulated run by hand, and nothing happens until it asks.
 
+    Among the steps that it leaves open, the transport's policy chooses.
     Messages are picked out by label or class name, and actors by shell-style patterns of their names.
     The clock moves on to a timer only in `elapse` and `until`, or if an actor's work takes it there.
     """
 
     def __init__(self, work: Coroutine[Any, Any, R], note_crash: Callable[[str], None]) -> None:
-        self._task = asyncio.ensure_future(work)
+        self._task = asyncio.Task(work)  # an eager task factory would run it before it could be scripted
         self._note_crash = note_crash
         self._current: Driver | None = None
         self._changed = asyncio.Event()
@@ -91,7 +94,7 @@ class Script(Generic[R]):
     def mailbox(self, actor: str) -> list[Message]:
         """Messages that have reached an actor and that it has not taken."""
         simulation, slot = self._find(actor)
-        return list(simulation.tasks[slot.address.number].inbox.messages)
+        return list(simulation.cells[slot.address.number].inbox.messages)
 
     def crash(self, actor: str) -> None:
         """Kill an actor now, and with it its host unless that is the root's."""

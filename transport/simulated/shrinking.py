@@ -86,7 +86,7 @@ def in_words(delays: Sequence[Delay]) -> str:
 
 
 class Shrinker:
-    """`delays` always give `best`, and `overtakers` is from that run."""
+    """The search for a smaller failure. `delays` always give `best`, and `overtakers` is from that run."""
 
     def __init__(self, scenario: Scenario[Any], schedule: Schedule, runs: int) -> None:
         self.scenario = scenario
@@ -95,7 +95,9 @@ class Shrinker:
 
     async def failure_under(self, policy: Delaying) -> Failure | None:
         report: Report[Any] = Report()
-        await report.add(self.scenario, SimulatedTransport(policy=policy, **vars(self.schedule.setup)), "")
+        transport = SimulatedTransport(policy=policy, **vars(self.schedule.setup))
+        transport._history.replays_version_2 = not self.schedule.needs_version_3
+        await report.add(self.scenario, transport, "")
         return report.failures[0] if report.failures else None
 
     async def reproduce(self) -> None:

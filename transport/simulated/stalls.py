@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import inspect
 from collections.abc import Hashable, Iterable
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from asynplex.actors.runtime import Actor, Message
-from asynplex.actors.runtime.host import Task
+from asynplex.actors.runtime.scheduler import Cell
 from asynplex.actors.runtime.trace import describe
 from asynplex.transport.simulated.events import is_labelled
 from asynplex.transport.simulated.machine import field_names
@@ -37,7 +38,7 @@ class Livelock(Stall):
 
 
 class Progress:
-    """When the system last sent a message labelled `label` or, with no label, one unlike any before."""
+    """Notes when the system last sent a message labelled `label` or, with no label, one unlike any before."""
 
     def __init__(self, label: str | None) -> None:
         self.label = label
@@ -71,8 +72,12 @@ def contents(value: object) -> Hashable:
     return value if isinstance(value, int | str | bytes) else repr(value)
 
 
-def awaited_kinds(task: Task) -> list[Any]:
-    return list(task.inbox.wanted or sorted(task.inbox.accepts, key=lambda kind: kind.__name__))
+def is_library(file: str) -> bool:
+    return file == ACTOR_FILE or Path(file).parent == Path(asyncio.__file__).parent
+
+
+def awaited_kinds(cell: Cell) -> list[Any]:
+    return list(cell.inbox.waiting.kinds or sorted(cell.inbox.accepts, key=lambda kind: kind.__name__))
 
 
 def some(items: Iterable[str]) -> str:
@@ -81,25 +86,27 @@ def some(items: Iterable[str]) -> str:
     return ", ".join(listed[:SHOWN]) + more
 
 
-def state_of(task: Task) -> str:
+def state_of(cell: Cell) -> str:
     """As in `waits for I7 (BasisChange) at iteration.py:80; its mailbox holds ...`."""
-    if task.inbox.waiting:
+    if receive := cell.inbox.waiting:
         names = [
             kind.label if kind.label == kind.__name__ else f"{kind.label} ({kind.__name__})"
-            for kind in awaited_kinds(task)
+            for kind in awaited_kinds(cell)
         ]
         state = f"waits for {' or '.join(names) or 'a message, but accepts none'}"
-        if task.inbox.where is not None:
+        if receive.where is not None:
             state += " that passes its filter"
-        if task.inbox.batch > 1:
-            state += f" in a batch of {task.inbox.batch}"
+        if receive.batch > 1:
+            state += f" in a batch of {receive.batch}"
+    elif cell.awaited is not None:
+        state = f"waits for {cell.awaited}"
     else:
-        state = "is running" if task.awaited is None else f"waits for {task.awaited}"
-    coroutine: Any = task.coroutine
-    while inspect.iscoroutine(inner := coroutine.cr_await) and inner.cr_code.co_filename != ACTOR_FILE:
+        state = "is running" if cell.is_queued else "waits for an asyncio future"
+    coroutine: Any = cell.coroutine
+    while inspect.iscoroutine(inner := coroutine.cr_await) and not is_library(inner.cr_code.co_filename):
         coroutine = inner
     if (frame := coroutine.cr_frame) is not None:
         state += f" at {Path(frame.f_code.co_filename).name}:{frame.f_lineno}"
-    if task.inbox.messages:
-        state += f"; its mailbox holds {some(map(describe, task.inbox.messages))}"
+    if cell.inbox.messages:
+        state += f"; its mailbox holds {some(map(describe, cell.inbox.messages))}"
     return state

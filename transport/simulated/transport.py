@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import os
 import warnings
 from collections.abc import AsyncIterator, Coroutine, Iterable
@@ -84,7 +85,9 @@ class SimulatedTransport(Transport):
         """
         if not isinstance(schedule, Schedule):
             schedule = Schedule.load(schedule)
-        return cls(policy=Replay(schedule.steps, strict), **vars(schedule.setup))
+        transport = cls(policy=Replay(schedule.steps, strict), **vars(schedule.setup))
+        transport._history.replays_version_2 = strict and not schedule.needs_version_3
+        return transport
 
     def __repr__(self) -> str:
         options = {"seed": self._setup.seed, "policy": self._policy, **vars(self._setup)}
@@ -101,7 +104,9 @@ class SimulatedTransport(Transport):
     @property
     def schedule(self) -> Schedule:
         """Every step taken on this transport so far."""
-        return Schedule(self._setup, tuple(self._history.steps), tuple(self._history.log))
+        history = self._history
+        needs_version_3 = history.needs_version_3 and not history.replays_version_2
+        return Schedule(self._setup, tuple(history.steps), tuple(history.log), needs_version_3)
 
     @property
     def crashed(self) -> tuple[str, ...]:
@@ -127,6 +132,11 @@ class SimulatedTransport(Transport):
             yield driver
         finally:
             simulation.close()
+            if simulation.loops:
+                asyncio.get_running_loop().call_soon(simulation.clean_up)
+                await asyncio.sleep(0)
+            else:
+                simulation.clean_up()
         if self._warns:
             self._warns = False
             for plan, matched in self._matches():

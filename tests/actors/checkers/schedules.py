@@ -78,7 +78,7 @@ class Trial:
             progress="I8",
         )
         self.transport._warns = False  # a solve may well end before its crash point
-        self.transport._history.told_steps = 0  # spelling out each message takes 6% of the time
+        self.transport._history.logged_steps = 0  # spelling out each message takes 6% of the time
         self.invariants = Invariants()
 
     def __str__(self):

@@ -83,10 +83,47 @@ def test_only_the_root_can_stop_the_root(play):
         play(life)
 
 
-def test_a_task_group_names_the_remedy(play):
-    async def life(root):
-        async with asyncio.TaskGroup():
-            pass
+class Quick(Script):
+    mailbox_only = True
 
-    with pytest.raises(RuntimeError, match="an actor is not an asyncio task"):
-        play(life)
+
+async def in_task_group(root):
+    async with asyncio.TaskGroup():
+        pass
+
+
+async def in_timeout(root):
+    async with asyncio.timeout(60):
+        pass
+
+
+@pytest.mark.parametrize(
+    "life",
+    [
+        in_task_group,
+        in_timeout,
+        lambda root: asyncio.sleep(60),
+        lambda root: asyncio.gather(root.sleep(60), root.sleep(60)),
+    ],
+)
+@pytest.mark.parametrize("transport", [LocalTransport, SimulatedTransport])
+def test_a_mailbox_only_actor_that_uses_asyncio_is_told_the_remedy(transport, life):
+    with pytest.raises((RuntimeError, TypeError), match="Remove `mailbox_only`"):
+        asyncio.run(transport().run(Quick(life)))
+
+
+def test_a_mailbox_only_actor_cannot_await_in_its_cleanup(play):
+    async def lingers(actor):
+        actor.send(actor.running_host().root, Number(0, 0))
+        try:
+            await actor.mailbox.receive()
+        finally:
+            await actor.sleep(0)
+
+    async def life(root):
+        root.watch(child := root.spawn(Quick(lingers)))
+        await root.mailbox.receive(Number)
+        root.stop(child)
+        return (await root.mailbox.receive(Ended)).error
+
+    assert "may send, but not `await`" in str(play(life))

@@ -1,10 +1,8 @@
-"""Each use of an interpreter's internals still does its job on this Python."""
+"""The use of the interpreter's internals still does its job on this Python."""
 
-import asyncio
 import sys
 
-from asynplex.actors.runtime import Actor, Message
-from asynplex.transport import LocalTransport
+from asynplex.actors.runtime import Message
 
 
 class Pair(Message):
@@ -23,22 +21,3 @@ def test_making_a_message_by_position_runs_no_python_code():
         sys.setprofile(profiler)
     assert (quick, calls) == ([], ["__init__"])
     assert by_position == by_keyword
-
-
-class Waiter(Actor[Pair]):
-    future: asyncio.Future
-
-    async def run(self):
-        return await self.future
-
-
-def test_others_can_await_a_future_that_an_actor_awaits():
-    async def main():
-        future = asyncio.get_running_loop().create_future()
-        runs = [asyncio.create_task(LocalTransport().run(Waiter(future))) for _ in range(2)]
-        for _ in range(10):
-            await asyncio.sleep(0)
-        future.set_result(7)
-        return await asyncio.gather(*runs)
-
-    assert asyncio.run(main()) == [7, 7]

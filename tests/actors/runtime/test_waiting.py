@@ -46,8 +46,6 @@ def test_a_released_actor_may_have_arguments_named_like_the_new_verbs():
         (lambda root: root.ask(root.address, Number(0, 0)), r"must extend Request\[Reply\]"),
         (lambda root: root.ask(root.address, Square(1)), "does not accept"),
         (lambda root: Squarer.watch(Squarer(), root.address), "Squarer must accept Ended"),
-        (lambda root: asyncio.wait_for(root.mailbox.receive(), 60), "timeout="),
-        (lambda root: asyncio.gather(root.sleep(60), root.sleep(60)), "await each directly"),
     ],
 )
 def test_misuse_is_explained(misuse, cause):
@@ -101,7 +99,7 @@ def test_answered_and_abandoned_questions_leave_nothing_behind():
         await cast.raises(TimeoutError, root.ask(squarer, Square(2, delay=0.002), timeout=0))
         await root.ask(squarer, Square(2))
         kept = sum(type(each).__name__ == "Timer" for each in gc.get_objects())
-        return len(host.asks), len(host.early), len(host.ended), kept < 3 * SLACK
+        return len(host.asks), len(host.early), len(host.directory.unused), kept < 3 * SLACK
 
     gc.collect()
     assert play(life) == (0, 0, 0, True)
@@ -168,22 +166,6 @@ def test_asking_without_pause_leaves_the_loop_its_turns():
             other = asyncio.create_task(asyncio.sleep(0.001))
             while not other.done():
                 assert await system.ask(Square(2)) == Squared(4)
-
-    asyncio.run(main())
-
-
-def test_an_actor_that_runs_on_a_callers_time_is_still_in_no_task():
-    class Nosy(Actor[Bare]):
-        async def run(self):
-            while True:
-                request = await self.mailbox.receive()
-                self.reply(request, Squared(asyncio.current_task() is None))
-
-    async def main():
-        async with System(Nosy()) as system:
-            task = asyncio.current_task()
-            assert [(await system.ask(Bare())).value for _ in range(5)] == [True] * 5
-            assert asyncio.current_task() is task
 
     asyncio.run(main())
 

@@ -56,7 +56,7 @@ def test_a_worker_reports_a_bad_frame_and_runs_no_more(data, complaint):
         host, link = worker_and_link()
         link.feed(data)
         await settle()
-        assert not host.tasks
+        assert not host.cells
         return decode(*link.frames)
 
     (report,) = asyncio.run(main())

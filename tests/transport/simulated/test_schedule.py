@@ -44,7 +44,7 @@ async def test_changed_actors_diverge_or_keep_as_close_as_they_can():
     ("damage", "cause"),
     [
         (lambda text: text[:-20], "cannot read .*race.json as a schedule"),
-        (lambda text: text.replace('"version": 1', '"version": 3'), "version 3"),
+        (lambda text: text.replace('"version": 3', '"version": 4'), "version 4"),
         (lambda text: text.replace('"steps"', '"stops"'), "lacks 'steps'"),
         (lambda text: text.replace('["Gather"]', '[["Gather"]]'), "not a step"),
         (lambda text: text.replace('["Gather"]', '"Bob"'), "not a step"),

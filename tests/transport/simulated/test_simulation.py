@@ -204,16 +204,6 @@ async def test_an_actors_error_names_the_actor_and_the_seed():
     assert caught.value.__notes__ == ["in actor Broken", "at step 1 of SimulatedTransport(seed=41, hosts=2)"]
 
 
-@in_loop
-async def test_waiting_on_the_real_world_is_refused():
-    class Sleeper(Actor[Note]):
-        async def run(self):
-            await asyncio.sleep(1)
-
-    with pytest.raises(TypeError, match="a seed cannot fix"):
-        await SimulatedTransport().run(Sleeper())
-
-
 class Endless(Actor[Done]):
     closed: list
 

@@ -81,7 +81,7 @@ async def test_a_timeout_race_shrinks_and_replays(tmp_path):
     small = await shrink(scenario, (await sweep(scenario)).failures[0])
     assert small.origin.count("waits until 'Impatient times out'") == small.origin.count("waits until") == 1
     small.schedule.save(tmp_path / "race.json")
-    assert '"version": 2' in (tmp_path / "race.json").read_text()
+    assert '"version": 3' in (tmp_path / "race.json").read_text()
     replay = SimulatedTransport.replay(tmp_path / "race.json")
     assert (await racing(5)(replay), replay.schedule) == ("timeout", small.schedule)
 
