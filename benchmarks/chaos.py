@@ -26,7 +26,7 @@ import psutil
 
 from asynplex import Problem, Result, solve, solve_sync
 from asynplex.transport import DaskTransport, SubprocessTransport, TcpTransport, TransportError
-from asynplex.transport.remote.tidying import trim_heap
+from asynplex.transport.remote.heap_trimming import trim_heap
 from tests.certificates import Unproved, verify
 from tests.random_problems import KINDS, random_problem
 from tests.transport.problems import packing

@@ -23,7 +23,7 @@ from asynplex.actors.runtime.location import Location
 from asynplex.actors.runtime.message import Ended, Message
 from asynplex.actors.runtime.request import Request, accepts_requests
 from asynplex.actors.runtime.scheduler import FRONT, TASK_THROUGHPUT, Cell, Scheduler
-from asynplex.actors.runtime.signals import HasRoom, NoReply, ReleaseRoom, WantRoom
+from asynplex.actors.runtime.signals import HasRoom, ReleaseRoom, TargetEnded, WantRoom
 from asynplex.actors.runtime.timers import DELAYED_SEND, STOP_TIMEOUT, as_delay
 from asynplex.actors.runtime.watches import Watches
 
@@ -357,7 +357,7 @@ class Host(Scheduler):
             return
         ask = self.asks.get(asker.number)
         if not self.is_local(asker) or (ask is not None and ask.to.number == number):
-            self.signal(number, asker, NoReply(number))
+            self.signal(number, asker, TargetEnded(number))
 
     # Signals, and room in mailboxes.
 
@@ -379,7 +379,7 @@ class Host(Scheduler):
         elif isinstance(signal, ReleaseRoom):
             self.release_room(number, signal.reply_to)
         elif (ask := self.asks.get(number)) is not None:
-            if not isinstance(signal, NoReply):
+            if not isinstance(signal, TargetEnded):
                 ask.answer(signal)
             elif signal.target == ask.to.number:  # another actor, to which it passed the request, may fail
                 ask.fail("it has ended")

@@ -6,7 +6,7 @@ from asynplex.actors.runtime.address import Address
 from asynplex.actors.runtime.message import Message
 
 
-class NoReply(Message):
+class TargetEnded(Message):
     """Tells a pending `ask` or `put` that the actor with the number `target` has ended without answering."""
 
     target: int
@@ -28,4 +28,4 @@ class ReleaseRoom(Message):
     reply_to: Address[Any]
 
 
-Signal = NoReply | WantRoom | HasRoom | ReleaseRoom
+Signal = TargetEnded | WantRoom | HasRoom | ReleaseRoom

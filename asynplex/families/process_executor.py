@@ -31,6 +31,8 @@ class Solver(Actor[Solve]):
 
     proxy: Address[Solved]
 
+    mailbox_only = True
+
     async def run(self) -> None:
         while True:
             message = await self.mailbox.receive(Solve)
@@ -45,6 +47,8 @@ class WorkerProxy(Actor[Solve | Solved | HostLost]):
     """
 
     deliver: Callable[[WireResult], None]
+
+    mailbox_only = True
 
     async def run(self) -> str:
         solver = self.reserve(Solver, "solver", 1)

@@ -6,10 +6,10 @@ from asynplex.actors.runtime import Address
 from asynplex.transport.remote.codec import Codec
 from asynplex.transport.remote.link import Link
 from asynplex.transport.wire.registry import Registry
-from tests.transport import cast
+from tests.transport import sample_actors
 
-PLACE = Address(1, 7, "relay", cast.Relay)
-REGISTRY = Registry(["tests.transport.cast"])
+PLACE = Address(1, 7, "relay", sample_actors.Relay)
+REGISTRY = Registry(["tests.transport.sample_actors"])
 
 
 class Tape(Link):

@@ -18,7 +18,7 @@ import psutil
 from asynplex.transport.processes.ring import new_memory
 
 TOKEN = "a token for tests"
-MODULES = ("tests.transport.cast", "asynplex.actors.roles")
+MODULES = ("tests.transport.sample_actors", "tests.transport.scenarios", "asynplex.actors.roles")
 
 
 @contextmanager

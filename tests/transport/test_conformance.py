@@ -12,8 +12,8 @@ from asynplex.actors.runtime import Ended, Shared
 from asynplex.actors.runtime.trace import Trace
 from asynplex.transport import SimulatedTransport, System, TransportError
 from asynplex.transport.simulated import Crash
-from tests.transport import cast
-from tests.transport.cast import Block, Carrier, Number, Relay, Script, Square, Squared
+from tests.transport import sample_actors
+from tests.transport.sample_actors import Block, Carrier, Number, Relay, Script, Square, Squared
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def test_the_result_is_what_the_root_returns(play):
 
 def test_every_kind_of_value_arrives_unchanged(play):
     async def life(root):
-        sent = cast.everything(root.address)
+        sent = sample_actors.everything(root.address)
         root.send(chain(root), sent)
         return sent, await root.mailbox.receive()
 
@@ -54,7 +54,7 @@ def test_each_senders_messages_arrive_in_order(play):
     async def life(root):
         relay = root.start(Relay(root.address), 0)
         for sender in range(3):
-            root.start(cast.Counter(relay, sender, 1000, block=50_000), sender)
+            root.start(sample_actors.Counter(relay, sender, 1000, block=50_000), sender)
         return [await root.mailbox.receive() for _ in range(3 * 1010)]
 
     messages = play(life)
@@ -121,7 +121,7 @@ def test_a_stopped_actor_answers_no_more(play):
 
 def test_an_actor_can_spawn_on_another_host(play):
     async def life(root):
-        root.start(cast.Parent(root.address, root.host(1)), 0)
+        root.start(sample_actors.Parent(root.address, root.host(1)), 0)
         return (await root.mailbox.receive()).sender, root.host(1)
 
     found, wanted = play(life)
@@ -132,7 +132,7 @@ def test_a_shared_value_is_one_object_on_each_host(play):
     cargo = Shared(np.ones(1000))
 
     async def life(root):
-        comparer = root.start(cast.Comparer(root.address, cargo), 0)
+        comparer = root.start(sample_actors.Comparer(root.address, cargo), 0)
         root.send(comparer, Carrier(cargo))
         root.send(root.start(Relay(comparer), 1), Carrier(cargo))
         answers = [await root.mailbox.receive() for _ in range(2)]
@@ -147,19 +147,20 @@ def test_a_shared_value_is_one_object_on_each_host(play):
 
 def test_offload_returns_the_result(play):
     async def life(root):
-        root.start(cast.Summer(root.address, 1000))
+        root.start(sample_actors.Summer(root.address, 1000))
         return (await root.mailbox.receive()).value
 
     assert play(life) == 499500
 
 
 @pytest.mark.parametrize(
-    ("kind", "expected"), [("builtin", ZeroDivisionError), ("plain", cast.PlainError), ("fussy", LookupError)]
+    ("kind", "expected"),
+    [("builtin", ZeroDivisionError), ("plain", sample_actors.PlainError), ("fussy", LookupError)],
 )
 def test_an_exception_reaches_the_caller_with_its_traceback(play, kind, expected):
     async def life(root):
         chain(root)
-        root.start(cast.Raiser(kind), 1, "culprit")
+        root.start(sample_actors.Raiser(kind), 1, "culprit")
         await root.mailbox.receive()
 
     with pytest.raises(expected, match="no luck") as caught:
@@ -185,7 +186,7 @@ def test_an_actor_whose_wait_is_cancelled_ends_the_run(transport):
 
 def test_a_wrong_send_fails(play):
     async def life(root):
-        root.start(cast.WrongSender(root.address))
+        root.start(sample_actors.WrongSender(root.address))
         await root.mailbox.receive()
 
     with pytest.raises(TypeError, match="does not accept"):
@@ -239,7 +240,7 @@ def test_a_cancelled_run_leaves_the_transport_fit_for_more(transport):
 
 def test_the_trace_is_complete(play):
     async def life(root):
-        root.start(cast.Counter(chain(root), 0, 1500), 1)
+        root.start(sample_actors.Counter(chain(root), 0, 1500), 1)
         for _ in range(1500):
             await root.mailbox.receive()
 
@@ -255,7 +256,7 @@ def test_the_trace_is_complete(play):
 
 def errand(name, is_beside_root=False):
     async def life(root):
-        actor = cast.Errand(root.address, name)
+        actor = sample_actors.Errand(root.address, name)
         root.spawn(actor) if is_beside_root else root.start(actor)
         return (await root.mailbox.receive()).value
 
@@ -280,20 +281,20 @@ def test_an_actor_on_any_host(play, name, is_beside_root):
 
 
 def test_a_failure_that_its_spawner_does_not_watch_ends_the_system(play):
-    with pytest.raises(cast.PlainError, match="no luck"):
+    with pytest.raises(sample_actors.PlainError, match="no luck"):
         play(errand("neglects_a_child"))
 
 
 @pytest.mark.parametrize("is_beside_root", [True, False], ids=["caller", "worker"])
 def test_an_unwatched_cleanup_that_fails_ends_the_system_and_blames_its_own_actor(play, is_beside_root):
     async def life(root):
-        child = (root.spawn if is_beside_root else root.start)(cast.Clumsy(root.address))
+        child = (root.spawn if is_beside_root else root.start)(sample_actors.Clumsy(root.address))
         await root.mailbox.receive()
-        with suppress(cast.PlainError):
+        with suppress(sample_actors.PlainError):
             root.stop(child)
         await root.mailbox.receive(Ended)
 
-    with pytest.raises(cast.PlainError) as caught:
+    with pytest.raises(sample_actors.PlainError) as caught:
         play(life)
     assert [note for note in caught.value.__notes__ if note.startswith("in actor")] == ["in actor Clumsy"]
 
@@ -301,7 +302,7 @@ def test_an_unwatched_cleanup_that_fails_ends_the_system_and_blames_its_own_acto
 def test_a_cleanup_that_fails_at_the_end_is_logged_and_spoils_nothing(play, caplog):
     async def life(root):
         for place in root.spawn, root.spawn, root.start:
-            place(cast.Clumsy(root.address))
+            place(sample_actors.Clumsy(root.address))
             await root.mailbox.receive()
         return "done"
 
@@ -319,8 +320,8 @@ def test_a_root_that_stops_itself_gives_no_result(play):
 
 def test_any_actor_may_be_the_watcher(play):
     async def life(root):
-        squarer = root.start(cast.Squarer(), 0)
-        watcher = root.start(cast.Watcher(squarer, root.address), 1)
+        squarer = root.start(sample_actors.Squarer(), 0)
+        watcher = root.start(sample_actors.Watcher(squarer, root.address), 1)
         root.watch(watcher)
         await root.mailbox.receive(Number)
         root.send(squarer, Square(-1))
@@ -331,15 +332,15 @@ def test_any_actor_may_be_the_watcher(play):
 
 def test_a_watch_ends_with_its_watcher(play):
     async def life(root):
-        squarer = root.start(cast.Squarer(), 0)
-        root.watch(watcher := root.start(cast.Watcher(squarer, root.address), 0))
+        squarer = root.start(sample_actors.Squarer(), 0)
+        root.watch(watcher := root.start(sample_actors.Watcher(squarer, root.address), 0))
         await root.mailbox.receive(Number)
         root.stop(watcher)
         await root.mailbox.receive(Ended)
         root.send(squarer, Square(-1))
         await root.mailbox.receive()
 
-    with pytest.raises(cast.PlainError):
+    with pytest.raises(sample_actors.PlainError):
         play(life)
 
 
@@ -363,22 +364,22 @@ def play_with_loss(transport):
 
 def test_a_watcher_outlives_a_lost_host_and_restarts_its_actor(play_with_loss):
     async def life(root, lose):
-        root.watch(doomed := root.start(cast.Squarer(), 0, "doomed"))
+        root.watch(doomed := root.start(sample_actors.Squarer(), 0, "doomed"))
         await lose(root, doomed)
         first = await root.mailbox.receive(Ended)
         root.watch(doomed)
         second = await root.mailbox.receive(Ended)
         assert isinstance(first.error, TransportError) and isinstance(second.error, TransportError)
         assert first.address == doomed and doomed.host not in root.hosts
-        return await root.ask(root.start(cast.Squarer()), Square(3))
+        return await root.ask(root.start(sample_actors.Squarer()), Square(3))
 
     assert play_with_loss(life) == Squared(9)
 
 
 def test_a_watcher_on_a_third_host_covers_the_loss(play_with_loss):
     async def life(root, lose):
-        doomed = root.start(cast.Squarer(), 0, "doomed")
-        root.watch(root.start(cast.Watcher(doomed, root.address), 1))
+        doomed = root.start(sample_actors.Squarer(), 0, "doomed")
+        root.watch(root.start(sample_actors.Watcher(doomed, root.address), 1))
         await root.mailbox.receive(Number)
         await lose(root, doomed)
         return (await root.mailbox.receive(Ended)).error
@@ -388,8 +389,8 @@ def test_a_watcher_on_a_third_host_covers_the_loss(play_with_loss):
 
 def test_a_lost_host_with_an_unwatched_actor_ends_the_system(play_with_loss):
     async def life(root, lose):
-        root.watch(doomed := root.start(cast.Squarer(), 0, "doomed"))
-        await root.ask(root.start(cast.Squarer(), 0, "forgotten"), Square(1))
+        root.watch(doomed := root.start(sample_actors.Squarer(), 0, "doomed"))
+        await root.ask(root.start(sample_actors.Squarer(), 0, "forgotten"), Square(1))
         await lose(root, doomed)
         await root.mailbox.receive(Number)
 
@@ -399,7 +400,7 @@ def test_a_lost_host_with_an_unwatched_actor_ends_the_system(play_with_loss):
 
 def test_a_timer_ends_with_its_actor(play):
     async def life(root):
-        root.watch(root.start(cast.Promiser(root.address)))
+        root.watch(root.start(sample_actors.Promiser(root.address)))
         await root.mailbox.receive(Ended)
         await root.sleep(0.02)
         return len(root.mailbox)
@@ -409,7 +410,7 @@ def test_a_timer_ends_with_its_actor(play):
 
 def test_ordinary_code_starts_asks_and_closes_a_system(transport):
     async def main():
-        async with System(cast.Desk(), transport, hosts=2) as system:
+        async with System(sample_actors.Desk(), transport, hosts=2) as system:
             replies = await asyncio.gather(*(system.ask(Square(value)) for value in range(5)))
             assert replies == [Squared(value**2) for value in range(5)]
             with pytest.raises(TimeoutError):
@@ -424,13 +425,13 @@ def test_ordinary_code_starts_asks_and_closes_a_system(transport):
 
 def test_a_system_gives_its_roots_result_or_its_error(transport):
     async def main():
-        system = await System(cast.Desk(), transport).start()
+        system = await System(sample_actors.Desk(), transport).start()
         system.send(Number(0, 7))
         assert await system.wait() == 7
-        system = await System(cast.Desk(), transport).start()
+        system = await System(sample_actors.Desk(), transport).start()
         with pytest.raises(RuntimeError, match="has ended, of PlainError: no luck"):
             await system.ask(Square(-1))
-        with pytest.raises(cast.PlainError):
+        with pytest.raises(sample_actors.PlainError):
             await system.close()
 
     asyncio.run(main())

@@ -17,10 +17,10 @@ from asynplex.transport import DaskTransport, SubprocessTransport, TcpTransport,
 from tests.certificates import verify
 from tests.pacing import IN_STEP
 from tests.random_problems import KINDS, random_problem
-from tests.transport import cast
-from tests.transport.cast import Script
+from tests.transport import sample_actors
 from tests.transport.problems import packing
 from tests.transport.rigs import TOKEN, descriptor_limit, frozen, gone, tcp_workers, until
+from tests.transport.sample_actors import Script
 
 SMALL, LONG = packing(30), packing(300)
 
@@ -121,9 +121,9 @@ def test_a_worker_that_froze_while_idle_holds_up_no_solve(pair, is_entered):
 def test_a_worker_whose_step_holds_the_gil_is_not_taken_for_frozen(pair, caplog):
     async def hog(root):
         for turn in range(2):
-            root.start(cast.Hog(root.address, 1.5), turn)
+            root.start(sample_actors.Hog(root.address, 1.5), turn)
         for turn in range(2):
-            root.start(cast.Reporter(root.address), turn)
+            root.start(sample_actors.Reporter(root.address), turn)
         for _ in range(4):
             await root.mailbox.receive()
         await asyncio.ensure_future(

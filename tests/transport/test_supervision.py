@@ -9,9 +9,9 @@ import pytest
 from asynplex.actors.runtime import HostLost
 from asynplex.actors.runtime.trace import Trace
 from asynplex.transport import SubprocessTransport, TcpTransport, TransportError
-from tests.transport import cast
-from tests.transport.cast import Number, Script, Survivor
+from tests.transport import sample_actors
 from tests.transport.rigs import TOKEN, tcp_workers
+from tests.transport.sample_actors import Number, Script, Survivor
 
 
 @pytest.fixture(params=["subprocess", "tcp"])
@@ -34,7 +34,7 @@ def make_mortal(request):
 
 
 async def pid_on(root, turn):
-    root.start(cast.Reporter(root.address), turn)
+    root.start(sample_actors.Reporter(root.address), turn)
     return (await root.mailbox.receive(Number)).value
 
 
@@ -42,7 +42,7 @@ def test_placement_overrides_the_roots_choice(make):
     async def life(root):
         hosts = []
         for name in "pinned", "home", "free":
-            root.start(cast.Reporter(root.address), 0, name)
+            root.start(sample_actors.Reporter(root.address), 0, name)
             hosts.append((await root.mailbox.receive()).sender)
         return root.address.host, hosts
 
@@ -52,12 +52,12 @@ def test_placement_overrides_the_roots_choice(make):
 
 def test_a_busy_actor_gives_way_to_an_urgent_one_and_can_be_stopped(make):
     async def life(root):
-        busy = root.start(cast.Busy(root.address))
+        busy = root.start(sample_actors.Busy(root.address))
         await root.mailbox.receive()
-        root.send(root.start(cast.Manager(root.address)), Number(0, 1))
+        root.send(root.start(sample_actors.Manager(root.address)), Number(0, 1))
         first = await root.mailbox.receive()
         root.stop(busy)
-        root.send(root.start(cast.Relay(root.address)), Number(0, 2))
+        root.send(root.start(sample_actors.Relay(root.address)), Number(0, 2))
         return first.value, (await root.mailbox.receive()).value
 
     assert asyncio.run(make().run(Script(life))) == (1, 2)
@@ -65,7 +65,7 @@ def test_a_busy_actor_gives_way_to_an_urgent_one_and_can_be_stopped(make):
 
 def test_an_actor_cannot_end_its_worker_by_exiting(make):
     async def life(root):
-        root.start(cast.Raiser("exit"))
+        root.start(sample_actors.Raiser("exit"))
         await root.mailbox.receive()
 
     with pytest.raises(RuntimeError, match="SystemExit: no luck"):
@@ -74,7 +74,7 @@ def test_an_actor_cannot_end_its_worker_by_exiting(make):
 
 def test_a_failed_run_keeps_its_trace(make):
     async def life(root):
-        root.start(cast.Raiser("builtin"), name="culprit")
+        root.start(sample_actors.Raiser("builtin"), name="culprit")
         await root.mailbox.receive()
 
     trace = Trace()
@@ -87,14 +87,14 @@ def test_a_failed_run_keeps_its_trace(make):
 def test_the_root_hears_of_a_dead_or_silent_host_and_goes_on(make_mortal, blow):
     async def life(root):
         victim, other = await pid_on(root, 0), await pid_on(root, 1)
-        orphan = root.start(cast.Relay(root.address), 0, "pinned")
+        orphan = root.start(sample_actors.Relay(root.address), 0, "pinned")
         os.kill(victim, blow)
         news = await root.mailbox.receive(HostLost)
         assert (news.host, root.hosts) == (1, (2,))
         assert "worker" in news.cause
         root.send(orphan, Number(0, 0))
         root.stop(orphan)
-        assert root.reserve(cast.Relay, "pinned", 2).host == 2
+        assert root.reserve(sample_actors.Relay, "pinned", 2).host == 2
         return await pid_on(root, 0) == other
 
     silence = 4 if blow == signal.SIGSTOP else 3600  # a death must be noticed without it

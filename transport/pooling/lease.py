@@ -4,12 +4,13 @@ import asyncio
 import errno
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextvars import Context
 from typing import Generic
 
 from asynplex.actors.runtime.observer import Observer
 from asynplex.transport.errors import TransportError
 from asynplex.transport.pooling.monitor import TICK_SECONDS
-from asynplex.transport.pooling.pool import CLOSED, Pool, W
+from asynplex.transport.pooling.pool import CLOSED, Pool, W, log
 from asynplex.transport.pooling.worker_state import WorkerState
 from asynplex.transport.remote.caller import CallerHost
 
@@ -19,6 +20,7 @@ MAX_LOSSES_WITHOUT_PROGRESS = 3
 MAX_LOSSES = 10
 OPEN_ATTEMPTS = 3  # to open one session; each worker that is at fault earns one more
 DESCRIPTOR_WAIT_TICKS = 10  # how long to wait for descriptors when no other session could free any
+MAX_REPLACEMENT_PAUSE = 2.0  # seconds between attempts to replace a lost host, when they keep failing
 
 
 class RetryableError(TransportError):
@@ -68,6 +70,7 @@ class Lease(Generic[W]):
         self.next_actor_number = 0  # numbers go on from session to session, since one observer sees them all
         self.losses = self.losses_without_progress = 0
         self.must_end_now = False
+        self.replacing: asyncio.Task[None] | None = None
 
     @asynccontextmanager
     async def session(self) -> AsyncIterator[CallerHost]:
@@ -77,7 +80,36 @@ class Lease(Generic[W]):
             stack.callback(self.end_session)
             self.host = host = await self.open(stack)
             host.reserved = self.next_actor_number // host.span
+            host.on_vacancy = self.start_replacing
+            stack.push_async_callback(self.stop_replacing, host)
             yield host
+
+    def start_replacing(self) -> None:
+        if self.host is not None and (self.replacing is None or self.replacing.done()):
+            self.replacing = self.loop.create_task(self.replace_hosts(self.host), context=Context())
+
+    async def stop_replacing(self, host: CallerHost) -> None:
+        host.on_vacancy = None
+        host.close()
+        if self.replacing is not None and self.replacing.cancel():
+            await asyncio.wait([self.replacing])
+
+    async def replace_hosts(self, host: CallerHost) -> None:
+        """Find a worker for each host that the session has lost, for as long as that takes."""
+        pause = TICK_SECONDS
+        while not self.pool.is_closed:
+            await asyncio.sleep(pause)
+            if not (vacancies := host.vacancies()):
+                return
+            try:
+                await self.pool.prepare(1)
+                if worker := self.pool.replace_worker(self, vacancies[0], host.hosts):
+                    await self.pool.connect_replacement(host, vacancies[0], worker)
+                    log.warning("%s takes over as host %d", worker.name, vacancies[0])
+                    pause = TICK_SECONDS
+            except TransportError as error:
+                log.info("could not replace host %d: %s", vacancies[0], error)
+                pause = min(2 * pause, MAX_REPLACEMENT_PAUSE)
 
     def schedule_monitor(self) -> None:
         if self.pool.monitor.running is None:

@@ -7,7 +7,7 @@ import threading
 from abc import ABC, abstractmethod
 from collections import OrderedDict
 from contextlib import AbstractAsyncContextManager
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from asynplex.actors.runtime.observer import Observer
 from asynplex.transport.base import MOST_WORKERS
@@ -68,6 +68,10 @@ class Pool(ABC, Generic[W]):
     @abstractmethod
     def connect(self, workers: list[W], observer: Observer | None) -> AbstractAsyncContextManager[CallerHost]:
         """Open a session on these workers. It may raise `RetryableError`."""
+
+    @abstractmethod
+    async def connect_replacement(self, host: Any, index: int, worker: W) -> None:
+        """Make a worker the lost host `index` of a session that `connect` opened, or raise TransportError."""
 
     @abstractmethod
     def maintain(self) -> None:
@@ -160,6 +164,18 @@ class Pool(ABC, Generic[W]):
             return []
         best = set(sorted(with_room, key=self.rank)[:count])
         return [worker for worker in with_room if worker in best]
+
+    def replace_worker(self, lease: LeaseProtocol[W], index: int, live: tuple[int, ...]) -> W | None:
+        """Give a lease a worker for its lost host `index`, other than those of its `live` hosts."""
+        with self.lock:
+            in_use = {lease.workers[host - 1] for host in live}
+            spare = [worker for worker in self.suitable(lease) if worker not in in_use]
+            if self.is_closed or not spare:
+                return None
+            self.add_load(lease.workers, -1)
+            worker = lease.workers[index - 1] = min(spare, key=self.rank)
+            self.add_load(lease.workers, 1)
+            return worker
 
     def rank(self, worker: W) -> tuple[bool, int, bool]:
         """The key by which workers are sorted, best first."""

@@ -94,6 +94,9 @@ class ProcessPool(Pool[WorkerProcess]):
             await host.connect()
             yield host
 
+    async def connect_replacement(self, host: ParentHost, index: int, worker: WorkerProcess) -> None:
+        await host.connect_replacement(index, worker)
+
     def maintain(self) -> None:
         for worker in list(self.workers):
             worker.send_revocations()

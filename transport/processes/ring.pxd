@@ -33,5 +33,5 @@ cdef class RingLink(Link):
     cdef bint pull(self) except -1
     cdef bint transfer(self) except -1
     cdef int wake_if_asleep(self, uint64_t* asleep) except -1
-    cpdef bint doze(self) except -1
-    cpdef rouse(self)
+    cpdef bint prepare_to_sleep(self) except -1
+    cpdef resume_polling(self)

@@ -144,7 +144,7 @@ class RingLink(Link):
         self.end(ENDED)
         self.notify()
 
-    def doze(self) -> bool:
+    def prepare_to_sleep(self) -> bool:
         if self.mapping == cython.NULL:
             return True
         waiting = self.backlog.start < self.backlog.end
@@ -156,7 +156,7 @@ class RingLink(Link):
             return False
         return bool(load_acquire(cython.address(self.incoming.written)) == self.read)
 
-    def rouse(self) -> None:
+    def resume_polling(self) -> None:
         if self.mapping != cython.NULL and load_acquire(cython.address(self.incoming.reader_asleep)):
             store_release(cython.address(self.incoming.reader_asleep), 0)
 

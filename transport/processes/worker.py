@@ -11,7 +11,7 @@ from asynplex.transport.processes.process import GRANT
 from asynplex.transport.processes.ring import RingLink
 from asynplex.transport.remote.codec import Codec
 from asynplex.transport.remote.control import Open
-from asynplex.transport.remote.tidying import Tidier
+from asynplex.transport.remote.heap_trimming import HeapTrimmer
 from asynplex.transport.remote.worker import WorkerHost
 from asynplex.transport.wire.registry import ImportingRegistry
 
@@ -23,6 +23,7 @@ class Worker:
     """The main object of a worker process. It runs one `WorkerHost` for each session.
 
     The parent grants it a session's links one by one. The link to the caller comes last.
+    A link that comes after that is to the replacement of a lost host.
     """
 
     def __init__(self, grants: socket.socket, heartbeats: socket.socket, sends_acks: bool) -> None:
@@ -32,7 +33,7 @@ class Worker:
         self.registry = ImportingRegistry()
         self.granted: dict[int, list[RingLink]] = {}
         self.hosts: dict[int, WorkerHost] = {}
-        self.tidier = Tidier(self.hosts)
+        self.trimmer = HeapTrimmer(self.hosts)
 
     async def serve(self, parent: int) -> None:
         asyncio.get_running_loop().add_reader(self.grants.fileno(), self.take_grant)
@@ -56,6 +57,8 @@ class Worker:
             link = RingLink(f"host {peer}", index, peer, memory, socket.socket(fileno=wakeup_socket))
         finally:
             os.close(memory)
+        if session in self.hosts:
+            return self.hosts[session].offer_replacement(link)
         self.granted.setdefault(session, []).append(link)
         if peer == 0:
             link.notify = lambda: self.open(session, link)
@@ -70,7 +73,7 @@ class Worker:
                 for link in self.granted.pop(session):
                     link.close()
                 return
-            if caller.doze():
+            if caller.prepare_to_sleep():
                 return
             caller.flush()
         assert isinstance(codec.message, Open)
@@ -84,7 +87,7 @@ class Worker:
 
     def on_session_end(self, session: int) -> None:
         del self.hosts[session]
-        self.tidier.note_end()
+        self.trimmer.note_end()
         self.share_time()
 
     def share_time(self) -> None:

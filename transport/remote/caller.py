@@ -14,6 +14,7 @@ from asynplex.transport.remote.control import (
     Failed,
     Finish,
     Finishing,
+    Forget,
     Linked,
     Lost,
     Open,
@@ -23,7 +24,6 @@ from asynplex.transport.remote.control import (
 )
 from asynplex.transport.remote.host import LinkedHost
 from asynplex.transport.remote.link import Link
-from asynplex.transport.remote.upkeep import Forget
 from asynplex.transport.wire.registry import LoadedRegistry
 
 ANSWER_SECONDS = (
@@ -41,7 +41,7 @@ class CallerHost(LinkedHost):
         self.offsets: dict[int, float] = {}  # our clock less each worker's, where they differ
         self.changed = asyncio.Event()  # set when a link ends or a worker answers
         self.finishing: set[int] = set()  # the workers that have answered `Finish`
-        self.generations: dict[int, int] = {}  # the attempts to replace each host
+        self.generations: dict[int, int] = {}  # how often each host has been replaced
         self.linked: dict[
             int, set[int]
         ] = {}  # for each replacement under way, the workers that have its link
@@ -53,9 +53,8 @@ class CallerHost(LinkedHost):
         self.cut_off: dict[int, str] = {}  # hosts that were reported lost before we had a link to them
 
     def terms_for(self, index: int) -> Open:
-        return Open(
-            index, self.span, self.terms.placement, self.terms.tracing, self.generations.get(index, 0)
-        )
+        generation = self.generations.get(index, 0) + (index in self.linked)
+        return Open(index, self.span, self.terms.placement, self.terms.tracing, generation)
 
     async def run(self, root: Actor[Any]) -> Any:
         for news in self.early_losses:
@@ -125,11 +124,12 @@ class CallerHost(LinkedHost):
             self.fail(failures.rebuild(message, link.name))
         elif isinstance(message, Lost):
             # A worker that is already out has no say, so one cut link costs one host and not two.
-            if link.peer in self.hosts and message.host in self.hosts and not self.halted:
+            is_member = message.host in self.hosts or link.peer in self.linked.get(message.host, ())
+            if link.peer in self.hosts and is_member and not self.halted:
                 cause = f"{message.cause} (as seen from {link.name})"
                 if message.host in self.links:
                     self.lose(message.host, cause)
-                else:
+                elif message.host in self.hosts:
                     self.cut_off[message.host] = cause
         elif isinstance(message, Traced):
             self.merge(link, message)
@@ -203,7 +203,6 @@ class CallerHost(LinkedHost):
 
         No actor hears of the new host until all the links are there, so no message to it is lost.
         """
-        self.generations[host] = self.generations.get(host, 0) + 1
         linked = self.linked[host] = set()
         try:
             yield
@@ -219,6 +218,7 @@ class CallerHost(LinkedHost):
             raise
         finally:
             del self.linked[host]
+        self.generations[host] = self.generations.get(host, 0) + 1
         for other in self.hosts:
             self.tell(other, Replaced(host))
         self.hosts = tuple(sorted({*self.hosts, host}))

@@ -12,7 +12,6 @@ from cython.cimports.asynplex.transport.wire.writer import store
 
 from asynplex.transport.errors import WireError
 from asynplex.transport.remote.control import CONTROL, Share, Spawn
-from asynplex.transport.remote.upkeep import UPKEEP
 from asynplex.transport.wire.reader import Reader
 from asynplex.transport.wire.schema import record_of
 from asynplex.transport.wire.shares import Shares
@@ -136,7 +135,7 @@ class Codec:
             self.message = link.last_received = record.read(self.reader)
         else:
             name = self.reader.text()
-            kind = CONTROL.get(name) or UPKEEP.get(name)
+            kind = CONTROL.get(name)
             if kind is None:
                 raise WireError(f"there is no control message {name[:80]!r}")
             self.message = self.record(kind).read(self.reader)

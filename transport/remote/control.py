@@ -3,11 +3,11 @@
 from typing import Any
 
 from asynplex.actors.runtime import Address, Message
-from asynplex.actors.runtime.signals import HasRoom, NoReply, ReleaseRoom, WantRoom
+from asynplex.actors.runtime.signals import HasRoom, ReleaseRoom, TargetEnded, WantRoom
 
 
 class Open(Message):
-    """Caller to worker: be host `index` of a session. `generation` counts the attempts to replace it."""
+    """Caller to worker: be host `index` of a session. `generation` counts its predecessors."""
 
     index: int
     span: int
@@ -21,6 +21,12 @@ class Share(Message):
 
     key: int
     data: bytes
+
+
+class Forget(Message):
+    """Caller to worker: no later frame refers to this shared value."""
+
+    key: int
 
 
 class Reserved(Message):
@@ -51,7 +57,7 @@ class Signalled(Message):
     """A signal for the actor, or the pending ask, with this number."""
 
     number: int
-    signal: NoReply | WantRoom | HasRoom | ReleaseRoom
+    signal: TargetEnded | WantRoom | HasRoom | ReleaseRoom
 
 
 class Lost(Message):
@@ -175,6 +181,10 @@ class Refusal(Message):
     reason: str
 
 
+class OpenHeartbeats(Message):
+    """Caller to worker: from now on this connection carries only heartbeats, with no frames and no TLS."""
+
+
 class Invite(Message):
     """Caller to worker: open a session, and link to the workers at `peers`, from host 1 on.
 
@@ -202,9 +212,9 @@ class Ready(Message):
 CONTROL: dict[str, type] = {
     kind.__name__: kind
     for kind in (
-        *(Open, Share, Reserved, Spawn, Stop, Signalled, Lost, Failed, Clock, Heartbeat),
+        *(Open, Share, Forget, Reserved, Spawn, Stop, Signalled, Lost, Failed, Clock, Heartbeat),
         *(WantReplacements, Linked, ReservedBefore, Replaced, Finish, Finishing, Traced),
         *(Watch, Unwatch, Terminated, WatchedElsewhere, Supervising, UnwatchedLost),
-        *(Proof, Refusal, Invite, Join, Ready),
+        *(Proof, Refusal, OpenHeartbeats, Invite, Join, Ready),
     )
 }

@@ -32,6 +32,7 @@ from asynplex.transport.time_slices import SLICE_SECONDS
 from asynplex.transport.wire.registry import Registry, type_name
 
 GENERATION_STRIDE = 1 << 36  # a replacement counts on from a multiple of this, above all of its predecessor's
+MAX_GENERATION = 1 << 17  # beyond which the numbers of a large session would reach those of replies
 
 
 class LinkedHost(WatchingHost, PollingHost):

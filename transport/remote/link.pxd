@@ -9,7 +9,7 @@ cdef class Link:
     cdef public str name, cause
     cdef public int peer
     cdef public Py_ssize_t limit
-    cdef public bint congested, deaf
+    cdef public bint congested, discards_input
     cdef public object notify, last_sent, last_received
     cdef readonly set shared
 
@@ -18,5 +18,5 @@ cdef class Link:
     @cython.locals(size=Py_ssize_t)
     cdef bint next_frame(self, Reader reader) except -1
     cpdef Py_ssize_t feed(self, bytes data) except -1
-    cpdef bint doze(self) except -1
-    cpdef rouse(self)
+    cpdef bint prepare_to_sleep(self) except -1
+    cpdef resume_polling(self)

@@ -38,7 +38,7 @@ class Link:
         self.limit = FRAME_BYTES
         self.cause: str | None = None  # why the link ended; frames that came first can still be read
         self.congested = False  # so much waits to go out that the host's actors should pause
-        self.deaf = False  # whether all that arrives is thrown away
+        self.discards_input = False  # whether all that arrives is thrown away
         self.notify: Callable[[], None] = ignore
         self.shared: set[int] = set()  # keys of the shared values that the other end holds
         self.last_sent: Any = None
@@ -67,7 +67,7 @@ class Link:
 
     def next_frame(self, reader: Reader) -> bool:
         """Point the reader at the next frame, if all of it is here. It is valid until more bytes arrive."""
-        if self.deaf:
+        if self.discards_input:
             self.inbound.start = self.inbound.end
         held = self.inbound.end - self.inbound.start
         if held < 4:
@@ -82,11 +82,11 @@ class Link:
         self.inbound.start += 4 + size
         return True
 
-    def doze(self) -> bool:
+    def prepare_to_sleep(self) -> bool:
         """The host is about to stop polling. Returns False if it must not, because there is more to do."""
         return True
 
-    def rouse(self) -> None:
+    def resume_polling(self) -> None:
         """The host is polling again."""
 
     def end(self, cause: str) -> None:
@@ -98,5 +98,5 @@ class Link:
         self.notify = ignore
         self.last_sent = self.last_received = None
         self.congested = False
-        self.deaf = True
+        self.discards_input = True
         self.end("the link was closed")

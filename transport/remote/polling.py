@@ -79,7 +79,7 @@ class PollingHost(Host):
         now = began = monotonic()
         self.deadline, self.needs_loop = now + self.slice_seconds, False
         for link in self.polled:
-            link.rouse()
+            link.resume_polling()
         while True:
             moved = self.poll()
             if (self.urgent or self.runnable) and not self.congested and not self.needs_loop:
@@ -90,7 +90,7 @@ class PollingHost(Host):
                 self.busy_at = now
             elif not self.keep_polling(now):
                 for link in self.polled:  # noqa: SIM110 (a generator would cost an allocation)
-                    if not link.doze():
+                    if not link.prepare_to_sleep():
                         return True
                 return False
             elif self.task_actors and now - began >= TASK_SPIN_SECONDS:
@@ -127,7 +127,7 @@ class PollingHost(Host):
                 moved |= self.drain(link)
             except WireError as error:
                 self.deadline = 0
-                link.deaf = True
+                link.discards_input = True
                 self.rejected(link, error)
                 moved = True
             except Exception as error:  # it is no fault of the actor that happens to be polling

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 SILENCE_SECONDS = 15.0
-BEATS = 5  # heartbeats in one period of silence
+HEARTBEATS_PER_SILENCE = 5  # heartbeats in one period of silence
 
 
 def check_seconds(name: str, seconds: float) -> float:

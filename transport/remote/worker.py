@@ -14,6 +14,7 @@ from asynplex.transport.remote.control import (
     Clock,
     Finish,
     Finishing,
+    Forget,
     Linked,
     Lost,
     Open,
@@ -23,7 +24,6 @@ from asynplex.transport.remote.control import (
 )
 from asynplex.transport.remote.host import LinkedHost
 from asynplex.transport.remote.link import Link
-from asynplex.transport.remote.upkeep import Forget
 from asynplex.transport.wire.registry import Registry
 
 FLUSH_SECONDS = 0.002  # how long a long step waits for peers to take what was sent before it

@@ -46,7 +46,7 @@ from asynplex.transport.simulated.stalls import Progress
 
 SPARE_HOSTS = 3  # offered beyond those that a system can keep busy, so that its helpers need not share
 # The messages that one turn may take beyond those that were waiting. Only self-sends get that far.
-TURN_MESSAGES = 1000
+TURN_MESSAGES = 64
 CLEANUP_PASSES = 1000  # at the end of a run, of actors that never wait, before the clock moves on regardless
 
 

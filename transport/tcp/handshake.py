@@ -22,13 +22,12 @@ from typing import Any
 import msgpack
 
 from asynplex.transport.errors import TransportError, WireError
-from asynplex.transport.remote.control import Proof
-from asynplex.transport.remote.upkeep import Attend
+from asynplex.transport.remote.control import OpenHeartbeats, Proof
 from asynplex.transport.tcp import endpoints
 from asynplex.transport.tcp.link import TcpLink
 from asynplex.transport.wire.limits import HANDSHAKE_FRAME_BYTES
 
-PROTOCOL = 2
+PROTOCOL = 3
 WRONG_PROTOCOL = "it does not speak the asynplex protocol"
 FULL = "the worker is at its limit"
 PEER_ERRORS = (OSError, TransportError, WireError)  # all that a peer or the network can cause
@@ -187,7 +186,7 @@ async def dial_heartbeats(endpoint: str, credentials: Credentials, seconds: floa
     """
     link = await dial(endpoint, credentials, seconds)
     try:
-        link.say(Attend())
+        link.say(OpenHeartbeats())
         return link.bare_socket()
     except OSError as error:
         raise TransportError(f"cannot use {link.name}: {explain(error, seconds)}") from error

@@ -11,7 +11,7 @@ from asynplex.transport.remote.codec import Codec
 from asynplex.transport.remote.control import Heartbeat, Refusal
 from asynplex.transport.remote.host import LinkedHost
 from asynplex.transport.remote.link import Link
-from asynplex.transport.remote.settings import BEATS
+from asynplex.transport.remote.settings import HEARTBEATS_PER_SILENCE
 from asynplex.transport.wire.limits import FRAME_BYTES, HANDSHAKE_FRAME_BYTES
 from asynplex.transport.wire.registry import Registry
 
@@ -43,7 +43,7 @@ class TcpLink(Link, asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         self.missed_heartbeats = 0
-        if self.deaf:
+        if self.discards_input:
             return
         if self.feed(data) > 2 * self.limit:
             self.transport.pause_reading()
@@ -100,7 +100,7 @@ class TcpLink(Link, asyncio.Protocol):
     async def refuse(self, reason: str) -> None:
         """Say why, and give the peer a moment to read that before the connection goes."""
         self.say(Refusal(reason[: self.limit // 5]))
-        self.deaf = True
+        self.discards_input = True
         self.transport.close()
         await asyncio.wait([self.closed], timeout=1)
 
@@ -114,11 +114,13 @@ async def keep_alive(host: LinkedHost, silence: float) -> None:
     if host.index != 0 and host.span > 2:
         host.slice_seconds = SLICE_SECONDS
     while True:
-        await asyncio.sleep(silence / BEATS)
+        await asyncio.sleep(silence / HEARTBEATS_PER_SILENCE)
         for link in list(host.links.values()):
             assert isinstance(link, TcpLink)
             link.missed_heartbeats += 1
-            if link.missed_heartbeats > BEATS * (CALLER_SILENCE_FACTOR if link.peer == 0 else 1):
+            if link.missed_heartbeats > HEARTBEATS_PER_SILENCE * (
+                CALLER_SILENCE_FACTOR if link.peer == 0 else 1
+            ):
                 link.end(f"it was silent for {silence:g} s")
             else:
                 host.tell(link.peer, Heartbeat())

@@ -13,7 +13,7 @@ from asynplex.transport.pooling.worker_state import WorkerState, suspicion_timeo
 from asynplex.transport.remote.caller import CallerHost
 from asynplex.transport.tcp.handshake import FULL, Credentials, dial, dial_heartbeats
 from asynplex.transport.tcp.link import TcpLink
-from asynplex.transport.tcp.session import MAX_HOSTS, NoReply, closing_links, session_over
+from asynplex.transport.tcp.session import MAX_HOSTS, NoReply, TcpCallerHost, closing_links, session_over
 
 BACKOFF_TICKS = 2  # between attempts to reach a worker
 
@@ -148,6 +148,12 @@ class TcpPool(Pool[TcpWorker]):
                     raise
                 culprit = workers[error.index - 1] if isinstance(error, NoReply) else None
                 raise self.retryable_error(error, culprit) from None
+
+    async def connect_replacement(self, host: TcpCallerHost, index: int, worker: TcpWorker) -> None:
+        async with closing_links() as links:
+            await self.dial_all([worker], links)
+            await host.invite_replacement(index, worker.endpoint, links[worker.name])
+            links.clear()  # the host closes it from now on
 
     async def dial_all(self, workers: list[TcpWorker], links: dict[str, TcpLink]) -> None:
         """Add to `links` as connections are made, so that they can be closed whatever happens."""

@@ -14,9 +14,9 @@ import uvloop
 
 from asynplex.transport.errors import TransportError, WireError
 from asynplex.transport.pooling.heartbeat import send_heartbeats
-from asynplex.transport.remote.control import Invite, Join, Ready
-from asynplex.transport.remote.tidying import Tidier
-from asynplex.transport.remote.upkeep import Attend
+from asynplex.transport.remote.control import Invite, Join, OpenHeartbeats, Ready
+from asynplex.transport.remote.heap_trimming import HeapTrimmer
+from asynplex.transport.remote.host import MAX_GENERATION
 from asynplex.transport.remote.worker import WorkerHost
 from asynplex.transport.tcp import endpoints, handshake
 from asynplex.transport.tcp.handshake import FULL, PEER_ERRORS, Credentials, explain
@@ -59,7 +59,7 @@ class Server:
         self.registry = registry
         self.credentials = credentials
         self.sessions: dict[bytes, WorkerHost] = {}
-        self.tidier = Tidier(self.sessions)
+        self.trimmer = HeapTrimmer(self.sessions)
         self.connections: set[asyncio.Task[None]] = set()
         self.handshakes: dict[TcpLink, tuple[float, asyncio.Task[None]]] = {}  # oldest first
         self.warned_at: dict[str, float] = {}  # when each warning was last logged
@@ -139,7 +139,7 @@ class Server:
         """The first message says what a connection is for: a new session, a peer's link, or heartbeats."""
         try:
             async with asyncio.timeout(INVITE_SECONDS):
-                request = await link.expect(Invite, Join, Attend)
+                request = await link.expect(Invite, Join, OpenHeartbeats)
             if isinstance(request, Invite):
                 await self.host_session(link, request)
             elif isinstance(request, Join):
@@ -159,15 +159,21 @@ class Server:
         host = self.sessions.get(request.session)
         if host is None:
             raise SessionAborted("no session here expects that link")
-        if not host.index < request.index < host.span or request.index in host.links:
+        if request.is_replacement:
+            is_expected = 0 < request.index < host.span and request.index != host.index
+        else:
+            is_expected = host.index < request.index < host.span and request.index not in host.links
+        if not is_expected:
             raise TransportError("no session here expects that link")
         link.peer, link.name = request.index, f"host {request.index}"
         link.say(Ready())
-        host.attach(link)
+        host.offer_replacement(link) if request.is_replacement else host.attach(link)
 
     async def host_session(self, link: TcpLink, invite: Invite) -> None:
         terms = invite.open
-        if not 0 < terms.index == len(invite.peers) + 1 < terms.span <= MAX_HOSTS + 1:
+        peers = terms.span - 1 if terms.generation else terms.index - 1
+        is_possible = len(invite.peers) == peers and 0 <= terms.generation <= MAX_GENERATION
+        if not (is_possible and 0 < terms.index < terms.span <= MAX_HOSTS + 1):
             raise WireError(
                 f"host {terms.index} of {terms.span} is not possible; the limit is {MAX_HOSTS} workers"
             )
@@ -180,7 +186,10 @@ class Server:
         heartbeat_task = asyncio.create_task(keep_alive(host, invite.silence))
         try:
             for index, endpoint in enumerate(invite.peers, 1):
-                await self.link_to(host, index, endpoint, invite.session)
+                if endpoint or not terms.generation:
+                    await self.link_to(
+                        host, index, endpoint, Join(invite.session, host.index, terms.generation > 0)
+                    )
             link.peer, link.name = 0, f"the caller at {link.name}"
             link.say(Ready())
             host.attach(link)
@@ -189,9 +198,9 @@ class Server:
             heartbeat_task.cancel()
             del self.sessions[invite.session]
             host.disconnect()
-            self.tidier.note_end()
+            self.trimmer.note_end()
 
-    async def link_to(self, host: WorkerHost, index: int, endpoint: str, session: bytes) -> None:
+    async def link_to(self, host: WorkerHost, index: int, endpoint: str, request: Join) -> None:
         try:
             link = await handshake.dial(endpoint, self.credentials, DIAL_SECONDS)
         except ValueError as error:
@@ -199,7 +208,7 @@ class Server:
         except TransportError as error:
             raise SessionAborted(str(error)) from None
         try:
-            link.say(Join(session, host.index))
+            link.say(request)
             async with asyncio.timeout(DIAL_SECONDS):
                 await link.expect(Ready)
         except BaseException as error:

@@ -37,6 +37,44 @@ async def closing_links() -> AsyncIterator[dict[str, TcpLink]]:
             await asyncio.wait([link.closed for link in links.values()], timeout=1)
 
 
+class TcpCallerHost(CallerHost):
+    """Host 0 of a session over TCP. It invites each worker, which then links to the others itself."""
+
+    def __init__(
+        self,
+        workers: int,
+        placement: Mapping[str, int],
+        observer: Observer | None,
+        silence: float,
+        reply_seconds: float,
+    ) -> None:
+        super().__init__(workers, placement, observer)
+        self.session = secrets.token_bytes(16)
+        self.endpoints: dict[int, str] = {}
+        self.silence = silence
+        self.invite_seconds = reply_seconds + MESH_SECONDS
+
+    async def invite(self, index: int, endpoint: str, link: TcpLink, peers: tuple[str, ...]) -> None:
+        try:
+            async with asyncio.timeout(self.invite_seconds):
+                link.say(Invite(self.terms_for(index), self.session, peers, self.silence))
+                await link.expect(Ready)
+                if self.traces:
+                    self.offsets[index] = await clock_offset(link)
+        except PEER_ERRORS as error:
+            reason = f"cannot use {link.name}: {explain(error, self.invite_seconds)}"
+            if isinstance(error, OSError):
+                raise NoReply(reason, index) from None
+            raise TransportError(reason) from None
+        link.peer, self.endpoints[index] = index, endpoint
+
+    async def invite_replacement(self, index: int, endpoint: str, link: TcpLink) -> None:
+        async with self.replacing(index):
+            peers = tuple(self.endpoints[host] if host in self.hosts else "" for host in range(1, self.span))
+            await self.invite(index, endpoint, link, peers)
+            self.attach_replacement(link)
+
+
 @asynccontextmanager
 async def session_over(
     links: Mapping[str, TcpLink],
@@ -44,26 +82,14 @@ async def session_over(
     observer: Observer | None,
     silence: float,
     reply_seconds: float,
-) -> AsyncIterator[CallerHost]:
+) -> AsyncIterator[TcpCallerHost]:
     """Open a session by inviting the workers in turn. Each links to those that were invited before it."""
-    host = CallerHost(len(links), placement, observer)
-    session, endpoints = secrets.token_bytes(16), tuple(links)
+    host = TcpCallerHost(len(links), placement, observer, silence, reply_seconds)
     heartbeat_task = asyncio.create_task(keep_alive(host, silence))
     try:
         async with host.serving():
-            for index, link in enumerate(links.values(), 1):
-                try:
-                    async with asyncio.timeout(reply_seconds + MESH_SECONDS):
-                        link.say(Invite(host.terms_for(index), session, endpoints[: index - 1], silence))
-                        await link.expect(Ready)
-                        if host.traces:
-                            host.offsets[index] = await clock_offset(link)
-                except PEER_ERRORS as error:
-                    reason = f"cannot use {link.name}: {explain(error, reply_seconds + MESH_SECONDS)}"
-                    if isinstance(error, OSError):
-                        raise NoReply(reason, index) from None
-                    raise TransportError(reason) from None
-                link.peer = index
+            for index, (endpoint, link) in enumerate(links.items(), 1):
+                await host.invite(index, endpoint, link, tuple(host.endpoints.values()))
                 host.attach(link)
             yield host
     finally:

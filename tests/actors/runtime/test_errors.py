@@ -7,7 +7,7 @@ import pytest
 
 from asynplex.actors.runtime import Actor, Address, Ended, Message
 from asynplex.transport import LocalTransport, SimulatedTransport
-from tests.transport.cast import Number, Script, Square, Squarer
+from tests.transport.sample_actors import Number, Script, Square, Squarer
 
 
 class Synchronous(Actor[Number]):
@@ -94,7 +94,7 @@ async def in_task_group(root):
 
 async def in_timeout(root):
     async with asyncio.timeout(60):
-        pass
+        await root.sleep(0)
 
 
 @pytest.mark.parametrize(

@@ -17,8 +17,8 @@ from asynplex.actors.runtime.timers import SLACK
 from asynplex.actors.runtime.watches import KEPT_ERRORS
 from asynplex.transport import LocalTransport, System
 from asynplex.transport.blocking import BlockingHost
-from tests.transport import cast
-from tests.transport.cast import Block, Number, Script, Square, Squared, Squarer
+from tests.transport import sample_actors
+from tests.transport.sample_actors import Block, Number, Script, Square, Squared, Squarer
 
 
 def play(life, observer=None):
@@ -59,7 +59,7 @@ def test_a_time_that_has_passed_still_gives_a_message_that_is_there():
         root.send(root.address, Number(0, 2))
         first = await root.mailbox.receive(timeout=-1)
         second = await root.mailbox.receive(timeout=0, batch=5)
-        await cast.raises(TimeoutError, root.mailbox.receive(timeout=-1))
+        await sample_actors.raises(TimeoutError, root.mailbox.receive(timeout=-1))
         return first.value, second.value
 
     assert play(life) == (1, 2)
@@ -68,7 +68,7 @@ def test_a_time_that_has_passed_still_gives_a_message_that_is_there():
 def test_a_timeout_leaves_other_messages_and_later_waits_alone():
     async def life(root):
         root.send(root.address, Number(0, 1))
-        await cast.raises(TimeoutError, root.mailbox.receive(Block, timeout=0))
+        await sample_actors.raises(TimeoutError, root.mailbox.receive(Block, timeout=0))
         root.send_after(0, root.address, Number(0, 2))
         second = await root.mailbox.receive(where=lambda number: number.value == 2, timeout=0.001)
         await root.sleep(0.003)
@@ -79,7 +79,7 @@ def test_a_timeout_leaves_other_messages_and_later_waits_alone():
 
 def test_timers_fire_while_actors_are_busy_and_with_no_loop():
     async def life(root):
-        relay = root.spawn(cast.Relay(root.address))
+        relay = root.spawn(sample_actors.Relay(root.address))
         root.send_after(0.001, root.address, Number(1, 0))
         while not root.mailbox.poll(Number):
             root.send(relay, Block(None))
@@ -96,7 +96,7 @@ def test_answered_and_abandoned_questions_leave_nothing_behind():
         squarer, host = root.spawn(Squarer()), root.running_host()
         for _ in range(20 * SLACK):
             await root.ask(squarer, Square(2), timeout=3600)
-        await cast.raises(TimeoutError, root.ask(squarer, Square(2, delay=0.002), timeout=0))
+        await sample_actors.raises(TimeoutError, root.ask(squarer, Square(2, delay=0.002), timeout=0))
         await root.ask(squarer, Square(2))
         kept = sum(type(each).__name__ == "Timer" for each in gc.get_objects())
         return len(host.asks), len(host.early), len(host.directory.unused), kept < 3 * SLACK
@@ -109,7 +109,7 @@ def test_only_recent_errors_are_kept_for_a_late_watcher():
     async def life(root):
         children, first = [], None
         for _ in range(KEPT_ERRORS + 1):
-            children.append(root.spawn(cast.Raiser("plain")))
+            children.append(root.spawn(sample_actors.Raiser("plain")))
             root.watch(children[-1])
             error = (await root.mailbox.receive(Ended)).error
             first = first or weakref.ref(error)
@@ -118,7 +118,7 @@ def test_only_recent_errors_are_kept_for_a_late_watcher():
         gc.collect()
         return first(), [type((await root.mailbox.receive()).error) for _ in range(2)]
 
-    assert play(life) == (None, [RuntimeError, cast.PlainError])
+    assert play(life) == (None, [RuntimeError, sample_actors.PlainError])
 
 
 def test_a_watcher_cannot_hide_an_observers_error_or_the_roots():
@@ -127,7 +127,7 @@ def test_a_watcher_cannot_hide_an_observers_error_or_the_roots():
             assert not isinstance(message, Number), "no numbers"
 
     async def watching(root):
-        root.watch(root.spawn(cast.Counter(root.address, 0, 1)))
+        root.watch(root.spawn(sample_actors.Counter(root.address, 0, 1)))
         await root.mailbox.receive(Ended)
 
     async def watched(root):
@@ -198,7 +198,7 @@ def test_a_start_that_is_cancelled_leaves_nothing_running():
 
     async def main():
         system = System(Squarer(), Slow())
-        await cast.raises(TimeoutError, asyncio.wait_for(system.start(), 0.001))
+        await sample_actors.raises(TimeoutError, asyncio.wait_for(system.start(), 0.001))
         await system.close()
         return len(asyncio.all_tasks())
 

@@ -6,17 +6,17 @@ import pytest
 from asynplex import solve_many
 from asynplex.transport import DaskTransport, TransportError
 from asynplex.transport.cluster import embedded_server
-from tests.transport import cast
-from tests.transport.cast import Script
+from tests.transport import sample_actors
 from tests.transport.problems import packing
 from tests.transport.rigs import dask_client, eventually
+from tests.transport.sample_actors import Script
 
 distributed = pytest.importorskip("distributed")
 
 
 async def worker_pids(root):
     for turn in range(len(root.hosts)):
-        root.start(cast.Parent(root.address, root.host(turn + 1)), turn)
+        root.start(sample_actors.Parent(root.address, root.host(turn + 1)), turn)
     return [(await root.mailbox.receive()).value for _ in root.hosts]
 
 

@@ -10,7 +10,7 @@ from tests.transport.rigs import descriptor_limit
 
 
 class StubPool(Pool):
-    connect = maintain = reason_to_give_up = release_workers = None
+    connect = connect_replacement = maintain = reason_to_give_up = release_workers = None
 
     def __init__(self, count):
         super().__init__()

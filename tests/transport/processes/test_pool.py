@@ -18,17 +18,17 @@ from asynplex.transport.pooling.heartbeat import THREAD_HEARTBEAT
 from asynplex.transport.processes.ring import new_memory
 from benchmarks.kills import kill_at_random
 from tests.certificates import verify
-from tests.transport import cast
-from tests.transport.cast import Number, Script
+from tests.transport import sample_actors
 from tests.transport.problems import packing
 from tests.transport.rigs import asleep, entered, eventually, frozen, gone, resources, settle, until
+from tests.transport.sample_actors import Number, Script
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 
 
 async def worker_pids(root):
     for turn in range(len(root.hosts)):
-        root.start(cast.Reporter(root.address), turn)
+        root.start(sample_actors.Reporter(root.address), turn)
     return {(await root.mailbox.receive()).value for _ in root.hosts}
 
 
@@ -105,7 +105,7 @@ def test_a_worker_sends_heartbeats_during_a_step_that_holds_the_gil():
     transport = SubprocessTransport(1)
 
     async def life(root):
-        root.start(cast.Hog(root.address, 1000))
+        root.start(sample_actors.Hog(root.address, 1000))
         pid = (await root.mailbox.receive()).value
         eventually(lambda: asleep(pid))
         (worker,) = transport.pool.workers
@@ -118,10 +118,10 @@ def test_a_worker_sends_heartbeats_during_a_step_that_holds_the_gil():
 UNGUARDED = """
 import asyncio, os, sys, time
 from asynplex.transport import SubprocessTransport
-from tests.transport import cast
+from tests.transport import sample_actors
 
 async def life(root):
-    root.start(cast.Hog(root.address, 1000))
+    root.start(sample_actors.Hog(root.address, 1000))
     pid = (await root.mailbox.receive()).value
     if sys.argv[1] == "fork" and os.fork() == 0:
         sys.stdin.read()
@@ -129,7 +129,7 @@ async def life(root):
     print(pid, flush=True)
     await root.mailbox.receive()
 
-asyncio.run(SubprocessTransport(1).run(cast.Script(life)))
+asyncio.run(SubprocessTransport(1).run(sample_actors.Script(life)))
 """
 
 
@@ -197,7 +197,7 @@ def test_a_socket_can_be_kept_open_until_its_worker_has_it(monkeypatch):
 
 def test_a_process_that_is_stuck_for_a_run_that_has_ended_is_replaced(caplog):
     async def life(root):
-        root.start(cast.Hog(root.address, 1000))
+        root.start(sample_actors.Hog(root.address, 1000))
         return (await root.mailbox.receive()).value
 
     async def main():

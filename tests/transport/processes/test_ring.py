@@ -9,9 +9,9 @@ import uvloop
 
 from asynplex.transport.processes.ring import ENDED, RingLink, new_memory
 from asynplex.transport.remote.codec import Codec
-from tests.transport.cast import Block, Number
 from tests.transport.frames import REGISTRY
 from tests.transport.rigs import settle
+from tests.transport.sample_actors import Block, Number
 
 
 def on_a_link(test):
@@ -59,10 +59,10 @@ async def test_frames_of_any_size_wrap_round_the_ring_in_order(near, far, codec)
 
 @on_a_link
 async def test_a_sleeping_reader_is_woken_and_one_with_mail_may_not_sleep(near, far, codec):
-    assert far.doze()
+    assert far.prepare_to_sleep()
     codec.send(near, 1, Number(0, 1))
     await woken(far)
-    assert not far.doze()
+    assert not far.prepare_to_sleep()
     assert take(far, codec) == [Number(0, 1)]
 
 
@@ -71,10 +71,10 @@ async def test_a_writer_with_a_backlog_is_congested_and_is_woken_when_there_is_r
     codec.send(near, 1, Block(np.zeros(1_000_000)))
     assert near.flush()
     assert near.congested
-    assert near.doze()
+    assert near.prepare_to_sleep()
     far.flush()
     await woken(near)
-    assert not near.doze()
+    assert not near.prepare_to_sleep()
     while near.flush():
         far.flush()
     assert not near.congested

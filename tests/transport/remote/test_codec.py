@@ -11,9 +11,9 @@ from asynplex.transport.errors import WireError
 from asynplex.transport.remote import control
 from asynplex.transport.remote.codec import Codec
 from asynplex.transport.wire import limits
-from tests.transport import cast
-from tests.transport.cast import Carrier, Number
+from tests.transport import sample_actors
 from tests.transport.frames import PLACE, REGISTRY, Tape, decode, encode, frame
+from tests.transport.sample_actors import Carrier, Number
 
 
 @dataclass
@@ -51,7 +51,7 @@ def test_a_broadcast_is_encoded_once_and_crosses_each_link_once():
 def test_a_shared_value_crosses_each_link_once():
     cargo, codec, tapes = Shared(np.ones(1000)), Codec(REGISTRY), [Tape(1), Tape(2)]
     for tape in tapes * 3:
-        codec.send_actor(tape, cast.Comparer(PLACE, cargo), PLACE)
+        codec.send_actor(tape, sample_actors.Comparer(PLACE, cargo), PLACE)
         codec.send(tape, 7, Carrier(cargo))
     assert all(8000 < len(b"".join(tape.frames)) < 9000 for tape in tapes)
 
@@ -64,7 +64,7 @@ def test_a_shared_value_crosses_each_link_once():
         (frame(7), "1 items"),
         (frame(7, "os:system", ["true"]), "no actor type registered here accepts"),
         (frame(0, "Eval", ["1"]), "no control message"),
-        (frame(7, "tests.transport.cast:Carrier", [3]), "has not been sent"),
+        (frame(7, "tests.transport.sample_actors:Carrier", [3]), "has not been sent"),
         (b"\0\0\0\x0e" + frame(0, "Heartbeat", [])[4:] + b"\0", "goes on after"),
     ],
 )
@@ -75,7 +75,7 @@ def test_a_bad_frame_is_refused(data, complaint):
 
 def valid_streams():
     cargo = Shared(np.arange(4.0))
-    streams = [encode(cast.everything(PLACE)), encode(*[Number(1, 2)] * 2), encode(Carrier(cargo))]
+    streams = [encode(sample_actors.everything(PLACE)), encode(*[Number(1, 2)] * 2), encode(Carrier(cargo))]
     for message in (
         control.Invite(control.Open(1, 3, (("a", 1),), True), b"key", ("a:1",), 1.0),
         control.Traced(((1, 2.0, "three"),), 0, True),
@@ -84,7 +84,9 @@ def valid_streams():
         Codec(REGISTRY).tell(tape := Tape(), message)
         streams.append(tape.frames)
     Codec(REGISTRY).send_actor(
-        tape := Tape(), cast.Comparer(PLACE, cargo), Address(1, 7, "comparer", cast.Comparer)
+        tape := Tape(),
+        sample_actors.Comparer(PLACE, cargo),
+        Address(1, 7, "comparer", sample_actors.Comparer),
     )
     return [*streams, tape.frames]
 

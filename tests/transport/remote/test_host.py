@@ -12,11 +12,11 @@ from asynplex.transport.remote.caller import CallerHost
 from asynplex.transport.remote.codec import Codec
 from asynplex.transport.remote.worker import WorkerHost
 from asynplex.transport.wire import limits
-from tests.transport import cast
+from tests.transport import sample_actors
 from tests.transport.frames import PLACE, REGISTRY, Tape, decode, frame
 from tests.transport.rigs import settle
 
-ROOT = Address(0, 3, "root", cast.Script)
+ROOT = Address(0, 3, "root", sample_actors.Script)
 
 
 def told(message):
@@ -35,17 +35,20 @@ def worker_and_link():
     return host, link
 
 
-NUMBER = frame(7, "tests.transport.cast:Number", [0, 0])
+NUMBER = frame(7, "tests.transport.sample_actors:Number", [0, 0])
 UNWANTED = frame(7, "asynplex.actors.runtime.message:HostLost", [0, ""])
 
 
 @pytest.mark.parametrize(
     ("data", "complaint"),
     [
-        (spawning(cast.Relay(ROOT), PLACE) + UNWANTED, "does not accept HostLost"),
-        (UNWANTED + spawning(cast.Relay(ROOT), PLACE), "does not accept HostLost"),
-        (spawning(cast.Busy(ROOT), PLACE), "cannot run at an address for a Relay"),
-        (spawning(cast.Relay(ROOT), Address(2, 8, "elsewhere", cast.Relay)), "out of place"),
+        (spawning(sample_actors.Relay(ROOT), PLACE) + UNWANTED, "does not accept HostLost"),
+        (UNWANTED + spawning(sample_actors.Relay(ROOT), PLACE), "does not accept HostLost"),
+        (spawning(sample_actors.Busy(ROOT), PLACE), "cannot run at an address for a Relay"),
+        (
+            spawning(sample_actors.Relay(ROOT), Address(2, 8, "elsewhere", sample_actors.Relay)),
+            "out of place",
+        ),
         (told(control.Proof(b"")), "out of place"),
         (NUMBER + frame(7) * limits.EARLY_MESSAGES, "actors that have not started"),
     ],
@@ -64,14 +67,14 @@ def test_a_worker_reports_a_bad_frame_and_runs_no_more(data, complaint):
 
 
 def test_a_traced_run_does_not_wait_for_a_worker_that_has_stopped_listening():
-    class Unimportable(cast.Relay):
+    class Unimportable(sample_actors.Relay):
         pass
 
     async def life(root):
         root.start(Unimportable(root.address))
         await root.mailbox.receive()
 
-    run = SubprocessTransport(1).run(cast.Script(life), observer=Trace())
+    run = SubprocessTransport(1).run(sample_actors.Script(life), observer=Trace())
     with pytest.raises(TransportError, match="cannot import"):
         asyncio.run(run)
 
@@ -80,13 +83,13 @@ def test_actors_pause_while_a_link_is_congested():
     async def main():
         _, link = worker_and_link()
         link.congested = True
-        link.feed(spawning(cast.Relay(ROOT), PLACE) + NUMBER)
+        link.feed(spawning(sample_actors.Relay(ROOT), PLACE) + NUMBER)
         await settle()
         assert not link.frames
         link.congested = False
         link.notify()
         await settle()
-        assert decode(*link.frames) == [cast.Number(0, 0)]
+        assert decode(*link.frames) == [sample_actors.Number(0, 0)]
 
     asyncio.run(main())
 
@@ -97,7 +100,7 @@ def test_a_watch_that_overtakes_the_start_is_made_known_to_the_spawner():
         host.attach(peer := Tape(2))
         peer.feed(told(control.Watch(PLACE.number)))
         await settle()
-        caller.feed(spawning(cast.Relay(ROOT), PLACE))
+        caller.feed(spawning(sample_actors.Relay(ROOT), PLACE))
         caller.notify()
         await settle()
         return decode(*caller.frames)
@@ -115,11 +118,12 @@ async def run_caller(root, *streams):
 
 
 @pytest.mark.parametrize(
-    "data", [spawning(cast.Busy(ROOT), Address(0, 9, "busy", cast.Busy)), told(control.Stop(ROOT))]
+    "data",
+    [spawning(sample_actors.Busy(ROOT), Address(0, 9, "busy", sample_actors.Busy)), told(control.Stop(ROOT))],
 )
 def test_a_worker_cannot_start_actors_in_the_caller_or_stop_the_root(data):
     with pytest.raises(TransportError, match="the tape sent a bad frame"):
-        asyncio.run(run_caller(cast.Script(lambda root: root.mailbox.receive()), data, b""))
+        asyncio.run(run_caller(sample_actors.Script(lambda root: root.mailbox.receive()), data, b""))
 
 
 def test_two_workers_that_lose_each_other_cost_one_host():
@@ -129,7 +133,7 @@ def test_two_workers_that_lose_each_other_cost_one_host():
         return news.host, root.hosts, len(root.mailbox)
 
     reports = told(control.Lost(2, "silent")), told(control.Lost(1, "silent"))
-    assert asyncio.run(run_caller(cast.Survivor(life), *reports)) == (2, (1,), 0)
+    assert asyncio.run(run_caller(sample_actors.Survivor(life), *reports)) == (2, (1,), 0)
 
 
 @pytest.mark.parametrize(
@@ -150,9 +154,9 @@ def test_a_host_lost_before_the_root_starts_is_not_overlooked():
         async with host.serving():
             return await host.run(root(lambda root: root.mailbox.receive()))
 
-    assert asyncio.run(main(cast.Survivor)) == HostLost(1, "the tape: cut")
+    assert asyncio.run(main(sample_actors.Survivor)) == HostLost(1, "the tape: cut")
     with pytest.raises(TransportError, match="lost the tape: cut"):
-        asyncio.run(main(cast.Script))
+        asyncio.run(main(sample_actors.Script))
 
 
 def test_a_host_may_be_reported_lost_before_the_caller_has_its_link():
@@ -163,6 +167,6 @@ def test_a_host_may_be_reported_lost_before_the_caller_has_its_link():
         await settle()
         host.attach(Tape(2))
         async with host.serving():
-            return await host.run(cast.Survivor(lambda root: root.mailbox.receive())), host.hosts
+            return await host.run(sample_actors.Survivor(lambda root: root.mailbox.receive())), host.hosts
 
     assert asyncio.run(main()) == (HostLost(2, "the tape: cut (as seen from the tape)"), (1,))

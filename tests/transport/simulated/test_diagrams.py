@@ -7,7 +7,7 @@ from asynplex import InputError
 from asynplex.charts.sequence import to_mermaid, write_sequence
 from asynplex.transport.simulated import Fifo, Lose, Partition, SimulatedTransport
 from asynplex.transport.simulated.schedule import Schedule
-from tests.transport.cast import Number, Relay, Script
+from tests.transport.sample_actors import Number, Relay, Script
 from tests.transport.simulated.systems import Listener
 
 

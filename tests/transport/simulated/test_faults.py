@@ -22,8 +22,8 @@ from asynplex.transport.simulated import (
     sweep,
 )
 from asynplex.transport.simulated.policies import VARIED
-from tests.transport import cast
-from tests.transport.cast import Script
+from tests.transport import sample_actors
+from tests.transport.sample_actors import Script
 from tests.transport.simulated.systems import Gather, Listener, Waiter, in_loop
 
 
@@ -92,7 +92,7 @@ async def test_shrinking_keeps_only_the_fault_that_matters():
     [
         lambda: Lose(rate=0),
         lambda: Duplicate(count=0),
-        lambda: Lose(cast.Number),
+        lambda: Lose(sample_actors.Number),
         lambda: Partition(()),
         lambda: Partition("a", seconds=float("inf")),
         lambda: SimulatedTransport(faults=[Crash("a")]),
@@ -167,11 +167,11 @@ async def test_a_lost_host_ends_the_system_if_anyone_on_it_is_unwatched():
 
 @in_loop
 async def test_a_delayed_send_is_a_point_at_which_to_crash():
-    class Later(Actor[cast.Number]):
-        to: Address[cast.Number]
+    class Later(Actor[sample_actors.Number]):
+        to: Address[sample_actors.Number]
 
         async def run(self):
-            self.send_after(1, self.to, cast.Number(0, 0))
+            self.send_after(1, self.to, sample_actors.Number(0, 0))
             await self.mailbox.receive()
 
     async def life(root):
@@ -179,7 +179,7 @@ async def test_a_delayed_send_is_a_point_at_which_to_crash():
         return [type(await root.mailbox.receive()) for _ in range(2)]
 
     assert await SimulatedTransport(crashes=[Crash("Later", "Number")]).run(Script(life)) == [
-        cast.Number,
+        sample_actors.Number,
         Ended,
     ]
 
@@ -192,7 +192,7 @@ class Boxed(Message):
     box: Shared[tuple[int, ...]]
 
 
-class Sink(Actor[Loose | Boxed | cast.Number]):
+class Sink(Actor[Loose | Boxed | sample_actors.Number]):
     async def run(self):
         await self.mailbox.receive()
 
@@ -201,7 +201,7 @@ class Sink(Actor[Loose | Boxed | cast.Number]):
     ("act", "cause"),
     [
         (lambda root: root.send(root.spawn(Sink()), Loose(1)), r"Loose\.anything: object cannot cross"),
-        (lambda root: root.send(root.spawn(Sink()), cast.Number(0, "one")), r"Number\.value"),
+        (lambda root: root.send(root.spawn(Sink()), sample_actors.Number(0, "one")), r"Number\.value"),
         (lambda root: root.send(root.spawn(Sink()), Boxed(Shared((1.5,)))), "float"),
         (lambda root: root.start(Script(print)), r"Script\.life"),
     ],
@@ -220,7 +220,7 @@ async def test_serialising_refuses_what_a_link_would(act, cause):
 async def test_serialising_gives_the_receiver_a_copy():
     async def life(root):
         values = np.zeros(3)
-        root.send(root.start(cast.Relay(root.address)), cast.Block(values))
+        root.send(root.start(sample_actors.Relay(root.address)), sample_actors.Block(values))
         values += 1
         return (await root.mailbox.receive()).values.sum()
 
@@ -240,7 +240,7 @@ async def test_serialising_leaves_a_solve_as_it_was(method):
 @in_loop
 async def test_the_printed_schedule_shows_each_kind_of_value():
     async def life(root):
-        root.send(root.start(cast.Relay(root.address)), cast.everything(root.address))
+        root.send(root.start(sample_actors.Relay(root.address)), sample_actors.everything(root.address))
         await root.mailbox.receive()
 
     transport = SimulatedTransport()

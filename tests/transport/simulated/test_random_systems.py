@@ -14,7 +14,7 @@ from asynplex.transport.simulated import (
     shrink,
     sweep,
 )
-from tests.transport.cast import Number, PlainError
+from tests.transport.sample_actors import Number, PlainError
 from tests.transport.simulated.systems import in_loop
 
 VERBS = ["send", "send", "receive", "receive", "ask", "sleep", "send_after", "watch", "fail"]
@@ -28,12 +28,12 @@ class Player(Actor[Number | Poke | Ended]):
     """Follows its lines, and writes down what it sees."""
 
     lines: list
-    cast: list
+    peers: list
     seen: list
 
     async def run(self):
         for verb, other, seconds in self.lines:
-            to, number = self.cast[other], Number(self.address.number, len(self.seen))
+            to, number = self.peers[other], Number(self.address.number, len(self.seen))
             try:
                 if verb == "send":
                     self.send(to, number)
@@ -61,12 +61,12 @@ class Director(Actor[Ended]):
 
     async def run(self):
         random = Random(self.seed)
-        cast = [self.reserve(Player, name) for name in "ab"]
-        seen = [[] for _ in cast]
-        for index, address in enumerate(cast):
+        peers = [self.reserve(Player, name) for name in "ab"]
+        seen = [[] for _ in peers]
+        for index, address in enumerate(peers):
             lines = [(random.choice(VERBS), 1 - index, random.choice([1, 1.7, 3.1])) for _ in range(2)]
-            self.watch(self.spawn(Player(lines, cast, seen[index]), address))
-        for _ in cast:
+            self.watch(self.spawn(Player(lines, peers, seen[index]), address))
+        for _ in peers:
             await self.mailbox.receive()
         return repr(seen)
 

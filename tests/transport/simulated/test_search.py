@@ -151,20 +151,20 @@ class Improviser(Actor[Note]):
 
     index: int
     scripts: list
-    cast: list
+    peers: list
     logs: list
 
     async def run(self):
         if self.index == 0:
-            self.cast += [self.address, *(self.reserve(Improviser, f"actor {i}", i) for i in (1, 2))]
+            self.peers += [self.address, *(self.reserve(Improviser, f"actor {i}", i) for i in (1, 2))]
             for index in (1, 2):
-                self.spawn(Improviser(index, self.scripts, self.cast, self.logs), self.cast[index])
+                self.spawn(Improviser(index, self.scripts, self.peers, self.logs), self.peers[index])
         log = self.logs[self.index]
         for number, (action, other) in enumerate(self.scripts[self.index]):
             if action == "send":
-                self.send(self.cast[other], Note(self.index, number))
+                self.send(self.peers[other], Note(self.index, number))
             elif action == "stop":
-                self.stop(self.cast[other or 1])
+                self.stop(self.peers[other or 1])
             elif action == "poll":
                 await self.worked("pause")
                 log.append(self.mailbox.poll(Note))

@@ -17,7 +17,7 @@ from asynplex.transport.simulated import (
     sweep,
 )
 from asynplex.transport.simulated.machine import size_of
-from tests.transport import cast
+from tests.transport import sample_actors
 from tests.transport.simulated.systems import Done, Gather, LossReporter, Note, Waiter, Writer, in_loop
 
 FREE = Machine(per_work=1, per_step=0, per_message=0, latency=0, bandwidth=np.inf, jitter=0)
@@ -180,10 +180,10 @@ async def test_a_crashed_actor_cannot_say_goodbye():
 @in_loop
 async def test_a_crash_hides_a_cleanup_that_would_fail():
     async def life(root):
-        root.watch(root.start(cast.Clumsy(root.address)))
+        root.watch(root.start(sample_actors.Clumsy(root.address)))
         return (await root.mailbox.receive(Ended)).error
 
-    error = await SimulatedTransport(crashes=[Crash("Clumsy", count=3)]).run(cast.Script(life))
+    error = await SimulatedTransport(crashes=[Crash("Clumsy", count=3)]).run(sample_actors.Script(life))
     assert isinstance(error, TransportError)
 
 

@@ -20,7 +20,7 @@ from asynplex.transport.simulated import (
     shrink,
     sweep,
 )
-from tests.transport.cast import Desk, Number, Script, Square, Squared, Squarer
+from tests.transport.sample_actors import Desk, Number, Script, Square, Squared, Squarer
 from tests.transport.simulated.systems import Impatient, in_loop
 
 

@@ -14,11 +14,11 @@ from asynplex.transport import TcpTransport, TransportError
 from asynplex.transport.remote import control
 from asynplex.transport.tcp import endpoints, handshake, server
 from asynplex.transport.tcp.handshake import Credentials
-from tests.transport import cast
-from tests.transport.cast import Number, Script
+from tests.transport import sample_actors
 from tests.transport.frames import frame
 from tests.transport.in_loop_worker import serving
 from tests.transport.rigs import TOKEN, tcp_workers, until
+from tests.transport.sample_actors import Number, Script
 
 
 class Unregistered(Actor[Number]):
@@ -28,7 +28,7 @@ class Unregistered(Actor[Number]):
 async def relay_through_all(root):
     address = root.address
     for turn in range(len(root.hosts)):
-        address = root.start(cast.Relay(address), turn)
+        address = root.start(sample_actors.Relay(address), turn)
     root.send(address, Number(0, len(root.hosts)))
     return (await root.mailbox.receive()).value
 
@@ -146,8 +146,8 @@ def test_bad_peers_are_told_why_and_harm_no_run_in_progress(workers):
         greeting(challenge=b""): b"no challenge",
         greeting() + (10**6).to_bytes(4): b"over the limit of 512",
         greeting() + frame(0, "Proof", [bytes(32)]): b"wrong token",
-        greeting() + frame(0, "Join", [bytes(16), 2]): b"out of place",
-        greeting() + frame(7, "tests.transport.cast:Number", [0, 0]): b"no actor type",
+        greeting() + frame(0, "Join", [bytes(16), 2, False]): b"out of place",
+        greeting() + frame(7, "tests.transport.sample_actors:Number", [0, 0]): b"no actor type",
     }
 
     async def life(root):

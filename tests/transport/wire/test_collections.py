@@ -21,8 +21,8 @@ from asynplex.transport.wire.registry import LoadedRegistry
 from asynplex.transport.wire.schema import choices_of, precedence, record_of
 from asynplex.transport.wire.shares import Shares
 from asynplex.transport.wire.writer import Writer
-from tests.transport.cast import Number, Tree
 from tests.transport.frames import PLACE, REGISTRY, decode, encode
+from tests.transport.sample_actors import Number, Tree
 
 T, U = TypeVar("T"), TypeVar("U")
 Votes = TypeAliasType("Votes", dict[str, bool])

@@ -9,11 +9,11 @@ from asynplex.actors.runtime import Message
 from asynplex.transport.errors import WireError
 from asynplex.transport.wire import limits
 from asynplex.transport.wire.registry import LoadedRegistry
-from tests.transport import cast
-from tests.transport.cast import Block, Number, Tree
+from tests.transport import sample_actors
 from tests.transport.frames import PLACE, decode, encode, frame
+from tests.transport.sample_actors import Block, Number, Tree
 
-EVERYTHING = "tests.transport.cast:Everything"
+EVERYTHING = "tests.transport.sample_actors:Everything"
 
 
 class Forest(Message):
@@ -25,21 +25,21 @@ class Long(Message):
 
 
 def plain_everything(**changes):
-    (data,) = encode(cast.everything(PLACE))
+    (data,) = encode(sample_actors.everything(PLACE))
     _, _, values = msgpack.unpackb(data[4:])
-    return list((dict(zip(cast.Everything.__match_args__, values, strict=True)) | changes).values())
+    return list((dict(zip(sample_actors.Everything.__match_args__, values, strict=True)) | changes).values())
 
 
 def test_a_frame_is_plain_msgpack_with_arrays_as_raw_bytes():
     (data,) = encode(Block(np.array([1.0, 2.0])))
     assert int.from_bytes(data[:4]) == len(data) - 4
     raw = np.array([1.0, 2.0]).tobytes()
-    assert msgpack.unpackb(data[4:]) == [7, "tests.transport.cast:Block", [["<f8", raw]]]
+    assert msgpack.unpackb(data[4:]) == [7, "tests.transport.sample_actors:Block", [["<f8", raw]]]
 
 
 def test_what_another_msgpack_writer_makes_of_the_same_values_reads_the_same():
     (message,) = decode(frame(7, EVERYTHING, plain_everything()))
-    assert repr(message) == repr(cast.everything(PLACE))
+    assert repr(message) == repr(sample_actors.everything(PLACE))
     assert message.values.flags.writeable
     assert message.values.flags.aligned
 
@@ -49,7 +49,10 @@ def test_integers_of_every_width_agree_with_the_library():
     for value in [edge for edge in edges if edge >= -(2**63)]:
         (data,) = encode(Number(0, value))
         assert msgpack.unpackb(data[4:])[2] == [0, value]
-        assert decode(data, frame(7, "tests.transport.cast:Number", [0, value])) == [Number(0, value)] * 2
+        assert (
+            decode(data, frame(7, "tests.transport.sample_actors:Number", [0, value]))
+            == [Number(0, value)] * 2
+        )
 
 
 def test_numpy_scalars_pass_for_python_ones():
@@ -75,8 +78,8 @@ def test_numpy_scalars_pass_for_python_ones():
         ("values", ["<i8", bytes(8)], "expected an array of <f8"),
         ("values", ["|O", bytes(8)], "expected an array of <f8"),
         ("values", ["<f8", bytes(7)], "got 7 bytes"),
-        ("place", [1, 0, "x", "tests.transport.cast:Relay"], "no actor has number 0"),
-        ("place", [2**40, 7, "x", "tests.transport.cast:Relay"], "no actor has number 7"),
+        ("place", [1, 0, "x", "tests.transport.sample_actors:Relay"], "no actor has number 0"),
+        ("place", [2**40, 7, "x", "tests.transport.sample_actors:Relay"], "no actor has number 7"),
         ("place", [1, 7, "x", "subprocess:Popen"], "not registered"),
     ],
 )

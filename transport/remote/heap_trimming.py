@@ -8,11 +8,15 @@ IDLE_SECONDS = 0.5
 
 
 def trim_heap() -> None:
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):  # GNU's; other C libraries need no telling
+    if trim := getattr(
+        ctypes.CDLL(None), "malloc_trim", None
+    ):  # glibc's; other C libraries release memory unasked
         trim(0)
 
 
-class Tidier:
+class HeapTrimmer:
+    """Trims the heap once a worker has had no sessions for a moment."""
+
     def __init__(self, sessions: Sized) -> None:
         self.sessions = sessions
         self.alarm: asyncio.TimerHandle | None = None
@@ -21,8 +25,8 @@ class Tidier:
         """One of the sessions has ended."""
         if self.alarm is not None:
             self.alarm.cancel()
-        self.alarm = asyncio.get_running_loop().call_later(IDLE_SECONDS, self.tidy)
+        self.alarm = asyncio.get_running_loop().call_later(IDLE_SECONDS, self.trim_if_idle)
 
-    def tidy(self) -> None:
+    def trim_if_idle(self) -> None:
         if not self.sessions:
             trim_heap()

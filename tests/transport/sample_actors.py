@@ -1,6 +1,5 @@
 """Actors that know nothing of LP. Workers import this module, so it imports no test tools."""
 
-import asyncio
 import ctypes
 import os
 from dataclasses import dataclass, field
