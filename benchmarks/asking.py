@@ -18,18 +18,34 @@ from typing import Any
 import pykka
 
 from asynplex.transport import LocalTransport, System
-from benchmarks.hops import queue_hop
 from benchmarks.ping_pong import Answerer, Call, Caller, Umpire
 
 ROUNDS = 15
 COUNT = 2000  # round trips in a round
 TIMEOUT = 60.0
-TARGET = 1 / 3  # of pykka's time
+QUEUE_TARGET = 1.3  # times the queue's time, for every measure
+PYKKA_TARGET = 1 / 3  # of pykka's time, for those that need no pass of the event loop
 
 
-async def actor_hop() -> float:
-    (seconds,) = await LocalTransport().run(Umpire(COUNT, 1))
+async def actor_hop(is_quick: bool = False) -> float:
+    (seconds,) = await LocalTransport().run(Umpire(COUNT, 1, is_quick))
     return seconds
+
+
+async def queue_hop() -> float:
+    there: asyncio.Queue[int] = asyncio.Queue()
+    back: asyncio.Queue[int] = asyncio.Queue()
+
+    async def echo() -> None:
+        while True:
+            back.put_nowait(await there.get())
+
+    echoing, start = asyncio.create_task(echo()), time.perf_counter()
+    for count in range(COUNT):
+        there.put_nowait(count)
+        await back.get()
+    echoing.cancel()
+    return (time.perf_counter() - start) / (2 * COUNT)
 
 
 async def actor_ask() -> float:
@@ -62,8 +78,8 @@ async def queue_ask() -> float:
     return (time.perf_counter() - start) / COUNT
 
 
-class Obliging(pykka.ThreadingActor):
-    """Does whatever it is given with each message."""
+class CallingActor(pykka.ThreadingActor):
+    """A pykka actor that calls a function with each message."""
 
     def __init__(self, act: Callable[[Any], Any]) -> None:
         super().__init__()
@@ -75,8 +91,8 @@ class Obliging(pykka.ThreadingActor):
 
 def pykka_hop() -> float:
     done = threading.Event()
-    returner = Obliging.start(lambda count: server.tell(count + 1))
-    server = Obliging.start(lambda count: returner.tell(count) if count < COUNT else done.set())
+    returner = CallingActor.start(lambda count: server.tell(count + 1))
+    server = CallingActor.start(lambda count: returner.tell(count) if count < COUNT else done.set())
     start = time.perf_counter()
     server.tell(0)
     done.wait()
@@ -84,7 +100,7 @@ def pykka_hop() -> float:
 
 
 def pykka_ask(from_actor: bool) -> float:
-    answerer = Obliging.start(lambda count: count)
+    answerer = CallingActor.start(lambda count: count)
 
     def call(_: object = None) -> float:
         start = time.perf_counter()
@@ -92,11 +108,12 @@ def pykka_ask(from_actor: bool) -> float:
             answerer.ask(count, timeout=TIMEOUT)
         return (time.perf_counter() - start) / COUNT
 
-    return float(Obliging.start(call).ask(None) if from_actor else call())
+    return float(CallingActor.start(call).ask(None) if from_actor else call())
 
 
 MEASURES: dict[str, tuple[Callable[[], Any], ...]] = {
-    "Hop": (actor_hop, pykka_hop, lambda: queue_hop(COUNT, 1)),
+    "Hop": (actor_hop, pykka_hop, queue_hop),
+    "Hop, with `mailbox_only`": (lambda: actor_hop(is_quick=True), pykka_hop, queue_hop),
     "Ask, from an actor": (actor_ask, lambda: pykka_ask(True), queue_ask),
     "Ask, from outside": (system_ask, lambda: pykka_ask(False), queue_ask),
 }
@@ -111,15 +128,18 @@ def seconds_of(measure: Callable[[], Any]) -> float:
 
 
 def main() -> int:
-    print(f"| Measure | asynplex | pykka {version('pykka')} | `asyncio.Queue` | Over pykka's |")
+    print(f"| Measure | asynplex | pykka {version('pykka')} | `asyncio.Queue` | Over the queue's |")
     print("|---|---:|---:|---:|---:|")
     misses = 0
     for name, measures in MEASURES.items():
         rounds = [[seconds_of(measure) for measure in measures] for _ in range(ROUNDS)]
         times = [median(column) for column in zip(*rounds, strict=True)]
         cells = " | ".join(f"{seconds * 1e6:.3g} µs" for seconds in times)
-        print(f"| {name} | {cells} | {times[0] / times[1]:.2f} |")
-        if times[0] > TARGET * times[1]:
+        print(f"| {name} | {cells} | {times[0] / times[2]:.2f} |")
+        if times[0] > QUEUE_TARGET * times[2]:
+            misses += 1
+            print(f"{name} takes over {QUEUE_TARGET} times the queue's time", file=sys.stderr)
+        if measures[0] is not system_ask and times[0] > PYKKA_TARGET * times[1]:
             misses += 1
             print(f"{name} takes over a third of pykka's time", file=sys.stderr)
     return int(bool(misses))

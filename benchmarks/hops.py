@@ -1,10 +1,11 @@
-"""The time for one small message to reach another actor on each transport, for a cold pool to start,
-and the CPU time that idle workers use.
+"""The time for one small message to reach an actor in another process, the time for a cold pool to start,
+and the CPU time that idle workers use. `benchmarks.asking` times a hop within one process.
 
     python -m benchmarks.hops
 
-Each figure stands beside the plain Python way of doing the same, measured in the same run. A hop is half
-a round trip, and the figure is the median over rounds. Run it on an idle machine with two or more cores.
+Each figure stands beside the plain Python way of doing the same, measured in the same run. The actors are
+`mailbox_only`, as the solver's are. A hop is half a round trip, and the figure is the median over rounds.
+Run it on an idle machine with two or more cores.
 """
 
 import asyncio
@@ -18,7 +19,7 @@ from statistics import median
 
 import psutil
 
-from asynplex.transport import LocalTransport, SubprocessTransport, TcpTransport, Transport
+from asynplex.transport import SubprocessTransport, TcpTransport, Transport
 from benchmarks.ping_pong import Umpire
 from tests.transport.rigs import TOKEN, tcp_workers
 
@@ -35,27 +36,7 @@ while data := connection.recv(64):
 
 async def actor_hop(transport: Transport, rallies: int) -> float:
     async with transport:
-        return median(await transport.run(Umpire(rallies, ROUNDS), hosts=2))
-
-
-async def queue_hop(rallies: int, rounds: int = ROUNDS) -> float:
-    there: asyncio.Queue[int] = asyncio.Queue()
-    back: asyncio.Queue[int] = asyncio.Queue()
-
-    async def echo() -> None:
-        while True:
-            back.put_nowait(await there.get())
-
-    echoing = asyncio.create_task(echo())
-    seconds = []
-    for _ in range(rounds):
-        start = time.perf_counter()
-        for count in range(rallies):
-            there.put_nowait(count)
-            await back.get()
-        seconds.append(time.perf_counter() - start)
-    echoing.cancel()
-    return median(seconds) / (2 * rallies)
+        return median(await transport.run(Umpire(rallies, ROUNDS, is_quick=True), hosts=2))
 
 
 def socket_hop(near: socket.socket, far: socket.socket, rallies: int) -> float:
@@ -114,12 +95,10 @@ def bare_start() -> float:
 def main() -> int:
     with tcp_workers(2, imports=["benchmarks.ping_pong"]) as workers:
         tcp = asyncio.run(actor_hop(TcpTransport([worker.endpoint for worker in workers], TOKEN), 500))
-    local = asyncio.run(actor_hop(LocalTransport(), 10_000))
     rings = asyncio.run(actor_hop(SubprocessTransport(2), 5000))
     cold = median(asyncio.run(cold_start()) for _ in range(STARTS))
     bare = median(bare_start() for _ in range(STARTS))
     rows = [
-        ("Hop within a loop", "µs", local, 1.5, "asyncio.Queue", asyncio.run(queue_hop(2000))),
         (
             "Hop between subprocesses",
             "µs",

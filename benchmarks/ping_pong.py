@@ -13,10 +13,14 @@ class Ball(Message):
 
 
 class Timed(Message):
+    """The mean time of a hop in one round."""
+
     seconds: float
 
 
 class Returner(Actor[Ball]):
+    """Sends each ball back."""
+
     partner: Address[Ball]
 
     async def run(self) -> None:
@@ -26,6 +30,8 @@ class Returner(Actor[Ball]):
 
 
 class Server(Actor[Ball]):
+    """Starts each round trip, and reports the time of each round."""
+
     partner: Address[Ball]
     umpire: Address[Timed]
     rallies: int
@@ -40,24 +46,42 @@ class Server(Actor[Ball]):
             self.send(self.umpire, Timed((time.perf_counter() - start) / (2 * self.rallies)))
 
 
+class QuickReturner(Returner):
+    """The same on the fast path, which the solver's roles use."""
+
+    mailbox_only = True
+
+
+class QuickServer(Server):
+    """The same on the fast path."""
+
+    mailbox_only = True
+
+
 class Umpire(Actor[Timed]):
     """Puts the players on the first and last hosts. Returns the mean seconds of a hop in each round."""
 
     rallies: int
     rounds: int
+    is_quick: bool = False
 
     async def run(self) -> list[float]:
-        server = self.reserve(Server, host=self.hosts[0])
-        returner = self.spawn(Returner(server), self.reserve(Returner, host=self.hosts[-1]))
-        self.spawn(Server(returner, self.address, self.rallies, self.rounds), server)
+        serves, returns = (QuickServer, QuickReturner) if self.is_quick else (Server, Returner)
+        server = self.reserve(serves, host=self.hosts[0])
+        returner = self.spawn(returns(server), self.reserve(returns, host=self.hosts[-1]))
+        self.spawn(serves(returner, self.address, self.rallies, self.rounds), server)
         return [(await self.mailbox.receive(Timed)).seconds for _ in range(self.rounds)]
 
 
 class Call(Request[Ball]):
+    """A request that is answered at once."""
+
     count: int
 
 
 class Answerer(Actor[Call]):
+    """Answers each call."""
+
     async def run(self) -> None:
         while True:
             call = await self.mailbox.receive()

@@ -19,6 +19,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
+import psutil
 
 from asynplex import read, read_async
 from asynplex.solver_core.formats.progress import track_progress
@@ -92,7 +93,10 @@ def capped_service() -> Iterator[tuple[httpx.Client, int]]:
 
 
 def peak_megabytes(pid: int) -> float:
-    return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 2**10
+    """Of whichever process of the service has used most. Each has the cap to itself."""
+    pids = [pid, *(child.pid for child in psutil.Process(pid).children())]
+    statuses = [Path(f"/proc/{each}/status").read_text() for each in pids]
+    return max(int(status.split("VmHWM:")[1].split()[0]) for status in statuses) / 2**10
 
 
 def refuses_in_time() -> bool:

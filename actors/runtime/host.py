@@ -100,8 +100,8 @@ class Host(Scheduler):
             return
         self.watches.forget_error(number)
         self.cells[number] = cell
-        for message in self.early.pop(number, ()):
-            cython.cast(Inbox, cell.inbox).put(message)
+        if number in self.early:
+            cython.cast(Inbox, cell.inbox).queue = self.early.pop(number)
         if self.observer is not None:
             self.observer.spawned(actor)
         if cell.loop is None:

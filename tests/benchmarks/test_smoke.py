@@ -32,6 +32,7 @@ TIMED = {
 SHORTENED = {
     "asking": ("ROUNDS=1, COUNT=10", "it.main()", "| Ask, from outside |"),
     "hops": ("ROUNDS=1, STARTS=1, idle_share=partial(it.idle_share, 0.1)", "it.main()", "An idle worker"),
+    "actor_load": ("ACTORS=100, JOBS=100, SOLVES=2", "sys.argv += '--name', 'sound'; it.main()", "2 solves"),
     "manners": ("SOAK_SOLVES=10, MOMENTS=[0.01]", "sys.argv += '--names', 'sound'; it.main()", "gentle stop"),
     "uploads": (
         "uploads=lambda: [('small', it.many_rows())], "

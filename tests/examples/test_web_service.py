@@ -1,3 +1,4 @@
+import asyncio
 import gzip
 import io
 import json
@@ -52,8 +53,21 @@ def test_it_serves_others_while_solving_and_cancels_when_the_client_leaves(clien
         lines = response.iter_lines()
         first, second = (json.loads(next(lines))["iterations"] for _ in range(2))
         assert first < second
-        assert client.get("/status").json() == {"running": 1}
-    eventually(lambda: client.get("/status").json() == {"running": 0})
+        assert client.get("/status").json() == {"running": 1, "waiting": 0}
+    eventually(lambda: client.get("/status").json() == {"running": 0, "waiting": 0})
+
+
+def test_solves_are_bounded_and_a_client_that_leaves_the_queue_frees_its_place(client, monkeypatch):
+    monkeypatch.setattr(web_service, "solvers", asyncio.Semaphore(0))
+    monkeypatch.setattr(web_service, "MAX_REQUESTS", 1)
+    with socket.create_connection((client.base_url.host, client.base_url.port)) as waiting:
+        waiting.sendall(
+            f"POST /solve HTTP/1.1\r\nHost: x\r\nContent-Length: {len(MODEL)}\r\n\r\n{MODEL}".encode()
+        )
+        eventually(lambda: web_service.solvers._waiters)
+        assert client.post("/solve", content=MODEL).status_code == 503
+        assert client.get("/status").json() == {"running": 0, "waiting": 1}
+    eventually(lambda: client.get("/status").json() == {"running": 0, "waiting": 0})
 
 
 def test_a_small_upload_of_a_huge_model_is_refused(client):

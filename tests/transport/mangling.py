@@ -95,7 +95,9 @@ class Mangler(Transport):
         async def watch():
             while self.counts.total() < 20_000:
                 await asyncio.sleep(0)
-                if not any(host.is_awake or any(cell.awaited for cell in host.cells.values()) for host in hosts):
+                if not any(
+                    host.is_awake or any(cell.awaited for cell in host.cells.values()) for host in hosts
+                ):
                     break
             caller.fail(Stalled())
 

@@ -1,4 +1,4 @@
-"""What an actor must be able to do on any host of any transport. Workers import this, so it imports no pytest.
+"""What an actor must be able to do on any host of any transport. Workers import this, so pytest stays out.
 
 Each function in `SCENARIOS` is the life of one `Runner`, and asserts what it sees. No outcome depends on how
 long anything takes.
