@@ -42,6 +42,7 @@ class Attempt:
         self.row_weight: FloatArray | None = None  # the dual method's, while they hold
         self.may_use_dual = False  # whether the next review is to consider a clean-up by the dual method
         self.inexact = False, False  # whether refinement is to magnify the primal side, and the dual side
+        self.is_first = False  # on the original LP, so that other scalings are yet to be tried
         self.iterations, self.work, self.turn_ends = 0, 0.0, math.inf
 
     def begin(self, status: StatusArray | None, method: str, is_given: bool = False) -> Move:
@@ -120,7 +121,7 @@ class Attempt:
             if ending.reason is Reason.DUAL_RAY and self.sides()[ending.column]:
                 return Move.DUAL_RAY
             if ending.reason is Reason.EXHAUSTED:
-                self.may_use_dual = ending.iterations > 0
+                self.may_use_dual = ending.iterations > 0 and not self.budget.fruitless
                 if not (ending.iterations or ending.rejected) and 0.0 < workspace.infeasibility() < VISIBLE:
                     return Move.NOT_CONVERGING
                 # After a long run the perturbation has often left wrong signs, which a review finds cheaply.
@@ -152,6 +153,8 @@ class Attempt:
             return move
         if claim is Move.DUAL_FINISHED:
             return Move.CLAIM_UNPROVED
+        if self.is_first and check.primal.scaled <= self.limits.scaled < 0.01 * check.primal.mixed:
+            return Move.POOR_SCALING
         if check.is_primal_exact != check.is_dual_exact:
             self.inexact = not check.is_primal_exact, not check.is_dual_exact
         return Move.NEEDS_DIGITS if claim is Move.NOT_CONVERGING else Move.INEXACT

@@ -38,7 +38,8 @@ def choose_cold(workspace: Workspace, settings: Settings) -> DualMethod | None:
             if not (start.wrong_signs or start.flips) or (crash.infeasibilities() <= few and not is_boxed):
                 return None
     workspace.factorise(logical, quick=True)
-    return DualMethod(workspace, settings, dual_start(workspace, settings), phase_one=True)
+    dual = DualMethod(workspace, settings, dual_start(workspace, settings), phase_one=True)
+    return dual if dual.has_work() else None
 
 
 def suits_primal(program: LinearProgram, crash: Crash) -> bool:

@@ -38,6 +38,8 @@ RESTARTS = (
     (scale, True),
     (equilibrate, True),
 )  # a scaling, and whether to drop the basis
+SPENDING = State.PRIMAL, State.DUAL, State.REFINE  # the states that need some budget
+WAITING = State.PRIMAL, State.DUAL, State.DONE  # the states in which the supervisor takes over
 STOPS = {Move.STOPPED: Status.INTERRUPTED, Move.ITERATION_LIMIT: Status.ITERATION_LIMIT}
 
 log = logging.getLogger("asynplex.driver")
@@ -78,15 +80,14 @@ class Driver:
     def advance(self, ending: Ending | None = None) -> Epoch | Outcome:
         move = self.attempt.note_ending(ending) if self.attempt and ending else Move.SOLVE_BEGINS
         while True:
-            if self.attempt and move.state in (State.PRIMAL, State.DUAL, State.REFINE):
+            if self.attempt and move.state in SPENDING:
                 move = self.obstacle(self.attempt, move.state) or move
-            log.debug("%s: %s", move.state, move.reason)
-            if move.state is State.DONE:
-                return self.outcome
-            if self.attempt and move.state in (State.PRIMAL, State.DUAL):
-                return self.attempt.epoch()
+            state = move.state
+            log.debug("%s: %s", state, move.reason)
+            if state in WAITING:
+                return self.attempt.epoch() if self.attempt and state in SPENDING else self.outcome
             try:
-                move = (getattr(self, move.state, None) or getattr(self.attempt, move.state))(move)
+                move = getattr(self if state in vars(Driver) else self.attempt, state)(move)
             except Stopped:
                 move = Move.STOPPED
 
@@ -133,6 +134,7 @@ class Driver:
         workspace = Workspace(program, scaled, self.stop, known)
         self.attempt = attempt = Attempt(workspace, self.settings, self.budget, is_reduced)
         attempt.best, attempt.row_weight = self.best, warm.weight if warm else None
+        attempt.is_first = not is_reduced and self.failure is None
         self.budget.renew()
         move = attempt.begin(self.basis, self.settings.method, is_given=warm is not None)
         self.turns = Turns(attempt) if self.basis is None and self.settings.method == "auto" else None

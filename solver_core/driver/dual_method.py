@@ -55,7 +55,11 @@ class DualMethod:
             return False
         self.phase_one &= not is_over
         self.next, self.ending = dual_start(self.workspace, self.settings, self.cost), None
-        return True
+        return self.has_work()
+
+    def has_work(self) -> bool:
+        """False if the latest basis is feasible in both senses as it stands, which saves an empty epoch."""
+        return bool(self.next.wrong_signs or self.next.flips or self.workspace.infeasibility())
 
     def start(self, iteration_limit: float, work_limit: float) -> Start:
         basis, begin = self.workspace.basis, self.next

@@ -65,8 +65,8 @@ class PrimalMethod:
             and not (ending.iterations or ending.rejected or self.is_sifting)
         )
         if gain > settings.dual_tolerance and not is_stuck:
-            is_close = (infeasibility or gain) < VISIBLE
-            return Move.NOT_CONVERGING if is_close and not self.can_perturb_less else Move.CAN_IMPROVE
+            may_refine = self.workspace.magnification is None or (infeasibility or gain) < VISIBLE
+            return Move.NOT_CONVERGING if may_refine and not self.can_perturb_less else Move.CAN_IMPROVE
         if not infeasibility:
             if gain <= POLISHED or is_stuck or self.workspace.magnification is not None:
                 return Move.SEEMS_OPTIMAL

@@ -67,6 +67,7 @@ class Move(Enum):
     REDUCED_FAILED = State.POSTSOLVE, "the reduced LP cannot be solved"
     POSTSOLVE_INEXACT = State.START, "the reduced LP's answer does not hold exactly for the original"
 
+    POOR_SCALING = State.RESTART, "the scaling hides a large violation from the actors"
     NOT_FINITE = State.RESTART, "the values or the duals overflow"
     NOTHING_TO_MAGNIFY = State.RESTART, "the violations that are left cannot be removed by pivots"
     NO_FARKAS_VECTOR = State.RESTART, "there is no feasible point, and no proof that none exists"

@@ -31,12 +31,12 @@ def verify_optimum(
     dual = DualResiduals(primal, *y, units.objective)
     objective, terms = primal.objective_size, dual.terms
     worth = 0.1 * limits.relative * objective  # a change of the objective that nobody would notice
-    exact = [is_exact(side, limits, side.relative * terms <= worth) for side in (primal, dual)]
+    exact = is_exact(primal, limits, terms, worth), is_exact(dual, limits, terms, worth)
+    if exact[0] and exact[1] and (dual.gap <= worth or max(dual.gap, objective) <= limits.rounding * terms):
+        return OptimumCheck(Grade.EXACT, primal, dual, True, True, 0.0, True)
     allowed = max(limits.relative * objective, limits.rounding * terms)
     grade = min(grade_of(primal, limits), grade_of(dual, limits))
-    if all(exact) and (dual.gap <= worth or max(dual.gap, objective) <= limits.rounding * terms):
-        grade = Grade.EXACT
-    elif not dual.gap <= allowed:
+    if not dual.gap <= allowed:
         is_small = dual.gap <= limits.scaled * (objective + units.objective) + limits.relative * terms
         grade = min(grade, Grade.SCALED if is_small else Grade.NONE)
     # The true price of a violation is not known, so it is taken to be as high as those in the objective.
@@ -54,13 +54,14 @@ def verify_point(
     program: LinearProgram, status: StatusArray, x: Extended, units: Units, limits: Tolerances
 ) -> tuple[Grade, PrimalResiduals]:
     primal = PrimalResiduals(program, status, *x, units.variable)
-    return Grade.EXACT if is_exact(primal, limits, True) else grade_of(primal, limits), primal
+    return Grade.EXACT if is_exact(primal, limits, 0.0, 0.0) else grade_of(primal, limits), primal
 
 
-def is_exact(side: Residuals, limits: Tolerances, is_worthless: bool) -> bool:
+def is_exact(side: Residuals, limits: Tolerances, terms: float, worth: float) -> bool:
     """Whether the violations are rounding, or are far within the tolerance and cannot move the objective."""
     if side.relative <= limits.rounding:
         return side.scaled <= PRIMAL
+    is_worthless = side.relative * terms <= worth
     return is_worthless and side.relative <= 1e-4 * limits.relative and grade_of(side, limits) is Grade.FULL
 
 

@@ -50,7 +50,7 @@ def verify_farkas(
         cancelled = np.abs(weight) <= CANCELLED * (sizes + least)
         cancelled[rows] = ray == 0.0
         bound = np.where(weight > 0.0, program.lower, program.upper)
-        point = np.where(cancelled, np.clip(0.0, program.lower, program.upper), bound)
+        point = np.where(cancelled, np.minimum(np.maximum(program.lower, 0.0), program.upper), bound)
         if not np.isfinite(point).all():
             continue
         margin, terms = math.fsum((weight * point)[~cancelled]), float(sizes @ np.abs(point))
@@ -123,7 +123,7 @@ def cancelled_total(
     limits: Tolerances,
 ) -> float:
     """What the cancelled sums, and the rounding of their terms, could contribute to a margin."""
-    magnitude = np.clip(np.nan_to_num(np.abs(point)), unit, HUGE * unit)
+    magnitude = np.fmin(np.fmax(np.abs(point), unit), HUGE * unit)
     return float(((np.abs(sums) + limits.rounding * sizes) * magnitude)[cancelled].sum())
 
 

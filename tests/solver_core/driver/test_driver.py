@@ -14,6 +14,7 @@ from asynplex.solver_core.problem import to_program
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.threads.stop_flag import StopFlag
 from tests.awkward_problems import awkward_problem
+from tests.models import FAMILIES
 from tests.random_problems import random_problem
 from tests.solver_core.programs import bounded_program
 from tests.solving.test_hard_numbers import halving, nearly_parallel, queue, short_path, store
@@ -70,6 +71,7 @@ CASES = {
     ),
     "underflow": (halving(400), {}, "optimal", "NOTHING_TO_MAGNIFY BEST_SO_FAR"),
     "huge bounds": (awkward_problem("wide", 66)[0], {}, "optimal", "OFF_HUGE_BOUNDS PROVED"),
+    "powers": (FAMILIES["sensor_calibration"](3300, 18), {}, "optimal", "POOR_SCALING RESCALED PROVED"),
     "trial": (short_path(104), {}, "optimal", "TURN_ENDED OTHER_METHOD"),
     "no trial": (store(3000, 1.2, 3000), {}, "optimal", "TURN_ENDED SAME_METHOD"),
     "limit": (covering(), {"iteration_limit": 2}, "iteration_limit", "ITERATION_LIMIT"),
