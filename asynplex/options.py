@@ -16,10 +16,12 @@ from asynplex.transport.base import MOST_WORKERS
 METHODS = ("auto", "primal", "dual")
 PRICING_RULES = ("steepest", "dantzig")
 
-Check = Callable[[str, Any], object]  # from an option's name and value to that value in its declared type
+Check = Callable[[str, Any], object]  # takes an option's name and value, and converts the value or raises
 
 
 class Rule(NamedTuple):
+    """The default value of an option, and the check of any other value."""
+
     default: object
     check: Check
 
@@ -44,13 +46,13 @@ def as_workers(name: str, value: Any) -> int:
     return int(value)
 
 
-def limit(kind: type, plain: type, wanted: str) -> Check:
-    """A limit too large ever to be reached becomes None."""
+def limit(kind: type, convert: type, wanted: str) -> Check:
+    """The check of a limit. One that is too large ever to be reached becomes None."""
 
     def check(name: str, value: Any) -> object:
         if value is not None and not is_at_least(value, 0, kind):
             refuse(name, f"{wanted}, at least 0", value)
-        return None if value is None or value > sys.maxsize else plain(value)
+        return None if value is None or value > sys.maxsize else convert(value)
 
     return check
 
@@ -73,7 +75,7 @@ def optional(kind: type, wanted: str) -> Check:
 
 
 class PortableOptions(TypedDict, total=False):
-    """How to solve. These can go with a problem to another process."""
+    """The options that say how to solve. They can be sent to another process with a problem."""
 
     pricing: Annotated[str, Rule("steepest", one_of(PRICING_RULES))]
     presolve: Annotated[bool, Rule(True, as_flag)]
@@ -85,7 +87,7 @@ class PortableOptions(TypedDict, total=False):
 
 
 class Options(PortableOptions, total=False):
-    """All the keywords of `solve`: also where the actors run, and who watches them."""
+    """All the keywords of `solve`, which also say where the actors run and what observes them."""
 
     workers: Annotated[int, Rule(1, as_workers)]
     cores: Annotated[int, Rule(1, as_count)]
@@ -99,7 +101,7 @@ RULES: dict[str, Rule] = {
 
 
 def options_among(arguments: Mapping[str, Any]) -> Options:
-    """Every option, checked, from a call's arguments or else by default. Other arguments are ignored."""
+    """Check each option in a call's arguments, and fill in the defaults. Other arguments are ignored."""
     values = {
         name: default if (value := arguments.get(name, default)) is default else check(name, value)
         for name, (default, check) in RULES.items()

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from asynplex import Basis, BasisStatus, Problem, read, solve
-from asynplex.actors.roles import team
+from asynplex.actors.roles import offloading
 from asynplex.actors.runtime.observer import Observer
 from asynplex.transport import LocalTransport
 from tests.collection import NO_DATA, data_folder
@@ -26,7 +26,7 @@ REPEATS = 3
 ITERATIONS = 6000
 
 
-class Stopwatch(Observer):
+class StepTimer(Observer):
     """An observer that times each step from the event before it, leaving out its own bookkeeping."""
 
     def __init__(self) -> None:
@@ -51,8 +51,8 @@ def totals(problem: Problem, pricing: str) -> dict[str, np.ndarray]:
     """For each kind of step: how many there were, their work, and their seconds."""
     rows, columns = problem.A.shape
     logical = Basis([BasisStatus.AT_LOWER] * columns, [BasisStatus.BASIC] * rows)
-    watches = [Stopwatch() for _ in range(REPEATS)]
-    for watch in watches:
+    timers = [StepTimer() for _ in range(REPEATS)]
+    for timer in timers:
         asyncio.run(
             solve(
                 problem,
@@ -63,13 +63,13 @@ def totals(problem: Problem, pricing: str) -> dict[str, np.ndarray]:
                 logical,
                 None,
                 ITERATIONS,
-                observer=watch,
+                observer=timer,
                 method="primal",
             )
         )
-        assert watch.work == watches[0].work, "the runs differ"
-    seconds = np.min([watch.seconds for watch in watches], axis=0)
-    table, steps = np.c_[np.ones(len(seconds)), watches[0].work, seconds], np.array(watches[0].steps)
+        assert timer.work == timers[0].work, "the runs differ"
+    seconds = np.min([timer.seconds for timer in timers], axis=0)
+    table, steps = np.c_[np.ones(len(seconds)), timers[0].work, seconds], np.array(timers[0].steps)
     return {str(step): table[steps == step].sum(axis=0) for step in np.unique(steps)}
 
 
@@ -77,7 +77,7 @@ def main(names: list[str]) -> None:
     folder = data_folder()
     if folder is None:
         raise SystemExit(NO_DATA)
-    team.LONG_STEP = math.inf  # a hop to another thread is no part of a kernel
+    offloading.OFFLOAD_WORK = math.inf  # the time to hand over to a thread must not count as a kernel's
     runs = [
         totals(read(folder / "netlib" / f"{name}.mps.gz"), pricing)
         for name in names

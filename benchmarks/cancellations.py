@@ -32,7 +32,7 @@ async def main(count: int) -> int:
         solving = asyncio.create_task(asynplex.solve(problem, **draw.choice(SETTINGS)))
         await asyncio.wait([solving], timeout=draw.uniform(0.0, 0.6 * whole.stats.seconds))
         tally["with helpers"] += bool(helpers())
-        tally["with a second team"] += bool(psutil.Process().children())
+        tally["with a second run"] += bool(psutil.Process().children())
         solving.cancel()
         await asyncio.wait([solving])
         tally["cancelled" if solving.cancelled() else solving.result().status] += 1

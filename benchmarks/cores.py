@@ -2,15 +2,15 @@
 
 python -m benchmarks.cores [NAME ...] [--method METHOD] [--ways WAY ...] [--repeats N]
 
-  steps    helper threads share steps, and INVERT stays in line
+  steps    helper threads share steps, and INVERT stays on the actor's thread
   invert   INVERT runs on a helper thread, and no step is shared
   cores    both, which is what cores=2 does
   overlap  the paper's way: two iteration actors, on a warm pool of subprocesses
-  race     a primal and a dual team on a warm pool. Its gain is over method="auto"
+  race     the primal and the dual method at once, on a warm pool. Its gain is over method="auto"
   pinned   cores=2 against cores=1, both pinned to one core
   busy     cores=2 against cores=1, with every core taken by other work
 
-With --simulated, the simulator's virtual time for 2, 4, 8 and 16 cores is given in their place.
+With --simulated, the simulator's virtual time for 2, 4, 8 and 16 cores is given instead.
 """
 
 import argparse
@@ -43,8 +43,8 @@ class WorkCounter(Observer):
     """An observer that reports work to the thread pool, for iteration actors that run without the pool."""
 
     def spawned(self, actor: Any) -> None:
-        if hasattr(actor, "team"):
-            self.thread_pool = actor.team.thread_pool
+        if hasattr(actor, "config"):
+            self.thread_pool = actor.config.thread_pool
 
     def worked(self, address: Any, step: str, work: float) -> None:
         if address.name.startswith("iteration"):
@@ -107,7 +107,7 @@ async def measured(case: Case, arguments: argparse.Namespace, pool: SubprocessTr
 
 
 async def simulated(case: Case, method: str) -> list[float]:
-    """Helpers, and then the paper's overlap. A helper's hand-over is free here, and its cache is warm."""
+    """The gains from helper threads, then from more actors. Handing a job to a helper is free here."""
     problem = asynplex.read(case.path, relax=True)
 
     async def virtual(helpers: int, workers: int) -> float:
@@ -117,9 +117,9 @@ async def simulated(case: Case, method: str) -> list[float]:
 
     one = await virtual(0, 1)
     helped = {
-        size: await virtual(size, 1) for size in {min(count - 1, cores.MOST_HELPERS) for count in COUNTS}
+        size: await virtual(size, 1) for size in {min(count - 1, cores.MAX_HELPERS) for count in COUNTS}
     }
-    gains = [one / helped[min(count - 1, cores.MOST_HELPERS)] for count in COUNTS]
+    gains = [one / helped[min(count - 1, cores.MAX_HELPERS)] for count in COUNTS]
     return gains + [one / await virtual(0, count) for count in COUNTS]
 
 

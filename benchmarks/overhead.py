@@ -36,7 +36,7 @@ def bare_epoch(epoch: Epoch) -> Ending:
         Inverter(program.matrix),
         RefactorisationPolicy(start.factors, most_etas(program.rows), shared=True),
     )
-    look_at = policy.patience(0)
+    next_check = policy.patience(0)
     while (column := pool.take()) >= 0:
         iterate.ftran(column)
         if not iterate.is_attractive(pool.score):
@@ -48,15 +48,15 @@ def bare_epoch(epoch: Epoch) -> Ending:
         iterate.apply(change)
         iterate.btran(change)
         pool.update(iterate.basis, iterate.price(change))
-        if record.basis < look_at:
+        if record.basis < next_check:
             continue
         if policy.is_due(record.basis):
             factors = inverter.factorise(record.basic_variables())
             iterate.install(factors, record.basis)
             policy.restart(record.basis, factors, inverter.work)
-        look_at = record.basis + policy.patience(record.basis)
-    shelved = record.basis - record.iterations
-    return Ending(Reason.EXHAUSTED, record.statuses(), record.iterations, shelved, pool.weights())
+        next_check = record.basis + policy.patience(record.basis)
+    rejected = record.basis - record.iterations
+    return Ending(Reason.EXHAUSTED, record.statuses(), record.iterations, rejected, pool.weights())
 
 
 def bare(problem: asynplex.Problem) -> int:
@@ -75,8 +75,8 @@ def in_a_loop(problem: asynplex.Problem) -> int:
     return LOOP.run(asynplex.solve(problem, presolve=False, method="primal")).stats.iterations
 
 
-def race(problem: asynplex.Problem, repeats: int) -> tuple[int, FloatArray]:
-    """The iterations, and the microseconds of each round: bare, in a loop and blocking. They take turns."""
+def time_each_way(problem: asynplex.Problem, repeats: int) -> tuple[int, FloatArray]:
+    """The iterations, and for each round the microseconds of the bare loop, `solve` and `solve_sync`."""
     times, counts = np.zeros((repeats, 3)), set()
     for round_ in times:
         for k, run in enumerate((bare, in_a_loop, blocking)):
@@ -88,8 +88,8 @@ def race(problem: asynplex.Problem, repeats: int) -> tuple[int, FloatArray]:
     return counts.pop(), times
 
 
-def extra(times: FloatArray) -> FloatArray:
-    """Over the bare loop. Only times of one round are compared, since the machine's speed drifts."""
+def overhead(times: FloatArray) -> FloatArray:
+    """The time beyond the bare loop's. Times are compared within a round, as the machine's speed drifts."""
     return np.median(times[:, 1:] - times[:, :1], axis=0)
 
 
@@ -104,13 +104,13 @@ def main() -> None:
     arguments = parser.parse_args()
     problems = {case.name: asynplex.read(case.path) for case in select(parser, ["netlib"], arguments.names)}
     with LOOP:
-        start_up = extra(race(diagonal(1), 10 * arguments.repeats)[1])
+        start_up = overhead(time_each_way(diagonal(1), 10 * arguments.repeats)[1])
         print(f"Starting and ending the actors, left out below: {start_up.round()} µs a solve.\n")
         print("| Problem | Iterations | Plain loop, µs | Overhead, µs: `solve` | `solve_sync` |")
         print("|---|---|---|---|---|")
         for name, problem in {**problems, "diagonal": diagonal(2000)}.items():
-            iterations, times = race(problem, arguments.repeats)
-            cells = np.array([np.median(times[:, 0]), *(extra(times) - start_up)]) / iterations
+            iterations, times = time_each_way(problem, arguments.repeats)
+            cells = np.array([np.median(times[:, 0]), *(overhead(times) - start_up)]) / iterations
             print(f"| {name} | {iterations:,} |", *(f"{cell:.1f} |" for cell in cells), flush=True)
 
 

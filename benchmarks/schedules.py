@@ -15,12 +15,12 @@ from asynplex.actors.checkers.rare_paths import DUAL_RARE_PATHS, RARE_PATHS
 from tests.actors.checkers.schedules import Trial
 
 
-class Tally:
+class Summary:
     """The counts of verdicts, failures and rare paths over the schedules of one method."""
 
     def __init__(self, method: str) -> None:
         self.method = method
-        self.marks: dict[str, Counter[object]] = {
+        self.categories: dict[str, Counter[object]] = {
             name: Counter() for name in ("Verdicts", "Pricing", "Policies")
         }
         self.reached: Counter[str] = Counter()
@@ -38,9 +38,9 @@ class Tally:
         self.steps += len(trial.transport.schedule.steps)
         self.iterations += trial.result.stats.iterations
         self.reached.update(trial.invariants.reached)
-        marks = trial.result.status.value, trial.pricing, type(trial.policy).__name__
-        for counts, mark in zip(self.marks.values(), marks, strict=True):
-            counts[mark] += 1
+        values = trial.result.status.value, trial.pricing, type(trial.policy).__name__
+        for counts, category in zip(self.categories.values(), values, strict=True):
+            counts[category] += 1
 
     def report(self) -> bool:
         """Returns whether none failed and, if there were enough for that, every rare path was reached."""
@@ -48,8 +48,10 @@ class Tally:
             f"{self.method}: {self.schedules:,} schedules, {self.steps:,} steps, "
             f"{self.iterations:,} iterations, {self.failures:,} failures\n"
         )
-        for name, counts in self.marks.items():
-            print(f"- {name}: {', '.join(f'{mark} {count:,}' for mark, count in counts.most_common())}")
+        for name, counts in self.categories.items():
+            print(
+                f"- {name}: {', '.join(f'{category} {count:,}' for category, count in counts.most_common())}"
+            )
         print("\n| Rare path | Schedules that reached it |\n|---|---:|")
         paths = RARE_PATHS if self.method == "primal" else DUAL_RARE_PATHS
         print(*(f"| {path} | {self.reached[path]:,} |" for path in paths), "", sep="\n")
@@ -57,11 +59,11 @@ class Tally:
 
 
 async def main(seeds: range, methods: list[str]) -> int:
-    tallies = [Tally(method) for method in methods]
+    summaries = [Summary(method) for method in methods]
     for seed in seeds:
-        for tally in tallies:
-            await tally.run(seed)
-    passed = [tally.report() for tally in tallies]
+        for summary in summaries:
+            await summary.run(seed)
+    passed = [summary.report() for summary in summaries]
     return 0 if all(passed) else 1
 
 

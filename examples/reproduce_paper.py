@@ -60,6 +60,8 @@ PAPER: dict[str, tuple[list[float], ...]] = {
 
 
 class Row(NamedTuple):
+    """One row of a table: the results for one number of iteration actors."""
+
     iterations: float
     unattractive: float
     frequency_speedup: float
@@ -78,8 +80,8 @@ def paper(name: str) -> Table:
     return dict(zip(WORKERS, map(Row, *PAPER[name]), strict=False))
 
 
-class Ledger(Observer):
-    """Adds up the work of each kind of step."""
+class WorkCounter(Observer):
+    """An observer that adds up the work of each kind of step."""
 
     def __init__(self) -> None:
         self.work: dict[str, float] = defaultdict(float)
@@ -129,10 +131,10 @@ def tabulate(runs: dict[int, list[Future[tuple[int, int, float]]]]) -> Table:
 
 def shares(path: Path) -> list[str]:
     """Each step's share of the work of the serial Dantzig method, and the time of an INVERT on the T3D."""
-    ledger = Ledger()
-    simulate(path, "dantzig", T3D, 0, 0, ledger)
-    cells = [f"{ledger.work[step] / sum(ledger.work.values()):.1%}" for step in STEPS]
-    return [*cells, f"{T3D.per_work * ledger.work['INVERT'] / ledger.inverts:.2g}"]
+    counter = WorkCounter()
+    simulate(path, "dantzig", T3D, 0, 0, counter)
+    cells = [f"{counter.work[step] / sum(counter.work.values()):.1%}" for step in STEPS]
+    return [*cells, f"{T3D.per_work * counter.work['INVERT'] / counter.inverts:.2g}"]
 
 
 def print_table(title: str, headings: list[str], rows: list[list[str]]) -> None:
@@ -144,8 +146,10 @@ def print_problem(name: str, tables: dict[str, Table]) -> None:
     headings = ["Actors", "Iterations", "Unattractive", "Frequency speed-up", "Seconds", "Time speed-up"]
     theirs, rows = paper(name), []
     for workers, row in tables["dantzig"].items():
-        asides = [f" ({cell})" for cell in theirs[workers].cells()] if workers in theirs else [""] * len(row)
-        rows.append([str(workers), *map(str.__add__, row.cells(), asides)])
+        in_brackets = (
+            [f" ({cell})" for cell in theirs[workers].cells()] if workers in theirs else [""] * len(row)
+        )
+        rows.append([str(workers), *map(str.__add__, row.cells(), in_brackets)])
     print_table(f"{name.upper()}, Dantzig: simulated (paper)", headings, rows)
     rows = [[str(workers), *row.cells()] for workers, row in tables["steepest"].items()]
     print_table(f"{name.upper()}, steepest edge: simulated", headings, rows)
@@ -200,9 +204,11 @@ def figure_seven(path: Path, machine: Machine, title: str, target: Path) -> None
     trace = Trace()
     iterations, _, seconds = simulate(path, "dantzig", machine, 4, 0, trace)
     ends = [span.end for span in trace.spans() if span.step == "INVERT"]
-    middle, reach = ends[3 * len(ends) // 4], 6 * seconds / iterations
+    middle, half_width = ends[3 * len(ends) // 4], 6 * seconds / iterations
     title += ". Arrows carry basis changes (I7) and new factors (V2)."
-    write_gantt(trace, target, window=(middle - reach, middle + reach), messages=["I7", "V2"], title=title)
+    write_gantt(
+        trace, target, window=(middle - half_width, middle + half_width), messages=["I7", "V2"], title=title
+    )
 
 
 def find(folder: Path, name: str) -> Path:

@@ -31,11 +31,11 @@ def fresh_highs():
 
 
 @pytest.fixture
-def braked(monkeypatch):
+def slowed_down(monkeypatch):
     """Solves in this process go slowly enough to be disturbed."""
-    from tests.pacing import brake
+    from tests.pacing import slow_down
 
-    brake(monkeypatch.setattr)
+    slow_down(monkeypatch.setattr)
 
 
 @pytest.fixture(scope="session")

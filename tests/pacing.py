@@ -1,7 +1,7 @@
 """Keeps a solve running while a test acts on it, however fast the solver is and however busy the machine.
 
-No basis changes without the basis manager's consent. In the caller's process it can give none while the
-test's own code runs there, or while that process waits for a core.
+Every basis change needs a reply from the basis manager. If that actor is in the caller's process, it cannot
+reply while the test's own code runs there, or while that process waits for a core.
 """
 
 import sys
@@ -9,23 +9,23 @@ import time
 
 from asynplex.actors.roles import supervisor
 from asynplex.actors.roles.basis_manager import BasisManager
+from asynplex.actors.roles.epoch_config import EpochConfig
 from asynplex.actors.roles.supervisor import Supervisor
-from asynplex.actors.roles.team import Team
 from asynplex.actors.runtime import Actor
 from asynplex.transport.time_slices import SLICE_SECONDS
 
 IN_STEP = {"basis manager": 0}  # a transport's placement, with which no worker can run ahead of the caller
 PAUSE = 1.5 * SLICE_SECONDS
 
-BRAKED_COMMAND = [
+SLOW_COMMAND = [
     sys.executable,
     "-c",
-    "from tests.pacing import brake; brake(setattr); import asynplex.__main__",
+    "from tests.pacing import slow_down; slow_down(setattr); import asynplex.__main__",
 ]
 
 
-def brake(patch):
-    """On any transport, make each change of basis take at least `PAUSE` and a turn of the caller's loop."""
+def slow_down(patch):
+    """On any transport, make each basis change take at least `PAUSE`, and one pass of the caller's loop."""
 
     def reserve(self, role, name=None, host=None):
         return Actor.reserve(self, role, name, 0 if role is BasisManager else host)
@@ -35,8 +35,8 @@ def brake(patch):
         Actor.send(self, to, message)
 
     def with_offers(*arguments, **keywords):
-        return Team(*arguments, **keywords | {"makes_offers": True})
+        return EpochConfig(*arguments, **keywords | {"makes_offers": True})
 
-    patch(supervisor, "Team", with_offers)
+    patch(supervisor, "EpochConfig", with_offers)
     patch(Supervisor, "reserve", reserve)
     patch(BasisManager, "send", send)

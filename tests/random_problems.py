@@ -10,10 +10,10 @@ from tests.rational import exact_answer
 KINDS = ("bounded", "degenerate", "free", "infeasible", "unbounded", "empty", "scaled", "arbitrary")
 
 
-def bounds_around(random, point, odds, reach):
-    """Each pair is lower only, upper only, both, fixed or free, with these odds."""
-    shape = random.choice(5, len(point), p=odds)
-    below, above = random.integers(0, reach + 1, (2, len(point))) * (shape != 3)
+def bounds_around(random, point, probabilities, max_distance):
+    """Each pair is lower only, upper only, both, fixed or free, with these probabilities."""
+    shape = random.choice(5, len(point), p=probabilities)
+    below, above = random.integers(0, max_distance + 1, (2, len(point))) * (shape != 3)
     return (
         np.where((shape == 1) | (shape == 4), -np.inf, point - below),
         np.where((shape == 0) | (shape == 4), np.inf, point + above),
@@ -26,7 +26,7 @@ def duals_within(random, lower, upper, zeros):
 
 
 def random_problem(kind, seed, size=12):
-    """Data are small integers, so that ties are common and no verdict hangs on a tolerance."""
+    """Data are small integers, so that ties are common and no verdict depends on a tolerance."""
     random = np.random.default_rng([KINDS.index(kind), seed])
     rows, columns = random.integers(0, 4, 2) if kind == "empty" else random.integers(2, size + 1, 2)
     density = random.uniform(0.0, 0.5) if kind == "empty" else random.uniform(1.5, 7) / max(columns, 7)
@@ -39,8 +39,8 @@ def random_problem(kind, seed, size=12):
         A[-1], A[:, -1] = A[0], A[:, 0]
 
     point = random.integers(-3, 4, columns).astype(float)
-    odds = [0.1, 0.1, 0.1, 0.0, 0.7] if kind == "free" else [0.45, 0.1, 0.3, 0.05, 0.1]
-    col_lower, col_upper = bounds_around(random, point, odds, 1 if degenerate else 4)
+    probabilities = [0.1, 0.1, 0.1, 0.0, 0.7] if kind == "free" else [0.45, 0.1, 0.3, 0.05, 0.1]
+    col_lower, col_upper = bounds_around(random, point, probabilities, 1 if degenerate else 4)
     row_lower, row_upper = bounds_around(
         random, A @ point, [0.25, 0.3, 0.15, 0.25, 0.05], 0 if degenerate else 5
     )
@@ -56,17 +56,17 @@ def random_problem(kind, seed, size=12):
         A[-1] = A.T @ y
         implied = y[y != 0] @ np.where(y > 0, row_lower, row_upper)[y != 0]
         row_lower[-1], row_upper[-1] = -np.inf, implied - 1
-    elif kind == "unbounded":  # every bound in the way of one direction goes
+    elif kind == "unbounded":  # remove every bound that blocks one direction
         ray = random.integers(-2, 3, columns) * (random.random(columns) < 0.4)
         ray[0] = 1
         col_upper[ray > 0], col_lower[ray < 0] = np.inf, -np.inf
         row_upper[A @ ray > 0], row_lower[A @ ray < 0] = np.inf, -np.inf
         c[0] -= c @ ray + 1
     elif kind == "scaled":  # powers of two keep the data exact
-        across, down = 2.0 ** random.integers(-8, 9, columns), 2.0 ** random.integers(-8, 9, rows)
-        A, c = down[:, None] * A * across, c * across
-        col_lower, col_upper = col_lower / across, col_upper / across
-        row_lower, row_upper = row_lower * down, row_upper * down
+        column_scale, row_scale = 2.0 ** random.integers(-8, 9, columns), 2.0 ** random.integers(-8, 9, rows)
+        A, c = row_scale[:, None] * A * column_scale, c * column_scale
+        col_lower, col_upper = col_lower / column_scale, col_upper / column_scale
+        row_lower, row_upper = row_lower * row_scale, row_upper * row_scale
 
     maximize = bool(random.integers(2))
     offset = float(random.integers(-9, 10))
@@ -92,7 +92,7 @@ def reference(problem):
     answer = milp(sense * problem.c, constraints=rows, bounds=bounds)
     if answer.status == 0:
         return "optimal", sense * answer.fun + problem.offset
-    # HiGHS does not always tell infeasible from unbounded, and without costs it need not.
+    # HiGHS does not always tell infeasible from unbounded, but without costs only the first is possible.
     costless = milp(np.zeros(len(problem.c)), constraints=rows, bounds=bounds)
     if costless.status == 2:
         return "infeasible", None

@@ -1,9 +1,9 @@
-"""What the checkers of one epoch share: its actors, and the path that they ought to follow."""
+"""The base class of the checkers, and the record of an epoch that they share."""
 
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, NoReturn
 
-from asynplex.actors.roles.team import Team
+from asynplex.actors.roles.epoch_config import EpochConfig
 from asynplex.actors.runtime import Actor
 from asynplex.actors.runtime.observer import Observer
 from asynplex.solver_core.basis import BasisStatus
@@ -12,11 +12,11 @@ from asynplex.solver_core.simplex.start import Start
 
 
 class Violation(AssertionError):
-    """An invariant does not hold. The message begins with its name."""
+    """The error raised when an invariant does not hold. Its message begins with the invariant's name."""
 
 
-class Move(NamedTuple):
-    """A basis change, without its numbers."""
+class RecordedChange(NamedTuple):
+    """A basis change, without its pivotal column or other numerical data."""
 
     entering: int
     leaving: int
@@ -26,27 +26,31 @@ class Move(NamedTuple):
 
 
 @dataclass
-class Scene:
-    """`path[k]` is the move first announced from basis k."""
+class ObservedEpoch:
+    """One epoch as its checkers see it.
 
-    team: Team
+    `path` is the sequence of basis changes that every actor must follow: `path[k]` is the first change that
+    was broadcast from basis k.
+    """
+
+    config: EpochConfig
     program: LinearProgram
     start: Start
-    actors: dict[int, Actor[Any]] = field(default_factory=dict)  # by number
-    path: list[Move] = field(default_factory=list)
+    actors: dict[int, Actor[Any]] = field(default_factory=dict)  # by address number
+    path: list[RecordedChange] = field(default_factory=list)
 
 
-class Follower:
-    """A basis on the path. It shares no code with the actors' own records."""
+class ReferenceBasis:
+    """A basis found by replaying the epoch's path. It shares no code with the actors' own records."""
 
-    def __init__(self, scene: Scene) -> None:
-        self.path = scene.path
+    def __init__(self, epoch: ObservedEpoch) -> None:
+        self.path = epoch.path
         self.number = 0
-        self.status = scene.start.status.copy()
-        self.basic = scene.start.basic.copy()
+        self.status = epoch.start.status.copy()
+        self.basic = epoch.start.basic.copy()
 
-    def at(self, number: int) -> "Follower":
-        """Move on to this basis."""
+    def at(self, number: int) -> "ReferenceBasis":
+        """Advance to the basis with this number."""
         assert self.number <= number <= len(self.path), f"basis {number} is not ahead on the path"
         for entering, leaving, position, leaving_status, flips in self.path[self.number : number]:
             for variable, distance in flips:
@@ -60,12 +64,12 @@ class Follower:
 
 
 class Checker(Observer):
-    """Watches one invariant through one epoch."""
+    """An observer that checks one invariant throughout one epoch."""
 
     invariant: ClassVar[str]
 
-    def __init__(self, scene: Scene) -> None:
-        self.scene = scene
+    def __init__(self, epoch: ObservedEpoch) -> None:
+        self.epoch = epoch
 
-    def fail(self, complaint: str) -> NoReturn:
-        raise Violation(f"{self.invariant}: in epoch {self.scene.team.epoch}, {complaint}")
+    def fail(self, detail: str) -> NoReturn:
+        raise Violation(f"{self.invariant}: in epoch {self.epoch.config.epoch}, {detail}")

@@ -2,21 +2,21 @@
 
 from typing import Any, cast
 
-from asynplex.actors.checkers.checker import Scene
+from asynplex.actors.checkers.checker import ObservedEpoch
+from asynplex.actors.roles.base_iteration import BaseIterationActor
 from asynplex.actors.roles.column_manager import ColumnManager
 from asynplex.actors.roles.dual_iteration import DualIterationActor
+from asynplex.actors.roles.epoch_config import MAX_LAG
 from asynplex.actors.roles.messages import (
-    BasisChange,
     BasisChanged,
     Candidate,
     EndEpoch,
     NewFactors,
     OfferRefused,
+    PeerChange,
     Unattractive,
     Updated,
 )
-from asynplex.actors.roles.peer import Peer
-from asynplex.actors.roles.team import MAX_LAG
 from asynplex.actors.runtime import Address, Message
 from asynplex.actors.runtime.inbox import Inbox
 from asynplex.actors.runtime.observer import Observer
@@ -30,8 +30,8 @@ RARE_PATHS = (
     "out-of-order I7",
     "C2 before C1",  # prices were taken before the change that leads to their basis
     "empty pool",  # an actor was left idle while another was busy
-    "refilled pool",  # and was later woken
-    "grant without a pivot",  # a bound flip, a shelving, a ray or a limit
+    "refilled pool",  # and later got a candidate
+    "grant without a pivot",  # a bound flip, a rejected pivot, a ray or a limit
     "recovery",  # an epoch followed a lost host, a singular basis or an inaccurate pivot
 )
 DUAL_RARE_PATHS = (
@@ -43,37 +43,39 @@ DUAL_RARE_PATHS = (
 
 
 class RarePaths(Observer):
-    def __init__(self, scene: Scene, reached: set[str]) -> None:
-        self.scene = scene
+    """An observer that adds to `reached` each rare path that one epoch takes."""
+
+    def __init__(self, epoch: ObservedEpoch, reached: set[str]) -> None:
+        self.epoch = epoch
         self.reached = reached
         self.left_idle: set[int] = set()
-        if scene.start.dual is not None and scene.start.dual.is_phase_one:
+        if epoch.start.dual is not None and epoch.start.dual.is_phase_one:
             reached.add("dual phase 1")
-        self.offered: dict[int, int] = {}  # by actor: the row for which it has a refusal
+        self.offered: dict[int, int] = {}  # by actor: the row for which its offer was refused
 
     def resumed(self, address: Address[Any]) -> None:
-        actor = self.scene.actors[address.number]
-        if isinstance(actor, Peer) and len(actor.mailbox) and hasattr(actor, "iterate"):
-            heard_of = {actor.iterate.basis}
+        actor = self.epoch.actors[address.number]
+        if isinstance(actor, BaseIterationActor) and len(actor.mailbox) and hasattr(actor, "iterate"):
+            known = {actor.iterate.basis}
             for message in cast(Inbox, actor.mailbox).messages:
-                if type(message) is BasisChange or type(message) is NewFactors:
-                    if message.basis > actor.iterate.basis and message.basis not in heard_of:
+                if type(message) is PeerChange or type(message) is NewFactors:
+                    if message.basis > actor.iterate.basis and message.basis not in known:
                         self.reached.add("early V2" if type(message) is NewFactors else "out-of-order I7")
-                    if type(message) is BasisChange:
-                        heard_of.add(message.basis + 1)
+                    if type(message) is PeerChange:
+                        known.add(message.basis + 1)
 
     def received(self, address: Address[Any], message: Message) -> None:
-        actor = self.scene.actors[address.number]
+        actor = self.epoch.actors[address.number]
         if type(message) is OfferRefused and isinstance(actor, DualIterationActor):
             self.offered[address.number] = cast(DualIterate, actor.iterate).position
-        elif type(message) is BasisChange and address.number in self.offered:
+        elif type(message) is PeerChange and address.number in self.offered:
             position = self.offered.pop(address.number)
             if position in dict(message.change.column.items()):
                 self.reached.add("row operation")
         if isinstance(actor, ColumnManager):
-            if actor.idle and actor.newest - min(actor.busy_since.values()) <= MAX_LAG:
+            if actor.idle and actor.latest_basis - min(actor.busy_since.values()) <= MAX_LAG:
                 self.reached.add("empty pool")
-                self.left_idle.update(self.scene.team.workers[worker].number for worker in actor.idle)
+                self.left_idle.update(self.epoch.config.workers[worker].number for worker in actor.idle)
             if type(message) is Updated and message.basis > actor.record.basis:
                 self.reached.add("C2 before C1")
 

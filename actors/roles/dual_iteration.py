@@ -1,93 +1,94 @@
-"""Figure 3's mirror image: an iteration actor of the dual method. Its messages have the same labels."""
+"""Figure 3 for the dual method: an iteration actor. Its messages have the same labels."""
 
 from functools import partial
 
+from asynplex.actors.roles.base_iteration import BaseIterationActor
 from asynplex.actors.roles.messages import (
-    BasisChange,
     Candidate,
     EndEpoch,
     NewFactors,
     Offer,
     OfferAccepted,
     OfferRefused,
+    PeerChange,
     Unattractive,
     Updated,
 )
-from asynplex.actors.roles.peer import Peer
-from asynplex.actors.roles.team import compute
+from asynplex.actors.roles.offloading import offload_if_long
 from asynplex.solver_core.driver.epoch import Reason
 from asynplex.solver_core.dual.iterate import DualIterate
 
 
-class DualIterationActor(Peer):
-    """Takes one candidate row at a time through a dual simplex iteration, overlapping with its peers."""
+class DualIterationActor(BaseIterationActor):
+    """An actor that takes one candidate row at a time through a dual simplex iteration."""
 
     async def run(self) -> None:
-        team, program, start = self.team, self.program.value, self.start.value
-        make = partial(DualIterate, program, start, len(team.workers) > 1, team.thread_pool)
-        iterate = await compute(self, 5.0 * len(program.value), make)
+        config, program, start = self.config, self.program.value, self.start.value
+        make = partial(DualIterate, program, start, len(config.workers) > 1, config.thread_pool)
+        iterate = await offload_if_long(self, 5.0 * len(program.value), make)
         self.begin(iterate)
         send, worked, receive, poll = self.send, self.worked, self.mailbox.receive, self.mailbox.poll
-        is_due = self.is_due if self.peers else None  # alone, it knows every basis first
+        is_deliverable = self.is_deliverable if self.peers else None  # without peers, no message is early
         iteration_limit, work_limit = start.settings.iteration_limit, start.settings.work_limit
-        counter, earlier_work = team.thread_pool, team.thread_pool.spent
+        work_counter, earlier_work = config.thread_pool, config.thread_pool.spent
         while True:
             # Get a candidate, and its row of the inverse at the latest basis known.
-            candidate = await receive(Candidate, BasisChange, NewFactors, where=is_due)  # I11
+            candidate = await receive(Candidate, PeerChange, NewFactors, where=is_deliverable)  # I11
             if not isinstance(candidate, Candidate):
-                await self.keep_up(candidate)
+                await self.catch_up(candidate)
                 continue
-            while iterate.etas >= team.max_etas:
-                await self.keep_up(await receive(BasisChange, NewFactors, where=is_due))
-            while factors := poll(NewFactors, is_due):  # I1
+            while iterate.etas >= config.max_etas:
+                await self.catch_up(await receive(PeerChange, NewFactors, where=is_deliverable))
+            while factors := poll(NewFactors, is_deliverable):  # I1
                 self.install(factors)
-            while news := poll(BasisChange, is_due):  # I2
-                await worked("UPDATE_BASIS", iterate.apply(news.change))
+            while peer := poll(PeerChange, is_deliverable):  # I2
+                await worked("UPDATE_BASIS", iterate.apply(peer.change))
             await worked("BTRAN", iterate.btran(candidate.index))
 
             # Price it, and offer it for as long as it stays attractive.
-            refusals, has_turn = 0, False
-            while not has_turn:
-                while news := poll(BasisChange, is_due):  # I3
-                    await worked("UPDATE_BASIS", iterate.apply(news.change) + iterate.btran_step(news.change))
+            refusals, is_accepted = 0, False
+            while not is_accepted:
+                while peer := poll(PeerChange, is_deliverable):  # I3
+                    await worked("UPDATE_BASIS", iterate.apply(peer.change) + iterate.btran_step(peer.change))
                 basis = iterate.basis
                 if not iterate.is_attractive(candidate.score):
                     break
                 if iterate.row is None:
                     await worked("PRICE", iterate.price())
-                if has_turn := not team.makes_offers:
+                if is_accepted := not config.makes_offers:
                     break
-                send(team.basis_manager, Offer(self.worker, basis))  # I5
-                has_turn = type(await receive(OfferAccepted, OfferRefused)) is OfferAccepted  # I6
-                if not has_turn:
+                send(config.basis_manager, Offer(self.worker, basis))  # I5
+                is_accepted = type(await receive(OfferAccepted, OfferRefused)) is OfferAccepted  # I6
+                if not is_accepted:
                     refusals += 1
-                    news = await receive(BasisChange, where=is_due)  # I10
-                    await worked("UPDATE_BASIS", iterate.apply(news.change) + iterate.btran_step(news.change))
-            if not has_turn:
-                truth = candidate.index, iterate.value, iterate.weight
-                send(team.selection_manager, Unattractive(self.worker, basis, *truth, refusals))  # I4
+                    peer = await receive(PeerChange, where=is_deliverable)  # I10
+                    await worked("UPDATE_BASIS", iterate.apply(peer.change) + iterate.btran_step(peer.change))
+            if not is_accepted:
+                actual = candidate.index, iterate.value, iterate.weight
+                send(config.selection_manager, Unattractive(self.worker, basis, *actual, refusals))  # I4
                 continue
 
-            # Use the turn. Whatever CHUZC finds, either the turn passes on or the epoch ends.
-            work = counter.spent - earlier_work
+            # Only this actor may change this basis. Whatever CHUZC finds, it must broadcast a change or end
+            # the epoch, or its peers would wait for ever.
+            work = work_counter.spent - earlier_work
             if iterate.iterations >= iteration_limit or work >= work_limit:
                 reason = Reason.WORK_LIMIT if work >= work_limit else Reason.LIMIT
-                send(team.selection_manager, EndEpoch(basis, reason))
+                send(config.selection_manager, EndEpoch(basis, reason))
                 continue
             is_blocked = iterate.chuzc()
             await worked("CHUZC", iterate.work)
             if not is_blocked:
-                send(team.selection_manager, EndEpoch(basis, Reason.DUAL_RAY, iterate.leaving))
+                send(config.selection_manager, EndEpoch(basis, Reason.DUAL_RAY, iterate.leaving))
                 continue
             change = iterate.ftran()
             await worked("FTRAN", iterate.work)
             if iterate.inaccurate:
-                send(team.selection_manager, EndEpoch(basis, Reason.INACCURATE))
+                send(config.selection_manager, EndEpoch(basis, Reason.INACCURATE))
                 continue
-            self.announce(basis, change)  # I7, I8
+            self.broadcast(basis, change)  # I7, I8
 
             # Find the new basis's values and weights, while the others go on from it.
             values = iterate.update_values(change)
             await worked("FTRAN_DSE", iterate.work)
-            send(team.selection_manager, Updated(self.worker, basis + 1, values, refusals, work))  # I9
+            send(config.selection_manager, Updated(self.worker, basis + 1, values, refusals, work))  # I9
             await worked("UPDATE_BASIS", iterate.apply(change))

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from asynplex.actors.roles.epoch_config import EpochConfig
 from asynplex.actors.roles.messages import BasisChanged, Checkpoint, EndEpoch, NewFactors
-from asynplex.actors.roles.team import Team, compute
+from asynplex.actors.roles.offloading import offload_if_long
 from asynplex.actors.runtime import Actor, Shared
 from asynplex.solver_core.driver.epoch import Reason
 from asynplex.solver_core.factor.factors import Factors
@@ -17,16 +18,18 @@ from asynplex.solver_core.simplex.record import BasisRecord
 from asynplex.solver_core.simplex.start import Start
 from asynplex.solver_core.threads.stop_flag import StopFlag, Stopped
 
-CHECKPOINT_GROWTH = 1.05  # ever rarer, so few can pile up, and a lost host costs a small share of the pivots
+# A checkpoint is sent when the iteration count has grown by this factor. So few can queue up at the
+# supervisor, and a lost host still costs only a small share of the pivots.
+CHECKPOINT_GROWTH = 1.05
 
 
 class InvertActor(Actor[BasisChanged]):
-    """Factorises recent bases while the iterations go on.
+    """The actor that factorises recent bases while the iterations go on.
 
     In the figure it never pauses. Here a `RefactorisationPolicy` decides when an INVERT is worth its cost.
     """
 
-    team: Team
+    config: EpochConfig
     program: Shared[LinearProgram]
     start: Shared[Start]
     shares_a_host: bool  # with an iteration actor
@@ -42,68 +45,68 @@ class InvertActor(Actor[BasisChanged]):
             stop.set()  # an INVERT on another thread must not outlive its actor
 
     async def invert_repeatedly(self, stop: StopFlag) -> None:
-        team, start = self.team, self.start.value
+        config, start = self.config, self.start.value
         self.record = record = BasisRecord(start)
-        inverter = None  # many a re-solve never needs one
+        inverter = None  # made on first use, since a short re-solve needs none
         self.policy = policy = RefactorisationPolicy(
-            start.factors, team.max_etas, self.shares_a_host, team.thread_pool
+            start.factors, config.max_etas, self.shares_a_host, config.thread_pool
         )
-        saved = 0
+        checkpointed = 0
         while True:
-            await self.take_changes(policy.patience(record.basis))
+            await self.receive_changes(policy.patience(record.basis))
             if not policy.is_due(record.basis):
                 continue
 
             inverter = inverter or Inverter(self.program.value.matrix, stop)
             basis, checkpoint = record.basis, None
-            if record.iterations > CHECKPOINT_GROWTH * saved:
-                saved = record.iterations
-                checkpoint = Checkpoint(team.epoch, saved, record.statuses())
+            if record.iterations > CHECKPOINT_GROWTH * checkpointed:
+                checkpointed = record.iterations
+                checkpoint = Checkpoint(config.epoch, checkpointed, record.statuses())
             if policy.is_worth_a_thread():
-                factors = await self.invert_aside(inverter)
+                factors = await self.invert_on_thread(inverter)
             else:
                 factorise = partial(unless_stopped, inverter.factorise, record.basic_variables())
-                factors = await compute(self, policy.invert_work, factorise)
+                factors = await offload_if_long(self, policy.invert_work, factorise)
                 await self.worked("INVERT", inverter.work)
             if factors is None:
                 reason = Reason.STOPPED if stop.is_set() else Reason.SINGULAR
-                self.send(team.selection_manager, EndEpoch(record.basis, reason))
+                self.send(config.selection_manager, EndEpoch(record.basis, reason))
                 return
             policy.restart(basis, factors, inverter.work)
-            news = NewFactors(basis, factors)
-            for worker in team.workers:
-                self.send(worker, news)  # V2
+            message = NewFactors(basis, factors)
+            for worker in config.workers:
+                self.send(worker, message)  # V2
             if checkpoint is not None:
-                self.send(team.supervisor, checkpoint)
+                self.send(config.supervisor, checkpoint)
 
-    async def invert_aside(self, inverter: Inverter) -> Factors | None:
-        """On a helper thread, as in the paper's Section 5.
+    async def invert_on_thread(self, inverter: Inverter) -> Factors | None:
+        """Factorise on a helper thread, as the paper's Section 5 suggests.
 
-        The factors are taken once the iterations have done as much counted work as INVERT should, and not
-        when the thread happens to end. So a run repeats exactly.
+        The factors are collected once the iterations have done about as much counted work as the INVERT
+        needs. That does not depend on when the thread finishes, so a run repeats exactly.
         """
-        thread_pool, record, policy = self.team.thread_pool, self.record, self.policy
+        thread_pool, record, policy = self.config.thread_pool, self.record, self.policy
         policy.begin(record.basis)
         inverter.begin(record.basic_variables(), thread_pool)
         try:
             while batch := policy.changes_to_wait(record.basis):
-                await self.take_changes(batch)
+                await self.receive_changes(batch)
             wait = 0.0 if thread_pool.has_done(inverter) else policy.invert_work
-            return await compute(self, wait, partial(unless_stopped, inverter.collect, thread_pool))
+            return await offload_if_long(self, wait, partial(unless_stopped, inverter.collect, thread_pool))
         finally:
             thread_pool.drop(inverter)
 
-    async def take_changes(self, batch: int) -> None:
-        is_next = self.is_next if len(self.team.workers) > 1 else None
-        self.follow(await self.mailbox.receive(BasisChanged, where=is_next, batch=batch))  # V1
+    async def receive_changes(self, batch: int) -> None:
+        is_next = self.is_next if len(self.config.workers) > 1 else None
+        self.apply_change(await self.mailbox.receive(BasisChanged, where=is_next, batch=batch))  # V1
         while changed := self.mailbox.poll(BasisChanged, is_next):
-            self.follow(changed)
+            self.apply_change(changed)
 
     def is_next(self, changed: BasisChanged) -> bool:
         """Changes from different actors arrive in any order."""
         return changed.basis == self.record.basis
 
-    def follow(self, changed: BasisChanged) -> None:
+    def apply_change(self, changed: BasisChanged) -> None:
         self.record.apply(
             changed.entering, changed.leaving, changed.position, changed.leaving_status, changed.flips
         )
@@ -111,7 +114,7 @@ class InvertActor(Actor[BasisChanged]):
 
 
 def unless_stopped(factorise: Callable[[Any], Factors | None], argument: Any) -> Factors | None:
-    """The actor may be gone by the time that a stopped INVERT ends, so nobody would take an exception."""
+    """Returns None if stopped, since the actor may have ended and could not catch the exception."""
     try:
         return factorise(argument)
     except Stopped:

@@ -2,84 +2,85 @@
 
 from functools import partial
 
+from asynplex.actors.roles.base_iteration import BaseIterationActor
 from asynplex.actors.roles.messages import (
-    BasisChange,
     Candidate,
     EndEpoch,
     NewFactors,
     Offer,
     OfferAccepted,
     OfferRefused,
+    PeerChange,
     Unattractive,
     Updated,
 )
-from asynplex.actors.roles.peer import Peer
-from asynplex.actors.roles.team import compute
+from asynplex.actors.roles.offloading import offload_if_long
 from asynplex.solver_core.driver.epoch import Reason
 from asynplex.solver_core.primal.iterate import Iterate
 
 
-class IterationActor(Peer):
-    """Takes one candidate at a time through a simplex iteration, overlapping with its peers."""
+class IterationActor(BaseIterationActor):
+    """An actor that takes one candidate column at a time through a primal simplex iteration."""
 
     async def run(self) -> None:
-        """The whole figure is here, since awaiting a part of it would add a tenth to the actors' cost."""
-        team, program, start = self.team, self.program.value, self.start.value
-        iterate = await compute(
-            self, 30.0 * len(program.value), partial(Iterate, program, start, team.thread_pool)
+        """The whole figure is in one method, since awaiting sub-methods adds a tenth to the actors' cost."""
+        config, program, start = self.config, self.program.value, self.start.value
+        iterate = await offload_if_long(
+            self, 30.0 * len(program.value), partial(Iterate, program, start, config.thread_pool)
         )
         self.begin(iterate)
         send, worked, receive, poll = self.send, self.worked, self.mailbox.receive, self.mailbox.poll
-        is_due = self.is_due if self.peers else None  # alone, it knows every basis first
+        is_deliverable = self.is_deliverable if self.peers else None  # without peers, no message is early
         iteration_limit, work_limit = start.settings.iteration_limit, start.settings.work_limit
-        counter, earlier_work = team.thread_pool, team.thread_pool.spent
+        work_counter, earlier_work = config.thread_pool, config.thread_pool.spent
         while True:
             # Get a candidate, and its pivotal column at the latest basis known.
-            candidate = await receive(Candidate, BasisChange, NewFactors, where=is_due)  # I11
+            candidate = await receive(Candidate, PeerChange, NewFactors, where=is_deliverable)  # I11
             if not isinstance(candidate, Candidate):
-                await self.keep_up(candidate)
+                await self.catch_up(candidate)
                 continue
-            while iterate.etas >= team.max_etas:
-                await self.keep_up(await receive(BasisChange, NewFactors, where=is_due))
-            while factors := poll(NewFactors, is_due):  # I1
+            while iterate.etas >= config.max_etas:
+                await self.catch_up(await receive(PeerChange, NewFactors, where=is_deliverable))
+            while factors := poll(NewFactors, is_deliverable):  # I1
                 self.install(factors)
-            while news := poll(BasisChange, is_due):  # I2
-                await worked("UPDATE_BASIS", iterate.apply(news.change))
+            while peer := poll(PeerChange, is_deliverable):  # I2
+                await worked("UPDATE_BASIS", iterate.apply(peer.change))
             await worked("FTRAN", iterate.ftran(candidate.index))
 
             # Offer it for as long as it stays attractive.
-            refusals, has_turn = 0, False
-            while not has_turn:
-                while news := poll(BasisChange, is_due):  # I3
-                    await worked("UPDATE_BASIS", iterate.apply(news.change) + iterate.ftran_step())
+            refusals, is_accepted = 0, False
+            while not is_accepted:
+                while peer := poll(PeerChange, is_deliverable):  # I3
+                    await worked("UPDATE_BASIS", iterate.apply(peer.change) + iterate.ftran_step())
                 basis = iterate.basis
                 if not iterate.is_attractive(candidate.score):
                     break
-                if has_turn := not team.makes_offers:
+                if is_accepted := not config.makes_offers:
                     break
-                send(team.basis_manager, Offer(self.worker, basis))  # I5
-                has_turn = type(await receive(OfferAccepted, OfferRefused)) is OfferAccepted  # I6
-                if not has_turn:
+                send(config.basis_manager, Offer(self.worker, basis))  # I5
+                is_accepted = type(await receive(OfferAccepted, OfferRefused)) is OfferAccepted  # I6
+                if not is_accepted:
                     refusals += 1
-                    news = await receive(BasisChange, where=is_due)  # I10
-                    await worked("UPDATE_BASIS", iterate.apply(news.change) + iterate.ftran_step())
-            if not has_turn:
-                price = candidate.index, iterate.reduced_cost, iterate.weight
-                send(team.selection_manager, Unattractive(self.worker, basis, *price, refusals))  # I4
+                    peer = await receive(PeerChange, where=is_deliverable)  # I10
+                    await worked("UPDATE_BASIS", iterate.apply(peer.change) + iterate.ftran_step())
+            if not is_accepted:
+                actual = candidate.index, iterate.reduced_cost, iterate.weight
+                send(config.selection_manager, Unattractive(self.worker, basis, *actual, refusals))  # I4
                 continue
 
-            # Use the turn. Whatever CHUZR finds, either the turn passes on or the epoch ends.
-            work = counter.spent - earlier_work
+            # Only this actor may change this basis. Whatever CHUZR finds, it must broadcast a change or end
+            # the epoch, or its peers would wait for ever.
+            work = work_counter.spent - earlier_work
             if iterate.iterations >= iteration_limit or work >= work_limit:
                 reason = Reason.WORK_LIMIT if work >= work_limit else Reason.LIMIT
-                send(team.selection_manager, EndEpoch(basis, reason))
+                send(config.selection_manager, EndEpoch(basis, reason))
                 continue
             change = iterate.chuzr()
             await worked("CHUZR", iterate.work)
             if change is None:
-                send(team.selection_manager, EndEpoch(basis, Reason.RAY, candidate.index))
+                send(config.selection_manager, EndEpoch(basis, Reason.RAY, candidate.index))
                 continue
-            self.announce(basis, change)  # I7, I8
+            self.broadcast(basis, change)  # I7, I8
             await worked("UPDATE_BASIS", iterate.apply(change))
 
             # Price the new basis, while the others go on from it.
@@ -87,6 +88,6 @@ class IterationActor(Peer):
             prices = iterate.price(change)
             await worked("PRICE", iterate.work)
             if iterate.inaccurate:
-                send(team.selection_manager, EndEpoch(basis + 1, Reason.INACCURATE))
+                send(config.selection_manager, EndEpoch(basis + 1, Reason.INACCURATE))
             else:
-                send(team.selection_manager, Updated(self.worker, basis + 1, prices, refusals, work))  # I9
+                send(config.selection_manager, Updated(self.worker, basis + 1, prices, refusals, work))  # I9

@@ -1,7 +1,8 @@
-"""The messages of Figures 2-5, and the few that start, watch and end an epoch.
+"""The messages of Figures 2-5, and those that the supervisor sends and receives.
 
 Bases are numbered from 0 within an epoch, and change k leads from basis k to basis k + 1. `worker` is an
-iteration actor's number. Each epoch has actors of its own, so no message can outlive its epoch.
+iteration actor's number. Each epoch has actors of its own, so only the supervisor can receive a message from
+an earlier epoch.
 """
 
 from asynplex.actors.runtime import Message
@@ -16,14 +17,14 @@ from asynplex.solver_core.status import Status
 
 
 class NewFactors(Message, sent_at="V2", received_at="I1"):
-    """The permuted factors of a basis."""
+    """The invert actor sends the permuted factors of `basis` to every iteration actor."""
 
     basis: int
     factors: Factors
 
 
 class Unattractive(Message, sent_at="I4", received_at="C4"):
-    """A candidate's true score at `basis` does not let it enter."""
+    """An iteration actor rejects its candidate, whose true score at `basis` is too low."""
 
     worker: int
     basis: int
@@ -34,29 +35,37 @@ class Unattractive(Message, sent_at="I4", received_at="C4"):
 
 
 class Offer(Message, sent_at="I5", received_at="R1"):
-    """An offer to make the change from `basis`."""
+    """An iteration actor offers to make the change from `basis`."""
 
     worker: int
     basis: int
 
 
 class OfferAccepted(Message, sent_at="R2", received_at="I6"):
+    """The basis manager lets this actor, and no other, make the change from `basis`."""
+
     basis: int
 
 
 class OfferRefused(Message, sent_at="R3", received_at="I6"):
+    """The basis manager has already accepted another actor's offer for `basis`."""
+
     basis: int
 
 
-class BasisChange(Message, sent_at="I7", received_at="I2 I3 I10"):
-    """The change from `basis`, with its pivotal column."""
+class PeerChange(Message, sent_at="I7", received_at="I2 I3 I10"):
+    """An iteration actor sends its change from `basis` to its peers, with the pivotal column."""
 
     basis: int
     change: Change
 
 
 class BasisChanged(Message, sent_at="I8", received_at="V1 C1"):
-    """The change from `basis`, without its column, and what the etas on top of basis `factored` have cost."""
+    """An iteration actor reports its change from `basis` to the invert actor and the selection manager.
+
+    It carries no pivotal column. `eta_work` is the work that its sender has spent on etas since its previous
+    report, and `factored` is the basis whose factors those etas follow.
+    """
 
     basis: int
     entering: int
@@ -69,17 +78,20 @@ class BasisChanged(Message, sent_at="I8", received_at="V1 C1"):
 
 
 class Updated(Message, sent_at="I9", received_at="C2"):
-    """The prices of `basis`, or in the dual method its values, from the actor whose change led to it."""
+    """The actor whose change led to `basis` sends its prices or, in the dual method, its values."""
 
     worker: int
     basis: int
     update: Prices | Values
     refusals: int  # of offers made for the candidate that led to it
-    work: float = 0.0  # that its sender has counted in this epoch
+    work: float = 0.0  # the kernels' work that its sender has counted in this epoch
 
 
 class Candidate(Message, sent_at="C3 C5", received_at="I11"):
-    """A column that is nonbasic from `basis` on, or a row's position, and the score it was chosen for."""
+    """The selection manager assigns a candidate, with the score for which it was chosen.
+
+    `index` is a column that is nonbasic from `basis` on or, in the dual method, a row's position.
+    """
 
     basis: int
     index: int
@@ -87,7 +99,7 @@ class Candidate(Message, sent_at="C3 C5", received_at="I11"):
 
 
 class EndEpoch(Message):
-    """To the selection manager: end the epoch, once it has followed the changes up to `basis`."""
+    """This asks the selection manager to end the epoch, once it has applied the changes up to `basis`."""
 
     basis: int
     reason: Reason
@@ -95,25 +107,25 @@ class EndEpoch(Message):
 
 
 class EpochEnded(Message):
-    """From the selection manager to the supervisor."""
+    """The selection manager tells the supervisor how the epoch ended."""
 
     epoch: int
     ending: Ending
     unattractive: int
     refusals: int
-    inverts: int  # whose factors were used for a change
+    inverts: int  # counting only those whose factors were used for a change
 
 
 class Checkpoint(Message):
-    """From the invert actor to the supervisor: a basis that has been factorised, and so is safe to resume."""
+    """The invert actor sends the supervisor a basis that it has factorised, and so is safe to resume from."""
 
     epoch: int
     iterations: int
     status: StatusArray
 
 
-class Standing(Message):
-    """From an iteration actor to a supervisor that reports progress. Both sums are in scaled units."""
+class ProgressReport(Message):
+    """Iteration actor 0 reports progress to the supervisor. Both sums are in scaled units."""
 
     epoch: int
     iterations: int
@@ -121,16 +133,25 @@ class Standing(Message):
     infeasibility: float
 
 
-class Noted(Message):
-    """The supervisor has taken a `Standing`. No other is sent until then, so none pile up behind it."""
+class ProgressAck(Message):
+    """The supervisor acknowledges a `ProgressReport`. The next waits for this, so none queue up."""
 
 
 class Interrupt(Message):
-    """From outside to the supervisor: stop with this status. A second one stops at the last checkpoint."""
+    """The caller tells the supervisor to stop with this status.
+
+    After a second one, the supervisor stops waiting for the other actors, and uses the last checkpoint.
+    """
 
     status: Status
 
 
-ToIteration = Candidate | OfferAccepted | OfferRefused | BasisChange | NewFactors | Noted
+# Scripts and faults select a message by a `sent_at` label or by its class name, and stored schedules record
+# its `label`. So the names that these classes had in releases stay valid, as labels.
+PeerChange.sent_at += ("BasisChange",)
+ProgressReport.sent_at, ProgressReport.label = ("Standing",), "Standing"
+ProgressAck.sent_at, ProgressAck.label = ("Noted",), "Noted"
+
+ToIteration = Candidate | OfferAccepted | OfferRefused | PeerChange | NewFactors | ProgressAck
 ToSelectionManager = BasisChanged | Updated | Unattractive | EndEpoch
-FromEpoch = EpochEnded | Checkpoint | Standing
+FromEpoch = EpochEnded | Checkpoint | ProgressReport

@@ -1,4 +1,4 @@
-"""Figure 4's mirror image: the row selection manager of the dual method."""
+"""Figure 4 for the dual method: the row selection manager."""
 
 from asynplex.actors.roles.column_manager import ColumnManager
 from asynplex.solver_core.dual.row_pool import RowPool
@@ -6,7 +6,7 @@ from asynplex.solver_core.simplex.start import Start
 
 
 class RowManager(ColumnManager):
-    """The figure serves as it stands, with rows for columns. Only the pool differs."""
+    """The dual method's selection manager. It is Figure 4 with a pool of rows in place of columns."""
 
     selection_step = "CHUZR"
 

@@ -1,14 +1,16 @@
-"""The account of a solve, which the supervisor keeps."""
+"""The statistics of a solve. Pickled results look for `Stats` in this module."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Stats:
+    """The counts of what a solve did, with its duration and its method."""
+
     iterations: int = 0  # pivots and bound flips
-    unattractive: int = 0  # candidates rejected after their FTRAN
+    unattractive: int = 0  # candidates rejected once their true score was known
     refused_offers: int = 0
-    inverts: int = 0  # by the invert actor
+    inverts: int = 0  # refactorisations by the invert actor
     epochs: int = 0  # runs of the actors from a fresh factorisation
     lost_hosts: int = 0
     seconds: float = 0.0

@@ -1,4 +1,4 @@
-"""The root actor: it starts each epoch, ends it, and recovers from whatever went wrong in it."""
+"""The root actor, which starts and ends each epoch, and recovers from the loss of a host."""
 
 import logging
 import math
@@ -8,9 +8,11 @@ from dataclasses import field, replace
 from functools import partial
 from typing import Any
 
+from asynplex.actors.roles.base_iteration import BaseIterationActor
 from asynplex.actors.roles.basis_manager import BasisManager
 from asynplex.actors.roles.column_manager import ColumnManager
 from asynplex.actors.roles.dual_iteration import DualIterationActor
+from asynplex.actors.roles.epoch_config import EpochConfig
 from asynplex.actors.roles.invert import InvertActor
 from asynplex.actors.roles.iteration import IterationActor
 from asynplex.actors.roles.messages import (
@@ -19,13 +21,12 @@ from asynplex.actors.roles.messages import (
     EpochEnded,
     FromEpoch,
     Interrupt,
-    Noted,
-    Standing,
+    ProgressAck,
+    ProgressReport,
 )
-from asynplex.actors.roles.peer import Peer
+from asynplex.actors.roles.offloading import offload_if_long
 from asynplex.actors.roles.placement import place
 from asynplex.actors.roles.row_manager import RowManager
-from asynplex.actors.roles.team import Team, compute
 from asynplex.actors.runtime import Actor, HostLost, Shared
 from asynplex.solver_core.driver.driver import Driver
 from asynplex.solver_core.driver.epoch import Ending, Epoch, Reason
@@ -36,102 +37,108 @@ from asynplex.solver_core.simplex.start import Start
 from asynplex.solver_core.sparse.trimming import give_back_memory
 from asynplex.solver_core.threads.thread_pool import ThreadPool
 
-LONG_EPOCH = 1000  # iterations, after which the etas and the working memory are worth giving back
-SMALL_TEAM = 64  # iteration actors that are started at one go
-STARTS_A_TURN = 8  # of the rest
+LONG_EPOCH = 1000  # iterations, after which it is worth returning freed memory to the system
+FIRST_SPAWN_BATCH = 64  # iteration actors that are spawned before the event loop gets to run
+SPAWN_BATCH = 8  # the same, for each later batch
 
 log = logging.getLogger("asynplex")
 
 
 class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
-    """Runs the epochs that the driver asks for, each with new actors, and returns its outcome.
+    """The root actor. It runs each epoch that the driver asks for with new actors, and returns the outcome.
 
     `progress` is called with the iterations so far, the objective (minimised) and the sum of infeasibilities.
-    If every host is lost, `stranded` says why. It then returns None if it `may_move`, for its `successor` to
-    go on with other hosts, and otherwise the outcome of an interruption.
+
+    If every host is lost and it `can_fail_over`, it returns None, and the caller runs `for_failover()` on new
+    hosts. If it cannot, it returns the outcome of an interrupted solve.
     """
 
     driver: Driver
-    size: int  # the problem's entries and variables, which foretell the work between epochs
+    size: int  # the problem's entries and variables, which predict the work between epochs
     workers: int
     progress: Callable[[int, float, float], None] | None = None
     thread_pool: ThreadPool = field(default_factory=ThreadPool)
     deadline: float = math.inf  # on the monotonic clock
-    is_private: bool = False  # whether nobody can see the actors' messages
-    may_move: bool = False
-    forget: Callable[[Shared[Any]], None] | None = None  # tells other hosts that a value will serve no more
-    stranded: str | None = None
-    # How far the solve has come.
-    tally: Counter[str] = field(default_factory=Counter)  # the counts among the fields of `Stats`
-    lead: int = 0  # of the dual method's pivots over the primal's
+    is_unobserved: bool = False  # whether no transport or observer of the caller's can see the messages
+    can_fail_over: bool = False  # whether the caller may get new hosts if all are lost
+    release_on_hosts: Callable[[Shared[Any]], None] | None = None  # frees other hosts' copies of a value
+    host_failure: str | None = None  # why the last host was lost, if none is left
+    # The state of the solve, which survives a failover.
+    counts: Counter[str] = field(default_factory=Counter)  # by the names of the fields of `Stats`
+    net_dual_pivots: int = 0  # the dual method's pivots, less the primal's
     first_method: str | None = None  # that of the first epoch, once it has begun
-    pending: Epoch | None = None  # for which no host was left
+    pending_epoch: Epoch | None = None  # one that could not start, because no host was left
 
     mailbox_only = True
 
-    def successor(self) -> "Supervisor":
-        return replace(self, stranded=None, forget=None)
+    def for_failover(self) -> "Supervisor":
+        """A copy that has not yet run, and resumes from the pending epoch."""
+        return replace(self, host_failure=None, release_on_hosts=None)
 
     async def run(self) -> Outcome | None:
         self.interrupt: Interrupt | None = None
-        self.shared: Shared[LinearProgram] | None = None
-        step, self.pending = self.pending or await self.advance(None), None
+        self.shared_program: Shared[LinearProgram] | None = None
+        step, self.pending_epoch = self.pending_epoch or await self.advance(None), None
         while isinstance(step, Epoch):
             self.interrupt = self.interrupt or self.mailbox.poll(Interrupt)
             while lost := self.mailbox.poll(HostLost):
-                self.note_loss(lost)
-            if self.stranded and not self.must_stop():
-                self.pending = step
+                self.record_host_loss(lost)
+            if self.host_failure and not self.must_stop():
+                self.pending_epoch = step
                 return None
             ending = await self.run_epoch(step)
             log.debug(
                 "epoch %d ended after %d iterations: %s",
-                self.tally["epochs"],
+                self.counts["epochs"],
                 ending.iterations,
                 ending.reason.value,
             )
-            self.tally["iterations"] += ending.iterations
-            self.lead += ending.iterations if step.start.dual else -ending.iterations
+            self.counts["iterations"] += ending.iterations
+            self.net_dual_pivots += ending.iterations if step.start.dual else -ending.iterations
             step = await self.advance(ending)
-        self.method = "dual" if self.lead > 0 else "primal"
-        if self.may_move:
-            self.stranded = None
+        self.method = "dual" if self.net_dual_pivots > 0 else "primal"
+        if self.can_fail_over:
+            self.host_failure = None
         return step
 
     def must_stop(self) -> bool:
-        return self.interrupt is not None or (self.stranded is not None and not self.may_move)
+        return self.interrupt is not None or (self.host_failure is not None and not self.can_fail_over)
 
     async def advance(self, ending: Ending | None) -> Epoch | Outcome:
-        return await compute(self, 100.0 * self.size, partial(next_step, self.driver, ending, self.size))
+        return await offload_if_long(
+            self, 100.0 * self.size, partial(next_step, self.driver, ending, self.size)
+        )
 
     async def run_epoch(self, epoch: Epoch) -> Ending:
         ending = Ending(Reason.STOPPED, epoch.start.status)
         if self.must_stop():
             return ending
-        if self.shared is None or self.shared.value is not epoch.program:
-            self.let_go(self.shared)
-            self.shared = Shared(epoch.program)
+        if self.shared_program is None or self.shared_program.value is not epoch.program:
+            self.release(self.shared_program)
+            self.shared_program = Shared(epoch.program)
         start = Shared(epoch.start)
-        team = await self.start_team(epoch, self.shared, start)
+        config = await self.spawn_actors(epoch, self.shared_program, start)
         if self.interrupt is None:
-            ending = await self.follow(team, epoch)
-        for address in team.members():
+            ending = await self.wait_for_ending(config, epoch)
+        for address in config.addresses():
             self.stop(address)
-        self.let_go(start)
+        self.release(start)
         return replace(ending, reason=Reason.STOPPED) if self.must_stop() else ending
 
-    def let_go(self, shared: Shared[Any] | None) -> None:
-        if self.forget is not None and shared is not None:
-            self.forget(shared)
+    def release(self, shared: Shared[Any] | None) -> None:
+        if self.release_on_hosts is not None and shared is not None:
+            self.release_on_hosts(shared)
 
-    async def start_team(self, epoch: Epoch, program: Shared[LinearProgram], start: Shared[Start]) -> Team:
-        """An interrupt leaves a large team half started."""
-        self.tally["epochs"] += 1
+    async def spawn_actors(
+        self, epoch: Epoch, program: Shared[LinearProgram], start: Shared[Start]
+    ) -> EpochConfig:
+        """An interrupt can make this return before all of a large number of actors have been spawned."""
+        self.counts["epochs"] += 1
         hosts = place(self.workers, self.hosts)
         actor, manager, noun = roles_for(epoch)
         self.first_method = self.first_method or ("primal" if epoch.start.dual is None else "dual")
-        team = Team(
-            self.tally["epochs"],
+        config = EpochConfig(
+            self.counts["epochs"],
             tuple(self.reserve(actor, f"iteration {i}", host) for i, host in enumerate(hosts.workers)),
             self.reserve(InvertActor, "invert", hosts.invert),
             self.reserve(manager, f"{noun} manager", hosts.managers[0]),
@@ -139,65 +146,66 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
             self.address,
             most_etas(epoch.program.rows),
             self.thread_pool,
-            makes_offers=self.workers > 1 or not self.is_private,
+            makes_offers=self.workers > 1 or not self.is_unobserved,
         )
-        for i, address in enumerate(team.workers):
-            self.spawn(actor(team, program, start, i, i == 0 and self.progress is not None), address)
-            if i >= SMALL_TEAM and i % STARTS_A_TURN == 0:
-                await self.offload(lambda: None)  # the event loop has its turn, and with it any deadline
+        for i, address in enumerate(config.workers):
+            self.spawn(actor(config, program, start, i, i == 0 and self.progress is not None), address)
+            if i >= FIRST_SPAWN_BATCH and i % SPAWN_BATCH == 0:
+                await self.offload(lambda: None)  # let the event loop run, so that a deadline can fire
                 self.interrupt = self.mailbox.poll(Interrupt)
                 if self.interrupt is not None:
-                    return team
-        shares_a_host = any(worker.host == team.invert.host for worker in team.workers)
-        deadline = self.deadline if team.invert.host == self.address.host else math.inf  # clocks may differ
-        self.spawn(InvertActor(team, program, start, shares_a_host, deadline), team.invert)
-        self.spawn(manager(team, start), team.selection_manager)
-        if team.makes_offers:
-            self.spawn(BasisManager(team), team.basis_manager)
-        return team
+                    return config
+        shares_a_host = any(worker.host == config.invert.host for worker in config.workers)
+        deadline = self.deadline if config.invert.host == self.address.host else math.inf  # clocks may differ
+        self.spawn(InvertActor(config, program, start, shares_a_host, deadline), config.invert)
+        self.spawn(manager(config, start), config.selection_manager)
+        if config.makes_offers:
+            self.spawn(BasisManager(config), config.basis_manager)
+        return config
 
-    async def follow(self, team: Team, epoch: Epoch) -> Ending:
+    async def wait_for_ending(self, config: EpochConfig, epoch: Epoch) -> Ending:
+        """If the epoch is cut short by a lost host, its ending has the last checkpoint's basis."""
         last_good = Ending(Reason.LOST, epoch.start.status)
         while True:
             message = await self.mailbox.receive()
             if isinstance(message, HostLost):
-                self.note_loss(message)
+                self.record_host_loss(message)
                 return last_good
             if isinstance(message, Interrupt):
-                if self.interrupt is not None:  # asked twice: do not wait for actors that may be stuck
+                if self.interrupt is not None:  # a second interrupt: the actors may be stuck
                     return last_good
                 self.interrupt = message
-                self.send(team.selection_manager, EndEpoch(0, Reason.STOPPED))
-            elif message.epoch != team.epoch:
+                self.send(config.selection_manager, EndEpoch(0, Reason.STOPPED))
+            elif message.epoch != config.epoch:
                 continue
             elif isinstance(message, Checkpoint):
                 last_good = Ending(Reason.LOST, message.status, message.iterations)
             elif isinstance(message, EpochEnded):
-                self.tally["inverts"] += message.inverts
-                self.tally["unattractive"] += message.unattractive
-                self.tally["refused_offers"] += message.refusals
+                self.counts["inverts"] += message.inverts
+                self.counts["unattractive"] += message.unattractive
+                self.counts["refused_offers"] += message.refusals
                 return message.ending
             else:
-                self.report(message, epoch)
-                self.send(team.workers[0], Noted())
+                self.report_progress(message, epoch)
+                self.send(config.workers[0], ProgressAck())
 
-    def report(self, standing: Standing, epoch: Epoch) -> None:
+    def report_progress(self, report: ProgressReport, epoch: Epoch) -> None:
         if self.progress is not None:
-            objective = epoch.offset + epoch.cost_unit * standing.objective
-            self.progress(self.tally["iterations"] + standing.iterations, objective, standing.infeasibility)
+            objective = epoch.offset + epoch.cost_unit * report.objective
+            self.progress(self.counts["iterations"] + report.iterations, objective, report.infeasibility)
 
-    def note_loss(self, lost: HostLost) -> None:
-        self.tally.update(lost_hosts=1)
+    def record_host_loss(self, lost: HostLost) -> None:
+        self.counts.update(lost_hosts=1)
         if self.hosts:
             log.warning(
                 "%s; resuming from the last good basis on the %d that remain", lost.cause, len(self.hosts)
             )
         else:
-            self.stranded = lost.cause
+            self.host_failure = lost.cause
 
 
-def roles_for(epoch: Epoch) -> tuple[type[Peer], type[ColumnManager], str]:
-    """Those in which the methods differ, and what their candidates are."""
+def roles_for(epoch: Epoch) -> tuple[type[BaseIterationActor], type[ColumnManager], str]:
+    """The iteration actor and the selection manager of the epoch's method, and what a candidate is."""
     if epoch.start.dual is None:
         return IterationActor, ColumnManager, "column"
     return DualIterationActor, RowManager, "row"

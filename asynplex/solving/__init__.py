@@ -1,4 +1,4 @@
-"""One problem taken through the actors."""
+"""Solving one problem with the actors."""
 
 from asynplex.solving.calls import solve, solve_sync
 

@@ -1,6 +1,6 @@
 """The calls that solve one problem, from asynchronous code or any other.
 
-They import asyncio only when they need a loop, since that takes longer than a small solve.
+They import asyncio only when they need a loop, since that import takes longer than a small solve.
 """
 
 from asynplex.actors.runtime.observer import Observer
@@ -33,10 +33,10 @@ async def solve(
     "dantzig". A `basis` may come from a problem with fewer rows or columns, and turns presolve off.
     `method` is "primal", "dual", or "auto" to choose by the problem and the basis.
     `cores` lets it use up to that many, for helper threads and a race of the two methods.
-    `time_limit` is in seconds, and covers start-up, presolve and solving. `tolerance` is how far a verdict
-    may be off, as a share of the size of the terms in each row and reduced cost.
+    `time_limit` is in seconds, and covers start-up, presolve and solving. `tolerance` is the violation that
+    a verdict may have, relative to the size of the terms in each row and reduced cost.
 
-    A limit gives a result with the last point and basis. Cancelling ends every actor, and gives nothing.
+    At a limit, the result has the last point and basis. Cancelling ends every actor, and gives no result.
     """
     options = options_among(locals())
     from asynplex.solving.racing import loop_run

@@ -16,8 +16,8 @@ from asynplex.result import Result
 from asynplex.solver_core.driver.outcome import Outcome
 from asynplex.solver_core.problem import Problem
 from asynplex.solver_core.status import Status
-from asynplex.solving.cores import dismiss
-from asynplex.solving.run import Report, Run, log
+from asynplex.solving.cores import close_thread_pool
+from asynplex.solving.run import ProgressCallback, Run, log
 from asynplex.transport.base import Session
 
 if TYPE_CHECKING:
@@ -29,12 +29,12 @@ S = TypeVar("S", bound=Session)
 GRACE_SECONDS = 0.02
 
 # The key is the process id, since a forked child cannot use its parent's pool. A pool lasts while it is used.
-COMMON_POOLS: WeakValueDictionary[int, transport.Transport] = WeakValueDictionary()
+DEFAULT_POOLS: WeakValueDictionary[int, transport.Transport] = WeakValueDictionary()
 
 
-def common_pool() -> transport.Transport:
-    """Solves that name no transport share one process pool, or a burst of them would start thousands."""
-    return COMMON_POOLS.setdefault(os.getpid(), transport.SubprocessTransport())
+def default_pool() -> transport.Transport:
+    """Solves that name no transport share one pool, so that many at once start only a few processes."""
+    return DEFAULT_POOLS.setdefault(os.getpid(), transport.SubprocessTransport())
 
 
 class LoopRun(Run):
@@ -48,7 +48,7 @@ class LoopRun(Run):
         self.session: Session | None = None
         self.timers: list[asyncio.TimerHandle] = []
 
-    async def run(self, report: Report | None = None) -> Result:
+    async def run(self, report: ProgressCallback | None = None) -> Result:
         self.began = time.monotonic()
         self.root = self.supervisor(report)
         try:
@@ -60,7 +60,7 @@ class LoopRun(Run):
         finally:
             root, self.root, self.lease = self.root, None, None
             self.stop.set()
-            dismiss(self.thread_pool, self.options["observer"])
+            close_thread_pool(self.thread_pool, self.options["observer"])
             for timer in self.timers:
                 timer.cancel()
             self.timers.clear()
@@ -74,7 +74,7 @@ class LoopRun(Run):
         get no more. `self.root` is then a supervisor that has not yet run.
         """
         workers, observer = self.options["workers"], self.options["observer"]
-        chosen = self.options["transport"] or (common_pool() if workers > 1 else transport.LocalTransport())
+        chosen = self.options["transport"] or (default_pool() if workers > 1 else transport.LocalTransport())
         if chosen.is_remote:
             from asynplex.transport.pooling.transport import PooledTransport
 
@@ -95,21 +95,25 @@ class LoopRun(Run):
                 except transport.TransportError as error:
                     if cause is None:
                         raise
-                    root.stranded = f"{cause}; {error}"
+                    root.host_failure = f"{cause}; {error}"
                     break
                 if host is None:
                     break
-                root.may_move, root.forget, iterations = True, host.forget, root.tally["iterations"]
+                root.can_fail_over, root.release_on_hosts, iterations = (
+                    True,
+                    host.forget,
+                    root.counts["iterations"],
+                )
                 outcome = await self.run_in(host, root)
-                root.forget = None
+                root.release_on_hosts = None
             if outcome is not None:
                 return outcome
-            cause, self.root = root.stranded, (root := root.successor())
-            if reason_to_give_up := lease.record_loss(root.tally["iterations"] > iterations):
-                root.stranded = f"{cause}; {reason_to_give_up}"
+            cause, self.root = root.host_failure, (root := root.for_failover())
+            if reason_to_give_up := lease.record_loss(root.counts["iterations"] > iterations):
+                root.host_failure = f"{cause}; {reason_to_give_up}"
                 break
             log.warning("%s; resuming from the last good basis on another worker", cause)
-        root.may_move = False
+        root.can_fail_over = False
         return None
 
     async def open(self, stack: AsyncExitStack, session: AbstractAsyncContextManager[S]) -> S | None:

@@ -1,4 +1,4 @@
-"""An event loop for one coroutine, made and closed without the caller's notice."""
+"""A temporary event loop for one coroutine, which leaves the caller's own asyncio state alone."""
 
 import asyncio
 from collections.abc import Coroutine

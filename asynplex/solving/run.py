@@ -1,4 +1,4 @@
-"""What all runs share: from a problem to a supervisor, and from its outcome to a result."""
+"""The steps that every solve shares: from a problem to a supervisor, and from its outcome to a result."""
 
 import logging
 import math
@@ -28,13 +28,13 @@ from asynplex.solver_core.threads.stop_flag import StopFlag
 from asynplex.solving.cores import new_thread_pool
 from asynplex.solving.warm_starts import attach_warm_start, warm_start_of
 
-Report = Callable[[Progress], None]
+ProgressCallback = Callable[[Progress], None]
 
 log = logging.getLogger("asynplex")
 
 
 class Run:
-    """One solve of one problem. Bad input raises here, before anything has started."""
+    """The base class of one solve of one problem. Bad input raises here, before anything has started."""
 
     began: float
 
@@ -56,31 +56,33 @@ class Run:
             self.stop.set()
 
     def result(self, supervisor: Supervisor, outcome: Outcome) -> Result:
-        tally: dict[str, Any] = supervisor.tally
-        method = "dual" if self.options["method"] == "dual" and not tally["iterations"] else supervisor.method
-        if outcome.status is Status.INTERRUPTED and (self.interruption or not supervisor.stranded):
+        counts: dict[str, Any] = supervisor.counts
+        method = (
+            "dual" if self.options["method"] == "dual" and not counts["iterations"] else supervisor.method
+        )
+        if outcome.status is Status.INTERRUPTED and (self.interruption or not supervisor.host_failure):
             # A kernel may see the deadline pass before any timer does.
             outcome = replace(
                 outcome, status=self.interruption.status if self.interruption else Status.TIME_LIMIT
             )
-        result = to_result(self.problem, outcome, Stats(**tally, seconds=self.seconds(), method=method))
+        result = to_result(self.problem, outcome, Stats(**counts, seconds=self.seconds(), method=method))
         driver = supervisor.driver
         warm_start = driver.warm_start or LazyWarmStart(driver.original, outcome.vertex.status)
         attach_warm_start(result.basis, self.problem, warm_start)
-        if supervisor.stranded and result.status is Status.INTERRUPTED:
-            raise HostsLostError(supervisor.stranded, result.basis)
+        if supervisor.host_failure and result.status is Status.INTERRUPTED:
+            raise HostsLostError(supervisor.host_failure, result.basis)
         log.info("%r: %r", self.problem, result)
         return result
 
     def seconds(self) -> float:
         return time.monotonic() - self.began
 
-    def supervisor(self, report: Report | None) -> Supervisor:
+    def supervisor(self, report: ProgressCallback | None) -> Supervisor:
         options, program = self.options, to_program(self.problem)
         workers, sense = options["workers"], -1.0 if self.problem.maximize else 1.0
-        is_the_papers = options["method"] == "auto" and options["pricing"] == "dantzig"
+        is_paper_method = options["method"] == "auto" and options["pricing"] == "dantzig"
         settings = Settings(
-            method="primal" if is_the_papers else options["method"],
+            method="primal" if is_paper_method else options["method"],
             steepest=options["pricing"] == "steepest",
             candidates=max(10, 2 * workers),
             iteration_limit=as_limit(options["iteration_limit"]),
@@ -98,9 +100,11 @@ class Run:
         driver = Driver(
             program, settings, options["presolve"], self.first_basis, warm_start, self.stop, self.presolved
         )
-        is_private = options["transport"] is None and options["observer"] is None
+        is_unobserved = options["transport"] is None and options["observer"] is None
         size, listener = size_of(self.problem), progress if report else None
-        return Supervisor(driver, size, workers, listener, self.thread_pool, deadline, is_private=is_private)
+        return Supervisor(
+            driver, size, workers, listener, self.thread_pool, deadline, is_unobserved=is_unobserved
+        )
 
 
 def check_problem(problem: object) -> None:
@@ -113,7 +117,7 @@ def as_limit(limit: float | None) -> float:
 
 
 def statuses(problem: Problem, basis: Basis) -> StatusArray:
-    """By variable. Columns added since the basis was made are nonbasic, and added rows basic."""
+    """The status of each variable. Columns added since the basis was made are nonbasic, and rows basic."""
     rows, columns = len(problem.row_lower), len(problem.c)
     if len(basis.row_status) > rows or len(basis.col_status) > columns:
         raise InputError(

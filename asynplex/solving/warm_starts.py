@@ -1,4 +1,4 @@
-"""The warm start that a result's `Basis` carries. It is no part of the basis's value, and is not pickled."""
+"""The warm start data that a result's `Basis` carries. Comparing or pickling the basis ignores it."""
 
 from asynplex.solver_core.basis import Basis
 from asynplex.solver_core.driver.warm_start import LazyWarmStart, WarmStart
@@ -6,12 +6,12 @@ from asynplex.solver_core.problem import Problem, matrix_of
 
 
 def attach_warm_start(basis: Basis, problem: Problem, warm_start: WarmStart | LazyWarmStart) -> None:
-    """Only for a new basis, before the caller has it: a solve never changes one that it is given."""
+    """Call this only on a new basis, since a solve must never change one that the caller holds."""
     vars(basis)["_warm_start"] = matrix_of(problem).lineage, warm_start
 
 
 def warm_start_of(basis: Basis | None, problem: Problem) -> WarmStart | LazyWarmStart | None:
-    """None unless the problem's matrix is the one that it was made for, or has grown from that."""
+    """Returns None unless the problem has the matrix that the basis was made for, or an extension of it."""
     if basis is None or (carried := vars(basis).get("_warm_start")) is None:
         return None
     warm_start: WarmStart | LazyWarmStart = carried[1]

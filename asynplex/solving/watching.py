@@ -13,9 +13,10 @@ from asynplex.solving.racing import loop_run
 
 
 def start(problem: Problem, **options: Unpack[Options]) -> "Solve":
-    """A solve to watch or stop: `async with start(problem) as solve`. The options are those of `solve`.
+    """Make a solve that can be watched or stopped: `async with start(problem) as solve`.
 
-    But `method` is "primal" by default, since only that method has a feasible point to stop at.
+    The options are those of `solve`, but `method` is "primal" by default, since only that method has a
+    feasible point to stop at.
     """
     if unknown := options.keys() - RULES.keys():
         raise TypeError(f"start() got an unexpected keyword argument {min(unknown)!r}")
@@ -23,23 +24,24 @@ def start(problem: Problem, **options: Unpack[Options]) -> "Solve":
 
 
 class Solve:
-    """Runs while its `async with` block lasts. Leaving the block before it has ended cancels it.
+    """A handle on a solve, which runs while its `async with` block lasts.
 
-    An error in the solve is raised by `result`, or else on leaving the block. Use it from one loop only.
+    Leaving the block before the solve has ended cancels it. An error in the solve is raised by `result`, or
+    else on leaving the block. Use it from one loop only.
     """
 
     def __init__(self, run: LoopRun) -> None:
         self._run = run
         self._task: asyncio.Task[Result] | None = None
         self._latest: Progress | None = None
-        self._news = asyncio.Event()
+        self._changed = asyncio.Event()
         self._collected = False
 
     async def __aenter__(self) -> Self:
         if self._task is not None:
             raise RuntimeError("a solve runs once; call asynplex.start again")
         self._task = asyncio.create_task(self._run.run(self._publish), name="asynplex solve")
-        self._task.add_done_callback(lambda _: self._news.set())
+        self._task.add_done_callback(lambda _: self._changed.set())
         return self
 
     async def __aexit__(self, kind: object, *_: object) -> None:
@@ -59,8 +61,8 @@ class Solve:
             elif task.done():
                 return
             else:
-                self._news.clear()
-                await self._news.wait()
+                self._changed.clear()
+                await self._changed.wait()
 
     def stop(self) -> None:
         """End soon as `interrupted`, with the current point and a basis, unless a verdict comes first."""
@@ -77,7 +79,7 @@ class Solve:
 
     def _publish(self, progress: Progress) -> None:
         self._latest = progress
-        self._news.set()
+        self._changed.set()
 
     def _started(self) -> asyncio.Task[Result]:
         if self._task is None:

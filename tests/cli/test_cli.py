@@ -17,7 +17,7 @@ from asynplex.cli import main
 from asynplex.solver_core.problem import size_of
 from asynplex.solving.blocking import SHORT_STEPS
 from tests.installing import MODEL
-from tests.pacing import BRAKED_COMMAND
+from tests.pacing import SLOW_COMMAND
 from tests.random_problems import packing_problem
 from tests.transport.rigs import TOKEN, eventually, gone, worker_processes
 
@@ -122,7 +122,7 @@ def test_outputs_and_a_restart_from_the_basis(folder):
 
 @pytest.mark.parametrize(("flag", "value"), [("--time-limit", "0.05"), ("--iteration-limit", "5")])
 def test_a_limit_fails(slow_model, flag, value):
-    found = answer(slow_model, flag, value, status=1, command=BRAKED_COMMAND)
+    found = answer(slow_model, flag, value, status=1, command=SLOW_COMMAND)
     assert found["status"] == flag[2:].replace("-", "_")
 
 
@@ -168,7 +168,7 @@ def test_a_problem_too_small_for_an_event_loop_also_stops_gracefully(number):
 def watch_then_signal(model, flags, number):
     screen, terminal = pty.openpty()
     process = subprocess.Popen(
-        [*BRAKED_COMMAND, "solve", model, *flags, "--json", "--write-basis", "last.bas"],
+        [*SLOW_COMMAND, "solve", model, *flags, "--json", "--write-basis", "last.bas"],
         stdout=subprocess.PIPE,
         stderr=terminal,
         env=os.environ | {"TERM": "xterm", "COLUMNS": "100"},

@@ -46,7 +46,7 @@ def test_a_bad_model_is_refused(client):
     assert (response.status_code, "line" in response.text) == (400, True)
 
 
-def test_it_serves_others_while_solving_and_cancels_when_the_client_leaves(client, braked):
+def test_it_serves_others_while_solving_and_cancels_when_the_client_leaves(client, slowed_down):
     model = io.BytesIO()
     asynplex.write(packing_problem(), model, format="mps")
     with client.stream("POST", "/solve?time_limit=600", content=model.getvalue()) as response:

@@ -203,7 +203,7 @@ def test_wherever_the_time_runs_out_the_set_is_infeasible(monkeypatch):
     assert outcomes == sorted(outcomes) and set(outcomes) == {(False, False), (True, False), (True, True)}
 
 
-def test_a_solve_that_meets_the_time_limit_ends_the_search(braked):
+def test_a_solve_that_meets_the_time_limit_ends_the_search(slowed_down):
     problem = packing_problem(2000)
     conflict = find_conflict_sync(problem.with_rows([problem.c], lower=600), time_limit=0.05)
     assert (conflict.ray, conflict.minimal) == (None, False)
@@ -225,7 +225,7 @@ def test_awaiting_gives_the_same_and_shares_the_loop(monkeypatch, large):
     assert conflict.minimal and len(conflict.rows) == 5 and turns >= 3
 
 
-def test_cancelling_leaves_no_task(braked):
+def test_cancelling_leaves_no_task(slowed_down):
     async def main():
         problem = packing_problem(2000)
         task = asyncio.create_task(asynplex.find_conflict(problem.with_rows([problem.c], lower=600)))

@@ -103,7 +103,7 @@ def test_huge_bounds_hide_no_contradiction(presolve):
     assert solve_sync(problem, presolve=presolve).status == "infeasible"
 
 
-def squeezed(floor, ceiling):
+def sum_between(floor, ceiling):
     return Problem([1, 2], [[1, 1], [1, 1]], [floor, -np.inf], [np.inf, ceiling])
 
 
@@ -125,7 +125,7 @@ def squeezed(floor, ceiling):
     ],
 )
 def test_the_tolerance_decides_a_near_miss(floor, ceiling, tolerance, status, presolve):
-    problem = squeezed(floor, ceiling)
+    problem = sum_between(floor, ceiling)
     result = solve_sync(problem, presolve=presolve, tolerance=tolerance)
     assert result.status == status
     if status == "optimal":
@@ -137,11 +137,11 @@ def test_the_tolerance_decides_a_near_miss(floor, ceiling, tolerance, status, pr
 
 @each_way
 def test_a_rounded_zero_changes_no_verdict(presolve):
-    dust = 0.1 + 0.2 - 0.3
+    rounding_error = 0.1 + 0.2 - 0.3
     for problem in (
-        Problem([1, -1], [[1, 0], [1, 1]], row_upper=[-dust, 4]),
-        Problem([1, -1], [[1, 0], [1, 1]], row_upper=[0, 4], col_lower=[dust, 0]),
-        Problem([-dust, -1], [[-1, 1], [0, 1]], row_upper=[9, 4]),
+        Problem([1, -1], [[1, 0], [1, 1]], row_upper=[-rounding_error, 4]),
+        Problem([1, -1], [[1, 0], [1, 1]], row_upper=[0, 4], col_lower=[rounding_error, 0]),
+        Problem([-rounding_error, -1], [[-1, 1], [0, 1]], row_upper=[9, 4]),
         Problem([0.3, -0.1 - 0.2, -1], [[1, -1, 0], [0, 0, 1]], row_lower=0, row_upper=4),
     ):
         result = solve_sync(problem, presolve=presolve)
@@ -156,13 +156,13 @@ def test_only_a_rows_bounds_may_be_crossed_by_rounding(presolve):
 
 
 def test_the_result_says_how_accurate_it_is():
-    exact = solve_sync(squeezed(1, 2))
+    exact = solve_sync(sum_between(1, 2))
     assert (exact.primal_violation, exact.dual_violation, exact.gap) == (0, 0, 0)
     level = solve_sync(Problem([1, -1 - 1e-7], [[1, -1]], row_lower=0), tolerance=1e-5)
     assert (level.status, level.dual_violation) == ("optimal", pytest.approx(1e-7))
-    widened = solve_sync(squeezed(1, 1 - 1e-4), tolerance=1e-3)
+    widened = solve_sync(sum_between(1, 1 - 1e-4), tolerance=1e-3)
     assert widened.gap == pytest.approx(1 - widened.objective)
-    infeasible = solve_sync(squeezed(2, 1))
+    infeasible = solve_sync(sum_between(2, 1))
     assert (infeasible.primal_violation >= 0.5, infeasible.dual_violation, infeasible.gap) == (
         True,
         None,
@@ -171,11 +171,11 @@ def test_the_result_says_how_accurate_it_is():
 
 
 def test_a_family_takes_a_tolerance():
-    [result] = asyncio.run(solve_many([squeezed(1, 1 - 1e-8)], processes=1, tolerance=1e-6))
+    [result] = asyncio.run(solve_many([sum_between(1, 1 - 1e-8)], processes=1, tolerance=1e-6))
     assert (result.status, 0 < result.primal_violation < 1e-7) == ("optimal", True)
 
 
 @pytest.mark.parametrize("tolerance", [0, -1e-9, 1e-16, 1, np.nan, "1e-9", True])
 def test_a_tolerance_that_cannot_be_used_is_refused(tolerance):
     with pytest.raises(InputError, match="tolerance must be a number below 1"):
-        solve_sync(squeezed(1, 2), tolerance=tolerance)
+        solve_sync(sum_between(1, 2), tolerance=tolerance)

@@ -20,7 +20,7 @@ from asynplex.solver_core.threads.thread_pool import ThreadPool
 from asynplex.solving import cores, racing
 from asynplex.transport import SubprocessTransport
 from tests.certificates import verify
-from tests.pacing import brake
+from tests.pacing import slow_down
 
 
 @pytest.fixture(autouse=True)
@@ -47,8 +47,8 @@ def assert_nothing_is_left(children):
     assert psutil.Process().children() == children
 
 
-class Posting(Observer):
-    """Notes whether a thread pool was ever at work."""
+class HelperCounter(Observer):
+    """An observer that records the most helper threads that were alive at once."""
 
     def __init__(self):
         self.most = 0
@@ -60,10 +60,10 @@ class Posting(Observer):
 @pytest.mark.parametrize("count", [2, 5])
 @pytest.mark.parametrize("method", ["primal", "dual"])
 def test_helpers_change_no_answer_and_runs_repeat_bit_for_bit(method, count):
-    problem, posting = busy_problem(), Posting()
-    first, second = (solve_sync(problem, method=method, cores=count, observer=o) for o in (posting, None))
+    problem, counter = busy_problem(), HelperCounter()
+    first, second = (solve_sync(problem, method=method, cores=count, observer=o) for o in (counter, None))
     verify(problem, first)
-    assert posting.most == count - 1
+    assert counter.most == count - 1
     assert first.objective == pytest.approx(solve_sync(problem).objective, rel=1e-9)
     assert (first.x.tobytes(), first.stats.iterations) == (second.x.tobytes(), second.stats.iterations)
     assert first.stats.iterations == asyncio.run(solve(problem, method=method, cores=count)).stats.iterations
@@ -79,9 +79,9 @@ def test_a_run_is_the_same_if_no_helper_ever_gets_a_core(method, monkeypatch):
         return thread_pool
 
     monkeypatch.setattr(cores, "ThreadPool", closed_thread_pool)
-    posting = Posting()
-    alone = solve_sync(busy_problem(), method=method, cores=2, observer=posting)
-    assert posting.most == 0
+    counter = HelperCounter()
+    alone = solve_sync(busy_problem(), method=method, cores=2, observer=counter)
+    assert counter.most == 0
     assert (alone.x.tobytes(), alone.stats.iterations) == (helped.x.tobytes(), helped.stats.iterations)
 
 
@@ -91,11 +91,11 @@ def test_the_invariants_hold_while_invert_runs_on_a_thread(method):
     verify(problem, solve_sync(problem, method=method, cores=2, observer=Invariants()))
 
 
-def test_a_small_solve_recruits_nobody():
-    posting = Posting()
+def test_a_small_solve_starts_no_thread_or_process():
+    counter = HelperCounter()
     problem, children = busy_problem(10, 20), psutil.Process().children()
-    assert solve_sync(problem, cores=8, observer=posting).x.tobytes() == solve_sync(problem).x.tobytes()
-    assert posting.most == 0
+    assert solve_sync(problem, cores=8, observer=counter).x.tobytes() == solve_sync(problem).x.tobytes()
+    assert counter.most == 0
     assert psutil.Process().children() == children
 
 
@@ -107,14 +107,14 @@ def test_a_trace_gets_a_line_for_each_helper():
             self.closed = True
 
     trace, thread_pool = Trace(), Logged()
-    cores.dismiss(thread_pool, trace)
+    cores.close_thread_pool(thread_pool, trace)
     assert trace.spans() == [("helper 1", "INVERT", 0.0, 2.0, 9.0), ("helper 2", "PRICE", 1.0, 1.5, 1.0)]
     assert thread_pool.closed
 
 
 @pytest.mark.parametrize("method", ["primal", "dual"])
 def test_cancelling_at_any_step_leaves_no_thread(method):
-    class Cancelling(Posting):
+    class Cancelling(HelperCounter):
         def __init__(self, steps):
             super().__init__()
             self.steps = steps
@@ -134,7 +134,7 @@ def test_cancelling_at_any_step_leaves_no_thread(method):
 
 @pytest.fixture
 def stuck(monkeypatch):
-    """The teams of the methods put in this set never get their first turn. The rival starts at once."""
+    """A run whose method is in this set never gets an offer accepted. The second run starts at once."""
     methods, spawn = set(), Supervisor.spawn
 
     def spawn_unless_stuck(self, actor, address=None):
@@ -142,7 +142,7 @@ def stuck(monkeypatch):
             return address
         return spawn(self, actor, address)
 
-    monkeypatch.setattr(racing, "HEAD_START", 0.001)
+    monkeypatch.setattr(racing, "SECOND_RUN_DELAY", 0.001)
     monkeypatch.setattr(Supervisor, "spawn", spawn_unless_stuck)
     return methods
 
@@ -163,10 +163,10 @@ def test_the_first_verdict_wins_the_race(stuck, loser, winner, where):
     assert_nothing_is_left(children)
 
 
-def test_a_stop_gives_the_feasible_point_of_either_team(stuck, monkeypatch):
+def test_a_stop_gives_the_feasible_point_of_either_run(stuck, monkeypatch):
     stuck.add("dual")
-    monkeypatch.setattr(racing.Race, "judge_rival", lambda race, *_: partial(stop_once_feasible, race))
-    brake(monkeypatch.setattr)
+    monkeypatch.setattr(racing.Race, "stop_if_behind", lambda race, *_: partial(stop_once_feasible, race))
+    slow_down(monkeypatch.setattr)
 
     def stop_once_feasible(race, progress):
         if progress.infeasibility == 0.0:
@@ -176,7 +176,7 @@ def test_a_stop_gives_the_feasible_point_of_either_team(stuck, monkeypatch):
     assert (result.status, result.feasible, result.stats.method) == ("time_limit", True, "primal")
 
 
-def test_a_stop_and_a_cancellation_end_both_teams(stuck):
+def test_a_stop_and_a_cancellation_end_both_runs(stuck):
     stuck.update(["primal", "dual"])
     children = psutil.Process().children()
 
@@ -193,17 +193,17 @@ def test_a_stop_and_a_cancellation_end_both_teams(stuck):
         assert_nothing_is_left(children)
 
 
-def test_a_team_that_is_clearly_behind_gives_its_core_to_the_other():
+def test_a_run_that_is_clearly_behind_gives_its_core_to_the_other():
     race = racing.Race(busy_problem(150, 700), asynplex.options.options_among({"cores": 3}))
-    rival = racing.LoopRun(race.problem, race.options)
-    judge = race.judge_rival(rival, "primal")
+    second = racing.LoopRun(race.problem, race.options)
+    on_progress = race.stop_if_behind(second, "primal")
     for iterations, infeasibility, other_is_past in (100, 1.0, True), (200, 0.0, True), (200, 1.0, False):
         race.is_past_phase_one = other_is_past
-        judge(asynplex.Progress(iterations, 0.0, infeasibility, 1.0))
-    assert rival.interruption is None
+        on_progress(asynplex.Progress(iterations, 0.0, infeasibility, 1.0))
+    assert second.interruption is None
     race.is_past_phase_one = True
-    judge(asynplex.Progress(200, 0.0, 1.0, 1.0))
-    assert rival.interruption is not None
+    on_progress(asynplex.Progress(200, 0.0, 1.0, 1.0))
+    assert second.interruption is not None
 
 
 @pytest.mark.parametrize("count", [0, -1, 1.5, "2", True])

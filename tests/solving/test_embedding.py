@@ -1,4 +1,4 @@
-"""Manners in an application's loop. How promptly things happen is measured in benchmarks/manners.py."""
+"""A solve behaves well inside an application. Its response times are measured in the benchmarks."""
 
 import asyncio
 import gc
@@ -17,7 +17,7 @@ import pytest
 import uvloop
 
 import asynplex
-from asynplex.actors.roles.messages import NewFactors, Standing
+from asynplex.actors.roles.messages import NewFactors, ProgressReport
 from asynplex.actors.runtime import Actor
 from asynplex.actors.runtime.observer import Observer
 from asynplex.solver_core.problem import size_of
@@ -32,12 +32,12 @@ from asynplex.transport import (
 from asynplex.transport.simulated import Starve
 from tests.certificates import verify, verify_point
 from tests.installing import MODEL
-from tests.pacing import brake
+from tests.pacing import slow_down
 from tests.random_problems import KINDS, packing_problem, random_problem, reference
 from tests.transport.rigs import TOKEN, dask_client, eventually, tcp_workers
 
-ENDLESS = packing_problem()  # when braked
-BRIEF = packing_problem(150)
+LONG = packing_problem()  # when slowed down, it outlasts any test
+SHORT = packing_problem(150)
 ONE_OF_EACH = [random_problem(kind, 1) for kind in KINDS]
 
 
@@ -61,12 +61,12 @@ def transport(request):
         ]()
 
 
-def holdings():
+def resources():
     process = psutil.Process()
     return process.num_fds(), {child.pid for child in process.children()}
 
 
-async def under_way(solve):
+async def first_progress(solve):
     async for progress in solve:
         if progress.iterations > 0:
             return progress
@@ -80,68 +80,66 @@ async def only_task_left():
 
 
 class TestOnEveryTransport:
-    """A class, so that no cluster's threads are still at work while later tests count what is held."""
+    """These tests are in a class so that each cluster closes before later tests count open resources."""
 
     def test_every_way_of_ending_early_leaves_nothing_behind(self, transport):
         options = {"workers": 2, "transport": transport}
 
         async def end_early():
-            async with asynplex.start(ENDLESS, **options) as solve:
-                await under_way(solve)
+            async with asynplex.start(LONG, **options) as solve:
+                await first_progress(solve)
             for seconds in (0, 0.003, 0.1):
                 with pytest.raises(TimeoutError):
                     async with asyncio.timeout(seconds):
-                        await asynplex.solve(ENDLESS, **options)
-                result = await asynplex.solve(ENDLESS, time_limit=seconds, **options)
+                        await asynplex.solve(LONG, **options)
+                result = await asynplex.solve(LONG, time_limit=seconds, **options)
                 assert result.status == "time_limit"
             await only_task_left()
 
         # The first solve also makes whatever a transport keeps for good, such as Dask's own connections.
-        verify(BRIEF, asynplex.solve_sync(BRIEF, **options))
-        descriptors, children = holdings()
+        verify(SHORT, asynplex.solve_sync(SHORT, **options))
+        descriptors, children = resources()
         with pytest.MonkeyPatch.context() as patch:
-            brake(patch.setattr)
+            slow_down(patch.setattr)
             asyncio.run(end_early())
         if not isinstance(transport, DaskTransport):  # its client keeps a pool of connections that may grow
-            eventually(lambda: holdings()[0] <= descriptors)
-        eventually(lambda: holdings()[1] <= children)
-        verify(BRIEF, asynplex.solve_sync(BRIEF, **options))
+            eventually(lambda: resources()[0] <= descriptors)
+        eventually(lambda: resources()[1] <= children)
+        verify(SHORT, asynplex.solve_sync(SHORT, **options))
 
-    def test_a_gentle_stop_gives_a_feasible_point_and_its_basis(self, transport, braked, monkeypatch):
-        monkeypatch.setattr("asynplex.solving.in_loop.GRACE_SECONDS", 3600)  # or a checkpoint may stand in
+    def test_a_stop_gives_a_feasible_point_and_its_basis(self, transport, slowed_down, monkeypatch):
+        monkeypatch.setattr("asynplex.solving.in_loop.GRACE_SECONDS", 3600)  # or a checkpoint may be used
 
         async def stop():
-            async with asynplex.start(ENDLESS, workers=2, transport=transport) as solve:
-                await under_way(solve)
+            async with asynplex.start(LONG, workers=2, transport=transport) as solve:
+                await first_progress(solve)
                 solve.stop()
                 return await solve.result()
 
         result = asyncio.run(stop())
         assert (result.status, result.feasible) == ("interrupted", True)
         assert result.objective > 0
-        verify_point(ENDLESS, result.x)
-        assert asynplex.solve_sync(ENDLESS, basis=result.basis, iteration_limit=0).x == pytest.approx(
-            result.x
-        )
+        verify_point(LONG, result.x)
+        assert asynplex.solve_sync(LONG, basis=result.basis, iteration_limit=0).x == pytest.approx(result.x)
 
 
 def test_resuming_reaches_the_same_optimum():
-    whole = asynplex.solve_sync(BRIEF)
-    part = asynplex.solve_sync(BRIEF, iteration_limit=whole.stats.iterations - 20)
-    rest = asynplex.solve_sync(BRIEF, basis=part.basis)
+    whole = asynplex.solve_sync(SHORT)
+    part = asynplex.solve_sync(SHORT, iteration_limit=whole.stats.iterations - 20)
+    rest = asynplex.solve_sync(SHORT, basis=part.basis)
     assert (part.status, part.stats.iterations) == ("iteration_limit", whole.stats.iterations - 20)
     assert rest.objective == pytest.approx(whole.objective)
     assert rest.stats.iterations < whole.stats.iterations / 2
 
 
 def test_a_solve_stopped_at_once_keeps_the_basis_that_it_was_given():
-    basis = asynplex.solve_sync(BRIEF, iteration_limit=50).basis
-    result = asynplex.solve_sync(BRIEF, basis=basis, time_limit=0)
+    basis = asynplex.solve_sync(SHORT, iteration_limit=50).basis
+    result = asynplex.solve_sync(SHORT, basis=basis, time_limit=0)
     assert (result.status, result.basis) == ("time_limit", basis)
 
 
 def test_a_stop_in_phase_one_says_that_its_point_is_infeasible():
-    covering = asynplex.Problem(np.ones(150), BRIEF.A.T, row_lower=BRIEF.c)
+    covering = asynplex.Problem(np.ones(150), SHORT.A.T, row_lower=SHORT.c)
     result = asynplex.solve_sync(covering, iteration_limit=1)
     assert (result.status, result.feasible) == ("iteration_limit", False)
 
@@ -149,15 +147,15 @@ def test_a_stop_in_phase_one_says_that_its_point_is_infeasible():
 def test_the_deadline_covers_a_host_that_never_answers(run):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         transport = TcpTransport([f"127.0.0.1:{silent.getsockname()[1]}"], token=TOKEN)
-        result = run(asynplex.solve(BRIEF, transport=transport, time_limit=0.05))
+        result = run(asynplex.solve(SHORT, transport=transport, time_limit=0.05))
     assert (result.status, result.stats.iterations) == ("time_limit", 0)
 
 
-def test_the_deadline_covers_a_worker_that_freezes(braked):
+def test_the_deadline_covers_a_worker_that_freezes(slowed_down):
     async def freeze(worker):
         transport = TcpTransport([worker.endpoint], token=TOKEN, silence=3600)
-        async with asynplex.start(ENDLESS, transport=transport) as solve:
-            await under_way(solve)
+        async with asynplex.start(LONG, transport=transport) as solve:
+            await first_progress(solve)
             worker.send_signal(signal.SIGSTOP)
             solve.stop()
             return await solve.result()
@@ -166,9 +164,9 @@ def test_the_deadline_covers_a_worker_that_freezes(braked):
         assert asyncio.run(freeze(worker)).status == "interrupted"
 
 
-def test_other_tasks_run_during_a_solve(run, braked):
+def test_other_tasks_run_during_a_solve(run, slowed_down):
     async def count_turns():
-        solving, turns = asyncio.create_task(asynplex.solve(ENDLESS, iteration_limit=50)), 0
+        solving, turns = asyncio.create_task(asynplex.solve(LONG, iteration_limit=50)), 0
         while not solving.done():
             await asyncio.sleep(0)
             turns += 1
@@ -179,7 +177,7 @@ def test_other_tasks_run_during_a_solve(run, braked):
 
 def test_a_slow_reader_holds_up_nothing(run):
     async def read():
-        async with asynplex.start(BRIEF) as solve:
+        async with asynplex.start(SHORT) as solve:
             slow = aiter(solve)
             reports = [progress async for progress in solve]
             result = await solve.result()
@@ -198,15 +196,15 @@ def test_reports_do_not_pile_up_behind_a_slow_supervisor():
 
         def sent(self, sender, to, message):
             self.inverts += isinstance(message, NewFactors)
-            self.waiting += isinstance(message, Standing)
+            self.waiting += isinstance(message, ProgressReport)
             self.most = max(self.most, self.waiting)
 
         def received(self, address, message):
-            self.waiting -= isinstance(message, Standing)
+            self.waiting -= isinstance(message, ProgressReport)
 
     async def watch():
         transport = SimulatedTransport(0, policy=Starve("Supervisor", 10**6))
-        async with asynplex.start(BRIEF, transport=transport, observer=backlog) as solve:
+        async with asynplex.start(SHORT, transport=transport, observer=backlog) as solve:
             return await solve.result()
 
     backlog = Backlog()
@@ -214,9 +212,9 @@ def test_reports_do_not_pile_up_behind_a_slow_supervisor():
     assert backlog.most == 1 < backlog.inverts - 2
 
 
-def test_giving_up_on_the_result_leaves_the_solve_running(run, braked):
+def test_giving_up_on_the_result_leaves_the_solve_running(run, slowed_down):
     async def wait_then_stop():
-        async with asynplex.start(ENDLESS) as solve:
+        async with asynplex.start(LONG) as solve:
             with pytest.raises(TimeoutError):
                 await asyncio.wait_for(solve.result(), 0.01)
             solve.stop()
@@ -228,7 +226,7 @@ def test_giving_up_on_the_result_leaves_the_solve_running(run, braked):
 
 def test_a_handle_that_is_misused_says_how():
     async def misuse():
-        solve = asynplex.start(ENDLESS)
+        solve = asynplex.start(LONG)
         with pytest.raises(RuntimeError, match="async with"):
             await solve.result()
         async with solve:
@@ -247,7 +245,7 @@ def test_an_error_that_nobody_awaited_is_raised_on_leaving():
             raise ZeroDivisionError
 
     async def only_watch():
-        async with asynplex.start(BRIEF, observer=Faulty()) as solve:
+        async with asynplex.start(SHORT, observer=Faulty()) as solve:
             async for _ in solve:
                 pass
 
@@ -270,23 +268,23 @@ def test_two_hundred_solves_at_once(run):
 
 
 def test_threads_sharing_a_problem_get_the_answer_of_one_alone():
-    alone = asynplex.solve_sync(BRIEF)
+    alone = asynplex.solve_sync(SHORT)
     with ThreadPoolExecutor(6) as threads:
-        for result in threads.map(asynplex.solve_sync, [BRIEF] * 18):
+        for result in threads.map(asynplex.solve_sync, [SHORT] * 18):
             assert np.array_equal(result.x, alone.x)
 
 
 def test_solves_in_a_row_accumulate_nothing():
-    async def census(solves):
+    async def count_after(solves):
         for number in range(solves):
             await asynplex.solve(ONE_OF_EACH[number % len(KINDS)], presolve=number % 3 == 0, time_limit=3600)
         await asyncio.sleep(0)
         gc.collect()
         getattr(sys, "_clear_internal_caches", sys._clear_type_cache)()  # they keep some thousands of names
-        return sys.getallocatedblocks(), len(asyncio.all_tasks()), holdings()
+        return sys.getallocatedblocks(), len(asyncio.all_tasks()), resources()
 
     async def compare():
-        return await census(100), await census(500)
+        return await count_after(100), await count_after(500)
 
     (blocks_before, *before), (blocks_after, *after) = uvloop.run(compare())
     assert blocks_after - blocks_before < 250  # so not even one object for each solve
@@ -299,7 +297,7 @@ WITH_AND_WITHOUT_A_LOOP = pytest.mark.parametrize(
 
 
 def test_solve_sync_takes_the_steps_that_solve_does():
-    blocking, awaited = asynplex.solve_sync(BRIEF), asyncio.run(asynplex.solve(BRIEF))
+    blocking, awaited = asynplex.solve_sync(SHORT), asyncio.run(asynplex.solve(SHORT))
     assert (blocking.stats.iterations, blocking.stats.inverts) == (
         awaited.stats.iterations,
         awaited.stats.inverts,
@@ -308,7 +306,7 @@ def test_solve_sync_takes_the_steps_that_solve_does():
 
 
 @WITH_AND_WITHOUT_A_LOOP
-def test_solve_sync_keeps_a_time_limit(options, braked):
+def test_solve_sync_keeps_a_time_limit(options, slowed_down):
     problem = packing_problem(3000)  # small enough to need no loop
     assert size_of(problem) < SHORT_STEPS
     assert asynplex.solve_sync(problem, time_limit=0.05, **options).status == "time_limit"
@@ -320,7 +318,7 @@ def test_actors_are_freed_without_the_cycle_collector(options):
     gc.collect()
     gc.disable()
     try:
-        asynplex.solve_sync(BRIEF, time_limit=3600, **options)
+        asynplex.solve_sync(SHORT, time_limit=3600, **options)
         assert not [thing for thing in gc.get_objects() if isinstance(thing, Actor)]
     finally:
         gc.enable()
@@ -336,8 +334,8 @@ def test_solve_sync_works_inside_a_running_loop(run, options):
 
 @pytest.mark.parametrize("in_a_loop", [False, True])
 @WITH_AND_WITHOUT_A_LOOP
-def test_ctrl_c_ends_solve_sync(in_a_loop, options, braked):
-    class Impatient(Observer):
+def test_ctrl_c_ends_solve_sync(in_a_loop, options, slowed_down):
+    class PressesCtrlC(Observer):
         steps = 0
 
         def worked(self, address, step, work):
@@ -346,7 +344,7 @@ def test_ctrl_c_ends_solve_sync(in_a_loop, options, braked):
                 signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
     def script():
-        asynplex.solve_sync(ENDLESS, observer=Impatient(), **options)
+        asynplex.solve_sync(LONG, observer=PressesCtrlC(), **options)
 
     async def notebook_cell():
         signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -372,7 +370,7 @@ def test_the_library_only_logs_and_touches_no_global_state(capfd, caplog):
 
     before = global_state()
     with caplog.at_level(logging.INFO, "asynplex"):
-        asynplex.solve_sync(BRIEF, observer=Watcher())
+        asynplex.solve_sync(SHORT, observer=Watcher())
     assert global_state() == before
     assert capfd.readouterr() == ("", "")
     assert "optimal" in caplog.text
@@ -416,7 +414,7 @@ def test_reading_leaves_the_loop_free(run):
 def test_a_bad_option_is_named(option):
     for call in (asynplex.solve_sync, asynplex.start):
         with pytest.raises(asynplex.InputError, match=next(iter(option))):
-            call(BRIEF, **option)
+            call(SHORT, **option)
 
 
 def test_a_path_is_not_a_problem():

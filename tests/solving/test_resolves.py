@@ -15,8 +15,8 @@ from tests.random_problems import random_problem, reference
 from tests.solving.test_methods import covering
 
 
-def warmed(problem):
-    """A result whose basis carries what a re-solve leaves."""
+def resolved(problem):
+    """The result of a re-solve, whose basis carries factors and a scaling."""
     return solve_sync(problem, basis=solve_sync(problem).basis)
 
 
@@ -34,7 +34,7 @@ def changes(result):
     ("change", "method"), [("bound", "dual"), ("row", "dual"), ("cost", "primal"), ("column", "primal")]
 )
 def test_the_method_suits_the_change_and_the_scaling_is_reused(change, method, monkeypatch):
-    first = warmed(covering())
+    first = resolved(covering())
     problem = changes(first)[change]
     cold = solve_sync(problem)
     monkeypatch.setattr(warm_start, "scale", None)
@@ -47,12 +47,12 @@ def test_the_method_suits_the_change_and_the_scaling_is_reused(change, method, m
 
 
 def test_nothing_is_reused_for_another_matrix():
-    first = warmed(covering())
+    first = resolved(covering())
     assert warm_start_of(first.basis, first.problem) is not None
     other = first.problem.replace(A=first.problem.A * np.linspace(1, 2, 90))
-    sibling = warmed(first.problem.with_rows(np.ones((1, 90)), upper=1e3))
-    cousin = first.problem.with_rows(np.eye(1, 90), lower=5.0)
-    for problem, basis in (other, first.basis), (cousin, sibling.basis):
+    with_one_row = resolved(first.problem.with_rows(np.ones((1, 90)), upper=1e3))
+    with_another_row = first.problem.with_rows(np.eye(1, 90), lower=5.0)
+    for problem, basis in (other, first.basis), (with_another_row, with_one_row.basis):
         assert warm_start_of(basis, problem) is None
         assert solve_sync(problem, basis=basis).objective == pytest.approx(solve_sync(problem).objective)
 
@@ -60,7 +60,7 @@ def test_nothing_is_reused_for_another_matrix():
 def test_a_basis_is_pickled_and_copied_without_what_it_carries():
     problem = covering()
     plain = solve_sync(problem).basis
-    size, warm = len(pickle.dumps(plain)), warmed(problem).basis
+    size, warm = len(pickle.dumps(plain)), resolved(problem).basis
     assert len(pickle.dumps(warm)) == size
     assert pickle.loads(pickle.dumps(warm)) == copy.deepcopy(warm) == warm
 
@@ -77,7 +77,7 @@ def test_a_solve_leaves_its_basis_as_it_was(origin):
     """So a result does not depend on which solves have used the basis before."""
 
     def new_basis():
-        basis = (warmed if origin == "re-solve" else solve_sync)(problem).basis
+        basis = (resolved if origin == "re-solve" else solve_sync)(problem).basis
         return copy.copy(basis) if origin == "copy" else basis
 
     problem = random_problem("degenerate", 3, 60)
@@ -91,7 +91,7 @@ def test_a_solve_leaves_its_basis_as_it_was(origin):
 
 
 def test_threads_may_share_a_basis():
-    first = warmed(covering(120, 200))
+    first = resolved(covering(120, 200))
     problems = [*changes(first).values()] * 8
     alone = [solve_sync(problem, basis=first.basis).x.tobytes() for problem in problems]
     with ThreadPoolExecutor(4) as threads:
@@ -128,7 +128,7 @@ def test_long_chains_of_changes_stay_right(kind):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_remembered_values_and_prices_serve_only_while_they_hold(seed):
+def test_cached_values_and_prices_are_used_only_while_they_hold(seed):
     """Each step moves one cost or bound, of a basic column or not, and starts from the last optimum."""
     random, result = np.random.default_rng(seed), solve_sync(random_problem("bounded", seed, 40))
     for _ in range(12):

@@ -1,4 +1,4 @@
-"""Every verdict must match a peer or a published value, and carry a proof that holds up on its own."""
+"""Every verdict must match a peer or a published value, and carry a proof that is checked separately."""
 
 from types import SimpleNamespace
 
@@ -91,12 +91,12 @@ def test_the_papers_pricing_rule(lp_cases, name, workers):
 
 BOUNDED = Problem([-1, -1], [[1, 2]], row_upper=4, col_upper=[2, np.inf])
 OPTIMUM = {"x": [2, 1], "objective": -3, "row_duals": [-0.5], "reduced_costs": [-0.5, 0]}
-OPEN = Problem([-1, 0], [[1, -1]], row_upper=1)
-SHUT = Problem([0, 0], [[1, 1], [1, 1]], row_lower=[2, -np.inf], row_upper=[np.inf, 1])
+UNBOUNDED = Problem([-1, 0], [[1, -1]], row_upper=1)
+INFEASIBLE_LP = Problem([0, 0], [[1, 1], [1, 1]], row_lower=[2, -np.inf], row_upper=[np.inf, 1])
 
 
 @pytest.mark.parametrize(
-    ("problem", "status", "proof", "forgery"),
+    ("problem", "status", "proof", "damage"),
     [
         (BOUNDED, "optimal", OPTIMUM, {"x": [1, 2]}),
         (BOUNDED, "optimal", OPTIMUM, {"x": [0, 2], "objective": -2}),
@@ -104,15 +104,15 @@ SHUT = Problem([0, 0], [[1, 1], [1, 1]], row_lower=[2, -np.inf], row_upper=[np.i
         (BOUNDED, "optimal", OPTIMUM, {"reduced_costs": [0, 0]}),
         (BOUNDED, "optimal", OPTIMUM, {"row_duals": [0], "reduced_costs": [-1, -1]}),
         (BOUNDED, "optimal", OPTIMUM, {"row_duals": [np.nan]}),
-        (OPEN, "unbounded", {"x": [0, 0], "ray": [1, 1]}, {"ray": [1, 0]}),
-        (OPEN, "unbounded", {"x": [0, 0], "ray": [1, 1]}, {"ray": [0, 1]}),
-        (OPEN, "unbounded", {"x": [0, 0], "ray": [1, 1]}, {"x": [2, 0]}),
-        (SHUT, "infeasible", {"ray": [1, -1]}, {"ray": [-1, 1]}),
-        (SHUT, "infeasible", {"ray": [1, -1]}, {"ray": [1, -2]}),
-        (SHUT, "infeasible", {"ray": [1, -1]}, {"ray": [0, 0]}),
+        (UNBOUNDED, "unbounded", {"x": [0, 0], "ray": [1, 1]}, {"ray": [1, 0]}),
+        (UNBOUNDED, "unbounded", {"x": [0, 0], "ray": [1, 1]}, {"ray": [0, 1]}),
+        (UNBOUNDED, "unbounded", {"x": [0, 0], "ray": [1, 1]}, {"x": [2, 0]}),
+        (INFEASIBLE_LP, "infeasible", {"ray": [1, -1]}, {"ray": [-1, 1]}),
+        (INFEASIBLE_LP, "infeasible", {"ray": [1, -1]}, {"ray": [1, -2]}),
+        (INFEASIBLE_LP, "infeasible", {"ray": [1, -1]}, {"ray": [0, 0]}),
     ],
 )
-def test_the_checker_rejects_forgeries(problem, status, proof, forgery):
+def test_the_checker_rejects_false_proofs(problem, status, proof, damage):
     def claim(fields):
         return SimpleNamespace(
             status=status, **{name: np.array(value, float) for name, value in fields.items()}
@@ -120,10 +120,10 @@ def test_the_checker_rejects_forgeries(problem, status, proof, forgery):
 
     verify(problem, claim(proof))
     with pytest.raises(Unproved):
-        verify(problem, claim(proof | forgery))
+        verify(problem, claim(proof | damage))
 
 
-def fading_chain(length):
+def decaying_chain(length):
     """Each row passes about half of one item on to the next. Dense rows keep scaling from undoing that."""
     shares = np.random.default_rng(length).uniform(0.4, 0.7, length + 1)
     return np.vstack(
@@ -133,8 +133,8 @@ def fading_chain(length):
 
 @pytest.mark.parametrize("presolve", [True, False])
 @pytest.mark.parametrize("length", [40, 70, 100, 115, 300])
-def test_a_ray_may_fade_through_any_number_of_digits(length, presolve):
-    A, first = fading_chain(length), np.eye(length + 1)[0]
+def test_a_ray_may_decay_through_any_number_of_digits(length, presolve):
+    A, first = decaying_chain(length), np.eye(length + 1)[0]
     unbounded = Problem(-first, A, row_lower=0, row_upper=[0] * length + [np.inf] * 3)
     its_dual = Problem(np.zeros(length + 3), A.T, first, first, -np.inf, [np.inf] * length + [0] * 3)
     for problem, status in ((unbounded, "unbounded"), (its_dual, "infeasible")):

@@ -18,7 +18,7 @@ WORKSHOP = asynplex.read(io.StringIO(MODEL))
 INF = np.inf
 
 
-def relatives(problem, random):
+def variants(problem, random):
     rows, columns = problem.A.shape
     shift = random.integers(-1, 2, rows)
     yield problem.replace(c=problem.c + random.integers(-1, 2, columns))
@@ -31,14 +31,14 @@ def relatives(problem, random):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_any_relative_can_start_from_the_last_basis(kind):
+def test_any_variant_can_start_from_the_last_basis(kind):
     for seed in range(12):
         problem = random_problem(kind, seed)
         basis = solve_sync(problem).basis
-        for relative in relatives(problem, np.random.default_rng(seed)):
-            result = solve_sync(relative, basis=basis)
-            verify(relative, result)
-            assert result.status == reference(relative)[0]
+        for variant in variants(problem, np.random.default_rng(seed)):
+            result = solve_sync(variant, basis=basis)
+            verify(variant, result)
+            assert result.status == reference(variant)[0]
 
 
 def test_a_warm_start_takes_few_pivots():
@@ -47,8 +47,8 @@ def test_a_warm_start_takes_few_pivots():
     assert solve_sync(problem, basis=first.basis).stats.iterations == 0
     noise = np.random.default_rng(0).uniform(0.99, 1.01, 400)
     cut = problem.with_rows([first.x > 0.3], upper=0.98 * first.x[first.x > 0.3].sum())
-    for relative in (problem.replace(c=problem.c * noise), problem.replace(row_upper=noise[:200]), cut):
-        warm, cold = solve_sync(relative, basis=first.basis), solve_sync(relative)
+    for variant in (problem.replace(c=problem.c * noise), problem.replace(row_upper=noise[:200]), cut):
+        warm, cold = solve_sync(variant, basis=first.basis), solve_sync(variant)
         assert warm.objective == pytest.approx(cold.objective)
         assert warm.stats.iterations < cold.stats.iterations / 3
 

@@ -179,7 +179,7 @@ def test_runs_wait_for_descriptors_and_no_worker_is_marked_as_failed(pair, caplo
     assert not caplog.messages
 
 
-def test_leaving_the_transport_ends_its_runs_and_their_workers(pair, braked):
+def test_leaving_the_transport_ends_its_runs_and_their_workers(pair, slowed_down):
     async def main():
         async with pair.transport() as transport:
             pids = [pair.pid(worker) for worker in await pair.warm_up(transport)]

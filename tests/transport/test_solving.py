@@ -97,7 +97,7 @@ def run_module(*command):
 
 def test_no_damaged_frame_crashes_a_kernel_or_yields_a_false_verdict():
     outcomes, _ = run_module(sys.executable, "-m", "tests.transport.mangling", "300")
-    assert {"Share", "Spawn", "Candidate", "BasisChange", "BasisChanged", "Updated"} <= set(outcomes)
+    assert {"Share", "Spawn", "Candidate", "PeerChange", "BasisChanged", "Updated"} <= set(outcomes)
     assert {"NewFactors", "Checkpoint"} <= set(outcomes)
     tally = sum(map(Counter, outcomes.values()), Counter())
     assert tally["Unproved"] == 0
@@ -115,7 +115,7 @@ def test_a_link_cut_between_network_namespaces():
     assert "worker 10.77.0.1:7001: it was silent for" in log
 
 
-def test_a_large_team_stops_starting_when_told():
+def test_an_interrupt_stops_the_spawning_of_many_actors():
     class StopsEarly(Observer):
         count = 0
 

@@ -1,4 +1,4 @@
-"""One seed, one checked solve: the seed picks the LP, the actors, the policy and any crash."""
+"""A checked solve for each seed, which picks the LP, the actors, the policy and any crash."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,9 +15,9 @@ from tests.certificates import require, verify
 from tests.random_problems import KINDS, random_problem, reference
 
 CRASH_POINTS = [
-    ("iteration *", "I5"),  # it may be granted a turn that it will never use
+    ("iteration *", "I5"),  # its offer may be accepted after it has crashed
     ("iteration *", "CHUZR"),
-    ("iteration *", "I7"),  # only some of its peers hear of the change
+    ("iteration *", "I7"),  # only some of its peers receive the change
     ("iteration *", "I8"),
     ("invert", "V2"),
     ("column manager", "C3"),
@@ -37,8 +37,8 @@ def long_problem(size=1500):
 
 
 @lru_cache(1)
-def answered(kind, seed, size):
-    """A seed's LP and SciPy's verdict on it, which serve each method in turn."""
+def problem_and_answer(kind, seed, size):
+    """A seed's LP and SciPy's verdict on it, cached so that both methods can use them."""
     problem = random_problem(kind, seed, size)
     return problem, *reference(problem)
 
@@ -56,6 +56,8 @@ async def checked_solve(problem, workers, transport, pricing="steepest", observe
 
 @dataclass
 class Trial:
+    """One solve under the simulator, with every invariant checked and its settings drawn from a seed."""
+
     seed: int
     method: str = "primal"
 
@@ -78,7 +80,7 @@ class Trial:
             progress="I8",
         )
         self.transport._warns = False  # a solve may well end before its crash point
-        self.transport._history.logged_steps = 0  # spelling out each message takes 6% of the time
+        self.transport._history.logged_steps = 0  # formatting each message takes 6% of the time
         self.invariants = Invariants()
 
     def __str__(self):
@@ -90,7 +92,7 @@ class Trial:
 
     async def run(self):
         """Raise unless every invariant holds, and the verdict is proved and is SciPy's too."""
-        problem, status, objective = answered(self.kind, self.seed, self.size)
+        problem, status, objective = problem_and_answer(self.kind, self.seed, self.size)
         arguments = problem, self.workers, self.transport, self.pricing
         if self.start == "logical":
             result = await checked_solve(*arguments, observer=self.invariants, method=self.method)

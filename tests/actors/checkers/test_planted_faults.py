@@ -1,4 +1,4 @@
-"""The checkers can fail: each fault here is a small, plausible slip in a role, and the right one objects."""
+"""The checkers can fail: each fault here is a plausible bug in a role, which the right checker must catch."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,7 @@ from asynplex.actors.roles.column_manager import ColumnManager
 from asynplex.actors.roles.dual_iteration import DualIterationActor
 from asynplex.actors.roles.invert import InvertActor
 from asynplex.actors.roles.iteration import IterationActor
-from asynplex.actors.roles.messages import BasisChange, BasisChanged, Candidate, OfferAccepted, OfferRefused
+from asynplex.actors.roles.messages import BasisChanged, Candidate, OfferAccepted, OfferRefused, PeerChange
 from asynplex.actors.roles.row_manager import RowManager
 from asynplex.solver_core.driver.epoch import Reason
 from asynplex.solver_core.dual.iterate import DualIterate
@@ -31,22 +31,22 @@ class GrantsTwice(BasisManager):
             offer = await self.mailbox.receive()
             reply = OfferAccepted if offer.basis >= next_basis - 1 else OfferRefused
             next_basis = max(next_basis, offer.basis + 1)
-            self.send(self.team.workers[offer.worker], reply(offer.basis))
+            self.send(self.config.workers[offer.worker], reply(offer.basis))
 
 
 class CountsFromOne(BasisManager):
-    """Figure 5 as printed."""
+    """This is Figure 5 as printed."""
 
     async def run(self):
         while True:
             offer = await self.mailbox.receive()
             reply = OfferAccepted if offer.basis == 1 else OfferRefused
-            self.send(self.team.workers[offer.worker], reply(offer.basis))
+            self.send(self.config.workers[offer.worker], reply(offer.basis))
 
 
 class AppliesInArrivalOrder(IterationActor):
-    def is_due(self, message):
-        return type(message) is BasisChange or super().is_due(message)
+    def is_deliverable(self, message):
+        return type(message) is PeerChange or super().is_deliverable(message)
 
 
 class InvertsInArrivalOrder(InvertActor):
@@ -55,13 +55,13 @@ class InvertsInArrivalOrder(InvertActor):
 
 
 class DropsNewerEtas(IterationActor):
-    def install(self, news):
-        super().install(replace(news, basis=self.iterate.basis))
+    def install(self, message):
+        super().install(replace(message, basis=self.iterate.basis))
 
 
 class KeepsFlipsToItself(IterationActor):
     def send(self, to, message):
-        if type(message) is not BasisChange or message.change.position >= 0:
+        if type(message) is not PeerChange or message.change.position >= 0:
             super().send(to, message)
 
 
@@ -84,7 +84,7 @@ class ForgetsToMarkSelected(ColumnManager):
 
 
 class Wrapped:
-    """The compiled `Iterate` cannot be extended."""
+    """A proxy for the compiled `Iterate`, which cannot be subclassed."""
 
     def __init__(self, *arguments):
         self.inner = Iterate(*arguments)
@@ -94,7 +94,7 @@ class Wrapped:
 
 
 class TrustsStalePrices(Wrapped):
-    """Judges a candidate after its FTRAN, and not again after a refusal."""
+    """This checks a candidate after its FTRAN, and not again after a refusal."""
 
     def ftran(self, entering):
         self.verdict = None
@@ -105,7 +105,7 @@ class TrustsStalePrices(Wrapped):
         return self.verdict
 
 
-class NeverSatisfied(Wrapped):
+class RejectsEveryCandidate(Wrapped):
     def is_attractive(self, promised):
         self.inner.is_attractive(promised)
         return False
@@ -132,8 +132,8 @@ class TrustsStaleValues(WrappedDual):
 
 
 class TakesPeersChangesInAnyOrder(DualIterationActor):
-    def is_due(self, message):
-        return type(message) is BasisChange or super().is_due(message)
+    def is_deliverable(self, message):
+        return type(message) is PeerChange or super().is_deliverable(message)
 
 
 class KeepsFlipsFromTheManager(DualIterationActor):
@@ -181,7 +181,7 @@ async def test_the_scenario_passes_with_no_fault(method):
 
 
 @pytest.mark.parametrize(
-    ("fault", "kind", "complaint"),
+    ("fault", "kind", "message"),
     [
         (GrantsTwice, Violation, "^one grant per basis"),
         (AppliesInArrivalOrder, Violation, "^one path: .* iteration"),
@@ -190,21 +190,21 @@ async def test_the_scenario_passes_with_no_fault(method):
         (TrustsStalePrices, Violation, "^only attractive columns enter"),
         (DropsNewerEtas, Violation, "^swapped-in factors solve the current basis"),
         (EndsOnAnEmptyPool, Violation, "^no ending while work is out"),
-        (CountsFromOne, Deadlock, r"iteration 0 waits for I7 \(BasisChange\)"),
+        (CountsFromOne, Deadlock, r"iteration 0 waits for I7 \(PeerChange\)"),
         (KeepsFlipsToItself, Deadlock, r"iteration \d waits for .*I7"),
-        (NeverSatisfied, Livelock, "repeating: .*(I4|C3/C5) from"),
+        (RejectsEveryCandidate, Livelock, "repeating: .*(I4|C3/C5) from"),
     ],
 )
 @in_loop
-async def test_a_planted_fault_is_caught(fault, kind, complaint, monkeypatch):
+async def test_a_planted_fault_is_caught(fault, kind, message, monkeypatch):
     plant(monkeypatch, fault)
     report = await sweep(scenario, 100, patience=2000)
-    with pytest.raises(kind, match=complaint):
+    with pytest.raises(kind, match=message):
         report.check()
 
 
 @pytest.mark.parametrize(
-    ("fault", "complaint"),
+    ("fault", "message"),
     [
         (GrantsTwice, "^one grant per basis"),
         (TakesPeersChangesInAnyOrder, "^one path: .* iteration"),
@@ -216,10 +216,10 @@ async def test_a_planted_fault_is_caught(fault, kind, complaint, monkeypatch):
     ],
 )
 @in_loop
-async def test_a_fault_planted_in_the_dual_method_is_caught(fault, complaint, monkeypatch):
+async def test_a_fault_planted_in_the_dual_method_is_caught(fault, message, monkeypatch):
     plant(monkeypatch, fault)
     report = await sweep(partial(scenario, method="dual"), 100, patience=2000)
-    with pytest.raises(Violation, match=complaint):
+    with pytest.raises(Violation, match=message):
         report.check()
 
 
@@ -232,7 +232,7 @@ async def test_without_its_limits_a_starved_actors_mailbox_overflows(victim, mon
 
     class IgnoresMaxEtas(IterationActor):
         async def run(self):
-            self.team = replace(self.team, max_etas=10**9)
+            self.config = replace(self.config, max_etas=10**9)
             await super().run()
 
     assert (await starve()).status == "optimal"

@@ -5,7 +5,7 @@ import pytest
 from asynplex.actors.checkers import Invariants
 from asynplex.actors.checkers.rare_paths import DUAL_RARE_PATHS, RARE_PATHS
 from asynplex.actors.roles import invert
-from asynplex.actors.roles.team import MAX_LAG
+from asynplex.actors.roles.epoch_config import MAX_LAG
 from asynplex.actors.runtime.observer import Observer
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.formats import read
@@ -46,14 +46,14 @@ async def test_hundreds_of_schedules_break_nothing_and_reach_every_rare_path(met
 
 @pytest.mark.parametrize("method", ["primal", "dual"])
 @in_loop
-async def test_an_lp_on_which_scipy_gives_up_is_judged_exactly(method):
+async def test_an_lp_on_which_scipy_gives_up_is_checked_exactly(method):
     trial = Trial(361_793, method)
     await trial.run()
     assert trial.result.objective == pytest.approx(-21, rel=1e-9)
 
 
 @in_loop
-async def test_a_lone_actor_is_credited_with_no_race():
+async def test_a_lone_actor_reaches_no_path_that_needs_a_race():
     invariants = Invariants()
     for seed in range(10):
         await checked_solve(random_problem("bounded", seed, 40), 1, LocalTransport(), observer=invariants)
@@ -84,7 +84,7 @@ async def test_a_seed_fixes_a_solve_to_the_last_bit_watched_or_not(pricing, host
     ids=repr,
 )
 @in_loop
-async def test_backlogs_stay_bounded_however_long_one_party_lags(policy):
+async def test_backlogs_stay_bounded_however_long_one_actor_or_link_lags(policy):
     result = await checked_solve(long_problem(700), 3, SimulatedTransport(policy=policy))
     assert result.stats.iterations > 4 * MAX_LAG
 
@@ -154,6 +154,6 @@ async def test_error_does_not_compound_through_etas_that_outlive_each_invert(lp_
 
 
 @in_loop
-async def test_remote_actors_are_not_passed_unseen():
+async def test_remote_actors_are_refused_since_they_cannot_be_checked():
     with pytest.raises(RuntimeError, match="cannot see remote actors"):
         await checked_solve(long_problem(5), 2, SubprocessTransport())

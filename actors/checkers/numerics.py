@@ -1,13 +1,13 @@
-"""Invariants of the numbers. An actor's solves are believed only if they fit the path's basis."""
+"""Numerical invariants. A solve with an actor's factors is used only if its residual is small."""
 
 from collections import defaultdict
 from typing import Any, cast
 
 import numpy as np
 
-from asynplex.actors.checkers.checker import Checker, Follower, Scene
+from asynplex.actors.checkers.checker import Checker, ObservedEpoch, ReferenceBasis
+from asynplex.actors.roles.base_iteration import BaseIterationActor
 from asynplex.actors.roles.messages import BasisChanged, NewFactors
-from asynplex.actors.roles.peer import Peer
 from asynplex.actors.runtime import Address, Message
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.dual.iterate import DualIterate
@@ -16,72 +16,76 @@ from asynplex.solver_core.primal.iterate import Iterate
 from asynplex.solver_core.simplex.attraction import gains
 from asynplex.solver_core.simplex.state import SimplexState
 
-RESIDUAL = 1e-6  # of B x = b, relative to the largest of its terms; a wrong basis leaves about 1
-DRIFT = 1e-5  # of a reduced cost or a shifted cost in the dual method; a wrong step leaves far more
+MAX_RESIDUAL = 1e-6  # of B x = b, relative to the largest of its terms; a wrong basis leaves about 1
+MAX_DUAL_ERROR = 1e-5  # in the dual method's reduced costs and shifts; a wrong step leaves far more
 ROUNDING = 1e-11  # of a reduced cost, relative to the sum of its terms' sizes
 
 
-class Algebra(Checker):
-    def __init__(self, scene: Scene) -> None:
-        super().__init__(scene)
-        program = scene.program
+class NumericChecker(Checker):
+    """The base class of the checkers that multiply by the matrix and solve with an actor's factors."""
+
+    def __init__(self, epoch: ObservedEpoch) -> None:
+        super().__init__(epoch)
+        program = epoch.program
         rows = np.arange(program.rows)
         self.start = np.concatenate([program.start, program.start[-1] + 1 + rows])  # of [A  -I]
         self.row = np.concatenate([program.index, rows])
         self.value = np.concatenate([program.value, np.full(program.rows, -1.0)])
         self.variable = np.repeat(np.arange(len(program.lower)), np.diff(self.start))
-        self.followers: dict[int, Follower] = defaultdict(lambda: Follower(scene))
+        self.references: dict[int, ReferenceBasis] = defaultdict(lambda: ReferenceBasis(epoch))
 
     def iterate_of(self, address: Address[Any]) -> SimplexState:
-        actor = self.scene.actors[address.number]
-        assert isinstance(actor, Peer)
+        actor = self.epoch.actors[address.number]
+        assert isinstance(actor, BaseIterationActor)
         return actor.iterate
 
-    def solve(self, address: Address[Any], basis: Follower, right: FloatArray) -> FloatArray:
+    def solve(self, address: Address[Any], basis: ReferenceBasis, right: FloatArray) -> FloatArray:
         """B⁻¹ times a vector, by position, from the actor's own factors and etas."""
         solution = self.iterate_of(address).factorisation.solve(right)
         by_variable = np.zeros(len(basis.status))
         by_variable[basis.basic] = solution
         terms = self.value * by_variable[self.variable]
         residual = np.abs(np.bincount(self.row, terms, len(right)) - right).max(initial=0.0)
-        if not residual <= RESIDUAL * np.abs(terms).max(initial=0.0):
+        if not residual <= MAX_RESIDUAL * np.abs(terms).max(initial=0.0):
             self.fail(f"the factors of {address.name} miss basis {basis.number} by {residual:.1e}")
         return solution
 
 
-class FactorsFit(Algebra):
-    """New factors, with the etas kept on top of them, solve the actor's current basis."""
+class FactorsSolveBasis(NumericChecker):
+    """This checks that new factors, with the etas kept after them, solve the actor's current basis."""
 
     invariant = "swapped-in factors solve the current basis"
 
-    def __init__(self, scene: Scene) -> None:
-        super().__init__(scene)
-        self.probe = 2.0 + np.sin(np.arange(scene.program.rows))
-        self.swapped: set[int] = set()
+    def __init__(self, epoch: ObservedEpoch) -> None:
+        super().__init__(epoch)
+        self.probe = 2.0 + np.sin(np.arange(epoch.program.rows))
+        self.installed: set[int] = set()
 
     def received(self, address: Address[Any], message: Message) -> None:
         if type(message) is NewFactors:
-            self.swapped.add(address.number)
+            self.installed.add(address.number)
 
     def worked(self, address: Address[Any], step: str, work: float) -> None:
-        if address.number in self.swapped:  # this is the first step to have used them
-            self.swapped.remove(address.number)
-            self.solve(address, self.followers[address.number].at(self.iterate_of(address).basis), self.probe)
+        if address.number in self.installed:  # this is the first step to have used them
+            self.installed.remove(address.number)
+            self.solve(
+                address, self.references[address.number].at(self.iterate_of(address).basis), self.probe
+            )
 
 
-class EntersAttractive(Algebra):
-    """A column improves the objective at the very basis that it enters, however stale its price was."""
+class EntersAttractive(NumericChecker):
+    """This checks that a column improves the objective at the basis that it enters, however old its price."""
 
     invariant = "only attractive columns enter"
 
-    def __init__(self, scene: Scene) -> None:
-        super().__init__(scene)
-        self.true_cost = scene.program.cost_by_variable
+    def __init__(self, epoch: ObservedEpoch) -> None:
+        super().__init__(epoch)
+        self.true_cost = epoch.program.cost_by_variable
 
     def sent(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
-        if type(message) is not BasisChanged or to.number != self.scene.team.selection_manager.number:
+        if type(message) is not BasisChanged or to.number != self.epoch.config.selection_manager.number:
             return
-        basis, entering = self.followers[sender.number].at(message.basis), message.entering
+        basis, entering = self.references[sender.number].at(message.basis), message.entering
         entries, column = slice(*self.start[entering : entering + 2]), np.zeros(len(basis.basic))
         column[self.row[entries]] = self.value[entries]
         point = cast(Iterate, self.iterate_of(sender)).point
@@ -92,7 +96,7 @@ class EntersAttractive(Algebra):
         gain = {BasisStatus.AT_LOWER: -reduced_cost, BasisStatus.AT_UPPER: reduced_cost}.get(
             status, abs(reduced_cost)
         )
-        least = self.scene.start.settings.dual_tolerance / 2 - ROUNDING * np.abs(terms).sum()
+        least = self.epoch.start.settings.dual_tolerance / 2 - ROUNDING * np.abs(terms).sum()
         if status is BasisStatus.BASIC or not gain > least:
             self.fail(
                 f"{sender.name} brought column {entering}, which is {status.name}, into basis "
@@ -100,44 +104,44 @@ class EntersAttractive(Algebra):
             )
 
 
-class LeavesInfeasible(Algebra):
-    """A variable is past the bound that it leaves for at that very basis, however stale its value was."""
+class LeavesInfeasible(NumericChecker):
+    """This checks that a leaving variable violates its bound at the basis that it leaves."""
 
     invariant = "only infeasible rows leave"
 
     def sent(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
-        terms = self.scene.start.dual
+        terms = self.epoch.start.dual
         if (
             type(message) is not BasisChanged
-            or to != self.scene.team.selection_manager
+            or to != self.epoch.config.selection_manager
             or message.position < 0
         ):
             return
         assert terms is not None
-        basis = self.followers[sender.number].at(message.basis)
-        resting = np.where(basis.status == int(BasisStatus.AT_LOWER), terms.lower, 0.0)
-        resting = np.where(basis.status == int(BasisStatus.AT_UPPER), terms.upper, resting)
-        supply = self.value * resting[self.variable]
-        values = self.solve(sender, basis, -np.bincount(self.row, supply, len(basis.basic)).astype(float))
+        basis = self.references[sender.number].at(message.basis)
+        nonbasic = np.where(basis.status == int(BasisStatus.AT_LOWER), terms.lower, 0.0)
+        nonbasic = np.where(basis.status == int(BasisStatus.AT_UPPER), terms.upper, nonbasic)
+        products = self.value * nonbasic[self.variable]
+        values = self.solve(sender, basis, -np.bincount(self.row, products, len(basis.basic)).astype(float))
         x, j = values[message.position], message.leaving
         excess = x - terms.upper[j] if message.leaving_status == BasisStatus.AT_UPPER else terms.lower[j] - x
-        if not excess > self.scene.start.settings.primal_tolerance / 2 - ROUNDING * np.abs(values).sum():
+        if not excess > self.epoch.start.settings.primal_tolerance / 2 - ROUNDING * np.abs(values).sum():
             self.fail(
                 f"{sender.name} took variable {j} out of basis {message.basis} with an excess of {excess:.3g}"
             )
 
 
-class StaysDualFeasible(Algebra):
-    """Every reduced cost has the sign that its bound calls for, and no cost was shifted far for that."""
+class StaysDualFeasible(NumericChecker):
+    """This checks that every reduced cost has the sign that its bound needs, with only small cost shifts."""
 
     invariant = "the duals stay feasible"
 
     def sent(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
-        terms = self.scene.start.dual
-        if type(message) is not BasisChanged or to != self.scene.team.selection_manager:
+        terms = self.epoch.start.dual
+        if type(message) is not BasisChanged or to != self.epoch.config.selection_manager:
             return
         assert terms is not None
-        basis = self.followers[sender.number].at(message.basis)
+        basis = self.references[sender.number].at(message.basis)
         iterate = cast(DualIterate, self.iterate_of(sender))
         cost = iterate.point.costs()
         products = self.value * iterate.factorisation.solve_transposed(cost[basis.basic])[self.row]
@@ -145,6 +149,6 @@ class StaysDualFeasible(Algebra):
         gain = gains(basis.status, reduced) * (terms.lower < terms.upper)
         error = np.maximum(gain, np.abs(cost - terms.cost))
         error /= 1.0 + np.bincount(self.variable, np.abs(products), len(cost))
-        if not error.max() <= DRIFT:
+        if not error.max() <= MAX_DUAL_ERROR:
             j = error.argmax()
             self.fail(f"{sender.name} has variable {j} {error[j]:.3g} the wrong way at basis {message.basis}")
