@@ -6,6 +6,7 @@ The exit status is 1 if one of our verdicts is false, or is missing where HiGHS 
 
 import argparse
 import sys
+from collections import Counter
 from contextlib import closing
 from functools import partial
 
@@ -22,7 +23,7 @@ MISSING = "Verdicts missing where HiGHS has one"
 FALSE = "False verdicts"
 BOTH_MISSING = "Verdicts missing where HiGHS has none, or a false one"
 TIMED_OUT = "Solves by a chosen method, primal or dual, that reached the time limit"
-SCALED = 'Optima with accuracy "scaled"'
+SCALED = 'Verdicts with accuracy "scaled"'
 DISPUTED = "Optima that differ from HiGHS's, where ours is proved and HiGHS has no better feasible point"
 HIGHS_FAILED = "Models on which HiGHS has no verdict, or a false one"
 
@@ -79,6 +80,10 @@ class Report:
 
     def show(self, models: int) -> None:
         for title, lines in self.findings.items():
+            if title == SCALED:  # these are not faults, so a count for each family is enough
+                lines = [
+                    f"{name}: {count}" for name, count in Counter(line.split()[0] for line in lines).items()
+                ]
             print_findings(title, lines)
         slowest = sorted(self.slowdowns, reverse=True)
         peers = "than HiGHS, or than the better of primal and dual"
@@ -103,7 +108,7 @@ def findings_of(
         return {MISSING if highs else BOTH_MISSING: ours.status}
     if fault := fault_in(instance.family, problem, ours):
         return {FALSE: fault}
-    found = {SCALED: f"{ours.objective:.10g}"} if accuracy_of(ours) == "scaled" else {}
+    found = {SCALED: ours.status} if accuracy_of(ours) == "scaled" else {}
     if highs and objectives_differ(ours, highs):
         detail = f"{ours.objective:.10g} against HiGHS's {highs.objective:.10g}"
         if exact := model_runs.exact_optimum(problem):

@@ -58,6 +58,10 @@ def summary(result: Result, simulated_seconds: float | None, with_values: bool =
     matrix = matrix_of(problem)
     has_point = has_answer(result)
     facts = {"status": str(result.status)}
+    if result.reason is not None:
+        facts["reason"] = result.reason
+    if result.accuracy == "scaled":
+        facts["accuracy"] = "scaled: it meets ordinary tolerances, but not the relative one in every row"
     if result.status == Status.OPTIMAL:
         facts["objective"] = f"{result.objective:.12g} ({'maximum' if problem.maximize else 'minimum'})"
     elif has_point:
@@ -98,6 +102,7 @@ def as_json(result: Result, simulated_seconds: float | None, **more: object) -> 
     }
     for name in ("primal_violation", "dual_violation", "gap"):
         answer[name] = None if getattr(result, name) == math.inf else getattr(result, name)
+    answer.update(accuracy=result.accuracy, reason=result.reason)
     if simulated_seconds is not None:
         answer["simulated_seconds"] = simulated_seconds
     import json

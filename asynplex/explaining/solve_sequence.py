@@ -86,5 +86,7 @@ async def run_sequence(sequence: SolveSequence[T], shared: SharedOptions, proble
 def solve_to_verdict(problem: Problem) -> SolveSequence[Result]:
     result = yield problem, {}
     if result.status is Status.NUMERICAL_ERROR:
-        raise ArithmeticError("no verdict could be proved, because of numerical difficulties")
+        raise ArithmeticError(
+            f"no verdict could be proved, because of numerical difficulties: {result.reason}"
+        )
     return result

@@ -19,6 +19,7 @@ from asynplex.solving.blocking import SHORT_STEPS
 from tests.installing import MODEL
 from tests.pacing import SLOW_COMMAND
 from tests.random_problems import packing_problem
+from tests.solving.test_hard_numbers import halving
 from tests.transport.rigs import TOKEN, eventually, gone, worker_processes
 
 COMMAND = [sys.executable, "-m", "asynplex"]
@@ -283,3 +284,12 @@ def test_the_charts_window(text, window, monkeypatch):
     monkeypatch.setattr("asynplex.charts.write_gantt", lambda trace, path, window: given.append(window))
     assert main(["solve", "model.lp", "--gantt", "chart.png", "--gantt-window", text]) == 0
     assert given == [pytest.approx(window)]
+
+
+def test_a_verdict_of_scaled_accuracy_says_so(tmp_path, capsys):
+    asynplex.write(halving(400), path := tmp_path / "halving.mps")
+    assert main(["solve", str(path)]) == 0
+    assert "accuracy    scaled" in capsys.readouterr().out
+    assert main(["solve", str(path), "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert (answer["status"], answer["accuracy"], answer["reason"]) == ("optimal", "scaled", None)
