@@ -133,6 +133,9 @@ def without_noise(ray):
 
 def optimum_through(presolved):
     """Solve the reduced program and postsolve. Values come from the basis, as HiGHS's own can be rough."""
-    status, highs = solve(presolved.reduced)
+    # With its default dual tolerance, HiGHS can stop 6e-9 short of the optimal objective.
+    # One below the rounding error of the costs would stall it.
+    tolerance = np.clip(1e-14 * abs(presolved.reduced.cost).max(initial=0), 1e-9, 1e-7)
+    status, highs = solve(presolved.reduced, dual_feasibility_tolerance=tolerance)
     assert status == "optimal"
     return presolved.postsolve(basic_solution(presolved.reduced, vertex_of(highs).status))
