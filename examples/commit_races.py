@@ -19,7 +19,7 @@ from asynplex.transport.simulated import Crash, Duplicate, Lose, Partition, shri
 
 OPENING = {"Ada": 100, "Bob": 0}
 TRANSFERS = [{"Ada": -70, "Bob": 70}, {"Ada": -70, "Bob": 70}]  # Ada can afford only one
-HUNTS: dict[Bug, list[Partition]] = {"stale vote": [], "no retry": [Partition("Bob")]}
+FAULTS_BY_BUG: dict[Bug, list[Partition]] = {"stale vote": [], "no retry": [Partition("Bob")]}
 
 
 async def audited(
@@ -37,9 +37,9 @@ async def run_everywhere() -> None:
         print(f"{name:<12}{', '.join(books.outcomes)}; {books.balances}; restarts: {books.restarts}")
 
 
-async def hunt(bug: Bug, folder: Path) -> None:
+async def find_bug(bug: Bug, folder: Path) -> None:
     began, scenario = time.perf_counter(), partial(audited, bug=bug)
-    report = await sweep(scenario, 5000, faults=HUNTS[bug], serialise=True)
+    report = await sweep(scenario, 5000, faults=FAULTS_BY_BUG[bug], serialise=True)
     small = await shrink(scenario, report.failures[0])
     print(
         f"\n{bug}: found in {report.runs} runs, and shrunk, in {time.perf_counter() - began:.2f} s\n{small}"
@@ -51,8 +51,8 @@ async def hunt(bug: Bug, folder: Path) -> None:
 
 async def main(folder: Path, seeds: int) -> None:
     await run_everywhere()
-    for bug in HUNTS:
-        await hunt(bug, folder)
+    for bug in FAULTS_BY_BUG:
+        await find_bug(bug, folder)
     faults = [Lose(rate=0.05), Duplicate("Commit"), Partition("Bob")]
     report = await sweep(audited, seeds, faults=faults, crashes=[Crash("Ada", after="Vote")], serialise=True)
     report.check()

@@ -10,16 +10,22 @@ BATCH = 50_000
 
 
 class Batch(Message):
+    """A range of numbers in which to count the primes."""
+
     start: int
     stop: int
 
 
 class Counted(Message):
+    """The count for one batch, from a siever that is now free."""
+
     primes: int
     siever: Address[Batch]
 
 
 class Siever(Actor[Batch]):
+    """Counts the primes in each batch with the sieve of Eratosthenes."""
+
     foreman: Address[Counted]
 
     async def run(self) -> None:
@@ -33,6 +39,8 @@ class Siever(Actor[Batch]):
 
 
 class Foreman(Actor[Counted]):
+    """Hands out the batches, and returns the number of primes below `limit`."""
+
     limit: int
     sievers: int
 

@@ -8,36 +8,47 @@ from typing import Literal
 
 from asynplex.actors.runtime import Actor, Address, Ended, Message, Request
 
-PATIENCE = 0.5  # seconds
+TIMEOUT_SECONDS = 0.5
 
 Bug = Literal["stale vote", "no retry"]
 
 
 class Prepare(Message):
+    """Asks an account whether it could take this change."""
+
     round: int
     change: int
 
 
 class Vote(Message):
+    """An account's answer to `Prepare`."""
+
     round: int
     yes: bool
 
 
 class Balance(Message):
+    """What an account holds."""
+
     amount: int
 
 
 class Commit(Request[Balance]):
+    """Tells an account to make the change that it voted for."""
+
     round: int
     change: int
 
 
 class Audit(Request[Balance]):
-    pass
+    """Asks an account for its balance."""
 
 
 class Account(Actor[Prepare | Commit | Audit]):
-    """Rounds come one at a time, so a vote need hold no money back, and an abort needs no message."""
+    """Holds one balance.
+
+    Rounds come one at a time, so a vote reserves no money and an abort needs no message.
+    """
 
     coordinator: Address[Vote]
     balance: int
@@ -59,6 +70,8 @@ class Account(Actor[Prepare | Commit | Audit]):
 
 @dataclass
 class Books:
+    """The result of a run."""
+
     outcomes: list[str]
     ledger: dict[str, int]  # what the coordinator has committed
     balances: dict[str, int]  # what the accounts say
@@ -66,6 +79,8 @@ class Books:
 
 
 class Coordinator(Actor[Vote | Ended]):
+    """Makes each transfer by two-phase commit, and restarts the accounts that fail."""
+
     ledger: dict[str, int]
     transfers: list[dict[str, int]]  # each one's change to each account
     failing: dict[str, int]  # accounts that will raise, and in which round
@@ -76,7 +91,7 @@ class Coordinator(Actor[Vote | Ended]):
         self.ledger = dict(self.ledger)
         self.accounts = {name: self.open(name, self.failing.get(name)) for name in self.ledger}
         outcomes = [await self.transfer(changes) for changes in self.transfers]
-        balances = {name: (await self.insist(name, Audit())).amount for name in self.ledger}
+        balances = {name: (await self.ask_until_answered(name, Audit())).amount for name in self.ledger}
         return Books(outcomes, self.ledger, balances, self.restarts)
 
     def open(self, name: str, fails_in: int | None = None) -> Address[Prepare | Commit | Audit]:
@@ -86,14 +101,14 @@ class Coordinator(Actor[Vote | Ended]):
         self.watch(address)
         return address
 
-    def restart_the_fallen(self) -> None:
+    def restart_failed(self) -> None:
         while ended := self.mailbox.poll(Ended):
             self.accounts[ended.address.name] = self.open(ended.address.name)
             self.restarts += 1
 
     async def transfer(self, changes: dict[str, int]) -> str:
         while True:
-            self.restart_the_fallen()
+            self.restart_failed()
             try:
                 if not await self.all_agree(changes):
                     return "refused"
@@ -106,7 +121,7 @@ class Coordinator(Actor[Vote | Ended]):
         self.round += 1
         for name, change in changes.items():
             self.send(self.accounts[name], Prepare(self.round, change))
-        deadline, agreed, awaited = self.now() + PATIENCE, True, len(changes)
+        deadline, agreed, awaited = self.now() + TIMEOUT_SECONDS, True, len(changes)
         while awaited:
             vote = await self.mailbox.receive(Vote, timeout=deadline - self.now())
             if vote.round == self.round or self.bug == "stale vote":
@@ -120,11 +135,11 @@ class Coordinator(Actor[Vote | Ended]):
             if self.bug == "no retry":
                 self.send(self.accounts[name], Commit(self.round, change))
             else:
-                await self.insist(name, Commit(self.round, change))
+                await self.ask_until_answered(name, Commit(self.round, change))
 
-    async def insist(self, name: str, request: Commit | Audit) -> Balance:
+    async def ask_until_answered(self, name: str, request: Commit | Audit) -> Balance:
         while True:
             try:
-                return await self.ask(self.accounts[name], request, timeout=PATIENCE)
+                return await self.ask(self.accounts[name], request, timeout=TIMEOUT_SECONDS)
             except TimeoutError:
-                self.restart_the_fallen()
+                self.restart_failed()

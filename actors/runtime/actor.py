@@ -95,24 +95,22 @@ class Actor(Context, Generic[M]):
         if not (isinstance(role, type) and issubclass(role, Actor)):
             raise TypeError(f"an address is reserved for a class of actor, not for {role!r}")
         place = self.address.host if host is None else host
-        self.running_host().check_thread("reserve")
-        return self.running_host().reserve(role, name or role.__name__, place)
+        return self._host_for("reserve").reserve(role, name or role.__name__, place)
 
     def spawn(self, actor: "Actor[N]", address: Address[N] | None = None) -> Address[N]:
         """Start an actor beside this one, or at an address that is reserved or whose actor has ended."""
-        self.running_host().check_thread("spawn")
+        host = self._host_for("spawn")
         check_actor(actor, "what is spawned")
         if address is None:
             address = self.reserve(type(actor))
         elif not isinstance(actor, check_address(address, "cannot spawn at").role):
             raise TypeError(f"{address.name} is reserved for a {address.role.__name__}")
-        self.running_host().spawn(actor, address)
+        host.spawn(actor, address)
         return address
 
     def stop(self, address: Address[Any]) -> None:
         """Cancel an actor where it next waits. It ends when its cleanup does. A second stop is ignored."""
-        host = self.running_host()
-        host.check_thread("stop")
+        host = self._host_for("stop")
         check_address(address, "cannot stop")
         if host.root is not None and address.number == host.root.number != self.address.number:
             raise ValueError(f"{address.name} is the root, which no other actor can stop")
@@ -127,8 +125,7 @@ class Actor(Context, Generic[M]):
         check_address(address, "cannot watch")
         if Ended not in self.accepts:
             raise TypeError(f"to watch {address.name}, {type(self).__name__} must accept Ended")
-        self.running_host().check_thread("watch")
-        self.running_host().add_watch(self.address, address)
+        self._host_for("watch").add_watch(self.address, address)
 
     def now(self) -> float:
         """Seconds on this host's monotonic clock, or virtual ones under the simulator."""
@@ -136,7 +133,7 @@ class Actor(Context, Generic[M]):
 
     async def sleep(self, seconds: float) -> None:
         """Let time pass. Messages wait in the mailbox."""
-        host, wait = self.running_host(), Wait(self._cell, "the end of its sleep")
+        host, wait = self.running_host(), Wait(self._actor_cell, "the end of its sleep")
         timer = host.set_timer(self.address, as_delay(seconds), WAKING, wait.wake)
         try:
             await wait
@@ -145,12 +142,11 @@ class Actor(Context, Generic[M]):
 
     def send_after(self, seconds: float, to: Address[N], message: N | Unsent) -> Timer:
         """Send later, unless the timer is cancelled or this actor ends first."""
-        host, delay = self.running_host(), as_delay(seconds)
+        host, delay = self._host_for("send_after"), as_delay(seconds)
         host.check(self.address, to, message)
-        host.check_thread("send_after")
         anywhere: Any = to
         timer = host.set_timer(self.address, delay, DELAYED_SEND, partial(self.send, anywhere, message))
-        if self._cell.has_ended:
+        if self._actor_cell.has_ended:
             timer.cancel()
         return timer
 
@@ -168,14 +164,14 @@ class Actor(Context, Generic[M]):
         """
         host, anywhere = self.running_host(), cast(Any, to)
         host.check(self.address, to, message)
-        if place := self._cell.pause_due():
-            await Wait(self._cell, None, place)
+        if place := self._actor_cell.pause_due():
+            await Wait(self._actor_cell, None, place)
         if host.has_room(self.address, to):
             return self.send(anywhere, message)
         ask = PendingAsk(host, self.address, ReplyRole, to, ROOM, timeout)
         try:
             host.signal(self.address.number, to, WantRoom(ask.address))
-            await ask.wait_in(self._cell)
+            await ask.wait_in(self._actor_cell)
             ask.outcome()
             self.send(anywhere, message)
         finally:
@@ -197,7 +193,7 @@ class Actor(Context, Generic[M]):
         ask = PendingAsk(self.running_host(), self.address, ReplyRole, to, request, timeout)
         try:
             self.send(to, ask.request)
-            await ask.wait_in(self._cell)
+            await ask.wait_in(self._actor_cell)
         finally:
             ask.withdraw()
         reply: R = ask.outcome()
@@ -214,7 +210,7 @@ class Actor(Context, Generic[M]):
 
     async def offload(self, function: Callable[[], T]) -> T:
         """Run a long step without holding up the event loop. It should release the GIL."""
-        result: T = await self.running_host().offload(self._cell, function)
+        result: T = await self.running_host().offload(self._actor_cell, function)
         return result
 
 

@@ -46,7 +46,7 @@ class RoomQueue:
 
 def check_capacity(actor: Any) -> None:
     capacity = actor.mailbox_capacity
-    if capacity is not None and (not isinstance(capacity, int) or capacity < 1):
+    if not isinstance(capacity, int) or capacity < 1:
         raise ValueError(
             f"the mailbox_capacity of {type(actor).__name__} must be a whole number of at least 1, or None, "
             f"not {capacity!r}"

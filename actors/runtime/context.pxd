@@ -4,7 +4,7 @@ from asynplex.actors.runtime.scheduler cimport Cell, Wait
 
 cdef class Context:
     cdef Host _host
-    cdef readonly Cell _cell
+    cdef readonly Cell _actor_cell
     cdef readonly object address, mailbox
 
     cdef Host started(self)

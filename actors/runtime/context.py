@@ -21,7 +21,7 @@ class Context:
     """An actor's link to its host."""
 
     _host: Host
-    _cell: Cell
+    _actor_cell: Cell
     address: Address[Any]
     mailbox: Any
 
@@ -29,7 +29,7 @@ class Context:
         if self._host is not None:
             raise ValueError(f"{self.address.name} has already been started; make a new actor")
         self._host = host
-        self._cell = cell
+        self._actor_cell = cell
         self.address = cell.address
         self.mailbox = cell.inbox
         # CPython 3.11 cannot speed up attribute access through the key-sharing dict that it made for us.
@@ -37,6 +37,11 @@ class Context:
 
     def running_host(self) -> Host:
         return self.started()
+
+    def _host_for(self, doing: str) -> Host:
+        """The host, for a call that only its own thread may make."""
+        self.started().check_thread(doing)
+        return self._host
 
     def started(self) -> Host:
         if self._host is None:
@@ -56,9 +61,9 @@ class Context:
         Traces show the step, simulated time advances by it, and a host with peers serves urgent actors.
         """
         pause = self.started().worked(self.address, step, work)
-        if self._cell.loop is None:
+        if pause is not CARRY_ON and self._actor_cell.loop is None:
             return pause
-        place = self._cell.pause_due()
+        place = self._actor_cell.pause_due()
         if place != BACK and pause is not CARRY_ON:
             place = FRONT
-        return Wait(self._cell, None, place) if place else CARRY_ON
+        return Wait(self._actor_cell, None, place) if place else CARRY_ON

@@ -1,5 +1,6 @@
 cimport cython
 
+from asynplex.actors.runtime.directory cimport Directory
 from asynplex.actors.runtime.inbox cimport DirectInbox, Inbox, TaskInbox
 from asynplex.actors.runtime.location cimport Location
 from asynplex.actors.runtime.scheduler cimport Cell, Scheduler, Wait
@@ -23,7 +24,8 @@ cdef class Host(Scheduler):
     cdef readonly int index, span
     cdef public tuple hosts
     cdef public object root
-    cdef readonly object observer, watches, directory
+    cdef readonly object observer, watches
+    cdef readonly Directory directory
     cdef readonly dict cells, early, asks, rooms
     cdef public long reserved, asked
     cdef readonly bint is_closed
@@ -31,10 +33,20 @@ cdef class Host(Scheduler):
     cdef unsigned long thread
 
     @cython.locals(cell=Cell)
+    cpdef spawn(self, actor, address)
+    @cython.locals(cell=Cell, inbox=Inbox)
+    cdef Cell new_cell(self, actor, address)
+    cdef close_coroutine(self, Cell cell)
+    cpdef exited(self, Cell cell, result, error)
+    cpdef report_end(self, number, list unread, list askers)
+    cpdef notify_watchers(self, number)
+    cpdef bint is_local(self, address) except -1
+    cpdef finished(self, Cell cell, result)
+    @cython.locals(cell=Cell)
     cpdef stop(self, address)
     @cython.locals(inbox=Inbox)
     cpdef end(self, Cell cell)
-    cpdef check_thread(self, doing)
+    cdef check_thread(self, doing)
     cdef send(self, sender, to, message)
     @cython.locals(cell=Cell, unanswered=dict)
     cdef note_answered(self, sender, to, message)

@@ -21,7 +21,7 @@ from asynplex.actors.runtime.errors import MAILBOX_ONLY, check_send, explain, is
 from asynplex.actors.runtime.inbox import DirectInbox, Inbox, TaskInbox
 from asynplex.actors.runtime.location import Location
 from asynplex.actors.runtime.message import Ended, Message
-from asynplex.actors.runtime.request import Request, accepts_requests
+from asynplex.actors.runtime.request import Request, has_requests
 from asynplex.actors.runtime.scheduler import FRONT, TASK_THROUGHPUT, Cell, Scheduler
 from asynplex.actors.runtime.signals import HasRoom, ReleaseRoom, TargetEnded, WantRoom
 from asynplex.actors.runtime.timers import DELAYED_SEND, STOP_TIMEOUT, as_delay
@@ -98,7 +98,8 @@ class Host(Scheduler):
         if self.is_closed or not self.directory.may_start(number):
             cell.coroutine.close()
             return
-        self.watches.forget_error(number)
+        if self.watches.errors or self.watches.older_failures:
+            self.watches.forget_error(number)
         self.cells[number] = cell
         if number in self.early:
             cython.cast(Inbox, cell.inbox).queue = self.early.pop(number)
@@ -112,20 +113,21 @@ class Host(Scheduler):
             self.grant_room(cell)
 
     def new_cell(self, actor: Any, address: Address[Any]) -> Cell:
-        check_capacity(actor)
         cell = Cell(self, actor, address)
         cell.loop = None if actor.mailbox_only else self.loop_for(cell)
         if cell.loop is None:
-            cell.inbox = DirectInbox(cell, self.observer)
+            inbox: Inbox = DirectInbox(cell, self.observer)
         else:
             as_delay(actor.stop_timeout)
-            cell.inbox = TaskInbox(cell, self.observer)
+            inbox = TaskInbox(cell, self.observer)
             cell.throughput = cell.allowance = TASK_THROUGHPUT
-        if accepts_requests(address.role):
+        cell.inbox = inbox
+        if has_requests(inbox.accepts):
             self.has_requests = True
-            cell.inbox.unanswered = {}
-        if cell.inbox.unanswered is not None or actor.mailbox_capacity is not None:
-            cell.inbox.on_take = self.note_taken
+            inbox.unanswered, inbox.on_take = {}, self.note_taken
+        if actor.mailbox_capacity is not None:
+            check_capacity(actor)
+            inbox.on_take = self.note_taken
         actor.attach(self, cell)
         cell.coroutine = actor.run()
         if not hasattr(cell.coroutine, "cr_running"):
@@ -253,7 +255,8 @@ class Host(Scheduler):
             return
         self.is_closed = True
         self.watches.clear()
-        for cell in list(self.cells.values()):
+        for each in list(self.cells.values()):
+            cell = cython.cast(Cell, each)
             if cell.loop is not None:
                 cell.hand_to_loop()
                 cell.inbox.is_closed = True

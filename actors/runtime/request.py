@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import field
 from functools import cache
-from typing import Any, Generic, Protocol, Self, TypeVar, get_args, get_origin
+from typing import Generic, Protocol, Self, TypeVar, get_args, get_origin
 
 from asynplex.actors.runtime.address import Address
 from asynplex.actors.runtime.internals import with_reply_to
@@ -45,10 +45,6 @@ def replies_to(kind: type) -> tuple[type, ...]:
     )
 
 
-def accepts_requests(role: Any) -> bool:
-    return has_requests(frozenset(role.accepts))
-
-
 @cache
-def has_requests(kinds: frozenset[type]) -> bool:
+def has_requests(kinds: tuple[type, ...]) -> bool:
     return any(issubclass(kind, Request) for kind in kinds)

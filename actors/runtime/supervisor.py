@@ -8,7 +8,7 @@ from typing import Any
 
 from asynplex.actors.runtime.actor import Actor, check_actor
 from asynplex.actors.runtime.address import Address
-from asynplex.actors.runtime.errors import check_address
+from asynplex.actors.runtime.errors import check_address, log_failure
 from asynplex.actors.runtime.host import Host
 from asynplex.actors.runtime.message import Ended
 from asynplex.actors.runtime.scheduler import Cell
@@ -112,7 +112,12 @@ class Supervisor(Actor[Ended]):
         for address in reversed(self.running):
             self.stop(address)
         while self.running and not self.running_host().is_closed:
-            self.running.pop((await self.mailbox.receive()).address, None)
+            ended = await self.mailbox.receive()
+            self.running.pop(ended.address, None)
+            if ended.error is not None:
+                log_failure(
+                    f"{ended.address.name} failed as {self.address.name} was stopping it", ended.error
+                )
 
 
 def log_restart(address: Address[Any], error: Exception, delay: float) -> None:

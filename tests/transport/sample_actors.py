@@ -13,22 +13,30 @@ from asynplex.actors.runtime import Actor, Address, Ended, HostLost, Message, Re
 
 
 class Colour(Enum):
+    """An enum that crosses by name."""
+
     RED = "red"
     BLUE = "blue"
 
 
 class Level(IntEnum):
+    """An enum whose members are integers."""
+
     LOW = 1
     HIGH = 5
 
 
 class Point(NamedTuple):
+    """A named tuple."""
+
     x: float
     y: float
 
 
 @dataclass(frozen=True)
 class Tree:
+    """A recursive dataclass."""
+
     label: str
     children: "tuple[Tree, ...]" = ()
     weight: float = field(default=0.0, kw_only=True)
@@ -51,6 +59,8 @@ class Evens:
 
 
 class Everything(Message):
+    """A message with a field of every kind that can cross a link."""
+
     nothing: None
     flag: bool
     integers: tuple[int, ...]
@@ -95,19 +105,27 @@ def everything(place):
 
 
 class Number(Message):
+    """A small message."""
+
     sender: int
     value: int
 
 
 class Block(Message):
+    """A large message."""
+
     values: NDArray[np.float64]
 
 
 class Carrier(Message):
+    """A message with a shared value."""
+
     cargo: Shared[NDArray[np.float64]]
 
 
 class Relay(Actor[Number | Block | Everything | Carrier]):
+    """Passes each message on."""
+
     to: Address[Number | Block | Everything | Carrier]
 
     async def run(self):
@@ -154,6 +172,8 @@ class Reporter(Actor[Number]):
 
 
 class Manager(Relay):
+    """An urgent relay."""
+
     urgent = True
 
 
@@ -180,6 +200,8 @@ class Comparer(Actor[Carrier]):
 
 
 class Summer(Actor[Number]):
+    """Reports a sum that it computes in an offloaded step."""
+
     to: Address[Number]
     count: int
 
@@ -199,15 +221,19 @@ class Hog(Actor[Number]):
 
 
 class PlainError(ArithmeticError):
-    pass
+    """An exception that another host can rebuild."""
 
 
 class FussyError(LookupError):
+    """An exception that another host cannot rebuild, since it has its own constructor."""
+
     def __init__(self, first, second):
         super().__init__(f"{first} and {second}")
 
 
 class Raiser(Actor[Number]):
+    """Raises the exception of this kind."""
+
     kind: str
 
     async def run(self):
@@ -223,6 +249,8 @@ class Raiser(Actor[Number]):
 
 
 class WrongSender(Actor[Number]):
+    """Sends a message that its receiver does not accept."""
+
     to: Address[Number]
 
     async def run(self):
@@ -236,6 +264,8 @@ class Squared(Message):
 
 
 class Square(Request[Squared]):
+    """Asks for a square, after a delay."""
+
     value: int
     delay: float = 0.0
 
@@ -396,6 +426,8 @@ class Clumsy(Actor[Number]):
 
 
 class Quitter(Actor[Number]):
+    """Stops itself, and reports how far it gets."""
+
     to: Address[Number]
 
     async def run(self):
@@ -409,6 +441,8 @@ class Quitter(Actor[Number]):
 
 
 class Promiser(Actor[Number]):
+    """Sets a timer and ends before it fires."""
+
     to: Address[Number]
 
     async def run(self):
@@ -431,4 +465,6 @@ class Script(Actor[Number | Block | Everything | Carrier | Ended]):
 
 
 class Survivor(Script):
+    """A root that accepts the loss of a host."""
+
     accepts = Script.accepts | {HostLost}

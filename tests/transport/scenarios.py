@@ -55,7 +55,7 @@ class Runner(Actor[Say | Job | Echo | Ended]):
         return self.reserve(Runner, "child", host)
 
     def child(self, life, **options):
-        return Runner(life.__name__, self.address, **options)
+        return (QuickRunner if self.mailbox_only else Runner)(life.__name__, self.address, **options)
 
     def start(self, life, address=None, **options):
         self.watch(address := self.spawn(self.child(life, **options), address or self.place()))
@@ -63,6 +63,12 @@ class Runner(Actor[Say | Job | Echo | Ended]):
 
     async def error_of(self, address):
         return (await self.mailbox.receive(Ended, where=lambda ended: ended.address == address)).error
+
+
+class QuickRunner(Runner):
+    """The same on the fast path, as are its children."""
+
+    mailbox_only = True
 
 
 def scenario(life):
@@ -400,6 +406,19 @@ async def put_fails_when_the_owner_of_a_full_mailbox_ends(actor):
         assert await actor.ask(server, Echo("drain")) == Say("[4]")
 
 
+@scenario
+async def puts_and_asks_one_at_a_time(actor):
+    for beside in True, False:
+        server = actor.start(serve, actor.place(beside), mailbox_capacity=1)
+        await actor.put(server, Job(1))
+        await raises(TimeoutError, actor.put(server, Job(2), timeout=0.002))
+        actor.send_after(0.001, server, Echo("drain"))
+        await actor.put(server, Job(3))
+        assert await actor.ask(server, Echo("drain")) == Say("[3]")
+        await raises(ActorEnded, actor.ask(server, Echo("fail")))
+        await raises(ActorEnded, actor.put(server, Job(4)))
+
+
 # The supervisor.
 
 
@@ -470,6 +489,10 @@ async def send_from_a_thread(actor):
     thread.start()
     assert "another thread" in await raises(RuntimeError, asyncio.to_thread(actor.stop, actor.address))
     await actor.mailbox.receive()
+
+
+async def start_a_task_beside_it(actor):
+    actor.send(actor.spawn(Runner("write_as_it_ends", actor.parent)), await actor.mailbox.receive())
 
 
 async def write_as_it_ends(actor):

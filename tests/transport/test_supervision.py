@@ -3,14 +3,15 @@
 import asyncio
 import os
 import signal
+from contextlib import nullcontext
 
 import pytest
 
-from asynplex.actors.runtime import HostLost
+from asynplex.actors.runtime import HostLost, Supervisor
 from asynplex.actors.runtime.trace import Trace
-from asynplex.transport import SubprocessTransport, TcpTransport, TransportError
+from asynplex.transport import SubprocessTransport, System, TcpTransport, TransportError
 from tests.transport import sample_actors
-from tests.transport.rigs import TOKEN, tcp_workers
+from tests.transport.rigs import TOKEN, resources, tcp_workers, until
 from tests.transport.sample_actors import Number, Script, Survivor
 
 
@@ -100,6 +101,45 @@ def test_the_root_hears_of_a_dead_or_silent_host_and_goes_on(make_mortal, blow):
     silence = 4 if blow == signal.SIGSTOP else 3600  # a death must be noticed without it
     transport = make_mortal(silence=silence, placement={"pinned": 1})
     assert asyncio.run(transport.run(Survivor(life), hosts=2))
+
+
+def test_a_supervised_actor_comes_back_at_its_address_when_its_worker_is_killed(make_mortal):
+    async def life(root):
+        reporter = root.reserve(sample_actors.Reporter, host=1)
+        root.spawn(Supervisor({reporter: sample_actors.Reporter(root.address)}, backoff=0))
+        os.kill(first := (await root.mailbox.receive(Number)).value, signal.SIGKILL)
+        second = (await root.mailbox.receive(Number)).value
+        root.send(reporter, Number(0, 0))
+        return first != second == (await root.mailbox.receive(Number)).value
+
+    assert asyncio.run(make_mortal().run(Script(life)))
+
+
+@pytest.mark.parametrize("is_entered", [True, False])
+def test_a_system_has_all_its_hosts_again_after_all_are_killed_at_once(is_entered):
+    async def life(root):
+        pids = set()
+        for _ in range(3):
+            await until(lambda: root.hosts == (1, 2))
+            root.start(sample_actors.Parent(root.address, 2), 0)  # which needs the link between the two
+            victims = {(await root.mailbox.receive(Number)).value, await pid_on(root, 0)}
+            for pid in victims:
+                os.kill(pid, signal.SIGKILL)
+            assert {(await root.mailbox.receive(HostLost)).host for _ in victims} == {1, 2}
+            pids |= victims
+        return len(pids)
+
+    async def main():
+        transport = SubprocessTransport(2)
+        async with (
+            transport if is_entered else nullcontext(),
+            System(Survivor(life), transport, hosts=2) as system,
+        ):
+            return await system.wait()
+
+    before = resources()
+    assert asyncio.run(main()) == 6
+    assert resources() == before
 
 
 def test_a_loss_fails_a_root_that_cannot_hear_of_it_but_not_the_next_run(make_mortal):

@@ -14,7 +14,7 @@ from asynplex.transport import SimulatedTransport, System, TransportError
 from asynplex.transport.simulated import Crash, sweep
 from tests.transport import scenarios
 from tests.transport.sample_actors import raises
-from tests.transport.scenarios import SCENARIOS, Echo, Job, Root, Runner, Say, serve, tenant
+from tests.transport.scenarios import SCENARIOS, Echo, Job, QuickRunner, Root, Runner, Say, serve, tenant
 
 
 @pytest.fixture(params=[asyncio.run, uvloop.run], ids=["asyncio", "uvloop"])
@@ -35,15 +35,33 @@ def running(name, is_beside_root=False):
     return Root(life)
 
 
+def steady(transport):
+    """Some timeouts in the scenarios must not beat a message, so the simulator may not hold steps back."""
+    return SimulatedTransport(1, max_delay=0) if isinstance(transport, SimulatedTransport) else transport
+
+
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_on_the_callers_host_and_on_a_worker(transport, run, name):
-    if transport.is_remote or transport.is_in_loop:
-        make = lambda: transport  # noqa: E731
-    else:
-        make = lambda: SimulatedTransport(1, max_delay=0)  # noqa: E731
     for is_beside_root in True, False:
-        if error := run(make().run(running(name, is_beside_root), hosts=2)):
+        if error := run(steady(transport).run(running(name, is_beside_root), hosts=2)):
             raise error
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "a_busy_actor_gets_its_timers_and_can_be_stopped",
+        "restarts_an_actor_at_its_address",
+        "puts_and_asks_one_at_a_time",
+    ],
+)
+def test_with_mailbox_only(transport, run, name):
+    async def life(root):
+        root.watch(address := root.spawn(QuickRunner(name, root.address), root.place()))
+        return await root.error_of(address)
+
+    if error := run(steady(transport).run(Root(life), hosts=2)):
+        raise error
 
 
 @pytest.mark.parametrize("hosts", [None, 2], ids=["own processors", "shared processors"])
@@ -138,6 +156,18 @@ def test_a_run_ends_only_after_every_cleanup(transport, run, tmp_path, ending, m
         return path.read_text()
 
     assert run(main()) == "xx"
+
+
+def test_a_run_waits_for_a_task_that_it_did_not_start_itself(transport, run, tmp_path, monkeypatch):
+    monkeypatch.setattr("asynplex.transport.remote.caller.ANSWER_SECONDS", 120)
+
+    async def life(root):
+        starter = root.spawn(QuickRunner("start_a_task_beside_it", root.address), root.place())
+        root.send(starter, Say(str(tmp_path / "cleanups")))
+        await root.hear()
+
+    run(transport.run(Root(life)))
+    assert (tmp_path / "cleanups").read_text() == "x"
 
 
 def test_a_second_cancellation_interrupts_the_cleanups(real, run):

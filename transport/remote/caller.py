@@ -19,6 +19,7 @@ from asynplex.transport.remote.control import (
     Lost,
     Open,
     Replaced,
+    RunsTasks,
     Traced,
     WantReplacements,
 )
@@ -139,6 +140,8 @@ class CallerHost(LinkedHost):
         elif isinstance(message, Linked):
             self.linked.get(message.host, set()).add(link.peer)
             self.changed.set()
+        elif isinstance(message, RunsTasks):
+            self.has_placed_tasks = True
         elif isinstance(message, WantReplacements):
             self.replace_lost_hosts()
         else:

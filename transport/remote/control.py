@@ -118,6 +118,10 @@ class UnwatchedLost(Message):
     cause: str
 
 
+class RunsTasks(Message):
+    """Worker to caller: I start actors that are tasks, so the session must wait for their cleanup."""
+
+
 class WantReplacements(Message):
     """Worker to caller: a supervisor runs here, so lost hosts are to be replaced."""
 
@@ -213,7 +217,7 @@ CONTROL: dict[str, type] = {
     kind.__name__: kind
     for kind in (
         *(Open, Share, Forget, Reserved, Spawn, Stop, Signalled, Lost, Failed, Clock, Heartbeat),
-        *(WantReplacements, Linked, ReservedBefore, Replaced, Finish, Finishing, Traced),
+        *(RunsTasks, WantReplacements, Linked, ReservedBefore, Replaced, Finish, Finishing, Traced),
         *(Watch, Unwatch, Terminated, WatchedElsewhere, Supervising, UnwatchedLost),
         *(Proof, Refusal, OpenHeartbeats, Invite, Join, Ready),
     )

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from asynplex.actors.runtime import Message
+from asynplex.actors.runtime import Actor, Address, Message
 from asynplex.actors.runtime.scheduler import Cell
 from asynplex.actors.runtime.trace import Trace
 from asynplex.transport.errors import TransportError, WireError
@@ -19,6 +19,7 @@ from asynplex.transport.remote.control import (
     Lost,
     Open,
     Replaced,
+    RunsTasks,
     Traced,
     WantReplacements,
 )
@@ -51,6 +52,12 @@ class WorkerHost(LinkedHost):
         else:
             self.attach_replacement(link)
             self.tell(0, Linked(link.peer))
+
+    def reserve(self, role: type[Actor[Any]], name: str, host: int) -> Address[Any]:
+        if not role.mailbox_only and not self.has_placed_tasks:
+            self.has_placed_tasks = True
+            self.tell(0, RunsTasks())
+        return super().reserve(role, name, host)
 
     def replace_lost_hosts(self) -> None:
         self.tell(0, WantReplacements())

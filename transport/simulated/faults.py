@@ -58,6 +58,8 @@ class Fault:
 
 @dataclass(frozen=True, repr=False)
 class LinkFault(Fault):
+    """A fault on the messages from the actors that fit `sender` to those that fit `to`."""
+
     label: str | None = None
     _: KW_ONLY
     sender: str = "*"

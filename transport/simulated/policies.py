@@ -26,6 +26,8 @@ ODDS_DECAY = 0.8
 
 
 class Policy(ABC):
+    """A policy chooses the next step of a simulated run from those that are possible."""
+
     is_exact: ClassVar[bool] = False  # whether it chooses the faults too, which the seed otherwise does
 
     @abstractmethod
@@ -129,6 +131,8 @@ class Pct(Policy):
 
 
 class Priorities(dict[Event, float]):
+    """Gives each event a random priority when it is first looked up."""
+
     def __init__(self, random: Random) -> None:
         self.random = random
 
