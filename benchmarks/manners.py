@@ -23,7 +23,11 @@ from tests.certificates import verify
 from tests.collection import Case, select
 from tests.random_problems import KINDS, random_problem
 
-PARTS = ("soak", "ticker", "stops")  # the soak goes first, before large solves leave free memory to hide in
+PARTS = (
+    "soak",
+    "ticker",
+    "stops",
+)  # the soak goes first, before large solves leave free memory that would hide growth
 LOOPS = {"asyncio": asyncio.run, "uvloop": uvloop.run}
 TICK = 0.001
 WORST_TICK_MS, USUAL_TICK_MS, STOP_MS = 50, 5, 100

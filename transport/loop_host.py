@@ -1,4 +1,4 @@
-"""A host that runs in an asyncio event loop, a short slice of time at once."""
+"""A host that runs in an asyncio event loop, for a short time slice in each pass."""
 
 import asyncio
 import math

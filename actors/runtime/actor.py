@@ -41,8 +41,9 @@ LATER_MEMBERS |= {"mailbox_capacity", "stop_timeout"}
 
 @dataclass_transform(eq_default=False, field_specifiers=(field,))
 class Actor(Context, Generic[M]):
-    """Extend `Actor[A | B]` to accept messages A and B, annotate the arguments, and write `run`.
+    """An actor is a coroutine with a typed mailbox.
 
+    Extend `Actor[A | B]` to accept messages A and B, annotate the arguments, and write `run`.
     Subclasses are dataclasses. Only their arguments travel to the host that runs them, so build working
     state in `run`. An exception in an actor that nobody watches ends the system and reaches the caller.
 

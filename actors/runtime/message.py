@@ -9,9 +9,9 @@ from asynplex.actors.runtime.address import Address
 from asynplex.actors.runtime.internals import make_constructible
 
 T_co = TypeVar("T_co", covariant=True)
-# A message typed `M | Unsent` gives mypy no clue to M. So it takes M from the address alone, and says of a
-# wrong message which type it is and which were expected, and not just that M cannot be inferred.
-# Other checkers would take any message for an Unsent, so to them it is nothing.
+# mypy infers nothing about M from a message typed `M | Unsent`, so it takes M from the address alone. Its
+# error for a wrong message then names the expected types, and does not just say that M cannot be inferred.
+# Other type checkers would accept any message as an Unsent, so for them it is `Never`.
 MYPY = False
 if MYPY:
     Unsent = TypeVar("Unsent", bound="Message")
@@ -96,7 +96,9 @@ class MessageType(type):
 
 
 class Message(metaclass=MessageType):
-    """Subclass this and annotate the fields. Labels name the steps that send and receive the message:
+    """An immutable record that actors send. Subclass it and annotate the fields.
+
+    Labels can name the steps that send and receive the message:
 
         class Offer(Message, sent_at="I5", received_at="R1"):
             basis: int

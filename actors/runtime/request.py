@@ -16,7 +16,7 @@ M_co = TypeVar("M_co", covariant=True)
 
 
 class Request(Message, Generic[R], extensible=True):
-    """Extend `Request[A | B]` for a message that is answered by an A or a B. `ask` fills in `reply_to`."""
+    """A message that expects a reply. A `Request[A | B]` is answered by an A or a B, at `reply_to`."""
 
     reply_to: Address[R] | None = field(default=None, kw_only=True, repr=False, compare=False)
 

@@ -115,6 +115,8 @@ class Cell:
             self.allowance = self.throughput
             self.scheduler.turn_used_up(self)
             return BACK
+        if self.loop is None and self.allowance % 4:  # reading the clock each time would add 1% to a solve
+            return 0
         return NEXT if monotonic() >= self.scheduler.deadline else 0
 
     def run_woken(self) -> None:

@@ -59,7 +59,7 @@ def describe(message: Message) -> str:
 
 
 class Trace(Observer):
-    """Pass one as `observer`. It keeps the first `limit` events and counts the rest in `dropped`."""
+    """An observer that records a run. It keeps the first `limit` events and counts the rest in `dropped`."""
 
     def __init__(self, limit: int = 2_000_000) -> None:
         self.limit = limit

@@ -28,7 +28,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 class Placeholder:
-    """Holds the test's own function, which a plugin for async tests may yet wrap in one that runs a loop."""
+    """The fixture's value until the sweep begins. It keeps the test's function before a plugin wraps it."""
 
     def __init__(self, function: Any) -> None:
         self.function = inspect.unwrap(function, stop=inspect.iscoroutinefunction)

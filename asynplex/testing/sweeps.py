@@ -74,7 +74,7 @@ def without_runtime(traceback: TracebackType | None) -> TracebackType | None:
 
 
 async def replayed(scenario: Scenario[None], path: str) -> Failure | None:
-    """Not strictly, so that the same command passes once the actors are mended."""
+    """Not strictly, so that the same command passes once the actors are fixed."""
     report: Report[None] = Report()
     await report.add(scenario, SimulatedTransport.replay(path, strict=False), f"in a replay of {path}")
     return next(iter(report.failures), None)

@@ -124,7 +124,7 @@ class CallerHost(LinkedHost):
         if isinstance(message, Failed):
             self.fail(failures.rebuild(message, link.name))
         elif isinstance(message, Lost):
-            # A worker that is already out has no say, so one cut link costs one host and not two.
+            # Reports from an evicted worker are ignored, so one cut link costs one host and not two.
             is_member = message.host in self.hosts or link.peer in self.linked.get(message.host, ())
             if link.peer in self.hosts and is_member and not self.halted:
                 cause = f"{message.cause} (as seen from {link.name})"

@@ -1,4 +1,4 @@
-"""What hosts say to one another, as opposed to what their actors say. These frames go to number 0."""
+"""The control messages that hosts send to one another. These frames go to number 0, and not to an actor."""
 
 from typing import Any
 
@@ -109,7 +109,7 @@ class WatchedElsewhere(Message):
 
 
 class Supervising(Message):
-    """Worker to caller: an actor here watches another, so a lost host may be provided for."""
+    """Worker to caller: an actor here watches another, so the loss of a host need not end the system."""
 
 
 class UnwatchedLost(Message):

@@ -9,7 +9,7 @@ from asynplex.transport.wire.registry import type_name
 
 
 class RemoteTraceback(Exception):
-    """Stands as the cause of an exception that was raised on another host."""
+    """The `__cause__` of an exception from another host. Its text is the traceback there."""
 
 
 def printable(text: object) -> str:

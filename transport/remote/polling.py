@@ -130,7 +130,7 @@ class PollingHost(Host):
                 link.discards_input = True
                 self.rejected(link, error)
                 moved = True
-            except Exception as error:  # it is no fault of the actor that happens to be polling
+            except Exception as error:  # it must not be raised in the actor that happens to be polling
                 self.deadline = 0
                 self.fail(error)
                 moved = True

@@ -1,7 +1,7 @@
 """Watching an actor on another host, and deciding whether its failure or its host's loss ends the system.
 
 A host asks once to hear of an actor's end, however many of its own actors watch it. An actor's end is also
-told to the host that spawned it, which has the last word on a failure that nobody seems to watch: its own
+told to the host that spawned it, which decides about a failure that nobody seems to watch, since its own
 `Watch` may still be on the way. That host also knows, if the actor's host is lost, that it was there.
 """
 
@@ -31,7 +31,9 @@ class WatchingHost(LoopHost):
         # Of actors here:
         self.spawners: dict[int, int] = {}  # the other host that started each
         self.watching_hosts: dict[int, set[int]] = {}  # the other hosts that watch each
-        self.unconfirmed: dict[int, tuple[int, Exception]] = {}  # failures put to the spawner's host
+        self.unconfirmed: dict[
+            int, tuple[int, Exception]
+        ] = {}  # failures that the spawner has yet to rule on
         self.dependents: dict[int, Address[Any]] = {}  # those that end if their spawner's host is lost
         self.lost_before: dict[int, int] = {}  # for a replacement host, each peer's `ReservedBefore`
         self.restarted: set[int] = set()  # the numbers within those limits that have been used again
@@ -182,7 +184,7 @@ class WatchingHost(LoopHost):
             self.tell_watchers(number, TransportError(f"lost {cause}"))
 
     def unwatched_lost(self, cause: str) -> None:
-        """A system that watches nothing has been ended by the loss itself, unless its root accepts it."""
+        """End a system that uses watches. In one that does not, the caller has dealt with the loss itself."""
         if self.index != 0:
             self.tell(0, UnwatchedLost(cause))
         elif self.is_supervised and HostLost not in self.root.role.accepts:

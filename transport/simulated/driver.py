@@ -23,7 +23,8 @@ from asynplex.transport.simulated.stalls import (
 )
 
 SLICE_SECONDS = 0.002  # how long the simulation runs before the loop's other work gets a turn
-PASSES = 12  # of the loop, in which callers act on an answer. Were the run to go on, no seed would fix it
+# Passes of the loop in which callers act on an answer. The run pauses meanwhile, so that the seed fixes it.
+PASSES = 12
 
 T = TypeVar("T")
 
@@ -84,7 +85,7 @@ class Driver:
         self.simulation.replace_lost_hosts()
 
     def demand(self, change: int) -> None:
-        """More or fewer callers are waiting. While none is, the clock stops, and idling is no stall."""
+        """Change the count of waiting callers. With none, the clock stops, and idling is not a deadlock."""
         self.callers = (self.callers or 0) + change
         self.slice_ends = 0.0
         self.simulation.history.global_effects += 1

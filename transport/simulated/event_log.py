@@ -1,4 +1,4 @@
-"""What happened in a run, for people: each message with its values and its fate, and each turn of events."""
+"""A readable log of a run: each message with its values and its fate, and what else each actor did."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ FATES = {
 
 
 class LogEntry(NamedTuple):
-    """At `step`, the message `text` meets its `fate`. With no `sender`, it is what `actor` does."""
+    """One line of the log: the `fate` of the message `text` or, with no `sender`, what `actor` did."""
 
     step: int
     actor: str
@@ -65,7 +65,7 @@ class LogEntry(NamedTuple):
 
 
 class ShortRepr(reprlib.Repr):
-    """Values in few letters, which are the same in every run: no object shows its place in memory."""
+    """Formats values briefly, and alike in every run: no object shows its memory address."""
 
     def __init__(self) -> None:
         super().__init__()

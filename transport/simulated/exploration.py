@@ -2,8 +2,8 @@
 
 Steps on different processors commute, unless one starts, stops or watches another actor, is a fault, or has
 to do with the time. Sleep sets (Godefroid) use that to finish just one run from each class of equivalent
-orderings: once a step has been tried at a point, it sleeps in the other branches until something happens
-that does not commute with it.
+orderings: once a step has been tried at a choice point, it sleeps in the other branches until something
+happens that does not commute with it.
 """
 
 from __future__ import annotations
@@ -24,12 +24,12 @@ R = TypeVar("R")
 
 
 class Redundant(Exception):
-    """Whatever could follow has been seen in another order."""
+    """Ends a run whose every continuation has been seen in another order."""
 
 
 @dataclass
 class ChoicePoint:
-    """A point in the present run. `options[0]` is being tried, and `asleep` need not be."""
+    """One choice in the present run. `options[0]` is being tried, and `asleep` is its sleep set."""
 
     possible: list[Step]
     options: list[Step]
@@ -38,7 +38,7 @@ class ChoicePoint:
 
 
 class Search(Policy):
-    """Follows `path` as far as it goes, and extends it with the first option at each new point."""
+    """A policy that follows `path` to its end, and extends it with the first option at each new choice."""
 
     is_exact = True
     history: History

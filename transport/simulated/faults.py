@@ -1,4 +1,4 @@
-"""What may be done to a system on purpose. Each is plain data, so that a schedule's file can hold it."""
+"""The faults that the simulator can inject. Each is plain data, so that a schedule's file can hold it."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class Crash:
 
 
 class Fault:
-    """Affects each message that it `fits` with probability `rate`, at most `count` times in all."""
+    """A fault affects each message that it `fits` with probability `rate`, at most `count` times."""
 
     fate: ClassVar[str]
     label: str | None

@@ -1,4 +1,4 @@
-"""What a transport's runs have done so far."""
+"""The record of what a simulated transport's runs have done so far."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A simulation in which actors crash and messages go astray."""
+"""A simulation in which actors crash and messages are lost or duplicated."""
 
 from __future__ import annotations
 
@@ -74,7 +74,7 @@ class FaultySimulation(Simulation):
                 self.history.needs_version_3 = True
                 self.history.log_action(f"host {host}", "is replaced")
 
-    # Messages that go astray.
+    # Message faults.
 
     def with_faults(self, choose: Chooser, is_exact: bool) -> Chooser:
         """An exact policy is shown each fault as a step that it may take. For others, the seed decides."""
@@ -91,7 +91,7 @@ class FaultySimulation(Simulation):
             event = choose(events)
             for fault_event in self.possible_faults(event):
                 if self.chance() < self.faults[fault_event.index].rate:
-                    # A replay cannot tell two faults of one kind apart, and so charges the first.
+                    # A replay cannot tell two faults of one kind apart, and so counts it against the first.
                     return next(
                         first for first in self.possible_faults(event) if first.step == fault_event.step
                     )
@@ -100,7 +100,7 @@ class FaultySimulation(Simulation):
         return shown if is_exact else drawn
 
     def possible_faults(self, event: Event) -> Iterator[FaultEvent]:
-        """What could befall the message that this step would deliver."""
+        """The faults that could hit the message that this step would deliver."""
         if isinstance(event, Link) and event.queue[0].is_mail:
             for index, fault in enumerate(self.faults):
                 if fault.fits(event.queue[0]):
@@ -260,7 +260,7 @@ class FaultySimulation(Simulation):
         super().clean_up()
 
     def is_unwatched(self, victim: ActorSlot) -> bool:
-        """Whether its loss ends the system. As on real links, none knows of those that its own host began."""
+        """Whether its loss ends the system. As on real hosts, not if its own host started it."""
         number = victim.address.number
         is_known = victim.spawner != victim.address.host or victim.address.host == 0
         return number in self.cells and is_known and number not in self.watches.watchers

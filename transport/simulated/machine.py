@@ -13,7 +13,7 @@ WORD = 8  # bytes
 
 @dataclass(frozen=True)
 class Machine:
-    """Times are in seconds.
+    """The costs of computing and sending on a simulated machine. Times are in seconds.
 
     A step takes `per_step + work * per_work`. A message keeps its sender busy for
     `per_message + bytes / bandwidth`, and arrives `latency` later. The seed stretches or shortens each

@@ -21,6 +21,7 @@ T = TypeVar("T")
 Chooser: TypeAlias = Callable[[Sequence[Event]], Event]
 
 
+# The odds that a timer fires early. The seed picks one, and it decays each time that a timer does.
 EARLY_ODDS = (1 / 4, 1 / 16, 1 / 64, 1 / 256)
 ODDS_DECAY = 0.8
 

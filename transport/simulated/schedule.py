@@ -128,7 +128,7 @@ class Schedule:
                 if not isinstance(step, list) or not all(isinstance(part, str) for part in step):
                     raise ValueError(f"{step!r} is not a step")
                 if len(step) == 4 and step[1] and step[3] not in FATES:
-                    raise ValueError(f"{step[3]!r} is nothing that can befall a message")
+                    raise ValueError(f"{step[3]!r} is not a fate that a message can have")
             steps = tuple(Step(*step) for step in saved["steps"])
             return cls(Setup(**setup), steps, needs_version_3=saved["version"] >= 3)
         except (ValueError, TypeError, KeyError) as error:

@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 class Serialiser:
-    """Every role must be added to `registry` before an address of that role is copied."""
+    """Copies values by encoding and decoding them. Add a role to `registry` before copying its addresses."""
 
     def __init__(self) -> None:
         self.registry = Registry()

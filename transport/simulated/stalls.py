@@ -34,7 +34,7 @@ class Deadlock(Stall):
 
 
 class Livelock(Stall):
-    """The actors keep running but get nowhere."""
+    """The actors keep running but make no progress."""
 
 
 class Progress:

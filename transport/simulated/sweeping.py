@@ -32,7 +32,7 @@ class Failure:
 
 @dataclass
 class Report(Generic[R]):
-    """What the runs that passed returned, and those that failed. `complete` if no run was left untried."""
+    """The results and failures of many runs. It is `complete` if no run was left untried."""
 
     results: list[R] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
@@ -73,7 +73,7 @@ def for_many_runs(options: dict[str, Any]) -> dict[str, Any]:
 
 
 class Coverage:
-    """Whether each crash, fault and named victim has met with anything, in any of several runs."""
+    """Records whether each crash, fault and named victim has matched anything, over several runs."""
 
     def __init__(self) -> None:
         self.matched: dict[object, bool] = {}
