@@ -73,7 +73,7 @@ async def seconds(case: Case, problem: asynplex.Problem, way: str, **options: An
         if way == "steps":
             stack.enter_context(without_thread_pool(invert, "RefactorisationPolicy"))
         elif way == "invert":
-            stack.enter_context(without_thread_pool(iteration, "Iterate"))
+            stack.enter_context(without_thread_pool(iteration, "PrimalIterate"))
             stack.enter_context(without_thread_pool(dual_iteration, "DualIterate"))
             options["observer"] = WorkCounter()
         result = await asynplex.solve(problem, **options)

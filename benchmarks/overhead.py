@@ -17,10 +17,10 @@ from asynplex.actors.roles.supervisor import next_step
 from asynplex.solver_core.driver.driver import Driver
 from asynplex.solver_core.driver.epoch import Ending, Epoch, Reason
 from asynplex.solver_core.factor.invert import Inverter
-from asynplex.solver_core.factor.refactorisation import RefactorisationPolicy, most_etas
+from asynplex.solver_core.factor.refactorisation import RefactorisationPolicy, update_limit
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.primal.edge_pool import EdgePool
-from asynplex.solver_core.primal.iterate import Iterate
+from asynplex.solver_core.primal.iterate import PrimalIterate
 from asynplex.solver_core.problem import to_program
 from asynplex.solver_core.simplex.record import BasisRecord
 from asynplex.solver_core.simplex.start import Settings
@@ -31,12 +31,12 @@ LOOP = asyncio.Runner()
 
 def bare_epoch(epoch: Epoch) -> Ending:
     program, start = epoch.program, epoch.start
-    iterate, pool, record = Iterate(program, start), EdgePool(start), BasisRecord(start)
+    iterate, pool, record = PrimalIterate(program, start), EdgePool(start), BasisRecord(start)
     inverter, policy = (
         Inverter(program.matrix),
-        RefactorisationPolicy(start.factors, most_etas(program.rows), shared=True),
+        RefactorisationPolicy(start.factors, update_limit(program.rows), shared=True),
     )
-    next_check = policy.patience(0)
+    next_check = policy.changes_until_due(0)
     while (column := pool.take()) >= 0:
         iterate.ftran(column)
         if not iterate.is_attractive(pool.score):
@@ -54,7 +54,7 @@ def bare_epoch(epoch: Epoch) -> Ending:
             factors = inverter.factorise(record.basic_variables())
             iterate.install(factors, record.basis)
             policy.restart(record.basis, factors, inverter.work)
-        next_check = record.basis + policy.patience(record.basis)
+        next_check = record.basis + policy.changes_until_due(record.basis)
     rejected = record.basis - record.iterations
     return Ending(Reason.EXHAUSTED, record.statuses(), record.iterations, rejected, pool.weights())
 

@@ -17,7 +17,7 @@ from asynplex.solver_core.formats import read
 from asynplex.solver_core.presolve import Presolved, presolve
 from asynplex.solver_core.problem import to_program
 from tests.collection import NO_DATA, Case, cases, data_folder
-from tests.solver_core.presolve import judge
+from tests.solver_core.presolve import reference
 
 GROUPS = ["netlib", "large", "hard"]
 REPEATS = 3
@@ -38,7 +38,7 @@ def ours(program: LinearProgram) -> Outcome:
 
 
 def theirs(program: LinearProgram) -> Outcome:
-    highs = judge.load(program, presolve="on")
+    highs = reference.load(program, presolve="on")
     started = time.process_time()
     highs.presolve()
     seconds = time.process_time() - started
@@ -47,11 +47,11 @@ def theirs(program: LinearProgram) -> Outcome:
 
 
 def pivots_to_finish(case: Case, presolved: Presolved) -> int:
-    vertex = judge.optimum_through(presolved)
-    if fault := case.fault("optimal", judge.objective(presolved.original, vertex)):
+    vertex = reference.optimum_through(presolved)
+    if fault := case.fault("optimal", reference.objective(presolved.original, vertex)):
         raise SystemExit(f"{case.name}: {fault}")
-    judge.verify_optimal(presolved.original, vertex)
-    return judge.pivots_from(presolved.original, vertex)
+    reference.verify_optimal(presolved.original, vertex)
+    return reference.pivots_from(presolved.original, vertex)
 
 
 def show(outcome: Outcome) -> str:

@@ -15,7 +15,7 @@ import asynplex
 from asynplex.solver_core.problem import to_program
 from tests.awkward_problems import FAMILIES, awkward_problem, grade
 from tests.rational import exact_answer
-from tests.solver_core.presolve import judge
+from tests.solver_core.presolve import reference
 
 FAULTS = ("wrong verdict", "wrong optimum", "no verdict")
 MOST_WITHOUT_VERDICT = 1e-3
@@ -30,7 +30,9 @@ def ours(problem: asynplex.Problem, presolve: bool, method: str) -> Answer:
 
 def highs(problem: asynplex.Problem) -> Answer:
     """With its default settings, except that it takes entries from 1e-12 to 1e20."""
-    solver = judge.load(to_program(problem), presolve="on", small_matrix_value=1e-12, large_matrix_value=1e20)
+    solver = reference.load(
+        to_program(problem), presolve="on", small_matrix_value=1e-12, large_matrix_value=1e20
+    )
     solver.run()
     objective = solver.getObjectiveValue()
     status = solver.modelStatusToString(solver.getModelStatus()).lower()

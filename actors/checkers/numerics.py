@@ -12,8 +12,8 @@ from asynplex.actors.runtime import Address, Message
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.dual.iterate import DualIterate
 from asynplex.solver_core.numerics.arrays import FloatArray
-from asynplex.solver_core.primal.iterate import Iterate
-from asynplex.solver_core.simplex.attraction import gains
+from asynplex.solver_core.primal.iterate import PrimalIterate
+from asynplex.solver_core.simplex.dual_infeasibility import dual_infeasibilities
 from asynplex.solver_core.simplex.state import SimplexState
 
 MAX_RESIDUAL = 1e-6  # of B x = b, relative to the largest of its terms; a wrong basis leaves about 1
@@ -88,7 +88,7 @@ class EntersAttractive(NumericChecker):
         basis, entering = self.references[sender.number].at(message.basis), message.entering
         entries, column = slice(*self.start[entering : entering + 2]), np.zeros(len(basis.basic))
         column[self.row[entries]] = self.value[entries]
-        point = cast(Iterate, self.iterate_of(sender)).point
+        point = cast(PrimalIterate, self.iterate_of(sender)).point
         cost = point.costs() if point.infeasible else self.true_cost
         terms = cost[basis.basic] * self.solve(sender, basis, column)
         reduced_cost = cost[entering] - terms.sum()
@@ -146,7 +146,7 @@ class StaysDualFeasible(NumericChecker):
         cost = iterate.point.costs()
         products = self.value * iterate.factorisation.solve_transposed(cost[basis.basic])[self.row]
         reduced = cost - np.bincount(self.variable, products, len(cost))
-        gain = gains(basis.status, reduced) * (terms.lower < terms.upper)
+        gain = dual_infeasibilities(basis.status, reduced) * (terms.lower < terms.upper)
         error = np.maximum(gain, np.abs(cost - terms.cost))
         error /= 1.0 + np.bincount(self.variable, np.abs(products), len(cost))
         if not error.max() <= MAX_DUAL_ERROR:

@@ -53,7 +53,7 @@ class InvertActor(Actor[BasisChanged]):
         )
         checkpointed = 0
         while True:
-            await self.receive_changes(policy.patience(record.basis))
+            await self.receive_changes(policy.changes_until_due(record.basis))
             if not policy.is_due(record.basis):
                 continue
 

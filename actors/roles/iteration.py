@@ -16,7 +16,7 @@ from asynplex.actors.roles.messages import (
 )
 from asynplex.actors.roles.offloading import offload_if_long
 from asynplex.solver_core.driver.epoch import Reason
-from asynplex.solver_core.primal.iterate import Iterate
+from asynplex.solver_core.primal.iterate import PrimalIterate
 
 
 class IterationActor(BaseIterationActor):
@@ -26,7 +26,7 @@ class IterationActor(BaseIterationActor):
         """The whole figure is in one method, since awaiting sub-methods adds a tenth to the actors' cost."""
         config, program, start = self.config, self.program.value, self.start.value
         iterate = await offload_if_long(
-            self, 30.0 * len(program.value), partial(Iterate, program, start, config.thread_pool)
+            self, 30.0 * len(program.value), partial(PrimalIterate, program, start, config.thread_pool)
         )
         self.begin(iterate)
         send, worked, receive, poll = self.send, self.worked, self.mailbox.receive, self.mailbox.poll

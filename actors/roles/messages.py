@@ -7,12 +7,12 @@ an earlier epoch.
 
 from asynplex.actors.runtime import Message
 from asynplex.solver_core.driver.epoch import Ending, Reason
-from asynplex.solver_core.dual.values import Values
+from asynplex.solver_core.dual.update import DualUpdate
 from asynplex.solver_core.factor.factors import Factors
 from asynplex.solver_core.numerics.arrays import StatusArray
-from asynplex.solver_core.primal.prices import Prices
+from asynplex.solver_core.primal.update import PrimalUpdate
 from asynplex.solver_core.simplex.change import Change
-from asynplex.solver_core.sparse.entries import Entries
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 from asynplex.solver_core.status import Status
 
 
@@ -72,7 +72,7 @@ class BasisChanged(Message, sent_at="I8", received_at="V1 C1"):
     leaving: int
     position: int
     leaving_status: int
-    flips: Entries | None
+    flips: PackedVector | None
     factored: int
     eta_work: float
 
@@ -82,7 +82,7 @@ class Updated(Message, sent_at="I9", received_at="C2"):
 
     worker: int
     basis: int
-    update: Prices | Values
+    update: PrimalUpdate | DualUpdate
     refusals: int  # of offers made for the candidate that led to it
     work: float = 0.0  # the kernels' work that its sender has counted in this epoch
 

@@ -31,7 +31,7 @@ from asynplex.actors.runtime import Actor, HostLost, Shared
 from asynplex.solver_core.driver.driver import Driver
 from asynplex.solver_core.driver.epoch import Ending, Epoch, Reason
 from asynplex.solver_core.driver.outcome import Outcome
-from asynplex.solver_core.factor.refactorisation import most_etas
+from asynplex.solver_core.factor.refactorisation import update_limit
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.simplex.start import Start
 from asynplex.solver_core.sparse.trimming import give_back_memory
@@ -144,7 +144,7 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
             self.reserve(manager, f"{noun} manager", hosts.managers[0]),
             self.reserve(BasisManager, "basis manager", hosts.managers[1]),
             self.address,
-            most_etas(epoch.program.rows),
+            update_limit(epoch.program.rows),
             self.thread_pool,
             makes_offers=self.workers > 1 or not self.is_unobserved,
         )

@@ -13,7 +13,7 @@ from asynplex.options import Options
 from asynplex.result import Result
 from asynplex.solver_core.problem import Problem, size_of
 from asynplex.solver_core.status import Status
-from asynplex.solving.blocking import SHORT_STEPS, BlockingRun, can_block
+from asynplex.solving.blocking import SMALL_SIZE, BlockingRun, can_block
 
 
 def solve_with_progress(problem: Problem, options: Options) -> Result:
@@ -22,7 +22,7 @@ def solve_with_progress(problem: Problem, options: Options) -> Result:
     A loop can handle signals during long steps, but it takes longer to import than a small problem takes to
     solve.
     """
-    if can_block(problem, options) and size_of(problem) < SHORT_STEPS:
+    if can_block(problem, options) and size_of(problem) < SMALL_SIZE:
         run = BlockingRun(problem, options)
         stop = partial(run.interrupt, Status.INTERRUPTED)
         with stop_on_signal(stop), progress_display(at_once=False) as show:

@@ -13,7 +13,7 @@ from asynplex.result import Result
 from asynplex.solver_core.problem import Problem, size_of
 from asynplex.solver_core.status import Status
 from asynplex.solving import solve, solve_sync
-from asynplex.solving.blocking import SHORT_STEPS
+from asynplex.solving.blocking import SMALL_SIZE
 
 T = TypeVar("T")
 SolveRequest = tuple[Problem, Options]
@@ -75,7 +75,7 @@ async def run_sequence(sequence: SolveSequence[T], shared: SharedOptions, proble
     """
     import asyncio
 
-    runner, result, is_large = SequenceRunner(sequence, shared), None, size_of(problem) >= SHORT_STEPS
+    runner, result, is_large = SequenceRunner(sequence, shared), None, size_of(problem) >= SMALL_SIZE
     advance = runner.next_request
     while request := await asyncio.to_thread(advance, result) if is_large else advance(result):
         await asyncio.sleep(0)  # a short solve may never give the loop a turn

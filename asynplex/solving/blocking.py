@@ -11,14 +11,14 @@ from asynplex.solving.cores import close_thread_pool, may_race
 from asynplex.solving.run import ProgressCallback, Run, check_problem
 from asynplex.transport.blocking import BlockingHost
 
-SHORT_STEPS = 50_000  # below this size, presolve and every other step are too short to overrun a time limit
+SMALL_SIZE = 50_000  # below this size, presolve and every other step are too short to overrun a time limit
 POLL_SECONDS = 0.01  # between checks for an interruption, which a signal handler may have made
 
 
 def can_block(problem: Problem, options: Options) -> bool:
     check_problem(problem)
     is_local = options["transport"] is None and options["workers"] == 1 and not may_race(problem, options)
-    return is_local and (options["time_limit"] is None or size_of(problem) < SHORT_STEPS)
+    return is_local and (options["time_limit"] is None or size_of(problem) < SMALL_SIZE)
 
 
 class BlockingRun(Run):

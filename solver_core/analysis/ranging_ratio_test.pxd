@@ -4,7 +4,7 @@ from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
 from asynplex.solver_core.simplex.fresh cimport FreshBasis
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
-from asynplex.solver_core.sparse.rows cimport Rows
+from asynplex.solver_core.sparse.row_matrix cimport RowMatrix
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
 cdef double LEAST_RATE, SMALL_PIVOT
@@ -16,7 +16,7 @@ cdef class RangingRatioTest:
     cdef FreshBasis fresh
     cdef BasisFactorisation factorisation
     cdef Matrix matrix
-    cdef Rows rows
+    cdef RowMatrix rows
     cdef SparseVector vector, residual, products
     cdef int* position_of
     cdef double* min_change

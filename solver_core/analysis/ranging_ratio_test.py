@@ -21,7 +21,7 @@ from asynplex.solver_core.sparse.vector import SparseVector
 if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray
     from asynplex.solver_core.simplex.fresh import FreshBasis
-    from asynplex.solver_core.sparse.rows import Rows
+    from asynplex.solver_core.sparse.row_matrix import RowMatrix
 
 
 class RangingRatioTest:
@@ -45,7 +45,7 @@ class RangingRatioTest:
         for position in range(size):
             self.position_of[self.fresh.variable_at[position]] = position
 
-    def cost_steps(self, rows: Rows, basics: IndexArray) -> FloatArray:
+    def cost_steps(self, rows: RowMatrix, basics: IndexArray) -> FloatArray:
         """The least and greatest change in the cost of each of these basic variables."""
         self.rows = rows
         return self.steps(basics, True)

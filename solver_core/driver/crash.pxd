@@ -1,6 +1,6 @@
 cimport cython
 
-from asynplex.solver_core.factor.lines cimport Lines
+from asynplex.solver_core.factor.count_lists cimport CountLists
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
@@ -14,7 +14,7 @@ cdef class Crash:
     cdef Arena arena
     cdef Matrix matrix
     cdef Nonbasics open_columns
-    cdef Lines queue
+    cdef CountLists queue
     cdef int* status
     cdef double* cost
     cdef double* lower

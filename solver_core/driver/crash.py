@@ -13,7 +13,7 @@ import cython
 from cython.cimports.libc.math import INFINITY, fabs
 
 from asynplex.solver_core.basis import BasisStatus
-from asynplex.solver_core.factor.lines import Lines
+from asynplex.solver_core.factor.count_lists import CountLists
 from asynplex.solver_core.form.standard import Vertex
 from asynplex.solver_core.numerics.tolerances import DUAL, PIVOT_THRESHOLD, PRIMAL
 from asynplex.solver_core.simplex.nonbasics import Nonbasics
@@ -79,7 +79,7 @@ class Crash:
 
     def statuses(self) -> StatusArray:
         self.open_columns = Nonbasics(self.matrix, self.logical_statuses(), self.movable, by_length=False)
-        self.queue = Lines(self.matrix.rows, False)  # unsettled rows, filed by their open columns
+        self.queue = CountLists(self.matrix.rows, False)  # unsettled rows, listed by their open columns
         self.shortest = 0
         with cython.nogil:
             self.queue.reset(self.matrix.rows)
@@ -100,11 +100,11 @@ class Crash:
         if self.lower[logical] < self.upper[logical]:
             length = self.matrix.rows
         self.queue.length[row] = min(length, self.matrix.rows)
-        self.queue.file(row)
+        self.queue.link(row)
         self.shortest = min(self.shortest, self.queue.length[row])
 
     def settle(self, row: int) -> None:
-        self.queue.unfile(row)
+        self.queue.unlink(row)
         logical = self.matrix.columns + row
         target = min(max(self.value[logical], self.lower[logical]), self.upper[logical])
         lack = target - self.value[logical]

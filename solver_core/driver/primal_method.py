@@ -13,7 +13,7 @@ from asynplex.solver_core.driver.states import Move
 from asynplex.solver_core.driver.workspace import Workspace
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
 from asynplex.solver_core.numerics.tolerances import FINEST, NO_LIMIT, POLISHED, VISIBLE
-from asynplex.solver_core.simplex.attraction import gains
+from asynplex.solver_core.simplex.dual_infeasibility import dual_infeasibilities
 from asynplex.solver_core.simplex.start import Settings, Start
 
 WEIGHT_WORK = 100.0  # what exact steepest edge weights may cost, for each entry of the matrix
@@ -140,7 +140,9 @@ class PrimalMethod:
         is_sound = ending and not basis.repaired and ending.reason not in (Reason.INACCURATE, Reason.SINGULAR)
         if ending and is_sound and ending.weight is not None and movable is self.movable:
             return ending.weight
-        attractive = (gains(basis.status, self.reduced) * movable > self.settings.dual_tolerance).sum()
+        attractive = (
+            dual_infeasibilities(basis.status, self.reduced) * movable > self.settings.dual_tolerance
+        ).sum()
         if self.is_cold or attractive > SHORT_RUN:
             # A free variable blocks no step, so its movement should not make an edge look long.
             self.reference = (np.isfinite(program.lower) | np.isfinite(program.upper)).view(np.int8)

@@ -7,7 +7,7 @@ import numpy as np
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
-from asynplex.solver_core.simplex.attraction import gains
+from asynplex.solver_core.simplex.dual_infeasibility import dual_infeasibilities
 
 WIDE = 2.5  # sifting costs pivots, so it pays only if it leaves this many times fewer columns
 
@@ -39,7 +39,7 @@ class Sifter:
         if len(waiting) <= 2 * self.share:
             return self.not_fixed
         waiting = np.random.default_rng(0).permutation(waiting)
-        attractive = gains(status[waiting], reduced_cost[waiting]) > tolerance
+        attractive = dual_infeasibilities(status[waiting], reduced_cost[waiting]) > tolerance
         nearest = np.argsort(np.abs(reduced_cost[waiting]), kind="stable")
         movable = self.not_fixed.copy()
         movable[waiting] = 0

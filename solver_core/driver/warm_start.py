@@ -6,7 +6,7 @@ import numpy as np
 
 from asynplex.solver_core.driver.edge_weights import row_weights
 from asynplex.solver_core.driver.workspace import Workspace
-from asynplex.solver_core.factor.factored import Factored
+from asynplex.solver_core.factor.factorised_basis import FactorisedBasis
 from asynplex.solver_core.form.scaling import Scaled, grown, in_units, scale
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
@@ -24,7 +24,7 @@ class WarmStart:
 
     program: LinearProgram
     scaled: Scaled
-    known: Factored | None = None
+    known: FactorisedBasis | None = None
     weight: FloatArray | None = None
 
     def fitted(self, program: LinearProgram, stop: StopFlag) -> "WarmStart":
@@ -53,7 +53,7 @@ class WarmStart:
         if self.known is None or program.rows > old.rows:
             return WarmStart(program, scaled, weight=weight)
         basic = np.where(self.known.basic < old.columns, self.known.basic, self.known.basic + added)
-        return WarmStart(program, scaled, Factored(self.known.factors, basic, self.known.etas), weight)
+        return WarmStart(program, scaled, FactorisedBasis(self.known.factors, basic, self.known.etas), weight)
 
     def scaling(self, program: LinearProgram) -> Scaled:
         return self.scaled if program is self.program else self.scaled.with_data_of(program)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from asynplex.solver_core.driver.huge_bounds import HugeBounds
-from asynplex.solver_core.factor.factored import Factored
+from asynplex.solver_core.factor.factorised_basis import FactorisedBasis
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.form.scaling import Scaled
 from asynplex.solver_core.form.standard import LinearProgram, Vertex
@@ -31,7 +31,7 @@ class Workspace:
     """
 
     def __init__(
-        self, program: LinearProgram, scaled: Scaled, stop: StopFlag, known: Factored | None = None
+        self, program: LinearProgram, scaled: Scaled, stop: StopFlag, known: FactorisedBasis | None = None
     ) -> None:
         self.program, self.scaled, self.working, self.known = program, scaled, scaled.program, known
         self.inverter, self.began = Inverter(scaled.program.matrix, stop), time.monotonic()
@@ -73,7 +73,7 @@ class Workspace:
     def is_at(self, status: StatusArray | None) -> bool:
         return status is not None and hasattr(self, "basis") and np.array_equal(self.basis.status, status)
 
-    def factors(self, optimum: Vertex | None) -> Factored | None:
+    def factors(self, optimum: Vertex | None) -> FactorisedBasis | None:
         """Of the latest basis, for a re-solve.
 
         If it is a proved optimum, the re-solve can use its prices too.

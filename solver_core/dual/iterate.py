@@ -21,12 +21,12 @@ from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.dual.point import DualPoint
 from asynplex.solver_core.dual.price import DualPricer
 from asynplex.solver_core.dual.ratio_test import BoundFlippingRatioTest
-from asynplex.solver_core.dual.values import Values
+from asynplex.solver_core.dual.update import DualUpdate
 from asynplex.solver_core.factor.background_solve import BackgroundSolve
 from asynplex.solver_core.numerics.tolerances import CANCELLATION, DUAL_PIVOT_SHARE
 from asynplex.solver_core.simplex.change import Change
 from asynplex.solver_core.simplex.state import SimplexState
-from asynplex.solver_core.sparse.entries import Entries
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 from asynplex.solver_core.sparse.vector import SparseVector
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ class DualIterate(SimplexState):
         # The candidate.
         self.position = self.leaving = -1
         self.inverse_row = SparseVector(self.matrix.rows)
-        self.row: Entries | None = None
+        self.row: PackedVector | None = None
         self.value, self.weight = 0.0, 1.0
         self.excess = 0.0  # how far the value is above its upper bound, or if negative below its lower
 
@@ -188,11 +188,11 @@ class DualIterate(SimplexState):
         return change
 
     def rejection(self) -> Change:
-        return Change.new(self.leaving, -1, -1, AT_LOWER, 0.0, Entries.new(self.matrix.rows, 0, 1))
+        return Change.new(self.leaving, -1, -1, AT_LOWER, 0.0, PackedVector.new(self.matrix.rows, 0, 1))
 
-    def update_values(self, change: Change) -> Values:
+    def update_values(self, change: Change) -> DualUpdate:
         """The row manager's update for this actor's own change, which it has not yet applied."""
-        values, self.work = Values(), 50.0
+        values, self.work = DualUpdate(), 50.0
         if change.position < 0:
             return values
         if change.flips is not None:
@@ -202,7 +202,7 @@ class DualIterate(SimplexState):
             self.work += self.dse_solve.end()
         index, rate, dse_solve = change.column.index, change.column.value, self.dse_solve.vector.value
         weight, twice = self.steepest * self.weight / (self.pivot * self.pivot), 2.0 / self.pivot
-        column = Entries.new(self.matrix.rows, change.column.count, 2)
+        column = PackedVector.new(self.matrix.rows, change.column.count, 2)
         for k in range(column.count):
             i = column.index[k] = index[k]
             column.value[2 * k] = rate[k]
@@ -216,7 +216,7 @@ class DualIterate(SimplexState):
         self.count_work(self.work)
         return values
 
-    def begin_shifts(self, flips: Entries) -> int:
+    def begin_shifts(self, flips: PackedVector) -> int:
         shifts = self.shifts.vector
         shifts.clear()
         for k in range(flips.count):
@@ -224,12 +224,12 @@ class DualIterate(SimplexState):
                 shifts.add(self.matrix.index[e], -flips.value[k] * self.matrix.value[e])
         return self.shifts.begin() if self.shifts.is_worth_sharing() else 0
 
-    def fresh_values(self, shifts: Entries | None) -> Entries:
+    def fresh_values(self, shifts: PackedVector | None) -> PackedVector:
         self.point.compute_rhs()
         self.work += 0.5 * self.matrix.nonzeros + self.point.solve_values(
             self.factorisation, self.full_vector
         )
-        fresh = Entries.new(self.matrix.rows, self.matrix.rows, 1)
+        fresh = PackedVector.new(self.matrix.rows, self.matrix.rows, 1)
         for position in range(self.matrix.rows):
             fresh.index[position], fresh.value[position] = position, self.full_vector.value[position]
         if shifts is not None:

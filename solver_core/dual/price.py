@@ -14,13 +14,13 @@ from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.dual.price_partition import DualPricePartition
 from asynplex.solver_core.numerics.tolerances import NEGLIGIBLE_RATIO, NOT_ZERO
-from asynplex.solver_core.sparse.entries import Entries
 from asynplex.solver_core.sparse.memory import Arena
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 if TYPE_CHECKING:
     from asynplex.solver_core.dual.point import DualPoint
     from asynplex.solver_core.numerics.arrays import Doubles
-    from asynplex.solver_core.sparse.rows import Rows
+    from asynplex.solver_core.sparse.row_matrix import RowMatrix
     from asynplex.solver_core.sparse.vector import SparseVector
     from asynplex.solver_core.threads.thread_pool import ThreadPool
 
@@ -30,7 +30,7 @@ DENSE_ROW_WORK = 0.4  # work for each variable, above which the row is stored de
 class DualPricer:
     """Computes pivot rows, in sparse or dense form. A dense row may be partitioned among threads."""
 
-    def __init__(self, point: DualPoint, rows: Rows, thread_pool: ThreadPool) -> None:
+    def __init__(self, point: DualPoint, rows: RowMatrix, thread_pool: ThreadPool) -> None:
         self.arena = Arena()
         self.point = point
         self.rows = rows
@@ -42,24 +42,24 @@ class DualPricer:
         self.partitions: list[DualPricePartition] | None = None  # those of the current row
         self.work = 0.0
 
-    def begin(self, vector: SparseVector) -> Entries:
+    def begin(self, vector: SparseVector) -> PackedVector:
         """Begin the pivot row for this row of B⁻¹. It is complete after `end`."""
         visits, start = 0, self.rows.start
         for k in range(vector.count):
             visits += start[vector.index[k] + 1] - start[vector.index[k]]
         self.work, self.partitions = 50.0 + 8.0 * vector.count, None
         if 1.5 * visits + vector.count > DENSE_ROW_WORK * self.variables:
-            row = Entries.dense(self.variables, False)
+            row = PackedVector.dense(self.variables, False)
             self.partition(vector, row, 0.8 * visits + 0.1 * self.variables)
             return row
         count = self.scatter_sparse(vector)
-        row = Entries.new(self.variables, count + vector.count, 1)
+        row = PackedVector.new(self.variables, count + vector.count, 1)
         self.gather(count, row)
         self.add_logicals(vector, row)
         self.work += 1.5 * visits + 2.0 * count
         return row
 
-    def partition(self, vector: SparseVector, row: Entries, work: float) -> int:
+    def partition(self, vector: SparseVector, row: PackedVector, work: float) -> int:
         count = self.thread_pool.partition_count(work)
         if count not in self.partitions_by_count:
             self.partitions_by_count[count] = [
@@ -82,10 +82,10 @@ class DualPricer:
                 part.row = None  # frees its memory for the next
         return 0
 
-    def combine(self, row: Entries, factor: float, other: Entries, leaving: int) -> Entries:
+    def combine(self, row: PackedVector, factor: float, other: PackedVector, leaving: int) -> PackedVector:
         """A row plus a multiple of the pivot row of a change just applied, in which `leaving` had a 1."""
         if row.is_dense or other.is_dense:
-            result = Entries.dense(self.variables, True)
+            result = PackedVector.dense(self.variables, True)
             self.work = self.add_to_dense(result.value, row, 1.0) + self.add_to_dense(
                 result.value, other, factor
             )
@@ -93,12 +93,12 @@ class DualPricer:
             return result
         count = self.add_entries(other, factor, self.add_entries(row, 1.0, 0))
         self.listed[count], self.total[leaving] = leaving, factor
-        result = Entries.new(self.variables, min(count + 1, self.variables), 1)
+        result = PackedVector.new(self.variables, min(count + 1, self.variables), 1)
         self.gather(count + 1, result)
         self.work = 4.0 * (row.count + other.count)
         return result
 
-    def add_to_dense(self, dense: Doubles, row: Entries, factor: float) -> float:
+    def add_to_dense(self, dense: Doubles, row: PackedVector, factor: float) -> float:
         if row.is_dense:
             subtract_multiple(dense, -factor, row.value, row.count)
             return 0.3 * row.count
@@ -118,14 +118,14 @@ class DualPricer:
                 total[j] = total[j] + x * value[e] + not_zero
         return count
 
-    def add_entries(self, row: Entries, factor: float, count: int) -> int:
+    def add_entries(self, row: PackedVector, factor: float, count: int) -> int:
         for k in range(row.count):
             j = self.listed[count] = row.index[k]
             count += self.total[j] == 0.0
             self.total[j] = self.total[j] + factor * row.value[k] + NOT_ZERO
         return count
 
-    def gather(self, count: int, row: Entries) -> None:
+    def gather(self, count: int, row: PackedVector) -> None:
         index, value, total, move = row.index, row.value, self.total, self.point.move
         kept, negligible = 0, NEGLIGIBLE_RATIO
         for k in range(count):
@@ -135,7 +135,7 @@ class DualPricer:
             kept += (fabs(product) > negligible) & move[j]
         row.count = kept
 
-    def add_logicals(self, vector: SparseVector, row: Entries) -> None:
+    def add_logicals(self, vector: SparseVector, row: PackedVector) -> None:
         index, value, move, columns, kept = row.index, row.value, self.point.move, self.columns, row.count
         for k in range(vector.count):
             i = vector.index[k]

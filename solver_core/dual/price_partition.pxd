@@ -1,16 +1,16 @@
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
-from asynplex.solver_core.sparse.rows cimport Rows
+from asynplex.solver_core.sparse.row_matrix cimport RowMatrix
 from asynplex.solver_core.sparse.vector cimport SparseVector
 from asynplex.solver_core.threads.thread_pool cimport Job
 
 
 cdef class DualPricePartition(Job):
     cdef Arena arena
-    cdef Rows rows
+    cdef RowMatrix rows
     cdef SparseVector vector
-    cdef Entries row
+    cdef PackedVector row
     cdef long low, high
     cdef int* first
     cdef int* end

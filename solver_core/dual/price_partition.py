@@ -16,8 +16,8 @@ from asynplex.solver_core.threads.thread_pool import Job
 
 if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Ints
-    from asynplex.solver_core.sparse.entries import Entries
-    from asynplex.solver_core.sparse.rows import Rows
+    from asynplex.solver_core.sparse.packed_vector import PackedVector
+    from asynplex.solver_core.sparse.row_matrix import RowMatrix
     from asynplex.solver_core.sparse.vector import SparseVector
 
 
@@ -27,12 +27,12 @@ class DualPricePartition(Job):
     It is part `number` of `count`, which all have about the same number of entries.
     """
 
-    def __init__(self, rows: Rows, number: int, count: int) -> None:
+    def __init__(self, rows: RowMatrix, number: int, count: int) -> None:
         super().__init__("PRICE")
         self.arena = Arena()
         self.rows = rows
         self.vector: SparseVector | None = None
-        self.row: Entries | None = None
+        self.row: PackedVector | None = None
         self.has_logicals = number == 0
         self.low, self.high = self.boundary(number, count), self.boundary(number + 1, count)
         self.first, self.end = self.entries_from(self.low), self.entries_from(self.high)

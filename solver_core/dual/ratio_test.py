@@ -19,8 +19,8 @@ from cython.cimports.libc.math import INFINITY
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.numerics.tolerances import HARRIS_DUAL, LEAST_RATE
 from asynplex.solver_core.simplex.breakpoints import Breakpoints
-from asynplex.solver_core.sparse.entries import Entries
 from asynplex.solver_core.sparse.memory import Arena
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 if TYPE_CHECKING:
     from asynplex.solver_core.dual.point import DualPoint
@@ -48,7 +48,7 @@ class BoundFlippingRatioTest:
         self.slack = HARRIS_DUAL * self.point.tolerance
         self.primal_tolerance = primal_tolerance
 
-    def choose(self, row: Entries, side: float, slope: float) -> bool:
+    def choose(self, row: PackedVector, side: float, slope: float) -> bool:
         """`side` is 1 if the leaving variable is too high, or -1. False if the slope never runs out."""
         if self.point.free:
             self.orient_free_variables(row, side)
@@ -72,13 +72,13 @@ class BoundFlippingRatioTest:
         self.step = side * max(self.breakpoints.step[b], 0.0)
         return True
 
-    def orient_free_variables(self, row: Entries, side: float) -> None:
+    def orient_free_variables(self, row: PackedVector, side: float) -> None:
         for k in range(row.count):
             j = k if row.is_dense else row.index[k]
             if self.point.status[j] == AT_ZERO:
                 self.point.move[j] = 1 if side * row.value[k] > 0.0 else -1
 
-    def collect(self, row: Entries, side: float, slope: float) -> float:
+    def collect(self, row: PackedVector, side: float, slope: float) -> float:
         """List the breakpoints that may matter. Returns the longest step that could be taken."""
         index, value, move, reduced, limit = row.index, row.value, self.point.move, self.point.reduced, 1e150
         self.breakpoints.count, self.next_narrowing = 0, NARROWING_COUNT
@@ -166,11 +166,11 @@ class BoundFlippingRatioTest:
         b = self.passed[k]
         return self.breakpoints.rate[b] * self.span(self.breakpoints.item[b])
 
-    def flips(self) -> Entries | None:
+    def flips(self) -> PackedVector | None:
         """Each variable that flips, with the distance that it moves."""
         if self.flipped == 0:
             return None
-        flips = Entries.new(self.point.matrix.variables, self.flipped, 1)
+        flips = PackedVector.new(self.point.matrix.variables, self.flipped, 1)
         for k in range(self.flipped):
             j = flips.index[k] = self.breakpoints.item[self.passed[k]]
             flips.value[k] = self.point.move[j] * self.span(j)

@@ -1,9 +1,9 @@
 cimport cython
 
 from asynplex.solver_core.dual.row_loops cimport Row
-from asynplex.solver_core.dual.values cimport Values
+from asynplex.solver_core.dual.update cimport DualUpdate
 from asynplex.solver_core.simplex.pool cimport Pool
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.memory cimport Arena
 
 cdef double LEAST_WEIGHT, SPOILT_WEIGHT
@@ -17,10 +17,10 @@ cdef class RowPool(Pool):
     cdef Row* rows
     cdef double tolerance
 
-    @cython.locals(values=Values)
+    @cython.locals(values=DualUpdate)
     cdef int apply(self, object update) except -1
-    cdef void shift(self, Entries shifts, bint fresh) noexcept nogil
-    cdef void step(self, Entries column, double step) noexcept nogil
+    cdef void shift(self, PackedVector shifts, bint fresh) noexcept nogil
+    cdef void step(self, PackedVector column, double step) noexcept nogil
     cdef void correct(self, int item, double value, double weight) noexcept nogil
     cdef void hold(self, int item) noexcept nogil
     cdef void release(self, int item) noexcept nogil

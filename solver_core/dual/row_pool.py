@@ -22,10 +22,10 @@ from asynplex.solver_core.simplex.pool import Pool
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.dual.values import Values
+    from asynplex.solver_core.dual.update import DualUpdate
     from asynplex.solver_core.numerics.arrays import FloatArray
     from asynplex.solver_core.simplex.start import Start
-    from asynplex.solver_core.sparse.entries import Entries
+    from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 
 class RowPool(Pool):
@@ -60,7 +60,7 @@ class RowPool(Pool):
         return scratch.newest
 
     def apply(self, update: Any) -> int:
-        values: Values = update
+        values: DualUpdate = update
         if values is None or values.position >= self.size or values.entering >= self.variables:
             raise ValueError("an update names a row or column that does not exist")
         self.work += 50.0
@@ -77,7 +77,7 @@ class RowPool(Pool):
             self.work += 7.0 * values.column.count
         return 0
 
-    def shift(self, shifts: Entries, fresh: bool) -> None:
+    def shift(self, shifts: PackedVector, fresh: bool) -> None:
         index, rows, score, tolerance = shifts.index, self.rows, self.scores.score, self.tolerance
         for k in range(shifts.count):
             row = rows + index[k]
@@ -85,7 +85,7 @@ class RowPool(Pool):
             score[index[k]] = row_score(row, tolerance)
         self.scores.note_changes(index, shifts.count)
 
-    def step(self, column: Entries, step: float) -> None:
+    def step(self, column: PackedVector, step: float) -> None:
         index, value, rows, score = column.index, column.value, self.rows, self.scores.score
         least, spoilt, tolerance = LEAST_WEIGHT, SPOILT_WEIGHT, self.tolerance
         for k in range(column.count):

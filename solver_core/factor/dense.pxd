@@ -1,7 +1,7 @@
 cimport cython
 
 from asynplex.solver_core.factor.elimination cimport Elimination
-from asynplex.solver_core.factor.lines cimport Lines
+from asynplex.solver_core.factor.count_lists cimport CountLists
 from asynplex.solver_core.sparse.memory cimport Arena
 
 cdef double DROP, SINGULAR
@@ -18,7 +18,7 @@ cdef class DenseBlock:
     cdef int* row_length
     cdef long order, capacity
 
-    cdef int eliminate(self, Lines columns) except -1 nogil
-    cdef int load(self, Lines columns) except -1 nogil
+    cdef int eliminate(self, CountLists columns) except -1 nogil
+    cdef int load(self, CountLists columns) except -1 nogil
     cdef long choose_row(self, const double* column, long step) noexcept nogil
     cdef void swap_rows(self, long first, long second, long columns) noexcept nogil

@@ -16,8 +16,8 @@ from asynplex.solver_core.numerics.tolerances import DROP, SINGULAR
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
+    from asynplex.solver_core.factor.count_lists import CountLists
     from asynplex.solver_core.factor.elimination import Elimination
-    from asynplex.solver_core.factor.lines import Lines
     from asynplex.solver_core.numerics.arrays import Doubles
 
 
@@ -34,7 +34,7 @@ class DenseBlock:
         self.block = self.arena.doubles(0)
         self.order = self.capacity = 0
 
-    def eliminate(self, columns: Lines) -> int:
+    def eliminate(self, columns: CountLists) -> int:
         """Pivot in every column that does not depend on the others."""
         count = self.load(columns)
         order, step = self.order, 0
@@ -66,7 +66,7 @@ class DenseBlock:
             step += 1
         return 0
 
-    def load(self, columns: Lines) -> int:
+    def load(self, columns: CountLists) -> int:
         """List the rows that are left, and the columns by rising length. Returns how many columns."""
         self.order = 0
         for row in range(self.elimination.size):

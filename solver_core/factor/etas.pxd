@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport uint64_t
 
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.memory cimport Arena
 
 cdef double DENSE
@@ -34,7 +34,7 @@ cdef class EtaFile:
     cdef int* previous_pivot
     cdef uint64_t* is_dense
 
-    cdef int append(self, int basis, int position, Entries column) except -1
+    cdef int append(self, int basis, int position, PackedVector column) except -1
     cdef int make_room(self, long entries, long blocks) except -1
     cdef void note_if_dense(self, long eta) noexcept nogil
     cdef void link(self, int eta) noexcept nogil

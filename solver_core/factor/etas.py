@@ -19,7 +19,7 @@ from cython.cimports.libc.string import memmove, memset
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.sparse.entries import Entries
+    from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 DENSE = 0.08  # an eta with more than this share of nonzeros is stored as a dense vector
 
@@ -48,7 +48,7 @@ class EtaFile:
         for i in range(self.size):
             self.newest[i] = self.last_pivot[i] = -1
 
-    def append(self, basis: int, position: int, column: Entries) -> int:
+    def append(self, basis: int, position: int, column: PackedVector) -> int:
         eta, end, pivot = self.count, self.start[self.count], 0.0
         if column.count > DENSE * self.size:
             self.make_room(end, self.blocks + 1)

@@ -5,7 +5,7 @@ from asynplex.solver_core.factor.eta_solver cimport EtaSolver
 from asynplex.solver_core.factor.etas cimport EtaFile
 from asynplex.solver_core.factor.factors cimport Factors
 from asynplex.solver_core.factor.triangular cimport TriangularFactors
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
@@ -29,7 +29,7 @@ cdef class BasisFactorisation:
     cdef BasisFactorisation thread_copy(self)
     cdef int synchronise(self, BasisFactorisation original) except -1
     cpdef install(self, Factors factors, int basis)
-    cdef int append(self, int basis, int position, Entries column) except -1
+    cdef int append(self, int basis, int position, PackedVector column) except -1
     cdef double ftran(self, SparseVector vector) noexcept nogil
     cdef double btran(self, SparseVector vector) noexcept nogil
     cdef double ftran_unindexed(self, SparseVector vector) noexcept nogil

@@ -18,12 +18,12 @@ from cython.cimports.libc.string import memset
 from asynplex.solver_core.factor.eta_solver import EtaSolver
 from asynplex.solver_core.factor.etas import EtaFile
 from asynplex.solver_core.numerics.tolerances import DROP
-from asynplex.solver_core.sparse.entries import Entries
 from asynplex.solver_core.sparse.memory import Arena
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 from asynplex.solver_core.sparse.vector import SparseVector
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.factor.factored import Etas
+    from asynplex.solver_core.factor.factorised_basis import Etas
     from asynplex.solver_core.factor.factors import Factors
     from asynplex.solver_core.factor.triangular import TriangularFactors
     from asynplex.solver_core.numerics.arrays import Doubles, FloatArray, Ints
@@ -53,9 +53,9 @@ class BasisFactorisation:
             self.ones[i] = 1.0
         self.eta_work = 0.0
         for position, column in etas:
-            if not (0 <= position < self.size and isinstance(column, Entries)):
+            if not (0 <= position < self.size and isinstance(column, PackedVector)):
                 raise ValueError(f"no eta of a basis of {self.size} rows can pivot at {position}")
-            cython.cast(Entries, column).expect(self.size, 1)
+            cython.cast(PackedVector, column).expect(self.size, 1)
             self.append(0, position, column)
 
     def thread_copy(self) -> BasisFactorisation:
@@ -76,7 +76,7 @@ class BasisFactorisation:
         self.etas.drop_through(basis)
         self.eta_work = 0.0
 
-    def append(self, basis: int, position: int, column: Entries) -> int:
+    def append(self, basis: int, position: int, column: PackedVector) -> int:
         """Add the eta that makes basis number `basis`."""
         self.etas.append(basis, position, column)
         return self.eta_solver.resize_workspace()

@@ -1,7 +1,7 @@
 cimport cython
 
 from asynplex.solver_core.factor.elimination cimport Elimination
-from asynplex.solver_core.factor.lines cimport Lines
+from asynplex.solver_core.factor.count_lists cimport CountLists
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 
@@ -14,7 +14,7 @@ cdef class Markowitz:
     cdef Arena arena
     cdef Matrix matrix
     cdef Elimination elimination
-    cdef Lines rows, columns
+    cdef CountLists rows, columns
     cdef double* largest
     cdef double* multiplier
     cdef int* pivot_rows

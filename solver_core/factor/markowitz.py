@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.libc.math import fabs
 
-from asynplex.solver_core.factor.lines import Lines
+from asynplex.solver_core.factor.count_lists import CountLists
 from asynplex.solver_core.numerics.tolerances import DROP, SINGULAR
 from asynplex.solver_core.sparse.memory import Arena
 
@@ -32,8 +32,8 @@ class Markowitz:
         self.arena = Arena()
         self.matrix = matrix
         self.elimination = elimination
-        self.rows = Lines(self.matrix.rows, False)
-        self.columns = Lines(self.matrix.rows, True)
+        self.rows = CountLists(self.matrix.rows, False)
+        self.columns = CountLists(self.matrix.rows, True)
         self.largest = self.arena.doubles(self.matrix.rows)
         self.multiplier = self.arena.doubles(self.matrix.rows)  # by row; zero between pivots
         self.pivot_rows = self.arena.ints(self.matrix.rows)  # the rows that have a multiplier
@@ -80,10 +80,10 @@ class Markowitz:
             self.columns.length[column] = end - self.columns.start[column]
             self.largest[column], self.largest_loaded = largest, max(self.largest_loaded, largest)
             self.entries += self.columns.length[column]
-            self.columns.file(column)
+            self.columns.link(column)
         for row in range(self.elimination.size):
             if step_of_row[row] < 0:
-                self.rows.file(row)
+                self.rows.link(row)
         self.elimination.work += 15.0 * self.entries
         return 0
 
@@ -115,7 +115,7 @@ class Markowitz:
 
     def search_column(self, column: int) -> None:
         if not self.largest[column] > SINGULAR:
-            self.columns.unfile(column)
+            self.columns.unlink(column)
             return
         first, length = self.columns.start[column], cython.cast(cython.long, self.columns.length[column])
         least = self.elimination.threshold * self.largest[column]
@@ -143,13 +143,13 @@ class Markowitz:
                 self.best_row, self.best_column, self.best_merit = row, column, merit
                 has_no_pivot = False
         if has_no_pivot:
-            self.rows.unfile(row)
+            self.rows.unlink(row)
 
     def pivot_on(self, row: int, column: int) -> int:
         pivot = self.columns.remove(column, row)
         self.rows.remove(row, column)
-        self.columns.unfile(column)
-        self.rows.unfile(row)
+        self.columns.unlink(column)
+        self.rows.unlink(row)
         count, width = self.columns.length[column], self.rows.length[row]
         self.elimination.add_pivot(row, column, pivot)
         self.elimination.reserve(count + width)
@@ -172,7 +172,7 @@ class Markowitz:
             self.update_column(other, factor, count)
         for k in range(count):
             self.multiplier[self.pivot_rows[k]] = 0.0
-            self.rows.file(self.pivot_rows[k])
+            self.rows.link(self.pivot_rows[k])
         return 0
 
     def update_column(self, column: int, factor: float, count: int) -> int:
@@ -193,7 +193,7 @@ class Markowitz:
                 end += 1
             else:
                 self.rows.remove(row, column)
-                self.rows.file(row)
+                self.rows.link(row)
         kept = end
         for k in range(count):
             index[end] = self.pivot_rows[k]
@@ -207,5 +207,5 @@ class Markowitz:
         self.entries += end - first - self.columns.length[column]
         self.columns.length[column] = end - first
         self.largest[column] = largest
-        self.columns.file(column)
+        self.columns.link(column)
         return 0

@@ -19,4 +19,4 @@ cdef class RefactorisationPolicy:
     cpdef long changes_to_wait(self, long basis)
     cpdef add(self, long factored, double eta_work)
     cpdef bint is_due(self, long basis)
-    cpdef long patience(self, long basis)
+    cpdef long changes_until_due(self, long basis)

@@ -72,7 +72,7 @@ class RefactorisationPolicy:
     def is_due(self, basis: int) -> bool:
         return self.eta_work >= self.cost or basis - self.factored >= self.interval
 
-    def patience(self, basis: int) -> int:
+    def changes_until_due(self, basis: int) -> int:
         """How many changes may pass before `is_due` need be asked again. The etas' work grows as a square."""
         made = basis - self.factored
         if self.eta_work >= self.cost:
@@ -81,6 +81,6 @@ class RefactorisationPolicy:
         return int(max(min(due_in, self.interval - made, MAX_BATCH), 1))
 
 
-def most_etas(rows: int) -> int:
+def update_limit(rows: int) -> int:
     """The update limit: how many etas may follow one basis's factors."""
     return 400 + rows // 10

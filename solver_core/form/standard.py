@@ -12,7 +12,7 @@ import numpy as np
 
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray, StatusArray
 from asynplex.solver_core.sparse.matrix import Matrix
-from asynplex.solver_core.sparse.rows import Rows
+from asynplex.solver_core.sparse.row_matrix import RowMatrix
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,13 +49,13 @@ class LinearProgram:
         vars(self).update(matrix=other.matrix, _rows=other._rows)
 
     @property
-    def by_rows(self) -> Rows:
+    def by_rows(self) -> RowMatrix:
         if not self._rows:
-            self._rows.append(Rows(self.matrix))
+            self._rows.append(RowMatrix(self.matrix))
         return self._rows[0]
 
     @cached_property
-    def _rows(self) -> list[Rows]:
+    def _rows(self) -> list[RowMatrix]:
         """Empty until any of the programs that share it needs the copy."""
         return []
 

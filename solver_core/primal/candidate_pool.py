@@ -6,8 +6,8 @@ import numpy as np
 
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.numerics.arrays import FloatArray
-from asynplex.solver_core.primal.prices import Prices
-from asynplex.solver_core.simplex.attraction import gains
+from asynplex.solver_core.primal.update import PrimalUpdate
+from asynplex.solver_core.simplex.dual_infeasibility import dual_infeasibilities
 from asynplex.solver_core.simplex.start import Start
 
 
@@ -21,7 +21,7 @@ class CandidatePool:
     work = 50.0
 
     def __init__(self, start: Start) -> None:
-        gain = gains(start.status, start.reduced_cost) * start.movable
+        gain = dual_infeasibilities(start.status, start.reduced_cost) * start.movable
         best = np.argsort(-gain, kind="stable")[: start.settings.candidates]
         self.start = start
         self.basis = 0
@@ -33,7 +33,7 @@ class CandidatePool:
         self.selected.discard(column)
 
     def update(self, basis: int, update: Any) -> None:
-        prices: Prices = update
+        prices: PrimalUpdate = update
         if basis > self.basis and prices.costs is not None:
             self.basis = basis
             self.candidates = [column for column, _ in prices.costs.items()]

@@ -1,7 +1,7 @@
-from asynplex.solver_core.primal.prices cimport Prices
+from asynplex.solver_core.primal.update cimport PrimalUpdate
 from asynplex.solver_core.primal.rule cimport PricingRule
 from asynplex.solver_core.simplex.change cimport Change
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 
 cdef int AT_LOWER, AT_UPPER
 
@@ -10,4 +10,4 @@ cdef class Dantzig(PricingRule):
     cdef int candidates
     cdef double tolerance
 
-    cdef Prices price(self, Change change, double reduced_cost, double weight)
+    cdef PrimalUpdate price(self, Change change, double reduced_cost, double weight)

@@ -8,9 +8,9 @@ from cython.cimports.asynplex.solver_core.sparse.matrix import column_product
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.basis import BasisStatus
-from asynplex.solver_core.primal.prices import Prices
 from asynplex.solver_core.primal.rule import PricingRule
-from asynplex.solver_core.sparse.entries import Entries
+from asynplex.solver_core.primal.update import PrimalUpdate
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 if TYPE_CHECKING:
     from asynplex.solver_core.factor.factorisation import BasisFactorisation
@@ -32,8 +32,8 @@ class Dantzig(PricingRule):
         self.candidates = max(0, min(start.settings.candidates, self.point.variables))
         self.tolerance = start.settings.dual_tolerance
 
-    def price(self, change: Change, reduced_cost: float, weight: float) -> Prices:
-        every, best = self.reduced_costs(), Entries.new(self.point.variables, self.candidates, 2)
+    def price(self, change: Change, reduced_cost: float, weight: float) -> PrimalUpdate:
+        every, best = self.reduced_costs(), PackedVector.new(self.point.variables, self.candidates, 2)
         count, threshold = 0, self.tolerance
         for k in range(every.count):
             j, cost = every.index[k], every.value[2 * k]
@@ -57,6 +57,6 @@ class Dantzig(PricingRule):
             cost = self.point.basic_cost[change.position]
             error = cost - column_product(self.pricer.matrix, change.entering, self.duals.value)
             self.mismatch = fabs(error) / (1.0 + fabs(cost) + fabs(reduced_cost))
-        prices = Prices()
+        prices = PrimalUpdate()
         prices.costs = best
         return prices

@@ -16,9 +16,9 @@ from asynplex.solver_core.simplex.pool import Pool
 
 if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import FloatArray
-    from asynplex.solver_core.primal.prices import Prices
+    from asynplex.solver_core.primal.update import PrimalUpdate
     from asynplex.solver_core.simplex.start import Start
-    from asynplex.solver_core.sparse.entries import Entries
+    from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 BASIC, AT_LOWER, AT_UPPER = BasisStatus.BASIC, BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
 
@@ -43,7 +43,7 @@ class EdgePool(Pool):
         return self.arena.export_doubles(self.weight, self.size)
 
     def apply(self, update: Any) -> int:
-        prices: Prices = update
+        prices: PrimalUpdate = update
         if prices is None or prices.leaving >= self.size:
             raise ValueError("a pricing result names a column that does not exist")
         leaving, row, costs = prices.leaving, prices.row, prices.costs
@@ -69,7 +69,7 @@ class EdgePool(Pool):
         self.work += 50.0 + 7.0 * changed
         return 0
 
-    def apply_row(self, row: Entries, entering_cost: float, entering_reference: float) -> None:
+    def apply_row(self, row: PackedVector, entering_cost: float, entering_reference: float) -> None:
         reduced_cost, weight, reference, least = self.reduced_cost, self.weight, self.reference, LEAST_WEIGHT
         for k in range(row.count):
             j, ratio = row.index[k], row.value[2 * k]
@@ -99,7 +99,7 @@ class EdgePool(Pool):
     def rescore(self, j: int) -> None:
         self.scores.set_score(j, self.score_of(j))
 
-    def rescore_entries(self, changed: Entries | None) -> None:
+    def rescore_entries(self, changed: PackedVector | None) -> None:
         if changed is not None:
             score = self.scores.score
             for k in range(changed.count):

@@ -15,13 +15,13 @@ from asynplex.solver_core.primal.ratio_test import PrimalRatioTest
 from asynplex.solver_core.primal.steepest import SteepestEdge
 from asynplex.solver_core.simplex.nonbasics import Nonbasics
 from asynplex.solver_core.simplex.state import SimplexState
-from asynplex.solver_core.sparse.entries import Entries
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 from asynplex.solver_core.sparse.vector import SparseVector
 
 if TYPE_CHECKING:
     from asynplex.solver_core.form.standard import LinearProgram
-    from asynplex.solver_core.primal.prices import Prices
     from asynplex.solver_core.primal.rule import PricingRule
+    from asynplex.solver_core.primal.update import PrimalUpdate
     from asynplex.solver_core.simplex.change import Change
     from asynplex.solver_core.simplex.start import Start
     from asynplex.solver_core.threads.thread_pool import ThreadPool
@@ -30,7 +30,7 @@ BASIC, AT_LOWER, AT_UPPER = BasisStatus.BASIC, BasisStatus.AT_LOWER, BasisStatus
 MIN_SCORE_SHARE = 0.9  # a candidate must still have this share of the score for which it was chosen
 
 
-class Iterate(SimplexState):
+class PrimalIterate(SimplexState):
     """The state of the primal simplex method in one iteration actor, with its current candidate column."""
 
     def __init__(self, program: LinearProgram, start: Start, thread_pool: ThreadPool | None = None) -> None:
@@ -47,7 +47,7 @@ class Iterate(SimplexState):
         # The candidate.
         self.entering = self.etas_applied = 0
         self.column = SparseVector(self.matrix.rows)
-        self.packed: Entries | None = None  # the column as `is_attractive` last saw it
+        self.packed: PackedVector | None = None  # the column as `is_attractive` last saw it
         self.reduced_cost, self.weight = 0.0, 1.0
 
     def move(self, change: Change) -> float:
@@ -78,7 +78,7 @@ class Iterate(SimplexState):
         cost = self.point.cost_weight * self.point.cost[self.entering]
         size, length = fabs(cost), self.point.reference[self.entering]
         self.packed = None  # frees its memory for the next
-        self.packed = packed = Entries.new(self.matrix.rows, self.column.count, 1)
+        self.packed = packed = PackedVector.new(self.matrix.rows, self.column.count, 1)
         basic_cost, counted = self.point.basic_cost, self.point.basic_reference
         for k in range(packed.count):
             i = packed.index[k] = self.column.index[k]
@@ -105,7 +105,7 @@ class Iterate(SimplexState):
         """Begin to price this actor's own change, which it has just applied."""
         return self.count_work(self.rule.btran(change, self.weight))
 
-    def price(self, change: Change) -> Prices:
+    def price(self, change: Change) -> PrimalUpdate:
         self.rule.pricer.work = 50.0
         prices = self.rule.price(change, self.reduced_cost, self.weight)
         self.work = self.count_work(self.rule.pricer.work)

@@ -3,7 +3,7 @@ cimport cython
 from asynplex.solver_core.factor.background_solve cimport BackgroundSolve
 from asynplex.solver_core.primal.price_partition cimport PrimalPricePartition
 from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.vector cimport SparseVector
@@ -24,13 +24,13 @@ cdef class PrimalPricer:
     cdef list partitions
     cdef double work
 
-    @cython.locals(by_columns=bint, result=Entries)
-    cdef Entries products(self, SparseVector first, SparseVector second, BackgroundSolve second_solve)
+    @cython.locals(by_columns=bint, result=PackedVector)
+    cdef PackedVector products(self, SparseVector first, SparseVector second, BackgroundSolve second_solve)
     @cython.locals(part=PrimalPricePartition)
-    cdef int partition(self, Entries result, double* second, double work) except -1
-    cdef Entries all_products(self, SparseVector vector)
+    cdef int partition(self, PackedVector result, double* second, double work) except -1
+    cdef PackedVector all_products(self, SparseVector vector)
     cdef long row_entries(self, SparseVector vector) noexcept nogil
     @cython.locals(count=long)
     cdef long scatter_rows(self, SparseVector vector) noexcept nogil
     @cython.locals(kept=long)
-    cdef void gather_totals(self, long count, Entries result) noexcept nogil
+    cdef void gather_totals(self, long count, PackedVector result) noexcept nogil

@@ -10,8 +10,8 @@ from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.numerics.tolerances import NEGLIGIBLE_RATIO, NOT_ZERO
 from asynplex.solver_core.primal.price_partition import PrimalPricePartition
-from asynplex.solver_core.sparse.entries import Entries
 from asynplex.solver_core.sparse.memory import Arena
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 if TYPE_CHECKING:
     from asynplex.solver_core.factor.background_solve import BackgroundSolve
@@ -39,19 +39,19 @@ class PrimalPricer:
 
     def products(
         self, first: SparseVector, second: SparseVector, second_solve: BackgroundSolve | None
-    ) -> Entries:
+    ) -> PackedVector:
         """Each column's products with both vectors, for the columns whose first product is not zero."""
         visits = self.row_entries(first)
         by_columns = visits > ROW_WISE * (self.nonbasics.entries + 3 * self.nonbasics.count)
         if not by_columns:
             count = self.scatter_rows(first)
-            result = Entries.new(self.matrix.variables, min(count, self.matrix.variables), 2)
+            result = PackedVector.new(self.matrix.variables, min(count, self.matrix.variables), 2)
             self.gather_totals(count, result)
             self.work += 6.0 * first.count + 1.5 * visits + 4.0 * count
         if second_solve is not None and second_solve.is_posted:
             self.work += second_solve.end()
         if by_columns:
-            result = Entries.new(self.matrix.variables, self.nonbasics.count, 2)
+            result = PackedVector.new(self.matrix.variables, self.nonbasics.count, 2)
             for i in range(self.matrix.rows):  # side by side, the two vectors cost little more than one
                 self.pairs[2 * i], self.pairs[2 * i + 1] = first.value[i], second.value[i]
             self.partition(result, cython.NULL, 0.8 * self.nonbasics.entries + 2.5 * self.nonbasics.count)
@@ -61,7 +61,7 @@ class PrimalPricer:
             self.partition(result, second.value, (4.0 + mean_length) * result.count)
         return result
 
-    def partition(self, result: Entries, second: Doubles, work: float) -> int:
+    def partition(self, result: PackedVector, second: Doubles, work: float) -> int:
         """With a `second` vector, add its products to the result. Without, make both from `pairs`."""
         count = self.thread_pool.partition_count(work)
         while len(self.partitions) < count:
@@ -83,9 +83,9 @@ class PrimalPricer:
         self.work += work / count
         return 0
 
-    def all_products(self, vector: SparseVector) -> Entries:
+    def all_products(self, vector: SparseVector) -> PackedVector:
         """Every column's product with the vector, zero or not."""
-        result, count = Entries.new(self.matrix.variables, self.nonbasics.count, 2), 0
+        result, count = PackedVector.new(self.matrix.variables, self.nonbasics.count, 2), 0
         for g in range(self.nonbasics.groups):
             for k in range(self.nonbasics.group_start[g], self.nonbasics.group_end[g]):
                 j = self.nonbasics.member[k]
@@ -123,7 +123,7 @@ class PrimalPricer:
                 total[j] += x * value[slot] + not_zero
         return count
 
-    def gather_totals(self, count: int, result: Entries) -> None:
+    def gather_totals(self, count: int, result: PackedVector) -> None:
         index, value, total, kept, negligible = result.index, result.value, self.total, 0, NEGLIGIBLE_RATIO
         for k in range(count):
             j = self.listed[k]

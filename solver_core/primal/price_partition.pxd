@@ -1,5 +1,5 @@
 from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.threads.thread_pool cimport Job
 
 cdef double NEGLIGIBLE_RATIO
@@ -7,12 +7,14 @@ cdef double NEGLIGIBLE_RATIO
 
 cdef class PrimalPricePartition(Job):
     cdef Nonbasics nonbasics
-    cdef Entries result
+    cdef PackedVector result
     cdef double* second
     cdef double* pairs
     cdef long first, end, kept
 
-    cdef void prepare(self, Entries result, double* second, double* pairs, long number, long count) noexcept
+    cdef void prepare(
+        self, PackedVector result, double* second, double* pairs, long number, long count
+    ) noexcept
     cdef long boundary(self, double share) noexcept
     cdef int run(self) except -1 nogil
     cdef void add_products(self, long length, long count, const int* name, long first) noexcept nogil

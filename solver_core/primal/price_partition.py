@@ -18,19 +18,19 @@ from asynplex.solver_core.threads.thread_pool import Job
 if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Doubles, Ints
     from asynplex.solver_core.simplex.nonbasics import Nonbasics
-    from asynplex.solver_core.sparse.entries import Entries
+    from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 
 class PrimalPricePartition(Job):
     """A job that computes the products for one range of the nonbasic columns."""
 
-    result: Entries
+    result: PackedVector
 
     def __init__(self, nonbasics: Nonbasics) -> None:
         super().__init__("PRICE")
         self.nonbasics = nonbasics
 
-    def prepare(self, result: Entries, second: Doubles, pairs: Doubles, number: int, count: int) -> None:
+    def prepare(self, result: PackedVector, second: Doubles, pairs: Doubles, number: int, count: int) -> None:
         """With `second`, it will add the result's second products. Without, it makes both from `pairs`."""
         self.result, self.second, self.pairs = result, second, pairs
         if second != cython.NULL:

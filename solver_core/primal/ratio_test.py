@@ -19,8 +19,8 @@ from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.numerics.tolerances import HARRIS_SHARE, NEGLIGIBLE_RATE
 from asynplex.solver_core.simplex.breakpoints import Breakpoints
 from asynplex.solver_core.simplex.change import Change
-from asynplex.solver_core.sparse.entries import Entries
 from asynplex.solver_core.sparse.memory import Arena
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 if TYPE_CHECKING:
     from asynplex.solver_core.primal.point import PrimalPoint
@@ -41,7 +41,7 @@ class PrimalRatioTest:
         self.small_pivot = small_pivot
         self.work = 0.0
 
-    def choose(self, entering: int, reduced_cost: float, column: Entries) -> Change | None:
+    def choose(self, entering: int, reduced_cost: float, column: PackedVector) -> Change | None:
         """The change that brings in an attractive variable, or None if nothing ever blocks it."""
         rises = reduced_cost < 0.0
         direction = 1.0 if rises else -1.0
@@ -62,14 +62,14 @@ class PrimalRatioTest:
         if b < 0:
             return None
         if self.breakpoints.rate[b] < self.small_pivot:
-            return Change.new(entering, -1, -1, AT_LOWER, 0.0, Entries.new(self.point.rows, 0, 1))
+            return Change.new(entering, -1, -1, AT_LOWER, 0.0, PackedVector.new(self.point.rows, 0, 1))
         position = self.breakpoints.item[b]
         step = direction * max(self.breakpoints.room[b], 0.0) / self.breakpoints.rate[b]
         return Change.new(
             entering, self.point.basic[position], position, self.breakpoints.status[b], step, column
         )
 
-    def collect(self, column: Entries, direction: float, slope: float, limit: float) -> float:
+    def collect(self, column: PackedVector, direction: float, slope: float, limit: float) -> float:
         """Pass 1: list the breakpoints that may matter, and return the longest step that could be taken."""
         x, piece_lower, piece_upper = self.point.x, self.point.piece_lower, self.point.piece_upper
         self.breakpoints.count = 0

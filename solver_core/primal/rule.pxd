@@ -1,9 +1,9 @@
 from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
 from asynplex.solver_core.primal.point cimport PrimalPoint
 from asynplex.solver_core.primal.price cimport PrimalPricer
-from asynplex.solver_core.primal.prices cimport Prices
+from asynplex.solver_core.primal.update cimport PrimalUpdate
 from asynplex.solver_core.simplex.change cimport Change
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.vector cimport SparseVector
 
 
@@ -16,6 +16,6 @@ cdef class PricingRule:
 
     cdef double weight_of(self, double squared_length) noexcept
     cdef double btran(self, Change change, double weight) except -1
-    cdef Prices price(self, Change change, double reduced_cost, double weight)
+    cdef PrimalUpdate price(self, Change change, double reduced_cost, double weight)
     cdef double btran_costs(self) noexcept
-    cdef Entries reduced_costs(self)
+    cdef PackedVector reduced_costs(self)

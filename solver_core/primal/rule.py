@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from asynplex.solver_core.factor.factorisation import BasisFactorisation
     from asynplex.solver_core.primal.point import PrimalPoint
     from asynplex.solver_core.primal.price import PrimalPricer
-    from asynplex.solver_core.primal.prices import Prices
+    from asynplex.solver_core.primal.update import PrimalUpdate
     from asynplex.solver_core.simplex.change import Change
-    from asynplex.solver_core.sparse.entries import Entries
+    from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 
 class PricingRule:
@@ -39,7 +39,7 @@ class PricingRule:
         """Returns the work done."""
         return self.btran_costs()
 
-    def price(self, change: Change, reduced_cost: float, weight: float) -> Prices:
+    def price(self, change: Change, reduced_cost: float, weight: float) -> PrimalUpdate:
         raise NotImplementedError
 
     def btran_costs(self) -> float:
@@ -47,7 +47,7 @@ class PricingRule:
         self.duals.reindex()
         return self.point.rows + self.factorisation.btran(self.duals)
 
-    def reduced_costs(self) -> Entries:
+    def reduced_costs(self) -> PackedVector:
         """Of every nonbasic column, after `btran_costs`."""
         result = self.pricer.all_products(self.duals)
         for k in range(result.count):

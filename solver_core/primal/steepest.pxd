@@ -1,7 +1,7 @@
 cimport cython
 
 from asynplex.solver_core.factor.background_solve cimport BackgroundSolve
-from asynplex.solver_core.primal.prices cimport Prices
+from asynplex.solver_core.primal.update cimport PrimalUpdate
 from asynplex.solver_core.primal.rule cimport PricingRule
 from asynplex.solver_core.simplex.change cimport Change
 from asynplex.solver_core.sparse.vector cimport SparseVector
@@ -19,4 +19,4 @@ cdef class SteepestEdge(PricingRule):
     cdef double btran(self, Change change, double weight) except -1
     @cython.locals(count=long)
     cdef double btran_pivot(self, Change change, double weight) except -1
-    cdef Prices price(self, Change change, double reduced_cost, double weight)
+    cdef PrimalUpdate price(self, Change change, double reduced_cost, double weight)

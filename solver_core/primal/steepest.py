@@ -21,8 +21,8 @@ from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.factor.background_solve import BackgroundSolve
 from asynplex.solver_core.numerics.tolerances import LEAST_WEIGHT
-from asynplex.solver_core.primal.prices import Prices
 from asynplex.solver_core.primal.rule import PricingRule
+from asynplex.solver_core.primal.update import PrimalUpdate
 from asynplex.solver_core.sparse.vector import SparseVector
 
 if TYPE_CHECKING:
@@ -93,8 +93,8 @@ class SteepestEdge(PricingRule):
         self.edge_solve.note_work(0.7 * work)
         return 2.0 * change.column.count + work
 
-    def price(self, change: Change, reduced_cost: float, weight: float) -> Prices:
-        prices = Prices()
+    def price(self, change: Change, reduced_cost: float, weight: float) -> PrimalUpdate:
+        prices = PrimalUpdate()
         prices.leaving, prices.leaving_status = change.leaving, change.leaving_status
         prices.leaving_cost, prices.leaving_weight = reduced_cost, weight
         self.mismatch = 0.0

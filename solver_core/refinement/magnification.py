@@ -14,7 +14,7 @@ from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.tolerances import DUAL, PRIMAL, ROUNDING, VISIBLE
 from asynplex.solver_core.refinement.basic_solution import BasicSolution
-from asynplex.solver_core.simplex.attraction import gains
+from asynplex.solver_core.simplex.dual_infeasibility import dual_infeasibilities
 from asynplex.solver_core.verification.sums import reduced_costs
 
 LARGEST_FACTOR = 2.0**100
@@ -42,7 +42,7 @@ class Magnification:
         self.violation = np.maximum(np.maximum(lower, -upper), 0.0)
 
         cost, size = reduced_costs(program.matrix, program.cost_by_variable, *solution.duals.cleaned(0.0))
-        gain = gains(status, cost) * (program.lower < program.upper)
+        gain = dual_infeasibilities(status, cost) * (program.lower < program.upper)
         # Followed to a huge bound, a gain that is only the rounding of the data would swamp the objective.
         is_ignored = (gain > 0.0) & (
             gain <= np.maximum(np.minimum(ROUNDING * size, PRIMAL), self.ignored_gain)

@@ -1,6 +1,6 @@
 cimport cython
 
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.packing cimport Packer, Unpacker
 
 
@@ -9,8 +9,8 @@ from asynplex.solver_core.sparse.packing cimport Packer, Unpacker
 cdef class Change:
     cdef readonly int entering, leaving, position, leaving_status
     cdef readonly double step, dual_step
-    cdef readonly Entries column, row, inverse_row, flips
+    cdef readonly PackedVector column, row, inverse_row, flips
 
     @staticmethod
     @cython.locals(change=Change)
-    cdef Change new(int entering, int leaving, int position, int status, double step, Entries column)
+    cdef Change new(int entering, int leaving, int position, int status, double step, PackedVector column)

@@ -14,7 +14,7 @@ move by `-dual_step * row`. Peers also get `inverse_row`, the row of B⁻¹ from
 
 from __future__ import annotations
 
-from asynplex.solver_core.sparse.entries import Entries
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 from asynplex.solver_core.sparse.packing import Packer, Unpacker
 
 
@@ -26,17 +26,19 @@ class Change:
     position: int
     leaving_status: int
     step: float
-    column: Entries
+    column: PackedVector
     dual_step: float
-    row: Entries | None
-    inverse_row: Entries | None
-    flips: Entries | None
+    row: PackedVector | None
+    inverse_row: PackedVector | None
+    flips: PackedVector | None
 
     def __init__(self) -> None:
         raise TypeError("only a ratio test and `unpack` make a Change")
 
     @staticmethod
-    def new(entering: int, leaving: int, position: int, status: int, step: float, column: Entries) -> Change:
+    def new(
+        entering: int, leaving: int, position: int, status: int, step: float, column: PackedVector
+    ) -> Change:
         change = Change.__new__(Change)
         change.entering, change.leaving, change.position = entering, leaving, position
         change.leaving_status, change.step, change.column = status, step, column
@@ -46,15 +48,15 @@ class Change:
         return f"Change(entering={self.entering}, leaving={self.leaving}, step={self.step:g})"
 
     def pack(self) -> bytes:
-        dual_size = Entries.room_for(self.row) + Entries.room_for(self.inverse_row)
-        packer = Packer(32 + self.column.packed_size() + dual_size + Entries.room_for(self.flips))
+        dual_size = PackedVector.room_for(self.row) + PackedVector.room_for(self.inverse_row)
+        packer = Packer(32 + self.column.packed_size() + dual_size + PackedVector.room_for(self.flips))
         for number in (self.entering, self.leaving, self.position, self.leaving_status):
             packer.put_int(number)
         packer.put_double(self.step)
         self.column.write(packer)
         packer.put_double(self.dual_step)
         for part in (self.row, self.inverse_row, self.flips):
-            Entries.put(part, packer)
+            PackedVector.put(part, packer)
         return packer.finish()
 
     @staticmethod
@@ -66,9 +68,9 @@ class Change:
             source.take_int(),
             source.take_int(),
         )
-        step, column = source.take_double(), Entries.read(source)
+        step, column = source.take_double(), PackedVector.read(source)
         change = Change.new(entering, leaving, position, status, step, column)
-        change.dual_step, change.row = source.take_double(), Entries.take(source)
-        change.inverse_row, change.flips = Entries.take(source), Entries.take(source)
+        change.dual_step, change.row = source.take_double(), PackedVector.take(source)
+        change.inverse_row, change.flips = PackedVector.take(source), PackedVector.take(source)
         source.finish()
         return change

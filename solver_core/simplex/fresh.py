@@ -14,9 +14,9 @@ from cython.cimports.libc.math import INFINITY, isfinite
 from cython.cimports.libc.string import memcmp, memcpy, memset
 
 from asynplex.solver_core.basis import STATUSES, BasisStatus
-from asynplex.solver_core.factor.factored import Factored
 from asynplex.solver_core.factor.factorisation import BasisFactorisation
-from asynplex.solver_core.factor.patching import patched
+from asynplex.solver_core.factor.factorised_basis import FactorisedBasis
+from asynplex.solver_core.factor.reuse import reuse_factors
 from asynplex.solver_core.sparse.memory import Arena
 from asynplex.solver_core.sparse.vector import SparseVector
 
@@ -42,7 +42,7 @@ class FreshBasis:
         inverter: Inverter,
         status: StatusArray,
         quick: bool = False,
-        known: Factored | None = None,
+        known: FactorisedBasis | None = None,
     ) -> None:
         self.arena = Arena()
         self.matrix = program.matrix
@@ -51,8 +51,8 @@ class FreshBasis:
         self.upper = self.arena.borrow_doubles(program.upper, variables)
         self.state = self.arena.load_ints(status, variables, 0, STATUSES)
         if known is not None:
-            known = patched(known, self.matrix, status, quick)
-        known = known or Factored(*inverter.factorise_or_repair(self.marked_basic()))
+            known = reuse_factors(known, self.matrix, status, quick)
+        known = known or FactorisedBasis(*inverter.factorise_or_repair(self.marked_basic()))
         self.factors, self.basic = known.factors, known.basic
         self.variable_at = self.arena.load_ints(self.basic, rows, 0, variables)
         self.factorisation = BasisFactorisation(self.factors, known.etas)
@@ -61,7 +61,7 @@ class FreshBasis:
         self.repaired = False
         self.x = self.arena.new_array(variables)
         self.value = self.arena.newest
-        self.known = Factored(known.factors, known.basic, known.etas, self.value, known.prices)
+        self.known = FactorisedBasis(known.factors, known.basic, known.etas, self.value, known.prices)
         self.place_variables()
         if not (quick and known.value is not None and self.adopt(known.value)):
             with cython.nogil:

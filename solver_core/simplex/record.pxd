@@ -1,6 +1,6 @@
 cimport cython
 
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.memory cimport Arena
 
 cdef int BASIC, AT_LOWER, AT_UPPER
@@ -14,4 +14,4 @@ cdef class BasisRecord:
     cdef int* basic
     cdef readonly int basis, iterations
 
-    cpdef apply(self, int entering, int leaving, int position, int leaving_status, Entries flips)
+    cpdef apply(self, int entering, int leaving, int position, int leaving_status, PackedVector flips)

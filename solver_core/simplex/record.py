@@ -12,7 +12,7 @@ from asynplex.solver_core.sparse.memory import Arena
 if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import IndexArray, StatusArray
     from asynplex.solver_core.simplex.start import Start
-    from asynplex.solver_core.sparse.entries import Entries
+    from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 BASIC, AT_LOWER, AT_UPPER = BasisStatus.BASIC, BasisStatus.AT_LOWER, BasisStatus.AT_UPPER
 
@@ -31,7 +31,7 @@ class BasisRecord:
         self.basis = self.iterations = 0
 
     def apply(
-        self, entering: int, leaving: int, position: int, leaving_status: int, flips: Entries | None
+        self, entering: int, leaving: int, position: int, leaving_status: int, flips: PackedVector | None
     ) -> None:
         """Follow a `Change` with these fields."""
         if not (0 <= entering < self.variables and leaving < self.variables and position < self.rows):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from asynplex.solver_core.factor.factored import Etas
+from asynplex.solver_core.factor.factorised_basis import Etas
 from asynplex.solver_core.factor.factors import Factors
 from asynplex.solver_core.numerics import tolerances
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray, StatusArray

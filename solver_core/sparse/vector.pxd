@@ -1,6 +1,6 @@
 cimport cython
 
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 
@@ -20,7 +20,7 @@ cdef class SparseVector:
     cdef void add(self, int i, double value) noexcept nogil
     cdef void take_column(self, Matrix matrix, long j) noexcept nogil
     cdef void copy(self, SparseVector other) noexcept nogil
-    cdef Entries pack(self)
+    cdef PackedVector pack(self)
     @cython.locals(kept=long)
     cdef void prune(self) noexcept nogil
     cdef void reindex(self) noexcept nogil

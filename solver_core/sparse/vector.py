@@ -13,8 +13,8 @@ from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memcpy, memset
 
 from asynplex.solver_core.numerics.tolerances import DROP, NOT_ZERO
-from asynplex.solver_core.sparse.entries import Entries
 from asynplex.solver_core.sparse.memory import Arena
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -68,8 +68,8 @@ class SparseVector:
             value[i] = other.value[i]
         self.count = other.count
 
-    def pack(self) -> Entries:
-        packed = Entries.new(self.size, self.count, 1)
+    def pack(self) -> PackedVector:
+        packed = PackedVector.new(self.size, self.count, 1)
         index, value = packed.index, packed.value
         for k in range(self.count):
             i = index[k] = self.index[k]

@@ -155,7 +155,7 @@ class ThreadPool:
         self.spare += job.is_long
         job.is_posted = False
         if job.failed:
-            raise MemoryError(f"{job.step} ran posted of memory")
+            raise MemoryError(f"{job.step} ran out of memory")
         return 0
 
     def finish_steps(self) -> int:

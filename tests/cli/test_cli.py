@@ -15,7 +15,7 @@ import pytest
 import asynplex
 from asynplex.cli import main
 from asynplex.solver_core.problem import size_of
-from asynplex.solving.blocking import SHORT_STEPS
+from asynplex.solving.blocking import SMALL_SIZE
 from tests.installing import MODEL
 from tests.pacing import SLOW_COMMAND
 from tests.random_problems import packing_problem
@@ -161,7 +161,7 @@ def test_live_progress_then_ctrl_c_saves_the_basis(slow_model, workers, number):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_problem_too_small_for_an_event_loop_also_stops_gracefully(number):
     problem = packing_problem(3300)
-    assert size_of(problem) < SHORT_STEPS
+    assert size_of(problem) < SMALL_SIZE
     asynplex.write(problem, "small.mps")
     watch_then_signal("small.mps", ["--pricing", "dantzig"], number)
 

@@ -212,7 +212,7 @@ def test_a_solve_that_meets_the_time_limit_ends_the_search(slowed_down):
 
 @pytest.mark.parametrize("large", [0, inf], ids=["in a thread", "in the loop"])
 def test_awaiting_gives_the_same_and_shares_the_loop(monkeypatch, large):
-    monkeypatch.setattr(solve_sequence, "SHORT_STEPS", large)
+    monkeypatch.setattr(solve_sequence, "SMALL_SIZE", large)
 
     async def main():
         task, turns = asyncio.create_task(asynplex.find_conflict(chain(5))), 0

@@ -8,7 +8,7 @@ from asynplex.solver_core.driver.driver import Driver
 from asynplex.solver_core.dual.iterate import DualIterate
 from asynplex.solver_core.dual.row_pool import RowPool
 from asynplex.solver_core.primal.edge_pool import EdgePool
-from asynplex.solver_core.primal.iterate import Iterate
+from asynplex.solver_core.primal.iterate import PrimalIterate
 from asynplex.solver_core.problem import Problem, to_program
 from asynplex.solver_core.simplex.record import BasisRecord
 from asynplex.solver_core.simplex.start import Settings
@@ -53,7 +53,7 @@ class Walk:
         epoch = Driver(program, Settings(**settings), basis=basis).advance()
         self.program, self.start = epoch.program, epoch.start
         self.matrix = full_matrix(self.program)
-        self.iterate = Iterate(self.program, self.start)
+        self.iterate = PrimalIterate(self.program, self.start)
         self.pool, self.record = EdgePool(self.start), BasisRecord(self.start)
 
     def __iter__(self):

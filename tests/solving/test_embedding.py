@@ -21,7 +21,7 @@ from asynplex.actors.roles.messages import NewFactors, ProgressReport
 from asynplex.actors.runtime import Actor
 from asynplex.actors.runtime.observer import Observer
 from asynplex.solver_core.problem import size_of
-from asynplex.solving.blocking import SHORT_STEPS
+from asynplex.solving.blocking import SMALL_SIZE
 from asynplex.transport import (
     DaskTransport,
     LocalTransport,
@@ -308,7 +308,7 @@ def test_solve_sync_takes_the_steps_that_solve_does():
 @WITH_AND_WITHOUT_A_LOOP
 def test_solve_sync_keeps_a_time_limit(options, slowed_down):
     problem = packing_problem(3000)  # small enough to need no loop
-    assert size_of(problem) < SHORT_STEPS
+    assert size_of(problem) < SMALL_SIZE
     assert asynplex.solve_sync(problem, time_limit=0.05, **options).status == "time_limit"
     assert asynplex.solve_sync(problem, time_limit=0, **options).stats.iterations == 0
 

@@ -9,7 +9,7 @@ from scipy import sparse
 
 import asynplex
 from asynplex import InputError, Problem, solve_sync
-from asynplex.actors.roles.peer import Peer
+from asynplex.actors.roles.base_iteration import BaseIterationActor
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.trace import Trace
 from asynplex.solver_core.driver import turns
@@ -25,7 +25,7 @@ class Epochs(Observer):
         self.methods = []
 
     def spawned(self, actor):
-        if isinstance(actor, Peer) and actor.worker == 0:
+        if isinstance(actor, BaseIterationActor) and actor.worker == 0:
             dual = actor.start.value.dual
             self.methods.append("primal" if dual is None else "phase 1" if dual.is_phase_one else "dual")
 

@@ -87,7 +87,7 @@ def some(items: Iterable[str]) -> str:
 
 
 def state_of(cell: Cell) -> str:
-    """As in `waits for I7 (BasisChange) at iteration.py:80; its mailbox holds ...`."""
+    """As in `waits for I7 (PeerChange) at iteration.py:80; its mailbox holds ...`."""
     if receive := cell.inbox.waiting:
         names = [
             kind.label if kind.label == kind.__name__ else f"{kind.label} ({kind.__name__})"

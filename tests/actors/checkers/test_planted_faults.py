@@ -17,7 +17,7 @@ from asynplex.actors.roles.messages import BasisChanged, Candidate, OfferAccepte
 from asynplex.actors.roles.row_manager import RowManager
 from asynplex.solver_core.driver.epoch import Reason
 from asynplex.solver_core.dual.iterate import DualIterate
-from asynplex.solver_core.primal.iterate import Iterate
+from asynplex.solver_core.primal.iterate import PrimalIterate
 from asynplex.transport.simulated import Deadlock, Livelock, SimulatedTransport, Starve, shrink, sweep
 from tests.actors.checkers.schedules import checked_solve, long_problem
 from tests.random_problems import random_problem
@@ -84,10 +84,10 @@ class ForgetsToMarkSelected(ColumnManager):
 
 
 class Wrapped:
-    """A proxy for the compiled `Iterate`, which cannot be subclassed."""
+    """A proxy for the compiled `PrimalIterate`, which cannot be subclassed."""
 
     def __init__(self, *arguments):
-        self.inner = Iterate(*arguments)
+        self.inner = PrimalIterate(*arguments)
 
     def __getattr__(self, name):
         return getattr(self.inner, name)
@@ -164,7 +164,7 @@ def plant(monkeypatch, fault):
     if issubclass(fault, WrappedDual):
         monkeypatch.setattr(dual_iteration, "DualIterate", fault)
     elif issubclass(fault, Wrapped):
-        monkeypatch.setattr(iteration, "Iterate", fault)
+        monkeypatch.setattr(iteration, "PrimalIterate", fault)
     else:
         monkeypatch.setattr(supervisor, fault.__base__.__name__, fault)
 

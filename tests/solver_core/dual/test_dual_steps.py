@@ -9,9 +9,9 @@ import pytest
 from asynplex import BasisStatus
 from asynplex.solver_core.dual.iterate import DualIterate
 from asynplex.solver_core.dual.row_pool import RowPool
-from asynplex.solver_core.dual.values import Values
-from asynplex.solver_core.simplex.attraction import gains
+from asynplex.solver_core.dual.update import DualUpdate
 from asynplex.solver_core.simplex.change import Change
+from asynplex.solver_core.simplex.dual_infeasibility import dual_infeasibilities
 from tests.solver_core.programs import DualWalk, bounded_program, damaged, program_of
 
 SHAPES = [(40, 70, 0.15), (150, 400, 0.008), (6, 300, 0.9)]  # whole rows, listed rows, and long steps
@@ -40,7 +40,7 @@ def test_each_pivot_is_on_the_truly_steepest_row_and_keeps_the_duals_feasible(sh
         assert walk.pool.weights()[basic] == pytest.approx(np.maximum(weights, 1e-4), rel=1e-6)
         assert (excess**2 / weights)[change.position] == pytest.approx((excess**2 / weights).max(), rel=1e-6)
         reduced = terms.cost - terms.cost[basic] @ inverse @ walk.matrix
-        assert (gains(status, reduced) * (terms.lower < terms.upper)).max() < 1e-6
+        assert (dual_infeasibilities(status, reduced) * (terms.lower < terms.upper)).max() < 1e-6
         pivots += 1
     assert pivots >= 6
 
@@ -106,7 +106,7 @@ def test_damaged_payloads_are_refused_or_harmless():
 
     def update(data):
         pool = RowPool(walk.start)
-        pool.update(1, Values.unpack(data))
+        pool.update(1, DualUpdate.unpack(data))
         assert -1 <= pool.take() < 12
 
     for use, payload in ((follow, change), (update, values)):

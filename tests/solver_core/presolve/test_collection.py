@@ -7,7 +7,7 @@ from asynplex.solver_core.formats import read
 from asynplex.solver_core.presolve import presolve
 from asynplex.solver_core.problem import to_program
 from tests.certificates import verify_farkas
-from tests.solver_core.presolve import judge
+from tests.solver_core.presolve import reference
 
 QUICK = 22_000  # nonzeros; `python -m benchmarks.presolving --check` solves the rest
 
@@ -23,10 +23,10 @@ def test_optimal_bases_need_no_more_pivots(reductions):
     assert sum(presolved is None for _, presolved in feasible) <= 1
     for case, presolved in feasible:
         if presolved is not None:
-            vertex = judge.optimum_through(presolved)
-            assert case.fault("optimal", judge.objective(presolved.original, vertex)) is None, case.name
-            judge.verify_optimal(presolved.original, vertex)
-            assert judge.pivots_from(presolved.original, vertex) == 0, case.name
+            vertex = reference.optimum_through(presolved)
+            assert case.fault("optimal", reference.objective(presolved.original, vertex)) is None, case.name
+            reference.verify_optimal(presolved.original, vertex)
+            assert reference.pivots_from(presolved.original, vertex) == 0, case.name
 
 
 def test_the_starting_basis_comes_back_as_a_basis(reductions):
@@ -34,9 +34,9 @@ def test_the_starting_basis_comes_back_as_a_basis(reductions):
         if presolved is not None:
             reduced = presolved.reduced
             status = np.select([np.isfinite(reduced.lower), np.isfinite(reduced.upper)], [1, 2], 3)
-            status[reduced.columns :] = judge.BASIC
-            vertex = presolved.postsolve(judge.basic_solution(reduced, status.astype(np.int8)))
-            exact = judge.basic_solution(presolved.original, vertex.status)
+            status[reduced.columns :] = reference.BASIC
+            vertex = presolved.postsolve(reference.basic_solution(reduced, status.astype(np.int8)))
+            exact = reference.basic_solution(presolved.original, vertex.status)
             assert abs(vertex.value - exact.value).max() <= 1e-7 * (1 + abs(exact.value).max()), case.name
 
 
@@ -44,12 +44,12 @@ def test_proofs_of_infeasibility_come_back(reductions):
     proved = 0
     for case, presolved in reductions:
         if case.status == "infeasible" and presolved is not None:
-            status, highs = judge.solve(presolved.reduced)
+            status, highs = reference.solve(presolved.reduced)
             if status == "unknown":
-                status, highs = judge.solve(replace(presolved.reduced, cost=0 * presolved.reduced.cost))
+                status, highs = reference.solve(replace(presolved.reduced, cost=0 * presolved.reduced.cost))
             assert status in ("infeasible", "unknown"), case.name  # HiGHS gives up on a few, reduced or not
             if status == "infeasible":
-                multipliers = presolved.postsolve_farkas(judge.without_noise(highs.getDualRay()[2]))
-                verify_farkas(judge.as_problem(presolved.original), multipliers)
+                multipliers = presolved.postsolve_farkas(reference.without_noise(highs.getDualRay()[2]))
+                verify_farkas(reference.as_problem(presolved.original), multipliers)
                 proved += 1
     assert proved >= 8

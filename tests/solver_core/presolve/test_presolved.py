@@ -12,7 +12,7 @@ from asynplex.solver_core.presolve import presolve
 from asynplex.solver_core.problem import Problem, to_program
 from asynplex.solver_core.threads.stop_flag import StopFlag
 from tests.certificates import verify_farkas
-from tests.solver_core.presolve import judge
+from tests.solver_core.presolve import reference
 from tests.solver_core.presolve.planted import chained_program, planted_program
 
 inf = np.inf
@@ -39,7 +39,7 @@ def test_a_program_solved_outright():
     vertex = presolved.postsolve(NOTHING)
     assert vertex.value.tolist() == [2, 1, 3]
     assert vertex.reduced_cost.tolist() == [-1, 0, 2]
-    assert vertex.status.tolist() == [judge.AT_UPPER, judge.BASIC, judge.AT_LOWER]
+    assert vertex.status.tolist() == [reference.AT_UPPER, reference.BASIC, reference.AT_LOWER]
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_lines_that_become_parallel_are_found():
     A = [[1, 2, 3, 1], [2, 4, 6, 5], [3, 1, 2, 0], [2, 3, 1, 0], [1, 1, 1, -1]]
     presolved = presolve(program_of([-1, -1, -1, 0], A, -inf, [6, 11, 6, 6, 50]))
     assert (presolved.steps["implied row"], presolved.steps["parallel rows"]) == (1, 1)
-    judge.verify_optimal(presolved.original, judge.optimum_through(presolved))
+    reference.verify_optimal(presolved.original, reference.optimum_through(presolved))
 
 
 def test_columns_that_a_long_row_hid_are_found_parallel():
@@ -140,7 +140,7 @@ def test_a_fixed_charge_is_removed(limited, least_flow, left, capacity):
     reduced = presolved.reduced if presolved else program
     assert (reduced.rows, reduced.columns) == left
     if presolved:
-        judge.verify_optimal(program, judge.optimum_through(presolved))
+        reference.verify_optimal(program, reference.optimum_through(presolved))
 
 
 def test_a_tiny_coefficient_is_not_a_pivot():
@@ -184,7 +184,7 @@ def test_the_work_limit_leaves_a_sound_reduction():
     program = program_of([1], np.ones((rows, 1)), np.arange(1.0, rows + 1), inf)
     presolved = presolve(program)
     assert 0 < presolved.reduced.rows < rows
-    judge.verify_optimal(program, judge.optimum_through(presolved))
+    reference.verify_optimal(program, reference.optimum_through(presolved))
 
 
 def test_another_thread_can_stop_it():
@@ -208,7 +208,7 @@ def test_it_repeats_itself_and_changes_no_input():
     before = {name: np.copy(item) for name, item in vars(program).items()}
     first, second = presolve(program), presolve(program)
     np.testing.assert_equal(astuple(first.reduced), astuple(second.reduced))
-    np.testing.assert_equal(vars(judge.optimum_through(first)), vars(judge.optimum_through(first)))
+    np.testing.assert_equal(vars(reference.optimum_through(first)), vars(reference.optimum_through(first)))
     np.testing.assert_equal({name: getattr(program, name) for name in before}, before)
 
 

@@ -8,7 +8,7 @@ from asynplex.solver_core.presolve.constants import STEP_NAMES
 from asynplex.solver_core.problem import to_program
 from tests.certificates import verify_direction, verify_farkas
 from tests.random_problems import KINDS, random_problem
-from tests.solver_core.presolve import judge
+from tests.solver_core.presolve import reference
 from tests.solver_core.presolve.planted import (
     chained_program,
     cover_program,
@@ -20,38 +20,38 @@ from tests.solver_core.presolve.planted import (
 
 
 def assert_is_its_basis(program, vertex):
-    exact = judge.basic_solution(program, vertex.status)
+    exact = reference.basic_solution(program, vertex.status)
     if program.rows:
-        basis = judge.with_logicals(program).toarray()[:, vertex.status == judge.BASIC]
+        basis = reference.with_logicals(program).toarray()[:, vertex.status == reference.BASIC]
         assert np.linalg.matrix_rank(basis) == program.rows
     np.testing.assert_allclose(vertex.value, exact.value, rtol=1e-7, atol=1e-7)
     np.testing.assert_allclose(vertex.reduced_cost, exact.reduced_cost, rtol=1e-7, atol=1e-7)
 
 
 def check_optimum(program, presolved, highs):
-    inner = judge.vertex_of(highs)
+    inner = reference.vertex_of(highs)
     vertex = presolved.postsolve(inner)
     assert_is_its_basis(program, vertex)
-    judge.verify_optimal(program, vertex)
-    assert judge.objective(program, vertex) == pytest.approx(
-        judge.objective(presolved.reduced, inner), abs=1e-8
+    reference.verify_optimal(program, vertex)
+    assert reference.objective(program, vertex) == pytest.approx(
+        reference.objective(presolved.reduced, inner), abs=1e-8
     )
-    assert (vertex.reduced_cost[vertex.status == judge.AT_LOWER] >= -1e-7).all()
-    assert (vertex.reduced_cost[vertex.status == judge.AT_UPPER] <= 1e-7).all()
-    assert judge.pivots_from(program, vertex) == 0
+    assert (vertex.reduced_cost[vertex.status == reference.AT_LOWER] >= -1e-7).all()
+    assert (vertex.reduced_cost[vertex.status == reference.AT_UPPER] <= 1e-7).all()
+    assert reference.pivots_from(program, vertex) == 0
 
 
 def check_any_basis(program, presolved, random):
     reduced = presolved.reduced
     if reduced.rows:
-        status = random_basis(reduced, judge.with_logicals(reduced).toarray(), random)
-        inner = judge.basic_solution(reduced, status)
+        status = random_basis(reduced, reference.with_logicals(reduced).toarray(), random)
+        inner = reference.basic_solution(reduced, status)
         vertex = presolved.postsolve(inner)
         assert_is_its_basis(program, vertex)
         lower, upper = presolved._own_bounds
-        if np.isfinite(np.r_[lower[status == judge.AT_LOWER], upper[status == judge.AT_UPPER]]).all():
-            assert judge.objective(program, vertex) == pytest.approx(
-                judge.objective(reduced, inner), abs=1e-7
+        if np.isfinite(np.r_[lower[status == reference.AT_LOWER], upper[status == reference.AT_UPPER]]).all():
+            assert reference.objective(program, vertex) == pytest.approx(
+                reference.objective(reduced, inner), abs=1e-7
             )
 
 
@@ -61,7 +61,7 @@ def test_every_rule_fires_and_is_undone_to_an_optimal_basis():
         program = planted_program(seed)
         presolved = presolve(program)
         if presolved is not None:
-            status, highs = judge.solve(presolved.reduced)
+            status, highs = reference.solve(presolved.reduced)
             assert status == "optimal", seed
             check_optimum(program, presolved, highs)
             fired.update(presolved.steps.keys())
@@ -99,20 +99,20 @@ def check_verdict(program):
     conflicts = []
     presolved = presolve(program, on_conflict=conflicts.append)
     if conflicts:
-        verify_farkas(judge.as_problem(program), judge.without_noise(*conflicts))
+        verify_farkas(reference.as_problem(program), reference.without_noise(*conflicts))
         return "refuted"
     if presolved is None:
         return None
-    status, highs = judge.solve(presolved.reduced)
+    status, highs = reference.solve(presolved.reduced)
     if status == "optimal":
         check_optimum(program, presolved, highs)
     elif status == "infeasible":
-        multipliers = presolved.postsolve_farkas(judge.without_noise(highs.getDualRay()[2]))
-        verify_farkas(judge.as_problem(program), judge.without_noise(multipliers))
+        multipliers = presolved.postsolve_farkas(reference.without_noise(highs.getDualRay()[2]))
+        verify_farkas(reference.as_problem(program), reference.without_noise(multipliers))
     else:
         assert status == "unbounded"
         direction = presolved.postsolve_ray(ray_of(presolved.reduced, highs))
-        verify_direction(judge.as_problem(program), judge.without_noise(direction))
+        verify_direction(reference.as_problem(program), reference.without_noise(direction))
     return status
 
 
@@ -163,7 +163,9 @@ def test_networks_keep_no_dependent_equation():
         presolved = presolve(flow_program(seed, feasible=True))
         if presolved is not None and presolved.reduced.rows:
             reduced = presolved.reduced
-            equations = judge.matrix(reduced).toarray()[(reduced.lower == reduced.upper)[reduced.columns :]]
+            equations = reference.matrix(reduced).toarray()[
+                (reduced.lower == reduced.upper)[reduced.columns :]
+            ]
             assert np.linalg.matrix_rank(equations) == len(equations), seed
             checked += len(equations) > 0
     assert checked > 100
@@ -182,9 +184,9 @@ def test_added_bounds_leave_no_trace_in_a_basis_or_a_proof():
         check_any_basis(program, presolved, random)
         # The last row alone is out of reach of the added bounds, though not of the program's own.
         alone = np.eye(reduced.rows)[-1]
-        entries = judge.matrix(reduced).T @ alone
+        entries = reference.matrix(reduced).T @ alone
         reach = np.where(entries > 0, reduced.upper[: reduced.columns], reduced.lower[: reduced.columns])
         if entries[entries != 0] @ reach[entries != 0] < reduced.lower[-1]:
-            verify_farkas(judge.as_problem(program), presolved.postsolve_farkas(alone))
+            verify_farkas(reference.as_problem(program), presolved.postsolve_farkas(alone))
             uses_added_bounds += 1
     assert min(verdicts["optimal"], verdicts["infeasible"], uses_added_bounds) >= 10

@@ -9,7 +9,7 @@ import pytest
 from asynplex.solver_core.form.standard import Vertex
 from asynplex.solver_core.presolve import presolve
 from asynplex.solver_core.presolve.constants import STEP_NAMES
-from tests.solver_core.presolve import judge
+from tests.solver_core.presolve import reference
 from tests.solver_core.presolve.planted import planted_program
 
 
@@ -46,12 +46,12 @@ def check_in_units(program, unit):
         return {}
     kept = unit[presolved._kept]
     reduced = in_units(presolved.reduced, 1 / kept)
-    status, highs = judge.solve(reduced)
+    status, highs = reference.solve(reduced)
     assert status == "optimal"
-    inner = judge.vertex_of(highs)
+    inner = reference.vertex_of(highs)
     vertex = presolved.postsolve(Vertex(inner.status, inner.value * kept, inner.reduced_cost / kept))
-    exact = judge.basic_solution(program, vertex.status)
-    judge.verify_optimal(program, exact)
+    exact = reference.basic_solution(program, vertex.status)
+    reference.verify_optimal(program, exact)
     np.testing.assert_allclose(vertex.value / unit, exact.value, atol=1e-7)
     return presolved.steps
 
@@ -74,11 +74,11 @@ def check_with_huge_bounds(program, random):
     presolved = presolve(replace(program, lower=lower, upper=upper))
     if presolved is None:
         return False
-    status, highs = judge.solve(presolved.reduced, infinite_bound=1e15)
+    status, highs = reference.solve(presolved.reduced, infinite_bound=1e15)
     assert status == "optimal"
-    vertex = presolved.postsolve(judge.vertex_of(highs))
-    judge.verify_optimal(program, vertex)
-    assert (vertex.status == judge.BASIC).sum() == program.rows
+    vertex = presolved.postsolve(reference.vertex_of(highs))
+    reference.verify_optimal(program, vertex)
+    assert (vertex.status == reference.BASIC).sum() == program.rows
     return True
 
 

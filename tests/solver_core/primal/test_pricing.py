@@ -5,8 +5,8 @@ import pytest
 
 from asynplex.solver_core.driver import primal_method
 from asynplex.solver_core.primal.edge_pool import EdgePool
-from asynplex.solver_core.primal.iterate import Iterate
-from asynplex.solver_core.simplex.attraction import gains
+from asynplex.solver_core.primal.iterate import PrimalIterate
+from asynplex.solver_core.simplex.dual_infeasibility import dual_infeasibilities
 from tests.solver_core.programs import Walk, bounded_program, program_of, sparse_normal
 
 
@@ -14,7 +14,7 @@ def true_prices(walk):
     """Gains and weights from the dense tableau."""
     basic, costs = walk.record.basic_variables(), walk.iterate.point.costs()
     tableau = np.linalg.solve(walk.basis_matrix, walk.matrix)
-    gain = gains(walk.record.statuses(), costs - costs[basic] @ tableau) * walk.start.movable
+    gain = dual_infeasibilities(walk.record.statuses(), costs - costs[basic] @ tableau) * walk.start.movable
     return gain, np.maximum(walk.start.reference + walk.start.reference[basic] @ tableau**2, 1e-4)
 
 
@@ -72,7 +72,7 @@ def test_a_rejection_from_a_later_basis_keeps_the_column_out_until_then():
 
 def test_dantzig_names_the_largest_gains_in_order():
     walk = Walk(bounded_program(4))
-    follower = Iterate(
+    follower = PrimalIterate(
         walk.program, replace(walk.start, settings=walk.start.settings._replace(steepest=False))
     )
     for change, _ in walk:

@@ -4,7 +4,7 @@ import pytest
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.driver.crash import logical_vertex
 from asynplex.solver_core.factor.invert import Inverter
-from asynplex.solver_core.primal.iterate import Iterate
+from asynplex.solver_core.primal.iterate import PrimalIterate
 from asynplex.solver_core.simplex.fresh import FreshBasis
 from asynplex.solver_core.simplex.start import Settings, Start
 from tests.solver_core.programs import Walk, bounded_program, program_of
@@ -18,7 +18,7 @@ def first_change(column, lower=-inf, upper=inf, col_upper=inf):
     fresh = FreshBasis(program, Inverter(program.matrix), logical_vertex(program).status)
     ones = np.ones(len(program.lower))
     start = Start(Settings(), fresh.status, fresh.basic, fresh.factors, fresh.value, ones, ones, ones, ones)
-    iterate = Iterate(program, start)
+    iterate = PrimalIterate(program, start)
     iterate.ftran(0)
     assert iterate.is_attractive(0.0)
     return iterate.chuzr()

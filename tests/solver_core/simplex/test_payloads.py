@@ -9,18 +9,18 @@ from asynplex.solver_core.factor.factorisation import BasisFactorisation
 from asynplex.solver_core.factor.factors import Factors
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.primal.edge_pool import EdgePool
-from asynplex.solver_core.primal.iterate import Iterate
-from asynplex.solver_core.primal.prices import Prices
+from asynplex.solver_core.primal.iterate import PrimalIterate
+from asynplex.solver_core.primal.update import PrimalUpdate
 from asynplex.solver_core.simplex.change import Change
 from tests.solver_core.programs import Walk, bounded_program, damaged
 
 
 def test_a_follower_of_packed_changes_agrees_bit_for_bit():
     walk = Walk(bounded_program(0))
-    follower, pool = Iterate(walk.program, walk.start), EdgePool(walk.start)
+    follower, pool = PrimalIterate(walk.program, walk.start), EdgePool(walk.start)
     for change, prices in walk:
         follower.apply(Change.unpack(change.pack()))
-        pool.update(follower.basis, Prices.unpack(prices.pack()))
+        pool.update(follower.basis, PrimalUpdate.unpack(prices.pack()))
         assert follower.point.progress() == walk.iterate.point.progress()
     assert np.array_equal(pool.weights(), walk.pool.weights())
 
@@ -49,13 +49,13 @@ def test_damaged_payloads_are_refused_or_harmless():
     factors = Inverter(walk.program.matrix).factorise(walk.record.basic_variables())
 
     def follow(data):
-        iterate = Iterate(walk.program, walk.start)
+        iterate = PrimalIterate(walk.program, walk.start)
         iterate.apply(Change.unpack(data))
         iterate.factorisation.solve_transposed(iterate.factorisation.solve(np.eye(12)[0]))
 
     def price(data):
         pool = EdgePool(walk.start)
-        pool.update(1, Prices.unpack(data))
+        pool.update(1, PrimalUpdate.unpack(data))
         assert -1 <= pool.take() < 32
 
     def solve(data):

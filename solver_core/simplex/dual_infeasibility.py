@@ -9,7 +9,7 @@ MAY_RISE = np.array([0.0, 1.0, 0.0, 1.0])
 MAY_FALL = np.array([0.0, 0.0, 1.0, 1.0])
 
 
-def gains(status: StatusArray, reduced_cost: FloatArray) -> FloatArray:
+def dual_infeasibilities(status: StatusArray, reduced_cost: FloatArray) -> FloatArray:
     """How fast the objective falls as each variable leaves its bound; 0 where it would not fall."""
     gain: FloatArray = np.maximum(-reduced_cost * MAY_RISE[status], reduced_cost * MAY_FALL[status])
     return gain

@@ -25,7 +25,7 @@ spare_bytes = cython.declare(cython.long[6], [0, 0, 0, 0, 0, 0])
 LARGEST_SPARE = cython.declare(cython.long, 1 << 18)
 
 
-class Entries:
+class PackedVector:
     """The nonzeros of a vector, as arrays of indices and values with no gaps."""
 
     size: int
@@ -37,11 +37,11 @@ class Entries:
     value: Doubles
 
     @staticmethod
-    def new(size: int, count: int, width: int) -> Entries:
+    def new(size: int, count: int, width: int) -> PackedVector:
         """Replaces `__init__`, whose call through Python would cost more than filling most vectors does."""
         if not (0 <= count <= size and 1 <= width <= 2):
             raise ValueError(f"no vector of {size} items has {count} entries of width {width}")
-        entries = Entries.__new__(Entries)
+        entries = PackedVector.__new__(PackedVector)
         items = cython.cast(cython.long, count) + 1  # one spare, for loops that write before they decide
         entries.room = items * (8 * width + 4)
         best = -1
@@ -59,8 +59,8 @@ class Entries:
         return entries
 
     @staticmethod
-    def dense(size: int, zeroed: bool) -> Entries:
-        entries = Entries.new(size, size, 1)
+    def dense(size: int, zeroed: bool) -> PackedVector:
+        entries = PackedVector.new(size, size, 1)
         entries.is_dense = True
         memset(entries.value, 0, 8 * zeroed * cython.cast(cython.Py_ssize_t, size))
         return entries
@@ -102,29 +102,29 @@ class Entries:
         return packer.put(self.value, 8 * self.width * cython.cast(cython.Py_ssize_t, self.count))
 
     @staticmethod
-    def read(unpacker: Unpacker) -> Entries:
+    def read(unpacker: Unpacker) -> PackedVector:
         size, count, width = unpacker.take_int(), unpacker.take_count(8), unpacker.take_int()
         if width == 0 and count == size:
-            entries = Entries.dense(size, False)
+            entries = PackedVector.dense(size, False)
         else:
-            entries = Entries.new(size, count, width)
+            entries = PackedVector.new(size, count, width)
             unpacker.take_ints(entries.index, count, size)
         unpacker.take(entries.value, 8 * count * entries.width)
         return entries
 
     @staticmethod
-    def room_for(entries: Entries | None) -> int:
+    def room_for(entries: PackedVector | None) -> int:
         """The bytes that `put` writes, and `take` reads, for a vector that may be None."""
         return 4 + (0 if entries is None else entries.packed_size())
 
     @staticmethod
-    def put(entries: Entries | None, packer: Packer) -> int:
+    def put(entries: PackedVector | None, packer: Packer) -> int:
         packer.put_int(entries is not None)
         return 0 if entries is None else entries.write(packer)
 
     @staticmethod
-    def take(unpacker: Unpacker) -> Entries | None:
-        return Entries.read(unpacker) if unpacker.take_int() else None
+    def take(unpacker: Unpacker) -> PackedVector | None:
+        return PackedVector.read(unpacker) if unpacker.take_int() else None
 
     def pack(self) -> bytes:
         packer = Packer(self.packed_size())
@@ -132,8 +132,8 @@ class Entries:
         return packer.finish()
 
     @staticmethod
-    def unpack(data: bytes) -> Entries:
+    def unpack(data: bytes) -> PackedVector:
         source = Unpacker(data)
-        entries = Entries.read(source)
+        entries = PackedVector.read(source)
         source.finish()
         return entries

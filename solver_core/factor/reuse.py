@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.basis import STATUSES, BasisStatus
-from asynplex.solver_core.factor.factored import Factored
 from asynplex.solver_core.factor.factorisation import BasisFactorisation
+from asynplex.solver_core.factor.factorised_basis import FactorisedBasis
 from asynplex.solver_core.numerics.tolerances import PATCH_PIVOT
 from asynplex.solver_core.sparse.memory import Arena
 from asynplex.solver_core.sparse.vector import SparseVector
@@ -21,7 +21,9 @@ BASIC = BasisStatus.BASIC
 MAX_NEW_ETAS, MAX_ETAS = 16, 30  # beyond these an INVERT is cheaper
 
 
-def patched(known: Factored, matrix: Matrix, status: StatusArray, allows_etas: bool) -> Factored | None:
+def reuse_factors(
+    known: FactorisedBasis, matrix: Matrix, status: StatusArray, allows_etas: bool
+) -> FactorisedBasis | None:
     """The basis that `status` marks, or None if it is too far from the known one."""
     arena, gaps, count = Arena(), 0, 0
     state = arena.load_ints(status, matrix.variables, 0, STATUSES)
@@ -62,4 +64,4 @@ def patched(known: Factored, matrix: Matrix, status: StatusArray, allows_etas: b
         basic[position], eta = entering[k], column.pack()
         factorisation.append(0, position, eta)
         etas.append((position, eta))
-    return Factored(known.factors, arena.export_ints(basic, matrix.rows), tuple(etas))
+    return FactorisedBasis(known.factors, arena.export_ints(basic, matrix.rows), tuple(etas))

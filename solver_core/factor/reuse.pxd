@@ -10,4 +10,4 @@ cdef double PATCH_PIVOT
 
 
 @cython.locals(gaps=long, count=long)
-cpdef object patched(object known, Matrix matrix, object status, bint allows_etas)
+cpdef object reuse_factors(object known, Matrix matrix, object status, bint allows_etas)

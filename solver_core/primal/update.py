@@ -9,11 +9,11 @@ cost add to the reduced costs or, if `fresh`, every reduced cost anew. Either ma
 
 from __future__ import annotations
 
-from asynplex.solver_core.sparse.entries import Entries
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 from asynplex.solver_core.sparse.packing import Packer, Unpacker
 
 
-class Prices:
+class PrimalUpdate:
     """The changes to the reduced costs and the weights that one primal iteration causes."""
 
     def __init__(self) -> None:
@@ -24,26 +24,26 @@ class Prices:
         self.leaving_cost = 0.0  # its reduced cost before `row` is applied
         self.leaving_weight = 1.0
         self.fresh = False
-        self.row: Entries | None = None
-        self.costs: Entries | None = None
+        self.row: PackedVector | None = None
+        self.costs: PackedVector | None = None
 
     def pack(self) -> bytes:
-        packer = Packer(44 + Entries.room_for(self.row) + Entries.room_for(self.costs))
+        packer = Packer(44 + PackedVector.room_for(self.row) + PackedVector.room_for(self.costs))
         for number in (self.leaving, self.leaving_status, self.fresh):
             packer.put_int(number)
         for real in (self.entering_cost, self.entering_reference, self.leaving_cost, self.leaving_weight):
             packer.put_double(real)
-        Entries.put(self.row, packer)
-        Entries.put(self.costs, packer)
+        PackedVector.put(self.row, packer)
+        PackedVector.put(self.costs, packer)
         return packer.finish()
 
     @staticmethod
-    def unpack(data: bytes) -> Prices:
-        source, prices = Unpacker(data), Prices()
+    def unpack(data: bytes) -> PrimalUpdate:
+        source, prices = Unpacker(data), PrimalUpdate()
         prices.leaving, prices.leaving_status = source.take_int(), source.take_int()
         prices.fresh = source.take_int() != 0
         prices.entering_cost, prices.entering_reference = source.take_double(), source.take_double()
         prices.leaving_cost, prices.leaving_weight = source.take_double(), source.take_double()
-        prices.row, prices.costs = Entries.take(source), Entries.take(source)
+        prices.row, prices.costs = PackedVector.take(source), PackedVector.take(source)
         source.finish()
         return prices

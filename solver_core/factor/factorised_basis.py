@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from asynplex.solver_core.factor.factors import Factors
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray
-from asynplex.solver_core.sparse.entries import Entries
+from asynplex.solver_core.sparse.packed_vector import PackedVector
 
-Etas = tuple[tuple[int, Entries], ...]  # each one's position and pivotal column, oldest first
+Etas = tuple[tuple[int, PackedVector], ...]  # each one's position and pivotal column, oldest first
 
 
-class Factored(NamedTuple):
+class FactorisedBasis(NamedTuple):
     """A basis with its LU factors and etas, so that it can be used again without an INVERT."""
 
     factors: Factors

@@ -5,7 +5,7 @@ from asynplex.solver_core.sparse.memory cimport Arena
 
 
 @cython.final
-cdef class Rows:
+cdef class RowMatrix:
     cdef Arena arena
     cdef Matrix matrix
     cdef int* start

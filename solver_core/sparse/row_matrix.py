@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.sparse.matrix import Matrix
 
 
-class Rows:
+class RowMatrix:
     """The matrix A, without its logical columns, in compressed sparse row form."""
 
     def __init__(self, matrix: Matrix) -> None:

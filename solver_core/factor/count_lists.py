@@ -10,7 +10,7 @@ from __future__ import annotations
 from asynplex.solver_core.sparse.memory import Arena
 
 
-class Lines:
+class CountLists:
     """The rows, or the columns, of a matrix under elimination, with a linked list for each entry count."""
 
     def __init__(self, size: int, has_values: bool) -> None:
@@ -80,9 +80,9 @@ class Lines:
         self.value[k] = self.value[last]
         return value
 
-    def file(self, line: int) -> None:
+    def link(self, line: int) -> None:
         """Move a line to the list for its present length."""
-        self.unfile(line)
+        self.unlink(line)
         length = self.length[line]
         head = self.first[length]
         self.next[line] = head
@@ -91,7 +91,7 @@ class Lines:
         if head >= 0:
             self.previous[head] = line
 
-    def unfile(self, line: int) -> None:
+    def unlink(self, line: int) -> None:
         before, after = self.previous[line], self.next[line]
         if before == -1:
             return

@@ -4,7 +4,7 @@ from asynplex.solver_core.sparse.memory cimport Arena
 
 
 @cython.final
-cdef class Lines:
+cdef class CountLists:
     cdef Arena arena
     cdef int* start
     cdef int* length
@@ -22,5 +22,5 @@ cdef class Lines:
     cdef int make_room(self, int line, int extra) except -1 nogil
     cdef void append(self, int line, int item) noexcept nogil
     cdef double remove(self, int line, int item) noexcept nogil
-    cdef void file(self, int line) noexcept nogil
-    cdef void unfile(self, int line) noexcept nogil
+    cdef void link(self, int line) noexcept nogil
+    cdef void unlink(self, int line) noexcept nogil

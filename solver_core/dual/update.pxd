@@ -1,13 +1,13 @@
 cimport cython
 
-from asynplex.solver_core.sparse.entries cimport Entries
+from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.packing cimport Packer, Unpacker
 
 
 @cython.final
 @cython.no_gc
-cdef class Values:
+cdef class DualUpdate:
     cdef readonly int position, entering
     cdef readonly double step, entering_value, entering_weight
     cdef readonly bint fresh
-    cdef readonly Entries column, shifts
+    cdef readonly PackedVector column, shifts
