@@ -47,12 +47,16 @@ class Progress:
 
 
 class Column(NamedTuple):
+    """One column's part of a result."""
+
     value: float
     reduced_cost: float
     status: BasisStatus
 
 
 class Row(NamedTuple):
+    """One row's part of a result."""
+
     activity: float
     dual: float
     status: BasisStatus
@@ -60,7 +64,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Whatever the status, the vectors belong to `basis`, the last one reached."""
+    """The outcome of a solve. Whatever the status, the vectors belong to `basis`, the last one reached."""
 
     problem: Problem
     status: Status

@@ -24,7 +24,7 @@ from asynplex.solver_core.analysis.farkas import (
 from asynplex.solver_core.analysis.subsystem import LimitSet, subsystem, with_bounds
 from asynplex.solver_core.analysis.triplets import Mask
 from asynplex.solver_core.numerics.arrays import FloatArray
-from asynplex.solver_core.numerics.tolerances import NOTICEABLE
+from asynplex.solver_core.numerics.tolerances import ABSOLUTE_TOLERANCE
 from asynplex.solver_core.problem import Problem, to_program
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.verification.tolerances import Tolerances
@@ -154,4 +154,6 @@ def shows_feasibility(result: Result, is_far: bool | np.bool_) -> bool:
     `is_far` says that the point may be very far from the origin. There the terms are so large that a relative
     tolerance would accept any violation, so an absolute one applies too.
     """
-    return result.status is Status.OPTIMAL and not (is_far and (result.primal_violation or 0.0) > NOTICEABLE)
+    return result.status is Status.OPTIMAL and not (
+        is_far and (result.primal_violation or 0.0) > ABSOLUTE_TOLERANCE
+    )

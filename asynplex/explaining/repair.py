@@ -16,7 +16,7 @@ from asynplex.solver_core.analysis.triplets import Mask
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs.arguments import INFINITE
 from asynplex.solver_core.numerics.arrays import FloatArray
-from asynplex.solver_core.numerics.tolerances import AMPLIFIED, TOLERANCE
+from asynplex.solver_core.numerics.tolerances import AMPLIFIED_ROUNDING, TOLERANCE
 from asynplex.solver_core.problem import Problem, to_program
 from asynplex.solver_core.showing.escaping import for_terminal
 from asynplex.solver_core.showing.terminal import counted
@@ -26,7 +26,7 @@ OUTWARDS = np.array([[-1.0], [1.0]])  # the directions that relax a lower and an
 MAX_NAMES_IN_ERROR = 5
 DIGITS = 15  # a new limit is first rounded to this many digits, so that 120 is not 119.99999999999999
 # Relative amounts by which the limits move further, tried in turn.
-SAFETY_MARGINS = (0.0, 1e-14, AMPLIFIED, TOLERANCE)
+SAFETY_MARGINS = (0.0, 1e-14, AMPLIFIED_ROUNDING, TOLERANCE)
 
 
 class Move(NamedTuple):
@@ -135,12 +135,12 @@ def optimise_objective(elastic: ElasticProblem, least: Result) -> SolveSequence[
     """Find the least repair that has the best objective. If the objective is unbounded, return `least`."""
     prices = np.concatenate([least.reduced_costs, least.row_duals])
     # If weights differ widely, a true price can fall below the first tolerance.
-    for zero_tolerance in (AMPLIFIED, 0.0):
+    for zero_tolerance in (AMPLIFIED_ROUNDING, 0.0):
         result = yield elastic.optimal_face(least.basis, prices, zero_tolerance), {"basis": least.basis}
         if result.feasible and result.ray is not None and not result.ray[elastic.columns :].any():
             return least
         total = math.fsum(elastic.problem.c * result.x)
-        if result.status is Status.OPTIMAL and total <= least.objective * (1.0 + AMPLIFIED):
+        if result.status is Status.OPTIMAL and total <= least.objective * (1.0 + AMPLIFIED_ROUNDING):
             return result
     return None
 

@@ -15,7 +15,13 @@ from asynplex.solver_core.basis import Basis, BasisStatus
 from asynplex.solver_core.form.scaling import scale
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray
-from asynplex.solver_core.numerics.tolerances import CANCELLED, LEAST_ENTRY, NOTICEABLE, PRIMAL, TOLERANCE
+from asynplex.solver_core.numerics.tolerances import (
+    ABSOLUTE_TOLERANCE,
+    CANCELLED,
+    LEAST_ENTRY,
+    PRIMAL,
+    TOLERANCE,
+)
 from asynplex.solver_core.problem import to_program
 from asynplex.solver_core.verification.rays import verify_farkas
 from asynplex.solver_core.verification.sums import reduced_costs
@@ -100,7 +106,7 @@ def infeasible_row(program: LinearProgram, tolerances: Tolerances) -> FarkasCert
     for sign, limit in ((1.0, program.lower[n:]), (-1.0, program.upper[n:])):
         terms = np.maximum(sign * ends[0], sign * ends[1])
         reach, size = (np.bincount(program.index, each, program.rows) for each in (terms, np.abs(terms)))
-        rows = np.flatnonzero(sign * limit > reach + tolerances.relative * size + NOTICEABLE)
+        rows = np.flatnonzero(sign * limit > reach + tolerances.relative * size + ABSOLUTE_TOLERANCE)
         found += [(lengths[i], i, sign) for i in rows[np.argsort(lengths[rows], kind="stable")[:1]]]
     if not found:
         return None

@@ -17,13 +17,13 @@ from asynplex.solver_core.driver.primal_method import PrimalMethod
 from asynplex.solver_core.driver.states import Move
 from asynplex.solver_core.driver.workspace import Workspace
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
-from asynplex.solver_core.numerics.tolerances import PERTURBATION, TOLERANCE, VISIBLE
+from asynplex.solver_core.numerics.tolerances import MAGNIFIED_VIOLATION, PERTURBATION, TOLERANCE
 from asynplex.solver_core.refinement.relaxation import relaxed
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.verification.tolerances import Grade, Tolerances
 
-UNSOUND = (Reason.INACCURATE, Reason.SINGULAR, Reason.LOST)
+NEEDS_INVERT = Reason.INACCURATE, Reason.SINGULAR, Reason.LOST  # after these, no earlier factors are reused
 
 
 class Attempt:
@@ -44,17 +44,17 @@ class Attempt:
         self.inexact = False, False  # whether refinement is to magnify the primal side, and the dual side
         self.is_first = False  # on the original LP, so that other scalings are yet to be tried
         self.iterations, self.work, self.turn_ends = 0, 0.0, math.inf
+        self.refined_at = -1  # the iterations before the latest round of refinement
 
     def begin(self, status: StatusArray | None, method: str, is_given: bool = False) -> Move:
         """From this basis, or else from one that suits the method."""
         workspace, self.status, self.primal.is_cold = self.workspace, status, status is None
+        settings = self.settings._replace(method=method)
         if status is None:
-            self.dual = choose_cold(workspace, self.settings._replace(method=method))
+            self.dual = choose_cold(workspace, settings)
         else:
             workspace.factorise(workspace.huge.placed(status), quick=True)
-            self.dual = choose_warm(
-                workspace, self.settings._replace(method=method), self.row_weight, is_given
-            )
+            self.dual = choose_warm(workspace, settings, self.row_weight, is_given)
         self.status = workspace.basis.status
         return Move.STARTS_DUAL if self.dual else Move.STARTS_PRIMAL
 
@@ -62,11 +62,15 @@ class Attempt:
     def method(self) -> str:
         return "dual" if self.dual else "primal"
 
-    def rival(self, status: StatusArray | None = None) -> "Attempt":
+    @property
+    def is_feasible(self) -> bool:
+        return self.workspace.is_at(self.status) and not self.workspace.infeasibility()
+
+    def by_other_method(self, status: StatusArray | None = None) -> "Attempt":
         """A new attempt by the other method."""
-        rival = Attempt(copy(self.workspace), self.settings, self.budget, self.is_reduced)
-        rival.begin(status, "primal" if self.dual else "dual", is_given=True)
-        return rival
+        other = Attempt(copy(self.workspace), self.settings, self.budget, self.is_reduced)
+        other.begin(status, "primal" if self.dual else "dual", is_given=True)
+        return other
 
     def violations(self) -> int:
         """A rough count of the pivots that are still needed: the primal and the dual infeasibilities."""
@@ -77,9 +81,8 @@ class Attempt:
     def epoch(self) -> Epoch:
         # An epoch far longer than any solve should be is cycling, and a new perturbation ends that.
         iterations = min(self.budget.iterations_left, 1000.0 + 20.0 * len(self.workspace.program.lower))
-        start = (self.dual or self.primal).start(
-            iterations, min(self.budget.work_left, self.turn_ends - self.work)
-        )
+        work = min(self.budget.work_left, self.turn_ends - self.work)
+        start = (self.dual or self.primal).start(iterations, work)
         return Epoch(self.workspace.working, start, *self.workspace.objective_units())
 
     def note_ending(self, ending: Ending) -> Move:
@@ -93,11 +96,9 @@ class Attempt:
 
     def refactorise(self, _: Move) -> Move:
         workspace, budget, ending, dual = self.workspace, self.budget, self.ending, self.dual
-        is_quick = (
-            dual and ending.reason not in UNSOUND and (dual.phase_one or ending.iterations <= SHORT_RUN)
-        )
+        is_quick = dual is not None and (dual.phase_one or ending.iterations <= SHORT_RUN)
         assert self.status is not None
-        workspace.factorise(self.status, bool(is_quick))
+        workspace.factorise(self.status, is_quick and ending.reason not in NEEDS_INVERT)
         self.status = workspace.basis.status
         if ending.reason is Reason.STOPPED:
             return Move.STOPPED
@@ -106,7 +107,7 @@ class Attempt:
             dual.note(ending)
         else:
             budget.note_merit("primal", (workspace.infeasibility(), workspace.objective()))
-            self.primal.note(ending, is_fruitless=budget.fruitless > 0)
+            self.primal.note(ending, is_stalled=budget.stalled_rounds > 0)
             self.row_weight = None if ending.iterations else self.row_weight
             self.may_use_dual = ending.reason is Reason.EXHAUSTED and not self.primal.is_sifting
         return Move.REFACTORISED
@@ -121,60 +122,60 @@ class Attempt:
             if ending.reason is Reason.DUAL_RAY and self.sides()[ending.column]:
                 return Move.DUAL_RAY
             if ending.reason is Reason.EXHAUSTED:
-                self.may_use_dual = ending.iterations > 0 and not self.budget.fruitless
-                if not (ending.iterations or ending.rejected) and 0.0 < workspace.infeasibility() < VISIBLE:
+                self.may_use_dual = ending.iterations > 0 and not self.budget.stalled_rounds
+                if (
+                    not (ending.iterations or ending.rejected)
+                    and 0.0 < workspace.infeasibility() < MAGNIFIED_VIOLATION
+                ):
                     return Move.NOT_CONVERGING
                 # After a long run the perturbation has often left wrong signs, which a review finds cheaply.
-                is_short = ending.iterations <= SHORT_RUN and workspace.is_plain and not self.is_reduced
+                is_short = ending.iterations <= SHORT_RUN and workspace.is_unmodified and not self.is_reduced
                 if is_short or ending.rejected:
                     return Move.DUAL_FINISHED
         if self.may_use_dual and self.primal.can_perturb_less:
-            self.dual, self.may_use_dual = (
-                choose_warm(workspace, self.primal.settings, self.row_weight),
-                False,
-            )
+            self.dual = choose_warm(workspace, self.primal.settings, self.row_weight)
+        self.may_use_dual = False
         return Move.DUAL_CLEAN_UP if self.dual else self.primal.review()
 
-    def check_optimum(self, claim: Move) -> Move:
+    def check_optimum(self, cause: Move) -> Move:
         workspace, self.inexact = self.workspace, (True, True)
-        if self.is_reduced and claim is Move.SEEMS_OPTIMAL:
+        if self.is_reduced and cause is Move.SEEMS_OPTIMAL:
             self.best = Outcome(Status.OPTIMAL, workspace.vertex(self.primal.reduced), True)
             return Move.REDUCED_SOLVED
-        check = evidence.best_optimum(
-            workspace.program, workspace.solution, self.limits, claim is Move.DUAL_FINISHED
-        )
+        is_quick = cause is Move.DUAL_FINISHED
+        check = evidence.best_optimum(workspace.program, workspace.solution, self.limits, is_quick)
         answer = optimum(workspace.basis.status, check)
         if (status := workspace.huge.without_idle(workspace.program, answer.vertex)) is not None:
             self.best = better(self.best, replace(answer, grade=min(answer.grade, Grade.FULL)))
             self.status, self.primal.ending = status, None
             workspace.factorise(status)
             return Move.OFF_HUGE_BOUNDS
-        if move := self.hold(answer):
+        if move := self.keep_if_best(answer):
             return move
-        if claim is Move.DUAL_FINISHED:
+        if is_quick:
             return Move.CLAIM_UNPROVED
         if self.is_first and check.primal.scaled <= self.limits.scaled < 0.01 * check.primal.mixed:
             return Move.POOR_SCALING
         if check.is_primal_exact != check.is_dual_exact:
             self.inexact = not check.is_primal_exact, not check.is_dual_exact
-        return Move.NEEDS_DIGITS if claim is Move.NOT_CONVERGING else Move.INEXACT
+        return Move.NEEDS_DIGITS if cause is Move.NOT_CONVERGING else Move.INEXACT
 
-    def check_infeasible(self, claim: Move) -> Move:
+    def check_infeasible(self, cause: Move) -> Move:
         workspace, sides, self.inexact = self.workspace, self.sides(), (False, False)
-        if claim is Move.DUAL_RAY:
+        if cause is Move.DUAL_RAY:
             sides *= np.arange(len(sides)) == self.ending.column
         vertex = workspace.vertex()
         proof, y = evidence.best_farkas(workspace.program, workspace.solution, sides, vertex, self.limits)
-        if proof and (move := self.hold(evidence.infeasible(vertex, proof))):
+        if proof and (move := self.keep_if_best(evidence.infeasible(vertex, proof))):
             return move
         if workspace.magnification is None:
-            self.may_use_dual = claim is Move.DUAL_RAY
+            self.may_use_dual = cause is Move.DUAL_RAY
             return Move.NEEDS_DIGITS
         shortfall = float(np.abs(sides) @ workspace.magnification.violation)
         relax = partial(relaxed, workspace.program, workspace.solution, y, shortfall, self.limits)
         # Without a Farkas vector, smaller gains may yet lead to a feasible point, so they are tried first.
         program = relax(only_rounding=proof is None or proof.margin < -self.limits.rounding * proof.terms)
-        if claim is Move.DUAL_RAY and (program is None or workspace.magnification.primal > 1.0):
+        if cause is Move.DUAL_RAY and (program is None or workspace.magnification.primal > 1.0):
             return Move.CLAIM_UNPROVED  # phase 1 deals with all such rows at once
         if program is None and self.primal.tighten():
             return Move.CLAIM_UNPROVED
@@ -187,13 +188,14 @@ class Attempt:
         workspace, variable, vertex = self.workspace, self.ending.column, self.workspace.vertex()
         step = -np.sign(self.primal.reduced[variable])
         proof = evidence.best_ray(workspace.program, workspace.solution, variable, step, vertex, self.limits)
-        if proof is None:  # a rate that the actors took for zero blocks it
-            self.primal.false_rays.append(variable)
-            return Move.CLAIM_UNPROVED
-        if move := self.hold(
-            evidence.unbounded(workspace.program, workspace.solution, vertex, proof, self.limits)
-        ):
+        answer = proof and evidence.unbounded(
+            workspace.program, workspace.solution, vertex, proof, self.limits
+        )
+        if answer and (move := self.keep_if_best(answer)):
             return move
+        if proof is None or (answer and answer.grade is proof.grade is Grade.SCALED):
+            self.primal.false_rays.append(variable)  # a rate that the actors took for zero blocks it
+            return Move.CLAIM_UNPROVED
         self.inexact = proof.grade >= Grade.SCALED, False
         if proof.grade >= Grade.SCALED:
             return Move.INEXACT
@@ -205,35 +207,36 @@ class Attempt:
     def refine(self, cause: Move) -> Move:
         workspace, budget, self.turn_ends = self.workspace, self.budget, math.inf
         budget.charge(0, 3.0 * workspace.round_work)
-        budget.fruitless += 1
+        budget.stalled_rounds += 1
         magnification = workspace.magnification or workspace.magnify()
         if magnification.increase(*self.inexact):
-            budget.renew()
-        elif cause is Move.INEXACT and not magnification.shows_violations:
+            budget.reset_progress()
+        elif cause is Move.INEXACT and (
+            self.refined_at == self.iterations or not magnification.shows_violations
+        ):
             return Move.NOTHING_TO_MAGNIFY
+        self.refined_at = self.iterations
         workspace.magnify()
         # The basis is all but optimal, so the costs have nothing to add to phase 1.
-        self.primal = PrimalMethod(
-            workspace, self.primal.settings._replace(cost_weight=0.0, perturbation=PERTURBATION)
-        )
+        settings = self.primal.settings._replace(cost_weight=0.0, perturbation=PERTURBATION)
+        self.primal = PrimalMethod(workspace, settings)
         self.may_use_dual |= self.inexact[0] or cause is Move.RELAXED
         return Move.MAGNIFIED
 
     def sides(self) -> FloatArray:
         return self.workspace.basis.sides(self.settings.primal_tolerance)
 
-    def hold(self, answer: Outcome) -> Move | None:
+    def keep_if_best(self, answer: Outcome) -> Move | None:
         """Keep an answer if it is the best so far. None if it is worth looking for a better one."""
         self.turn_ends = math.inf
         if self.is_reduced:
             self.best = answer if answer.grade >= Grade.SCALED else None
             return Move.REDUCED_SOLVED if self.best else None
         self.best = better(self.best, answer)
-        looseness = max(self.limits.relative / TOLERANCE, 1.0)
-        if answer.grade is Grade.EXACT or (
-            answer.grade is Grade.FULL and answer.is_settled and looseness > 1.0
-        ):
+        tolerance_ratio = max(self.limits.relative / TOLERANCE, 1.0)
+        enough = Grade.FULL if answer.has_converged and tolerance_ratio > 1.0 else Grade.EXACT
+        if answer.grade >= enough:
             return Move.PROVED
         if answer.grade >= Grade.SCALED:
-            self.budget.limit_polishing(answer.is_settled, looseness, self.workspace.round_work)
+            self.budget.limit_polishing(answer.has_converged, tolerance_ratio, self.workspace.round_work)
         return None

@@ -38,8 +38,8 @@ RESTARTS = (
     (scale, True),
     (equilibrate, True),
 )  # a scaling, and whether to drop the basis
-SPENDING = State.PRIMAL, State.DUAL, State.REFINE  # the states that need some budget
-WAITING = State.PRIMAL, State.DUAL, State.DONE  # the states in which the supervisor takes over
+NEEDS_BUDGET = State.PRIMAL, State.DUAL, State.REFINE  # the states that need some budget
+RETURNING = State.PRIMAL, State.DUAL, State.DONE  # the states in which the supervisor takes over
 STOPS = {Move.STOPPED: Status.INTERRUPTED, Move.ITERATION_LIMIT: Status.ITERATION_LIMIT}
 
 log = logging.getLogger("asynplex.driver")
@@ -74,24 +74,25 @@ class Driver:
         self.scaling: Callable[[LinearProgram], Scaled] = scale
         self.restarts = list(RESTARTS)
         self.attempt: Attempt | None = None
+        self.turns: Turns | None = None
         self.best: Outcome | None = None
         self.failure: str | None = None  # why the first attempt on the original failed
 
     def advance(self, ending: Ending | None = None) -> Epoch | Outcome:
         move = self.attempt.note_ending(ending) if self.attempt and ending else Move.SOLVE_BEGINS
         while True:
-            if self.attempt and move.state in SPENDING:
-                move = self.obstacle(self.attempt, move.state) or move
+            if self.attempt and move.state in NEEDS_BUDGET:
+                move = self.reason_to_stop(self.attempt, move.state) or move
             state = move.state
             log.debug("%s: %s", state, move.reason)
-            if state in WAITING:
-                return self.attempt.epoch() if self.attempt and state in SPENDING else self.outcome
+            if state in RETURNING:
+                return self.attempt.epoch() if self.attempt and state in NEEDS_BUDGET else self.outcome
             try:
                 move = getattr(self if state in vars(Driver) else self.attempt, state)(move)
             except Stopped:
                 move = Move.STOPPED
 
-    def obstacle(self, attempt: Attempt, state: State) -> Move | None:
+    def reason_to_stop(self, attempt: Attempt, state: State) -> Move | None:
         """Why the solve may not spend any more on this attempt."""
         if self.budget.is_exhausted:
             return Move.OUT_OF_BUDGET
@@ -135,9 +136,11 @@ class Driver:
         self.attempt = attempt = Attempt(workspace, self.settings, self.budget, is_reduced)
         attempt.best, attempt.row_weight = self.best, warm.weight if warm else None
         attempt.is_first = not is_reduced and self.failure is None
-        self.budget.renew()
+        self.budget.reset_progress()
+        self.turns = None
         move = attempt.begin(self.basis, self.settings.method, is_given=warm is not None)
-        self.turns = Turns(attempt) if self.basis is None and self.settings.method == "auto" else None
+        if self.basis is None and self.settings.method == "auto":
+            self.turns = Turns(attempt)
         return move
 
     def switch_method(self, _: Move) -> Move:
@@ -164,7 +167,7 @@ class Driver:
         if self.attempt.is_reduced:
             return Move.REDUCED_FAILED
         self.best, self.failure = self.attempt.best, self.failure or cause.reason
-        if (self.best and self.best.is_settled) or self.budget.work_left <= 0.0 or not self.restarts:
+        if (self.best and self.best.has_converged) or self.budget.work_left <= 0.0 or not self.restarts:
             return Move.BEST_SO_FAR
         self.scaling, is_cold = self.restarts.pop(0)
         self.settings, self.given = self.settings._replace(method="primal"), None
@@ -173,6 +176,8 @@ class Driver:
 
     def finish(self, cause: Move) -> Move:
         attempt, is_reduced = self.attempt, self.program is not self.original
+        if attempt and cause in STOPS and self.turns and not (attempt.best or attempt.is_feasible):
+            self.attempt = attempt = self.turns.main  # it has come further than the other method
         best = attempt.best if attempt and not is_reduced else self.best
         if best and (best.grade > Grade.MARGINAL or cause not in STOPS):
             self.outcome = best

@@ -75,7 +75,7 @@ def best_version(ray: Ray, verify: Callable[..., RayCheck | None]) -> RayCheck |
 
 def infeasible(vertex: Vertex, proof: RayCheck) -> Outcome:
     return Outcome(
-        Status.INFEASIBLE, vertex, False, proof.grade, proof.vector, is_settled=proof.grade >= Grade.SCALED
+        Status.INFEASIBLE, vertex, False, proof.grade, proof.vector, has_converged=proof.grade >= Grade.SCALED
     )
 
 
@@ -87,7 +87,7 @@ def unbounded(
     points = (verify_point(program, vertex.status, x, units, limits) for x in solution.points())
     grade, point = max(points, key=lambda pair: (pair[0], -pair[1].scaled))
     vertex, grade = replace(vertex, value=point.value), min(grade, proof.grade)
-    return Outcome(Status.UNBOUNDED, vertex, True, grade, proof.vector, is_settled=grade >= Grade.SCALED)
+    return Outcome(Status.UNBOUNDED, vertex, True, grade, proof.vector, has_converged=grade >= Grade.SCALED)
 
 
 def exactly_infeasible(

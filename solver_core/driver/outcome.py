@@ -32,7 +32,7 @@ class Outcome:
     ray: FloatArray | None = None
     measures: Measures | None = None
     error: float = math.inf
-    is_settled: bool = False  # whether more digits would leave the objective as it is, within the tolerance
+    has_converged: bool = False  # whether that error in the objective is within the tolerance
     reason: str | None = None  # for a numerical error
 
 
@@ -46,7 +46,9 @@ def optimum(status: StatusArray, check: OptimumCheck) -> Outcome:
     primal, dual = check.primal, check.dual
     vertex = Vertex(status, primal.value, dual.reduced_cost)
     measures = Measures(primal.objective, primal.absolute, dual.absolute, dual.gap)
-    return Outcome(Status.OPTIMAL, vertex, True, check.grade, None, measures, check.error, check.is_settled)
+    return Outcome(
+        Status.OPTIMAL, vertex, True, check.grade, None, measures, check.error, check.has_converged
+    )
 
 
 def no_verdict(program: LinearProgram, status: Status, vertex: Vertex, reason: str | None = None) -> Outcome:

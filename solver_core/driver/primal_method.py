@@ -12,7 +12,12 @@ from asynplex.solver_core.driver.sifting import Sifter
 from asynplex.solver_core.driver.states import Move
 from asynplex.solver_core.driver.workspace import Workspace
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
-from asynplex.solver_core.numerics.tolerances import FINEST, NO_LIMIT, POLISHED, VISIBLE
+from asynplex.solver_core.numerics.tolerances import (
+    FINEST_DUAL,
+    MAGNIFIED_VIOLATION,
+    NO_LIMIT,
+    POLISHING_DUAL,
+)
 from asynplex.solver_core.simplex.dual_infeasibility import dual_infeasibilities
 from asynplex.solver_core.simplex.start import Settings, Start
 
@@ -65,12 +70,14 @@ class PrimalMethod:
             and not (ending.iterations or ending.rejected or self.is_sifting)
         )
         if gain > settings.dual_tolerance and not is_stuck:
-            may_refine = self.workspace.magnification is None or (infeasibility or gain) < VISIBLE
+            may_refine = self.workspace.magnification is None or (infeasibility or gain) < MAGNIFIED_VIOLATION
             return Move.NOT_CONVERGING if may_refine and not self.can_perturb_less else Move.CAN_IMPROVE
         if not infeasibility:
-            if gain <= POLISHED or is_stuck or self.workspace.magnification is not None:
+            if gain <= POLISHING_DUAL or is_stuck or self.workspace.magnification is not None:
                 return Move.SEEMS_OPTIMAL
-            self.settings = settings._replace(dual_tolerance=POLISHED)  # an epoch costs less than refinement
+            self.settings = settings._replace(
+                dual_tolerance=POLISHING_DUAL
+            )  # an epoch costs less than refinement
             return Move.SMALL_GAINS
         if settings.cost_weight:  # either the costs keep phase 1 from a feasible point, or there is none
             self.settings, self.ending = settings._replace(cost_weight=0.0), None
@@ -90,20 +97,20 @@ class PrimalMethod:
     def tighten(self) -> bool:
         """Let phase 1 follow smaller gains. False if they would be rounding error."""
         tolerance = self.settings.dual_tolerance / 10.0
-        if tolerance >= FINEST:
+        if tolerance >= FINEST_DUAL:
             self.settings, self.ending = self.settings._replace(dual_tolerance=tolerance), None
-        return tolerance >= FINEST
+        return tolerance >= FINEST_DUAL
 
-    def note(self, ending: Ending, is_fruitless: bool) -> None:
+    def note(self, ending: Ending, is_stalled: bool) -> None:
         settings, self.ending = self.settings, ending
         if ending.reason is Reason.RAY:
             settings = settings._replace(cost_weight=0.0)
-        if (ending.reason is Reason.RAY and is_fruitless) or 0 < ending.rejected >= ending.iterations:
+        if (ending.reason is Reason.RAY and is_stalled) or 0 < ending.rejected >= ending.iterations:
             settings = settings._replace(small_pivot=settings.small_pivot / 100.0)
         self.settings = settings._replace(seed=settings.seed + 1)
-        if is_fruitless or (ending.reason is Reason.EXHAUSTED and not self.is_sifting):
+        if is_stalled or (ending.reason is Reason.EXHAUSTED and not self.is_sifting):
             self.perturb_less()
-        if is_fruitless:
+        if is_stalled:
             self.sifter.widen()
         else:
             self.false_rays = []

@@ -65,7 +65,7 @@ class Move(Enum):
 
     REDUCED_SOLVED = State.POSTSOLVE, "the reduced LP has an answer"
     REDUCED_FAILED = State.POSTSOLVE, "the reduced LP cannot be solved"
-    POSTSOLVE_INEXACT = State.START, "the reduced LP's answer does not hold exactly for the original"
+    POSTSOLVE_INEXACT = State.START, "the reduced LP's answer does not keep_if_best exactly for the original"
 
     POOR_SCALING = State.RESTART, "the scaling hides a large violation from the actors"
     NOT_FINITE = State.RESTART, "the values or the duals overflow"

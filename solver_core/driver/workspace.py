@@ -17,7 +17,7 @@ from asynplex.solver_core.refinement.magnification import Magnification
 from asynplex.solver_core.simplex.fresh import FreshBasis
 from asynplex.solver_core.threads.stop_flag import StopFlag, Stopped
 
-GRACE = (
+FINAL_INVERT_TIME = (
     0.2,
     0.05,
 )  # for the INVERT that finds the point of a stopped solve: seconds, and a share of those used
@@ -47,7 +47,10 @@ class Workspace:
             basis = FreshBasis(program, self.inverter, status, quick, self.known)
         except Stopped:
             now = time.monotonic()
-            self.inverter = Inverter(program.matrix, StopFlag(now + GRACE[0] + GRACE[1] * (now - self.began)))
+            self.inverter = Inverter(
+                program.matrix,
+                StopFlag(now + FINAL_INVERT_TIME[0] + FINAL_INVERT_TIME[1] * (now - self.began)),
+            )
             basis = FreshBasis(program, self.inverter, status, quick, self.known)
         self.basis, self.known, self.solution = basis, basis.known, BasicSolution(self.scaled, basis)
         if self.magnification is not None:
@@ -66,7 +69,7 @@ class Workspace:
         self.factorise(self.basis.status)
 
     @property
-    def is_plain(self) -> bool:
+    def is_unmodified(self) -> bool:
         """Whether the dual method sees the scaled LP just as it is."""
         return self.magnification is None and not self.huge.may_exist
 

@@ -35,8 +35,8 @@ DUAL_PIVOT_SHARE = 0.01  # times SMALL_PIVOT: a row that offers no larger pivot 
 SPOILT_WEIGHT = 1e-6  # a row's weight this small beside the largest that it has had is not believed
 COST_PERTURBATION = 5e-7  # relative, give or take a factor of 2
 
-POLISHED = 1e-11  # what DUAL becomes at an optimum that has a smaller gain left than it, but more than this
-FINEST = 1e-13  # how far DUAL may be tightened when phase 1 ends without a proof
+POLISHING_DUAL = 1e-11  # what DUAL becomes at an optimum whose largest gain is between the two
+FINEST_DUAL = 1e-13  # how far DUAL may be tightened when phase 1 ends without a proof
 
 # The relative difference between a pivot from its row and from its column...
 PIVOT_DRIFT = 1e-9  # that calls for an INVERT
@@ -46,21 +46,19 @@ PIVOT_MISMATCH = 1e-5  # that calls for a new epoch
 TOLERANCE = 1e-9  # what a verdict allows, unless the caller says otherwise
 FINEST_TOLERANCE = 1e-15  # the least that the caller may ask for
 ROUNDING = 4e-15  # what the rounding of the data alone explains
-AMPLIFIED = 1e-12  # what a basis can be expected to make of that
-NOTICEABLE = 1e-7  # in the caller's units: by default, no more than this is forgiven, unless it is rounding
-ORDINARY = 1e-6  # in scaled units: what is allowed where TOLERANCE cannot be reached
-ROUNDED_ZERO = (
-    1e-3  # times the tolerance: a bound or a cost this small beside the others may be a rounded zero
-)
+AMPLIFIED_ROUNDING = 1e-12  # what that may grow to in a solve with the basis
+ABSOLUTE_TOLERANCE = 1e-7  # in the caller's units: the most that is allowed by default, beyond rounding
+SCALED_TOLERANCE = 1e-6  # in scaled units: what is allowed where TOLERANCE cannot be reached
+ROUNDED_ZERO = 1e-3  # times the tolerance: a bound or cost this small beside the others may be meant as zero
 STOPPED = 1e-6  # for a point at which the actors were stopped, with their own tolerance still in it
-NOISE = (1e-32, 1e-15, 1e-13, 1e-11)  # tried in turn as zero, in a certificate whose largest entry is 1
-CANCELLED = 1e-13  # a sum over such a vector that is this small leans on no bound
-LEAST_ENTRY = 1e-18  # each entry counts as at least this large there, so that what NOISE[0] cuts is forgiven
+NOISE = (1e-32, 1e-15, 1e-13, 1e-11)  # tried in turn as zero, in a ray whose largest entry is 1
+CANCELLED = 1e-13  # a sum over such a ray that is this small counts as zero
+LEAST_ENTRY = 1e-18  # the least size of an entry in such a sum, which allows for what NOISE[0] removes
 
 # Refinement
-SETTLED = 1e-24  # a correction this small beside the largest item is the last
-UNSETTLED = 1e3  # an item within this many times its last correction may be zero
+LAST_CORRECTION = 1e-24  # a correction this small beside the largest item is the last
+NOISE_FACTOR = 1e3  # an item within this many times its last correction may be zero
 ZERO_SHARES = (1e-13, 0.0)  # of an item's sensitivity to rounding, tried in turn as zero
-VISIBLE = 1e-2  # the size to which a violation is magnified for the actors
+MAGNIFIED_VIOLATION = 1e-2  # the size to which a violation is magnified for the actors
 HUGE = 1e7  # a bound this large may stand for "no limit"
 NO_LIMIT = 1e12  # and so may one this large in the caller's units

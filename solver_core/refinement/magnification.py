@@ -12,7 +12,7 @@ import numpy as np
 
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.form.standard import LinearProgram
-from asynplex.solver_core.numerics.tolerances import DUAL, PRIMAL, ROUNDING, VISIBLE
+from asynplex.solver_core.numerics.tolerances import DUAL, MAGNIFIED_VIOLATION, PRIMAL, ROUNDING
 from asynplex.solver_core.refinement.basic_solution import BasicSolution
 from asynplex.solver_core.simplex.dual_infeasibility import dual_infeasibilities
 from asynplex.solver_core.verification.sums import reduced_costs
@@ -73,6 +73,6 @@ class Magnification:
 
 
 def factor_to_show(violation: float) -> float:
-    if not VISIBLE / LARGEST_FACTOR < violation < math.inf:
+    if not MAGNIFIED_VIOLATION / LARGEST_FACTOR < violation < math.inf:
         return 1.0
-    return 2.0 ** math.ceil(math.log2(VISIBLE / violation))
+    return 2.0 ** math.ceil(math.log2(MAGNIFIED_VIOLATION / violation))

@@ -5,7 +5,7 @@ from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.vector cimport SparseVector
 from asynplex.solver_core.simplex.fresh cimport FreshBasis
 
-cdef double BOOST, ROUNDING, SETTLED, UNSETTLED
+cdef double RESIDUAL_SCALE, ROUNDING, LAST_CORRECTION, NOISE_FACTOR
 cdef int STEPS
 
 

@@ -17,7 +17,7 @@ from cython.cimports.asynplex.solver_core.numerics.intrinsics import zero_unless
 from cython.cimports.asynplex.solver_core.verification.sums import Sums, above
 from cython.cimports.libc.math import INFINITY, fabs
 
-from asynplex.solver_core.numerics.tolerances import ROUNDING, SETTLED, UNSETTLED
+from asynplex.solver_core.numerics.tolerances import LAST_CORRECTION, NOISE_FACTOR, ROUNDING
 from asynplex.solver_core.sparse.memory import Arena
 from asynplex.solver_core.sparse.vector import SparseVector
 
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.simplex.fresh import FreshBasis
 
 STEPS = 20  # at most. Each gains the digits that the basis's condition leaves of 16
-BOOST = 2.0**300  # raises a residual far above what FTRAN and BTRAN drop
+RESIDUAL_SCALE = 2.0**300  # raises a residual far above what FTRAN and BTRAN drop
 
 
 class RefinedVector:
@@ -69,7 +69,12 @@ class RefinedVector:
             self.fresh.factorisation.ftran(self.vector)
 
     def refine(self) -> None:
-        last, boost, fall, unsettled = INFINITY, BOOST if self.transposed else -BOOST, 1.0 / BOOST, UNSETTLED
+        last, upward, downward, factor = (
+            INFINITY,
+            RESIDUAL_SCALE if self.transposed else -RESIDUAL_SCALE,
+            1.0 / RESIDUAL_SCALE,
+            NOISE_FACTOR,
+        )
         high, low, noise, vector = self.high, self.low, self.noise, self.vector.value
         for step in range(self.steps):
             if self.transposed and step == 0:
@@ -82,17 +87,17 @@ class RefinedVector:
             else:
                 self.residual.add_up_rows(self.high, self.low, self.length)
             for k in range(self.rows):
-                vector[k] = above(self.residual, k, 0.0) * boost
+                vector[k] = above(self.residual, k, 0.0) * upward
             self.solve()
             change, largest = 0.0, 0.0
             for k in range(self.rows):
-                i, correction = self.item(k), vector[k] * fall
+                i, correction = self.item(k), vector[k] * downward
                 accumulate(high + i, low + i, correction)
                 normalise(high + i, low + i)
-                noise[i] = unsettled * fabs(correction)
+                noise[i] = factor * fabs(correction)
                 change, largest = max(change, fabs(correction)), max(largest, fabs(high[i]))
             # Beside a huge item the small ones may still be wrong, so the first step is never the last.
-            if change == 0.0 or (step > 0 and not SETTLED * largest < change < last):
+            if change == 0.0 or (step > 0 and not LAST_CORRECTION * largest < change < last):
                 return
             last = change
 
@@ -101,11 +106,13 @@ class RefinedVector:
         for k in range(self.rows):
             state = next_draw(state)
             draw = state / 1073741824.0 - 1.0
-            self.vector.value[k] = BOOST * self.residual.size[k] * (draw + (0.5 if draw > 0.0 else -0.5))
+            self.vector.value[k] = (
+                RESIDUAL_SCALE * self.residual.size[k] * (draw + (0.5 if draw > 0.0 else -0.5))
+            )
         self.solve()
         for k in range(self.rows):
             i = self.item(k)
-            self.sensitivity[i] = fabs(self.vector.value[k]) / BOOST
+            self.sensitivity[i] = fabs(self.vector.value[k]) / RESIDUAL_SCALE
             self.noise[i] += ROUNDING * ROUNDING * self.sensitivity[i]
 
     def cleaned(self, share: float, unit: FloatArray | None = None) -> tuple[FloatArray, FloatArray]:

@@ -21,7 +21,7 @@ class OptimumCheck(NamedTuple):
     is_primal_exact: bool
     is_dual_exact: bool
     error: float
-    is_settled: bool  # whether that error is within the tolerance
+    has_converged: bool  # whether that error is within the tolerance
 
 
 def verify_optimum(

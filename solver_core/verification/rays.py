@@ -17,11 +17,11 @@ import numpy as np
 from asynplex.solver_core.form.scaling import Units, largest_finite
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray
-from asynplex.solver_core.numerics.tolerances import AMPLIFIED, CANCELLED, HUGE, LEAST_ENTRY, NOISE
+from asynplex.solver_core.numerics.tolerances import AMPLIFIED_ROUNDING, CANCELLED, HUGE, LEAST_ENTRY, NOISE
 from asynplex.solver_core.verification.sums import activities, reduced_costs
 from asynplex.solver_core.verification.tolerances import Grade, Tolerances
 
-LEVERAGE = 1e3  # times the absolute tolerance: what a big M may make of a margin that is to be overlooked
+BIG_M_FACTOR = 1e3  # times the absolute tolerance: what a big M may make of a margin that is to be overlooked
 
 
 class RayCheck(NamedTuple):
@@ -65,7 +65,7 @@ def verify_farkas(
             lever = min(
                 1.0 / factor[is_used].min(), np.abs(program.value[is_used[program.index]]).max(initial=1)
             )
-            is_slight = net * lever <= LEVERAGE * limits.absolute
+            is_slight = net * lever <= BIG_M_FACTOR * limits.absolute
         return RayCheck(grade_of(is_slight, sensitivity), ray, margin, terms)
     return next(iter(checks), None)
 
@@ -95,7 +95,7 @@ def verify_ray(
             continue
         zero = limits.zero * np.minimum(min(cost.max(), 1.0), (cost * unit[columns]).max() / unit[columns])
         is_slight = limits.may_overlook(net, terms, net / terms * cost[ray != 0.0].max())
-        is_slight |= net <= min(AMPLIFIED, limits.relative) * terms + np.abs(ray) @ np.where(
+        is_slight |= net <= min(AMPLIFIED_ROUNDING, limits.relative) * terms + np.abs(ray) @ np.where(
             cost <= zero, cost, 0
         )
         return RayCheck(grade_of(is_slight, sensitivity), ray, margin, terms)

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 
 class Sums:
+    """A vector of compensated sums, with the size of each one's terms."""
+
     def __init__(self, matrix: Matrix, length: int) -> None:
         self.arena = Arena()
         self.matrix = matrix

@@ -30,8 +30,8 @@ class Tolerances(NamedTuple):
     def of(tolerance: float | None) -> "Tolerances":
         """Beside a big M, a whole unit is a tiny share. So only an explicit tolerance lifts `absolute`."""
         relative = tolerances.TOLERANCE if tolerance is None else tolerance
-        absolute = tolerances.NOTICEABLE if tolerance is None else math.inf
-        rounding, scaled = min(tolerances.ROUNDING, relative), max(tolerances.ORDINARY, relative)
+        absolute = tolerances.ABSOLUTE_TOLERANCE if tolerance is None else math.inf
+        rounding, scaled = min(tolerances.ROUNDING, relative), max(tolerances.SCALED_TOLERANCE, relative)
         return Tolerances(relative, absolute, rounding, scaled, tolerances.ROUNDED_ZERO * relative)
 
     def may_overlook(self, margin: float, terms: float, amount: float) -> bool:

@@ -139,3 +139,12 @@ def test_costs_at_the_ends_of_the_doubles():
     assert solve_sync(Problem([-3, -1e-320], [[1, 1], [1, 3]], **limits)).objective == -9
     with pytest.raises(InputError, match=r"overflows: column 'C0' has a cost of 1e\+308"):
         solve_sync(Problem([1e308, 1e19], [[1, 1], [1, 3]], maximize=True, **limits))
+
+
+def test_a_regression_that_fits_exactly_takes_a_pivot_for_each_weight():
+    """Presolve must leave it dual feasible, since every residual is zero at the optimum."""
+    random, eye = np.random.default_rng(0), sparse.eye_array(2000)
+    X = random.integers(1, 200, (2000, 10))
+    y, cost = X @ random.integers(1, 9, 10), np.r_[np.zeros(10), np.ones(4000)]
+    problem = Problem(cost, sparse.hstack([X, eye, -eye]), y, y, np.where(cost, 0, -np.inf))
+    assert optimum_of(problem).stats.iterations <= 30

@@ -10,6 +10,7 @@ from asynplex.solver_core.presolve.rules.substitution cimport shift_costs
 
 @cython.locals(equation=bint)
 cdef bint remove_if_slack(Model model, int column) noexcept nogil
+cdef bint has_free_column_without_cost(Model model, int row) noexcept nogil
 cdef int finite_sides(Model model, int row) noexcept nogil
 @cython.locals(equation=bint)
 cdef void undo_slack_column(Postsolve postsolve) noexcept nogil

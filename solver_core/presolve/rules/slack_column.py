@@ -1,7 +1,8 @@
 """Slack column: a column singleton with no cost is parallel to its row's logical, and is merged with it.
 
 In an equation it may have a cost, which first moves to the row's other columns. The equation becomes an
-inequality, which the logical basis is far more likely to satisfy.
+inequality, which the logical basis is far more likely to satisfy. But no cost is moved to a free column that
+has none, such as a weight in a regression: that would make the logical basis dual infeasible.
 """
 
 from __future__ import annotations
@@ -28,6 +29,8 @@ def remove_if_slack(model: Model, column: int) -> bool:
         return False
     dual = model.cost[column] / entry
     if dual != 0:
+        if has_free_column_without_cost(model, row):
+            return False
         model.offset += dual * model.lower[row]
         shift_costs(model, row, dual)
     model.stack.begin(SLACK_COLUMN)
@@ -42,6 +45,15 @@ def remove_if_slack(model: Model, column: int) -> bool:
         # This queues the columns of the row, whose costs or locks have changed.
         model.set_bounds(row, model.lower[row], model.upper[row])
     return True
+
+
+def has_free_column_without_cost(model: Model, row: int) -> bool:
+    """Only the first entries of a long row are tried, since each of its singletons may ask."""
+    for p in range(model.start[row], model.start[row] + min(model.length[row], 200)):
+        column = model.other[p]
+        if model.cost[column] == 0 and model.lower[column] == -inf and model.upper[column] == inf:
+            return True
+    return False
 
 
 def finite_sides(model: Model, row: int) -> int:

@@ -90,7 +90,7 @@ def test_a_solve_makes_the_moves_that_its_problem_calls_for(case, moves):
 def scripted(driver, reason):
     """The outcome if the actors end every epoch for this reason, with no pivot."""
     step = driver.advance()
-    for _ in range(20 * budget.PATIENCE):
+    for _ in range(20 * budget.STALL_LIMIT):
         if not isinstance(step, Epoch):
             return step
         step = driver.advance(Ending(reason, step.start.status, column=0))
@@ -125,7 +125,7 @@ def test_every_move_is_made_somewhere(moves):
 
 
 def test_a_stop_during_a_long_first_invert_keeps_the_basis(monkeypatch):
-    monkeypatch.setattr("asynplex.solver_core.driver.workspace.GRACE", (-1.0, 0.0))
+    monkeypatch.setattr("asynplex.solver_core.driver.workspace.FINAL_INVERT_TIME", (-1.0, 0.0))
     program, stop = bounded_program(0), StopFlag()
     basis = np.r_[np.zeros(program.rows), np.ones(program.columns)].astype(np.int8)
     stop.set()
@@ -139,6 +139,12 @@ def test_the_other_method_gets_no_more_than_its_share(monkeypatch):
     seen, choose = [], turns.Turns.next
     monkeypatch.setattr(turns.Turns, "next", lambda self: seen.append(self) or choose(self))
     assert solve_sync(covering(600, 900), presolve=False).status == "optimal"
-    leader, other = seen[-1].leader, seen[-1].other
-    assert 0 < other.iterations < 0.5 * leader.iterations
-    assert other.work <= turns.SHARE * leader.work + 2 * leader.workspace.round_work
+    main, other = seen[-1].main, seen[-1].other
+    assert 0 < other.iterations < 0.5 * main.iterations
+    assert other.work <= turns.SHARE * main.work + 2 * main.workspace.round_work
+
+
+def test_a_stop_during_the_other_methods_turn_gives_the_main_attempts_point(moves):
+    stopped = solve_sync(short_path(104), iteration_limit=5)
+    assert moves().count(Move.OTHER_METHOD) == 1
+    assert (stopped.status, stopped.feasible) == ("iteration_limit", True)
