@@ -62,7 +62,7 @@ _NAMES_BY_MODULE = {
     "explaining.conflict": ["Conflict"],
     "explaining.repair": ["Repair"],
     "explaining.runaway": ["Runaway"],
-    "families.spreading": ["solve_each", "solve_many"],
+    "families.calls": ["solve_each", "solve_many"],
     "reading": ["read_async"],
     "result": ["HostsLostError", "Progress", "Result"],
     "solver_core.basis": ["Basis", "BasisStatus"],
@@ -89,7 +89,7 @@ if TYPE_CHECKING:
     from asynplex.explaining.conflict import Conflict
     from asynplex.explaining.repair import Repair
     from asynplex.explaining.runaway import Runaway
-    from asynplex.families.spreading import solve_each, solve_many
+    from asynplex.families.calls import solve_each, solve_many
     from asynplex.reading import read_async
     from asynplex.result import HostsLostError, Progress, Result
     from asynplex.solver_core.basis import Basis, BasisStatus

@@ -8,7 +8,7 @@ import asynplex
 from asynplex.transport import DaskTransport, TcpTransport, Transport
 from benchmarks.solvers import our_run
 from tests.collection import Case, select
-from tests.transport.rigs import TOKEN, dask_client, worker_processes
+from tests.transport.harness import TOKEN, dask_client, worker_processes
 
 PAPERS_FOUR = ["shell", "sctap3", "25fv47", "greenbeb"]
 WORKERS = 3

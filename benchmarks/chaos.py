@@ -29,8 +29,8 @@ from asynplex.transport import DaskTransport, SubprocessTransport, TcpTransport,
 from asynplex.transport.remote.heap_trimming import trim_heap
 from tests.certificates import Unproved, verify
 from tests.random_problems import KINDS, random_problem
+from tests.transport.harness import TOKEN, dask_client, tcp_workers, until, worker_command, worker_processes
 from tests.transport.problems import packing
-from tests.transport.rigs import TOKEN, dask_client, tcp_workers, until, worker_command, worker_processes
 
 WORKERS, CLIENTS = 3, 3
 AMPLE_SECONDS, BURST_SECONDS = 3.0, 10.0  # time limits that suffice for one solve, and within a burst

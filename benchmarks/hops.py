@@ -21,7 +21,7 @@ import psutil
 
 from asynplex.transport import SubprocessTransport, TcpTransport, Transport
 from benchmarks.ping_pong import Umpire
-from tests.transport.rigs import TOKEN, tcp_workers
+from tests.transport.harness import TOKEN, tcp_workers
 
 ROUNDS = 31
 STARTS = 7

@@ -20,8 +20,8 @@ from asynplex.solver_core.problem import Problem
 from asynplex.solving import solve
 from asynplex.transport import SubprocessTransport
 from tests.certificates import Unproved, verify
+from tests.transport.harness import asleep, eventually, resources
 from tests.transport.problems import packing
-from tests.transport.rigs import asleep, eventually, resources
 
 WORKERS = 3
 

@@ -58,7 +58,7 @@ def client():
     A cluster opens descriptors as it pleases, so tests that count them must be in other modules.
     """
     pytest.importorskip("distributed")
-    from tests.transport.rigs import dask_client
+    from tests.transport.harness import dask_client
 
     with dask_client(2) as client:
         yield client

@@ -20,7 +20,7 @@ from tests.installing import MODEL
 from tests.pacing import SLOW_COMMAND
 from tests.random_problems import packing_problem
 from tests.solving.test_hard_numbers import halving
-from tests.transport.rigs import TOKEN, eventually, gone, worker_processes
+from tests.transport.harness import TOKEN, eventually, gone, worker_processes
 
 COMMAND = [sys.executable, "-m", "asynplex"]
 

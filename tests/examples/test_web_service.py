@@ -12,7 +12,7 @@ import pytest
 import asynplex
 from tests.installing import MODEL
 from tests.random_problems import packing_problem
-from tests.transport.rigs import eventually
+from tests.transport.harness import eventually
 
 httpx = pytest.importorskip("httpx")
 web_service = pytest.importorskip("examples.web_service")

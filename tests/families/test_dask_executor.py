@@ -9,8 +9,8 @@ import pytest
 from asynplex import solve_each, solve_many
 from asynplex.families import dask_executor
 from tests.certificates import verify
+from tests.transport.harness import settle, until
 from tests.transport.problems import packing
-from tests.transport.rigs import settle, until
 
 distributed = pytest.importorskip("distributed")
 

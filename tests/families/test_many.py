@@ -15,8 +15,8 @@ from asynplex.transport import TransportError
 from asynplex.transport.processes import process
 from tests.certificates import verify
 from tests.random_problems import KINDS, random_problem
+from tests.transport.harness import frozen
 from tests.transport.problems import packing
-from tests.transport.rigs import frozen
 
 
 @pytest.fixture(params=["processes", "dask"])

@@ -34,7 +34,7 @@ from tests.certificates import verify, verify_point
 from tests.installing import MODEL
 from tests.pacing import slow_down
 from tests.random_problems import KINDS, packing_problem, random_problem, reference
-from tests.transport.rigs import TOKEN, dask_client, eventually, tcp_workers
+from tests.transport.harness import TOKEN, dask_client, eventually, tcp_workers
 
 LONG = packing_problem()  # when slowed down, it outlasts any test
 SHORT = packing_problem(150)

@@ -1,7 +1,7 @@
 import pytest
 
 from asynplex import transport as transports
-from tests.transport.rigs import TOKEN, entered, tcp_workers
+from tests.transport.harness import TOKEN, entered, tcp_workers
 
 
 @pytest.fixture(scope="package")

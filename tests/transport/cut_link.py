@@ -17,8 +17,8 @@ from asynplex.solving import solve
 from asynplex.transport import TcpTransport
 from tests.certificates import verify
 from tests.pacing import IN_STEP
+from tests.transport.harness import TOKEN, worker_command, worker_processes
 from tests.transport.problems import packing
-from tests.transport.rigs import TOKEN, worker_command, worker_processes
 
 # A worker's namespace takes its end of a cable from ours, and gives it an address.
 PLUG_IN = """

@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 
 from asynplex.transport.tcp import endpoints, server
 from tests.transport.frames import REGISTRY
-from tests.transport.rigs import TOKEN
+from tests.transport.harness import TOKEN
 
 
 @asynccontextmanager

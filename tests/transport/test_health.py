@@ -18,8 +18,8 @@ from tests.certificates import verify
 from tests.pacing import IN_STEP
 from tests.random_problems import KINDS, random_problem
 from tests.transport import sample_actors
+from tests.transport.harness import TOKEN, descriptor_limit, frozen, gone, tcp_workers, until
 from tests.transport.problems import packing
-from tests.transport.rigs import TOKEN, descriptor_limit, frozen, gone, tcp_workers, until
 from tests.transport.sample_actors import Script
 
 SMALL, LONG = packing(30), packing(300)

@@ -22,9 +22,9 @@ from asynplex.transport.wire.registry import Registry
 from tests.certificates import verify
 from tests.pacing import IN_STEP
 from tests.random_problems import KINDS, random_problem
+from tests.transport.harness import TOKEN, tcp_workers, until
 from tests.transport.in_loop_worker import serving
 from tests.transport.problems import packing
-from tests.transport.rigs import TOKEN, tcp_workers, until
 
 
 @pytest.mark.parametrize("pricing", ["steepest", "dantzig"])

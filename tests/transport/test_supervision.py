@@ -11,7 +11,7 @@ from asynplex.actors.runtime import HostLost, Supervisor
 from asynplex.actors.runtime.trace import Trace
 from asynplex.transport import SubprocessTransport, System, TcpTransport, TransportError
 from tests.transport import sample_actors
-from tests.transport.rigs import TOKEN, resources, tcp_workers, until
+from tests.transport.harness import TOKEN, resources, tcp_workers, until
 from tests.transport.sample_actors import Number, Script, Survivor
 
 

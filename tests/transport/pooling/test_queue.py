@@ -6,7 +6,7 @@ from asynplex.transport.pooling import lease as leases
 from asynplex.transport.pooling.lease import Lease
 from asynplex.transport.pooling.pool import DESCRIPTOR_SHARE, MAX_WORKER_LINKS, Pool
 from asynplex.transport.pooling.worker_state import WorkerState
-from tests.transport.rigs import descriptor_limit
+from tests.transport.harness import descriptor_limit
 
 
 class StubPool(Pool):

@@ -19,8 +19,8 @@ from asynplex.transport.processes.ring import new_memory
 from benchmarks.kills import kill_at_random
 from tests.certificates import verify
 from tests.transport import sample_actors
+from tests.transport.harness import asleep, entered, eventually, frozen, gone, resources, settle, until
 from tests.transport.problems import packing
-from tests.transport.rigs import asleep, entered, eventually, frozen, gone, resources, settle, until
 from tests.transport.sample_actors import Number, Script
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")

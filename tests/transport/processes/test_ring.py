@@ -10,7 +10,7 @@ import uvloop
 from asynplex.transport.processes.ring import ENDED, RingLink, new_memory
 from asynplex.transport.remote.codec import Codec
 from tests.transport.frames import REGISTRY
-from tests.transport.rigs import settle
+from tests.transport.harness import settle
 from tests.transport.sample_actors import Block, Number
 
 

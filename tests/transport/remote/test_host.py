@@ -14,7 +14,7 @@ from asynplex.transport.remote.worker import WorkerHost
 from asynplex.transport.wire import limits
 from tests.transport import sample_actors
 from tests.transport.frames import PLACE, REGISTRY, Tape, decode, frame
-from tests.transport.rigs import settle
+from tests.transport.harness import settle
 
 ROOT = Address(0, 3, "root", sample_actors.Script)
 

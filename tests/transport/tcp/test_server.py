@@ -16,8 +16,8 @@ from asynplex.transport.tcp import endpoints, handshake, server
 from asynplex.transport.tcp.handshake import Credentials
 from tests.transport import sample_actors
 from tests.transport.frames import frame
+from tests.transport.harness import TOKEN, tcp_workers, until
 from tests.transport.in_loop_worker import serving
-from tests.transport.rigs import TOKEN, tcp_workers, until
 from tests.transport.sample_actors import Number, Script
 
 
