@@ -5,7 +5,19 @@ few variables. A variant with a mistake has a name such as `"queue_control.no_to
 in natural units, and are not chosen to suit any solver.
 """
 
-from tests.models import allocation, control, fitting, fixed_charges, markov, networks, storage  # noqa: F401
+from tests.models import (  # noqa: F401
+    allocation,
+    control,
+    economics,
+    energy,
+    fitting,
+    fixed_charges,
+    markov,
+    networks,
+    operations,
+    science,
+    storage,
+)
 from tests.models.registry import FAMILIES, Family
 
 __all__ = ["FAMILIES", "Family"]
