@@ -9,7 +9,7 @@ MAILBOX_ONLY = (
     "methods, one at a time. Remove `mailbox_only`, or use `timeout=` to limit a wait"
 )
 # How asyncio complains when such an actor uses `timeout`, a `TaskGroup`, `wait_for` or `gather`.
-SYMPTOMS = (
+NO_TASK_ERRORS = (
     "should be used inside a task",
     "should be used within a task",
     "cannot determine the parent task",
@@ -41,7 +41,7 @@ def check_send(sender: str, to: object, message: object) -> None:
 def explain(error: BaseException, actor: str, is_task: bool) -> None:
     """Add the actor's name to its exception, and the remedy if it is a known mistake."""
     if type(error) is RuntimeError and not is_task:
-        if any(symptom in str(error) for symptom in SYMPTOMS):
+        if any(text in str(error) for text in NO_TASK_ERRORS):
             error.args = (f"{error}: {MAILBOX_ONLY}",)
         elif str(error) == "coroutine ignored GeneratorExit":
             error.args = (f"{actor} is `mailbox_only`, so its `finally` may send, but not `await`",)

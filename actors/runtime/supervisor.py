@@ -50,7 +50,7 @@ class Supervisor(Actor[Ended]):
 
     def attach(self, host: Host, cell: Cell) -> None:
         super().attach(host, cell)
-        cell.dependents = tuple(self.children)  # for the endings in which `run` has no say, such as a crash
+        cell.dependents = tuple(self.children)  # they stop even if `run` cannot stop them, as in a crash
         host.replace_lost_hosts()
 
     async def run(self) -> None:
@@ -61,7 +61,7 @@ class Supervisor(Actor[Ended]):
             for address in self.children:
                 self.start_child(address)
             while self.running or self.restarts:
-                await self.take_news()
+                await self.receive_ended()
                 self.restart_those_due()
         finally:
             await self.stop_children()
@@ -70,7 +70,7 @@ class Supervisor(Actor[Ended]):
         self.watch(self.spawn(replace(self.children[address]), address))  # type: ignore[type-var]
         self.running[address] = None
 
-    async def take_news(self) -> None:
+    async def receive_ended(self) -> None:
         """Wait until a child ends or a restart is due."""
         timeout = min(due for due, _ in self.restarts.values()) - self.now() if self.restarts else None
         try:

@@ -80,7 +80,7 @@ class Lease(Generic[W]):
             stack.callback(self.end_session)
             self.host = host = await self.open(stack)
             host.reserved = self.next_actor_number // host.span
-            host.on_vacancy = self.start_replacing
+            host.on_replacement_needed = self.start_replacing
             stack.push_async_callback(self.stop_replacing, host)
             yield host
 
@@ -89,7 +89,7 @@ class Lease(Generic[W]):
             self.replacing = self.loop.create_task(self.replace_hosts(self.host), context=Context())
 
     async def stop_replacing(self, host: CallerHost) -> None:
-        host.on_vacancy = None
+        host.on_replacement_needed = None
         host.close()
         if self.replacing is not None and self.replacing.cancel():
             await asyncio.wait([self.replacing])
@@ -99,16 +99,16 @@ class Lease(Generic[W]):
         pause = TICK_SECONDS
         while not self.pool.is_closed:
             await asyncio.sleep(pause)
-            if not (vacancies := host.vacancies()):
+            if not (lost := host.hosts_to_replace()):
                 return
             try:
                 await self.pool.prepare(1)
-                if worker := self.pool.replace_worker(self, vacancies[0], host.hosts):
-                    await self.pool.connect_replacement(host, vacancies[0], worker)
-                    log.warning("%s takes over as host %d", worker.name, vacancies[0])
+                if worker := self.pool.replace_worker(self, lost[0], host.hosts):
+                    await self.pool.connect_replacement(host, lost[0], worker)
+                    log.warning("%s takes over as host %d", worker.name, lost[0])
                     pause = TICK_SECONDS
             except TransportError as error:
-                log.info("could not replace host %d: %s", vacancies[0], error)
+                log.info("could not replace host %d: %s", lost[0], error)
                 pause = min(2 * pause, MAX_REPLACEMENT_PAUSE)
 
     def schedule_monitor(self) -> None:

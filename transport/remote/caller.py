@@ -43,13 +43,9 @@ class CallerHost(LinkedHost):
         self.changed = asyncio.Event()  # set when a link ends or a worker answers
         self.finishing: set[int] = set()  # the workers that have answered `Finish`
         self.generations: dict[int, int] = {}  # how often each host has been replaced
-        self.linked: dict[
-            int, set[int]
-        ] = {}  # for each replacement under way, the workers that have its link
+        self.linked: dict[int, set[int]] = {}  # for each replacement under way, the workers linked to it
         self.wants_replacements = False
-        self.on_vacancy: Callable[[], object] | None = (
-            None  # the pool's, called when a host is to be replaced
-        )
+        self.on_replacement_needed: Callable[[], object] | None = None  # set by the pool
         self.early_losses: list[HostLost] = []
         self.cut_off: dict[int, str] = {}  # hosts that were reported lost before we had a link to them
 
@@ -170,7 +166,7 @@ class CallerHost(LinkedHost):
             return
         for other in list(self.links):
             self.tell(other, Lost(host, cause))
-        self.report_vacancies()
+        self.request_replacements()
         if not was_admitted:
             return
         if self.root is None:
@@ -188,17 +184,17 @@ class CallerHost(LinkedHost):
 
     def replace_lost_hosts(self) -> None:
         self.wants_replacements = True
-        self.report_vacancies()
+        self.request_replacements()
 
-    def vacancies(self) -> list[int]:
+    def hosts_to_replace(self) -> list[int]:
         """The hosts that are lost, and that the session wants replaced."""
         if self.halted or not self.wants_replacements:
             return []
         return [host for host in range(1, self.span) if host not in self.hosts]
 
-    def report_vacancies(self) -> None:
-        if self.on_vacancy is not None and self.vacancies():
-            self.on_vacancy()
+    def request_replacements(self) -> None:
+        if self.on_replacement_needed is not None and self.hosts_to_replace():
+            self.on_replacement_needed()
 
     @asynccontextmanager
     async def replacing(self, host: int) -> AsyncIterator[None]:

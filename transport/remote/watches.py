@@ -31,9 +31,7 @@ class WatchingHost(LoopHost):
         # Of actors here:
         self.spawners: dict[int, int] = {}  # the other host that started each
         self.watching_hosts: dict[int, set[int]] = {}  # the other hosts that watch each
-        self.unconfirmed: dict[
-            int, tuple[int, Exception]
-        ] = {}  # failures that the spawner has yet to rule on
+        self.unconfirmed: dict[int, tuple[int, Exception]] = {}  # failures that the spawner may be watching
         self.dependents: dict[int, Address[Any]] = {}  # those that end if their spawner's host is lost
         self.lost_before: dict[int, int] = {}  # for a replacement host, each peer's `ReservedBefore`
         self.restarted: set[int] = set()  # the numbers within those limits that have been used again

@@ -1,4 +1,4 @@
-"""A readable log of a run: each message with its values and its fate, and what else each actor did."""
+"""A readable log of a run: each message with its values and its outcome, and what else each actor did."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ ARRIVED, LOST, DUPLICATED, CUT, CUT_OFF, UNDELIVERED = (
     "undelivered",
 )
 LATE = "too late"  # a reply that nobody awaits any more
-FATES = {
+OUTCOMES = {
     ARRIVED: "reaches {}",
     LATE: "reaches {} too late, and is dropped",
     LOST: "to {} is lost",
@@ -35,33 +35,35 @@ FATES = {
 
 
 class LogEntry(NamedTuple):
-    """One line of the log: the `fate` of the message `text` or, with no `sender`, what `actor` did."""
+    """One line of the log: the `outcome` of the message `text` or, with no `sender`, what `actor` did."""
 
     step: int
     actor: str
     text: str
     sender: str = ""
     sent: int = 0  # the step
-    fate: str = ARRIVED
+    outcome: str = ARRIVED
 
     @property
     def has_arrived(self) -> bool:
-        return self.fate in (ARRIVED, LATE, DUPLICATED)
+        return self.outcome in (ARRIVED, LATE, DUPLICATED)
 
     @property
     def is_lost(self) -> bool:
-        return self.fate in (LOST, CUT, CUT_OFF)
+        return self.outcome in (LOST, CUT, CUT_OFF)
 
     @property
     def caption(self) -> str:
         """For an arrow, which itself shows the sender and the receiver."""
-        fate = {CUT: "lost as a partition begins", CUT_OFF: "lost in the partition"}.get(self.fate, self.fate)
-        return f"{self.text}: {fate}" if fate else self.text
+        outcome = {CUT: "lost as a partition begins", CUT_OFF: "lost in the partition"}.get(
+            self.outcome, self.outcome
+        )
+        return f"{self.text}: {outcome}" if outcome else self.text
 
     def __str__(self) -> str:
         if not self.sender:
             return f"{self.actor} {self.text}"
-        return f"{self.text} from {self.sender} {FATES[self.fate].format(self.actor)}"
+        return f"{self.text} from {self.sender} {OUTCOMES[self.outcome].format(self.actor)}"
 
 
 class ShortRepr(reprlib.Repr):

@@ -19,7 +19,7 @@ class Step(NamedTuple):
     """One entry of a schedule: `actor` takes a turn or, if there is a `label`, a message from `sender`
     reaches its mailbox.
 
-    A `kind` is another fate for that message or, with no label, what the actor's timer makes it do.
+    A `kind` is another outcome for that message or, with no label, what the actor's timer makes it do.
     The second actor to be given a name is known as `name#2`, and so on.
     """
 
@@ -31,7 +31,7 @@ class Step(NamedTuple):
     def __str__(self) -> str:
         if not self.label:
             return f"{self.actor} {self.kind or 'runs'}"
-        return str(LogEntry(0, self.actor, self.label, self.sender, fate=self.kind))
+        return str(LogEntry(0, self.actor, self.label, self.sender, outcome=self.kind))
 
 
 class Envelope(NamedTuple):
@@ -120,11 +120,11 @@ class FaultEvent:
 
     is_early = False
 
-    def __init__(self, link: Link, index: int, fate: str) -> None:
+    def __init__(self, link: Link, index: int, outcome: str) -> None:
         self.link = link
         self.index = index
         self.processor = link.processor
-        self.step = link.step._replace(kind=fate)
+        self.step = link.step._replace(kind=outcome)
         self.time = link.time
 
 

@@ -30,7 +30,7 @@ class Crash:
 class Fault:
     """A fault affects each message that it `fits` with probability `rate`, at most `count` times."""
 
-    fate: ClassVar[str]
+    fate: ClassVar[str]  # the outcome for an affected message: a key of `OUTCOMES`
     label: str | None
     rate: float
     count: int | None
@@ -53,6 +53,7 @@ class Fault:
         )
 
     def lies_across(self, envelope: Envelope) -> bool:
+        """Whether the fault applies to the link from this message's sender to its receiver."""
         raise NotImplementedError
 
 

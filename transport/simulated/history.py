@@ -32,7 +32,7 @@ class History:
     def log_action(self, actor: str, text: str) -> None:
         self.log.append(LogEntry(len(self.steps), actor, text))
 
-    def log_outcome(self, envelope: Envelope, fate: str) -> None:
+    def log_outcome(self, envelope: Envelope, outcome: str) -> None:
         if envelope.text:
-            entry = len(self.steps), envelope.to, envelope.text, envelope.sender, envelope.sent, fate
+            entry = len(self.steps), envelope.to, envelope.text, envelope.sender, envelope.sent, outcome
             self.log.append(LogEntry._make(entry))

@@ -11,7 +11,7 @@ from dataclasses import MISSING, asdict, dataclass, field, fields
 from pathlib import Path
 from random import Random
 
-from asynplex.transport.simulated.event_log import FATES, LogEntry
+from asynplex.transport.simulated.event_log import OUTCOMES, LogEntry
 from asynplex.transport.simulated.events import Event, Step
 from asynplex.transport.simulated.faults import FAULTS, Crash, Fault
 from asynplex.transport.simulated.machine import Machine
@@ -127,8 +127,8 @@ class Schedule:
             for step in saved["steps"]:
                 if not isinstance(step, list) or not all(isinstance(part, str) for part in step):
                     raise ValueError(f"{step!r} is not a step")
-                if len(step) == 4 and step[1] and step[3] not in FATES:
-                    raise ValueError(f"{step[3]!r} is not a fate that a message can have")
+                if len(step) == 4 and step[1] and step[3] not in OUTCOMES:
+                    raise ValueError(f"{step[3]!r} is not an outcome that a message can have")
             steps = tuple(Step(*step) for step in saved["steps"])
             return cls(Setup(**setup), steps, needs_version_3=saved["version"] >= 3)
         except (ValueError, TypeError, KeyError) as error:

@@ -166,7 +166,7 @@ async def dial(endpoint: str, credentials: Credentials, seconds: float) -> TcpLi
                 await asyncio.get_running_loop().create_connection(
                     lambda: link, sock=connection.dup(), ssl=tls, server_hostname=name
                 )
-            link.say(Proof(proof(credentials.token, b"caller", greetings)))
+            link.send_control(Proof(proof(credentials.token, b"caller", greetings)))
             reply = await link.expect(Proof)
         if not hmac.compare_digest(reply.digest, proof(credentials.token, b"listener", greetings)):
             raise TransportError("it does not know the token")
@@ -186,7 +186,7 @@ async def dial_heartbeats(endpoint: str, credentials: Credentials, seconds: floa
     """
     link = await dial(endpoint, credentials, seconds)
     try:
-        link.say(OpenHeartbeats())
+        link.send_control(OpenHeartbeats())
         return link.bare_socket()
     except OSError as error:
         raise TransportError(f"cannot use {link.name}: {explain(error, seconds)}") from error
@@ -213,4 +213,4 @@ async def accept(connection: socket.socket, link: TcpLink, credentials: Credenti
         await link.refuse(str(error))
         raise
     link.mark_authenticated()
-    link.say(Proof(proof(credentials.token, b"listener", theirs + ours)))
+    link.send_control(Proof(proof(credentials.token, b"listener", theirs + ours)))

@@ -23,7 +23,7 @@ CALLER_SILENCE_FACTOR = 8  # a caller may be silent this much longer, since its 
 
 
 class TcpLink(Link, asyncio.Protocol):
-    """A link over TCP. Until a host attaches it, `say` and `expect` carry the messages that set it up."""
+    """A link over TCP. Until a host attaches it, `send_control` and `expect` carry its set-up messages."""
 
     transport: asyncio.Transport
 
@@ -77,7 +77,7 @@ class TcpLink(Link, asyncio.Protocol):
             raise ConnectionError("the connection was closed")
         return socket.socket(fileno=os.dup(self.transport.get_extra_info("socket").fileno()))
 
-    def say(self, message: Message) -> None:
+    def send_control(self, message: Message) -> None:
         self.codec.tell(self, message)
 
     async def expect(self, *kinds: type[M]) -> M:
@@ -99,7 +99,7 @@ class TcpLink(Link, asyncio.Protocol):
 
     async def refuse(self, reason: str) -> None:
         """Say why, and give the peer a moment to read that before the connection goes."""
-        self.say(Refusal(reason[: self.limit // 5]))
+        self.send_control(Refusal(reason[: self.limit // 5]))
         self.discards_input = True
         self.transport.close()
         await asyncio.wait([self.closed], timeout=1)

@@ -166,7 +166,7 @@ class Server:
         if not is_expected:
             raise TransportError("no session here expects that link")
         link.peer, link.name = request.index, f"host {request.index}"
-        link.say(Ready())
+        link.send_control(Ready())
         host.offer_replacement(link) if request.is_replacement else host.attach(link)
 
     async def host_session(self, link: TcpLink, invite: Invite) -> None:
@@ -191,7 +191,7 @@ class Server:
                         host, index, endpoint, Join(invite.session, host.index, terms.generation > 0)
                     )
             link.peer, link.name = 0, f"the caller at {link.name}"
-            link.say(Ready())
+            link.send_control(Ready())
             host.attach(link)
             await ended.wait()
         finally:
@@ -208,7 +208,7 @@ class Server:
         except TransportError as error:
             raise SessionAborted(str(error)) from None
         try:
-            link.say(request)
+            link.send_control(request)
             async with asyncio.timeout(DIAL_SECONDS):
                 await link.expect(Ready)
         except BaseException as error:

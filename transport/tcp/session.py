@@ -57,7 +57,7 @@ class TcpCallerHost(CallerHost):
     async def invite(self, index: int, endpoint: str, link: TcpLink, peers: tuple[str, ...]) -> None:
         try:
             async with asyncio.timeout(self.invite_seconds):
-                link.say(Invite(self.terms_for(index), self.session, peers, self.silence))
+                link.send_control(Invite(self.terms_for(index), self.session, peers, self.silence))
                 await link.expect(Ready)
                 if self.traces:
                     self.offsets[index] = await clock_offset(link)
@@ -101,7 +101,7 @@ async def clock_offset(link: TcpLink) -> float:
     trials = []
     for _ in range(8):
         sent = time.monotonic()
-        link.say(Clock(sent))
+        link.send_control(Clock(sent))
         theirs = (await link.expect(Clock)).reading
         back = time.monotonic()
         trials.append((back - sent, (sent + back) / 2 - theirs))

@@ -175,7 +175,7 @@ def test_a_bad_request_from_a_peer_with_the_token_is_refused(workers, request_, 
     async def main():
         link = await handshake.dial(workers[0], Credentials(TOKEN), 10)
         try:
-            link.say(request_)
+            link.send_control(request_)
             await link.expect(control.Ready)
         finally:
             link.close()
