@@ -177,8 +177,13 @@ class LocalHost(LoopHost):
         for queue in self.urgent, self.runnable:
             held += [other for other in queue if other is not cell]
             queue[:] = [other for other in queue if other is cell]
+        limit, turn = self.slices.offload_limit, Wait(cell, "a core for an offloaded step")
         try:
+            # A task's steps are not limited, since they may wait for I/O and need no core.
+            if cell.loop is None and not limit.acquire(turn.wake):
+                await turn
             return await super().offload(cell, function)
         finally:
+            limit.release(turn.wake)
             for other in held:
                 self.release(other)

@@ -7,9 +7,13 @@ each solve that is added.
 import asyncio
 from collections import deque
 from contextvars import Context
+from math import inf
 from time import monotonic
 from typing import Protocol
 from weakref import WeakValueDictionary
+
+from asynplex.transport.base import usable_cores
+from asynplex.transport.offload_limit import OffloadLimit
 
 SLICE_SECONDS = 0.0015  # how long actors run before the loop's other work gets a turn
 PASSES = 2  # of the loop between slices: a timer or a socket takes that many to wake its task
@@ -32,8 +36,9 @@ class SliceScheduler:
 
     def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
         self.loop = loop
-        # A simulated loop has no limit, since real time must not decide its order of events.
+        # A simulated loop has no limits, since the machine must not decide its order of events.
         self.seconds: float = getattr(loop, "slice_seconds", SLICE_SECONDS)
+        self.offload_limit = OffloadLimit(loop, max(usable_cores() - 1, 1) if self.seconds < inf else inf)
         self.woken: deque[SliceUser] = deque()
         self.busy: deque[SliceUser] = deque()
         self.is_scheduled = False
