@@ -107,6 +107,7 @@ class Actor(Context, Generic[M]):
         elif not isinstance(actor, check_address(address, "cannot spawn at").role):
             raise TypeError(f"{address.name} is reserved for a {address.role.__name__}")
         host.spawn(actor, address)
+        host.note_delegated(self.address, actor)
         return address
 
     def stop(self, address: Address[Any]) -> None:

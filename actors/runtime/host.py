@@ -21,7 +21,7 @@ from asynplex.actors.runtime.errors import MAILBOX_ONLY, check_send, explain, is
 from asynplex.actors.runtime.inbox import DirectInbox, Inbox, TaskInbox
 from asynplex.actors.runtime.location import Location
 from asynplex.actors.runtime.message import Ended, Message
-from asynplex.actors.runtime.request import Request, has_requests
+from asynplex.actors.runtime.request import Request, addresses_in, has_requests
 from asynplex.actors.runtime.scheduler import FRONT, TASK_THROUGHPUT, Cell, Scheduler
 from asynplex.actors.runtime.signals import HasRoom, ReleaseRoom, TargetEnded, WantRoom
 from asynplex.actors.runtime.timers import DELAYED_SEND, STOP_TIMEOUT, as_delay
@@ -179,6 +179,8 @@ class Host(Scheduler):
         """An actor's `run` has returned, raised or been stopped."""
         if error is None:
             if not cell.has_ended:
+                if not cell.is_stopping and cell.inbox.unanswered:
+                    self.forget_delegated(cell.inbox.unanswered)
                 self.end(cell)
                 self.finished(cell, result)
             return
@@ -218,7 +220,7 @@ class Host(Scheduler):
                 cell.stop_timer.cancel()
         unread, unanswered = [], []
         if inbox.unanswered is not None:
-            unread, unanswered = inbox.messages, list(inbox.unanswered.values())
+            unread, unanswered = inbox.messages, [asker for asker, _ in inbox.unanswered.values()]
         inbox.close()
         inbox.clear()
         cell.actor = cell.inbox = cell.coroutine = cell.task = None  # they all refer to the cell
@@ -340,7 +342,7 @@ class Host(Scheduler):
         if inbox.unanswered is not None and isinstance(message, Request):
             asker = message.reply_to
             if isinstance(asker, Location) and asker.number >= FIRST_REPLY_NUMBER:
-                inbox.unanswered[asker.number] = asker
+                inbox.unanswered[asker.number] = asker, False
                 if len(inbox.unanswered) > MAX_UNANSWERED:  # most likely it ignores some, and they timed out
                     inbox.unanswered = dict(list(inbox.unanswered.items())[MAX_UNANSWERED // 2 :])
         if cell.address.number in self.rooms:
@@ -353,6 +355,21 @@ class Host(Scheduler):
             unanswered.pop(to.number, None)
         if unanswered and isinstance(message, Request) and isinstance(message.reply_to, Location):
             unanswered.pop(message.reply_to.number, None)
+        if unanswered and to.number != sender.number and to.number < FIRST_REPLY_NUMBER:
+            self.note_delegated(sender, message)
+
+    def note_delegated(self, sender: Address[Any], record: object) -> None:
+        """Mark the requests that an actor puts inside a message, or among a new actor's arguments."""
+        cell = self.cells.get(sender.number)
+        if cell is not None and (unanswered := cell.inbox.unanswered):
+            for asker in addresses_in(record):
+                if asker.number in unanswered:
+                    unanswered[asker.number] = asker, True
+
+    def forget_delegated(self, unanswered: dict[int, Any]) -> None:
+        """An actor that returns has left these to others. One that fails may have meant to reply itself."""
+        for number in [number for number, (_, is_delegated) in unanswered.items() if is_delegated]:
+            del unanswered[number]
 
     def refuse(self, number: int, asker: Address[Any]) -> None:
         """Tell an asker that an actor here has ended, unless it is known not to be waiting for that one."""

@@ -71,7 +71,8 @@ class Inbox:
         self.head = 0
         self.polled = Selector()
         self.polled.other_kinds = ()
-        self.unanswered: dict[int, Any] | None = None  # the reply addresses of requests taken, by number
+        # For each request taken, by number: its reply address, and whether another actor has been given that.
+        self.unanswered: dict[int, Any] | None = None
         self.on_take: Callable[[Any, Message], None] | None = None  # given the cell and each message taken
 
     def __len__(self) -> int:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import field
 from functools import cache
-from typing import Generic, Protocol, Self, TypeVar, get_args, get_origin
+from typing import Any, Generic, Protocol, Self, TypeVar, get_args, get_origin
 
 from asynplex.actors.runtime.address import Address
 from asynplex.actors.runtime.internals import with_reply_to
@@ -13,6 +14,8 @@ from asynplex.actors.runtime.message import Message, MessageType, choices_in
 R = TypeVar("R", bound=Message)
 R_co = TypeVar("R_co", bound=Message, covariant=True)
 M_co = TypeVar("M_co", covariant=True)
+
+LONG_COLLECTION = 16  # the items of a longer one are taken to be alike, so that bulk data is not searched
 
 
 class Request(Message, Generic[R], extensible=True):
@@ -48,3 +51,17 @@ def replies_to(kind: type) -> tuple[type, ...]:
 @cache
 def has_requests(kinds: tuple[type, ...]) -> bool:
     return any(issubclass(kind, Request) for kind in kinds)
+
+
+def addresses_in(value: object, depth: int = 4) -> list[Address[Any]]:
+    """The addresses among the fields of a message or an actor, and in the records and collections there."""
+    parts: Collection[object]
+    if isinstance(value, Address):
+        return [value]
+    if isinstance(value, (tuple, list, dict)):
+        parts = value.values() if isinstance(value, dict) else value
+        if depth and len(parts) > LONG_COLLECTION and not addresses_in(next(iter(parts)), depth - 1):
+            return []
+    else:
+        parts = [getattr(value, name, None) for name in getattr(type(value), "__dataclass_fields__", ())]
+    return [address for part in parts for address in addresses_in(part, depth - 1)] if depth else []

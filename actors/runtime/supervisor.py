@@ -109,10 +109,19 @@ class Supervisor(Actor[Ended]):
                 raise error
 
     async def stop_children(self) -> None:
+        """If the supervisor is stopped during this, it still waits, so it never ends before its children."""
+        from asyncio import CancelledError  # a solve with no event loop must not import asyncio
+
         for address in reversed(self.running):
             self.stop(address)
         while self.running and not self.running_host().is_closed:
-            ended = await self.mailbox.receive()
+            was_stopping = self._actor_cell.is_stopping
+            try:
+                ended = await self.mailbox.receive()
+            except CancelledError:
+                if was_stopping or not self._actor_cell.is_stopping:
+                    raise
+                continue
             self.running.pop(ended.address, None)
             if ended.error is not None:
                 log_failure(

@@ -419,6 +419,50 @@ async def puts_and_asks_one_at_a_time(actor):
         await raises(ActorEnded, actor.put(server, Job(4)))
 
 
+# Requests that are delegated.
+
+
+class Batch(Message):
+    requests: tuple[Echo, ...]
+
+
+class Delegate(Actor[Batch | Say]):
+    """Answers the requests of a batch, once it is told to."""
+
+    batch: Batch | None = None
+
+    async def run(self):
+        batch = self.batch or await self.mailbox.receive(Batch)
+        await self.mailbox.receive(Say)
+        for request in batch.requests:
+            self.reply(request, Say("answered"))
+
+
+async def delegate(actor):
+    request = await actor.mailbox.receive(Echo)
+    batch = Batch((request,))
+    if request.text == "as an argument":
+        actor.spawn(Delegate(batch), actor.other)
+    else:
+        actor.send(actor.spawn(Delegate(), actor.other), batch)
+    if request.text == "fail":
+        raise PlainError
+
+
+@scenario
+async def a_request_outlives_an_actor_that_delegates_it_and_returns(actor):
+    for text in "as an argument", "in a message", "fail":
+        other = actor.reserve(Delegate, host=actor.hosts[-1])
+        server = actor.start(delegate, other=other)
+        reply = asyncio.create_task(actor.ask(server, Echo(text)))
+        await actor.error_of(server)
+        if text == "fail":
+            await raises(ActorEnded, reply)
+        else:
+            actor.send(other, Say("now"))
+            assert await reply == Say("answered")
+
+
 # The supervisor.
 
 
@@ -457,6 +501,28 @@ async def a_supervisor_backs_off_and_gives_up(actor):
     assert actor.now() - began >= 0.002 + 0.004 + 0.008 - 1e-9
     await raises(ActorEnded, actor.ask(sibling, Echo("gone")))
     assert [await actor.hear() for _ in range(5)] == ["up"] * 5
+
+
+async def clean_up_when_told(actor):
+    try:
+        await serve(actor)
+    finally:
+        actor.say("stopping")
+        await actor.mailbox.receive(Job)
+
+
+@scenario
+async def a_supervisor_that_is_stopped_as_it_gives_up_still_waits_for_its_children(actor):
+    failing, slow = actor.place(), actor.place()
+    children = {failing: actor.child(serve), slow: actor.child(clean_up_when_told)}
+    actor.watch(supervisor := actor.spawn(Supervisor(children, max_restarts=0)))
+    assert [await actor.hear(), await actor.hear()] == ["up", "up"]
+    actor.send(failing, Echo("fail"))
+    assert await actor.hear() == "stopping"
+    actor.stop(supervisor)
+    await raises(TimeoutError, actor.mailbox.receive(Ended, timeout=0.002))
+    actor.send(slow, Job(0))
+    assert isinstance(await actor.error_of(supervisor), PlainError)
 
 
 @scenario
