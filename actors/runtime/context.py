@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from asynplex.actors.runtime.host import CARRY_ON
+from cython.cimports.asynplex.actors.runtime.host import CARRY_ON
+
 from asynplex.actors.runtime.scheduler import BACK, FRONT, Cell, Wait
 
 if TYPE_CHECKING:

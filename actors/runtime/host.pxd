@@ -15,6 +15,9 @@ cdef extern from "pythread.h":
     unsigned long PyThread_get_thread_ident()
 
 
+cdef object CARRY_ON  # a C variable, since every `worked` reads it
+
+
 cdef class Pause:
     cdef tuple yields
     cdef object finished

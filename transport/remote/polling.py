@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import cython
+from cython.cimports.asynplex.actors.runtime.host import CARRY_ON
 from cython.cimports.asynplex.actors.runtime.inbox import is_among
 from cython.cimports.asynplex.transport.remote.system import preemptions, relax, sched_yield
 from cython.cimports.cpython.time import monotonic
 
-from asynplex.actors.runtime.host import CARRY_ON, GIVE_WAY, Host
+from asynplex.actors.runtime.host import GIVE_WAY, Host
 from asynplex.actors.runtime.inbox import Inbox
 from asynplex.transport.errors import WireError
 from asynplex.transport.wire.limits import EARLY_MESSAGES
@@ -72,7 +73,7 @@ class PollingHost(Host):
         self.poll()
         if self.urgent or self.congested or monotonic() >= self.deadline:
             return GIVE_WAY
-        return CARRY_ON
+        return CARRY_ON  # type: ignore[no-any-return]  # mypy cannot see a C variable
 
     def serve(self) -> bool:
         """Read frames and run actors for one slice. Returns whether another slice is needed."""
