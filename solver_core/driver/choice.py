@@ -28,9 +28,13 @@ def choose_cold(workspace: Workspace, settings: Settings) -> DualMethod | None:
         if settings.method == "primal" or suits_primal(program, crash):
             workspace.factorise(status, quick=True)
             return None
-    elif settings.method == "auto" and program.columns > WIDE * program.rows:
+    elif (
+        settings.method == "auto"
+        and program.columns > WIDE * program.rows
+        and crash.infeasibilities() > 10 * few
+    ):
         at_first, status = crash.infeasibilities(), crash.statuses()
-        if 10 * max(crash.infeasibilities(), few) < at_first:  # the crash has done most of phase 1
+        if 10 * crash.infeasibilities() < at_first:  # the crash has done most of phase 1
             workspace.factorise(status, quick=True)
             start = dual_start(workspace, settings)
             is_boxed = np.isfinite(program.upper - program.lower)[: program.columns].mean() > 0.5

@@ -6,9 +6,9 @@ from asynplex.solver_core.driver.attempt import Attempt
 from asynplex.solver_core.driver.choice import SMALL
 from asynplex.solver_core.driver.epoch import SHORT_RUN
 
-FIRST_TURN = 4e7, 8.0  # work: this much, and this many refactorisations
+FIRST_TURN = 4e7, 24.0  # work: this much, and this many refactorisations
+SHORT_TURN = 3e6, 4.0  # the same, for the other method at once if it has very few violations
 SHARE = 1 / 6  # of the main attempt's work, for the other method
-SHORT_TURN = 0.2  # of a first turn, which the other method gets at once if it has very few violations
 USUAL_PIVOTS = {"primal": (2000, 4), "dual": (500, 8)}  # seldom passed: so many, and so many for each row
 
 
@@ -37,7 +37,9 @@ class Turns:
         self.main, self.other, violations = main, other, other.violations()
         needed = other.work + 2.0 * max(violations, 1) * pivot_work
         has_few = violations <= SHORT_RUN + main.workspace.program.rows // 100
-        allowed = max(SHARE * main.work, SHORT_TURN * self.first_turn * has_few)
+        allowed = max(
+            SHARE * main.work, has_few * (SHORT_TURN[0] + SHORT_TURN[1] * main.workspace.round_work)
+        )
         if allowed > needed:
             other.turn_ends = allowed
             return other

@@ -16,7 +16,7 @@ from asynplex.solver_core.presolve.rules.doubleton_equation cimport (
     remove_doubleton_equation, undo_doubleton_bounds,
 )
 from asynplex.solver_core.presolve.rules.dual_fixing cimport fix_if_unlocked, undo_forcing_column
-from asynplex.solver_core.presolve.rules.fixed_charge cimport bind_fixed_charge
+from asynplex.solver_core.presolve.rules.fixed_charge cimport bind_if_fixed_charge
 from asynplex.solver_core.presolve.rules.fixed_column cimport remove_if_fixed, undo_fixed_column
 from asynplex.solver_core.presolve.rules.forcing_row cimport remove_if_forcing, undo_forcing_row
 from asynplex.solver_core.presolve.rules.implied_bounds cimport ImpliedBounds

@@ -40,7 +40,7 @@ if not cython.compiled:
         undo_doubleton_bounds,
     )
     from asynplex.solver_core.presolve.rules.dual_fixing import fix_if_unlocked, undo_forcing_column
-    from asynplex.solver_core.presolve.rules.fixed_charge import bind_fixed_charge
+    from asynplex.solver_core.presolve.rules.fixed_charge import bind_if_fixed_charge
     from asynplex.solver_core.presolve.rules.fixed_column import remove_if_fixed, undo_fixed_column
     from asynplex.solver_core.presolve.rules.forcing_row import remove_if_forcing, undo_forcing_row
     from asynplex.solver_core.presolve.rules.implied_bounds import ImpliedBounds
@@ -151,9 +151,8 @@ def examine_column(model: Model, column: int, with_slacks: bool) -> None:
     is_singleton = model.length[column] == 1
     if is_singleton and (aggregate(model, column, 0) or (with_slacks and remove_if_slack(model, column))):
         return
-    is_boxed = model.upper[column] - model.lower[column] < inf
-    if is_boxed and not bind_fixed_charge(model, column, -1.0, with_slacks and is_singleton):
-        bind_fixed_charge(model, column, 1.0, with_slacks and is_singleton)
+    if model.upper[column] - model.lower[column] < inf:
+        bind_if_fixed_charge(model, column, with_slacks and is_singleton)
 
 
 def undo(postsolve: Postsolve) -> None:

@@ -144,7 +144,9 @@ class Model(DynamicMatrix):
         """Whether to take another step. The model and the stack are consistent between any two steps."""
         if self.infeasible or self.out_of_memory or self.stack.out_of_memory:
             return False
-        if self.stop.poll(self.work, cython.address(self.next_clock_reading)):
+        if self.work >= self.next_clock_reading:  # tested here too, to save a call for each line
+            self.stop.poll(self.work, cython.address(self.next_clock_reading))
+        if self.stop.requested:
             return False
         return self.work < self.work_limit
 

@@ -26,8 +26,17 @@ if not cython.compiled:
     from asynplex.solver_core.presolve.rules.implied_equation import make_equation
 
 
-def bind_fixed_charge(model: Model, column: int, direction: float, as_slack: bool) -> bool:
+def bind_if_fixed_charge(model: Model, column: int, as_slack: bool) -> None:
     """The column is boxed. `as_slack` says that it is a singleton that may be removed as a slack now."""
+    for p in range(model.start[column], model.start[column] + model.length[column]):
+        row = model.other[p]
+        if (as_slack or model.length[row] == 2) and model.lower[row] < model.upper[row]:
+            if not bind_fixed_charge(model, column, -1.0, as_slack):
+                bind_fixed_charge(model, column, 1.0, as_slack)
+            return
+
+
+def bind_fixed_charge(model: Model, column: int, direction: float, as_slack: bool) -> bool:
     lower, upper = model.lower[column], model.upper[column]
     if not fabs(upper if direction < 0 else lower) < HUGE_BOUND:
         return False
