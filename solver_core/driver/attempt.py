@@ -42,7 +42,7 @@ class Attempt:
         self.row_weight: FloatArray | None = None  # the dual method's, while they hold
         self.may_use_dual = False  # whether the next review is to consider a clean-up by the dual method
         self.inexact = False, False  # whether refinement is to magnify the primal side, and the dual side
-        self.is_first = False  # on the original LP, so that other scalings are yet to be tried
+        self.has_poor_scaling = False  # whether the last answer was far off, but passed in scaled units
         self.iterations, self.work, self.turn_ends = 0, 0.0, math.inf
         self.refined_at = -1  # the iterations before the latest round of refinement
 
@@ -152,10 +152,11 @@ class Attempt:
             return Move.OFF_HUGE_BOUNDS
         if move := self.keep_if_best(answer):
             return move
+        if self.has_poor_scaling and not check.grade:  # a round of refinement has not made up for it
+            return Move.POOR_SCALING
         if is_quick:
             return Move.CLAIM_UNPROVED
-        if self.is_first and check.primal.scaled <= self.limits.scaled < 0.01 * check.primal.mixed:
-            return Move.POOR_SCALING
+        self.has_poor_scaling = check.primal.scaled <= self.limits.scaled < 0.01 * check.primal.mixed
         if check.is_primal_exact != check.is_dual_exact:
             self.inexact = not check.is_primal_exact, not check.is_dual_exact
         return Move.NEEDS_DIGITS if cause is Move.NOT_CONVERGING else Move.INEXACT

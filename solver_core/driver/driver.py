@@ -135,7 +135,6 @@ class Driver:
         workspace = Workspace(program, scaled, self.stop, known)
         self.attempt = attempt = Attempt(workspace, self.settings, self.budget, is_reduced)
         attempt.best, attempt.row_weight = self.best, warm.weight if warm else None
-        attempt.is_first = not is_reduced and self.failure is None
         self.budget.reset_progress()
         self.turns = None
         move = attempt.begin(self.basis, self.settings.method, is_given=warm is not None)
@@ -167,7 +166,8 @@ class Driver:
         if self.attempt.is_reduced:
             return Move.REDUCED_FAILED
         self.best, self.failure = self.attempt.best, self.failure or cause.reason
-        if (self.best and self.best.has_converged) or self.budget.work_left <= 0.0 or not self.restarts:
+        is_final = self.best and self.best.has_converged and cause is Move.NOTHING_TO_MAGNIFY
+        if is_final or self.budget.work_left <= 0.0 or not self.restarts:
             return Move.BEST_SO_FAR
         self.scaling, is_cold = self.restarts.pop(0)
         self.settings, self.given = self.settings._replace(method="primal"), None

@@ -69,6 +69,11 @@ def test_a_step_towards_a_huge_bound_loses_nothing(seed, presolve):
     assert grade(result.status, result.objective, *exact_answer(meant)) == "right"
 
 
+def test_a_row_that_a_big_m_hides_is_refined_before_the_scaling_is_blamed():
+    problem, _ = awkward_problem("big_m", 104201)
+    assert solve_sync(problem, presolve=False).objective == exact_answer(problem)[1] == -690
+
+
 def test_a_violation_within_the_tolerance_may_not_be_worth_much():
     """One of this fit's bases misses a row by 1e-11 of its size, and the optimum by 8%."""
     problem, _ = awkward_problem("fit", 289)

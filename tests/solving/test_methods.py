@@ -106,6 +106,7 @@ def test_with_neither_at_hand_auto_goes_by_size():
 
 def test_a_method_that_goes_badly_gives_way_once(monkeypatch):
     monkeypatch.setattr(turns, "FIRST_TURN", (2e5, 0.0))
+    monkeypatch.setattr(turns, "SHORT_TURN", (0.0, 0.0))
     monkeypatch.setattr(turns, "USUAL_PIVOTS", {"primal": (10, 0), "dual": (10, 0)})
     assert methods_of(packing())[:3] == ["primal", "phase 1", "dual"]
     first, *others = methods_of(covering(60, 150))

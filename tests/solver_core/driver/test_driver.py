@@ -73,7 +73,7 @@ CASES = {
     "huge bounds": (awkward_problem("wide", 66)[0], {}, "optimal", "OFF_HUGE_BOUNDS PROVED"),
     "powers": (FAMILIES["sensor_calibration"](3300, 18), {}, "optimal", "POOR_SCALING RESCALED PROVED"),
     "trial": (short_path(104), {}, "optimal", "TURN_ENDED OTHER_METHOD"),
-    "no trial": (store(3000, 1.2, 3000), {}, "optimal", "TURN_ENDED SAME_METHOD"),
+    "no trial": (store(12_000, 0.99, 12_000), {}, "optimal", "TURN_ENDED SAME_METHOD"),
     "limit": (covering(), {"iteration_limit": 2}, "iteration_limit", "ITERATION_LIMIT"),
     "no time": (covering(), {"time_limit": 0}, "time_limit", "STOPPED"),
 }
