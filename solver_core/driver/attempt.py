@@ -102,6 +102,8 @@ class Attempt:
         self.status = workspace.basis.status
         if ending.reason is Reason.STOPPED:
             return Move.STOPPED
+        if self.has_poor_scaling and ending.reason in (Reason.INACCURATE, Reason.SINGULAR):
+            return Move.POOR_SCALING
         if dual:
             budget.note_merit("dual", (dual.phase_one, -workspace.objective()))
             dual.note(ending)
@@ -156,7 +158,7 @@ class Attempt:
             return Move.POOR_SCALING
         if is_quick:
             return Move.CLAIM_UNPROVED
-        self.has_poor_scaling = check.primal.scaled <= self.limits.scaled < 0.01 * check.primal.mixed
+        self.has_poor_scaling = check.primal.mixed > max(self.limits.scaled, 1e3 * check.primal.scaled)
         if check.is_primal_exact != check.is_dual_exact:
             self.inexact = not check.is_primal_exact, not check.is_dual_exact
         return Move.NEEDS_DIGITS if cause is Move.NOT_CONVERGING else Move.INEXACT

@@ -22,36 +22,46 @@ WIDE = 3  # columns for each row
 def choose_cold(workspace: Workspace, settings: Settings) -> DualMethod | None:
     """Factorises a first basis for the method that it chooses. None stands for the primal method."""
     program, crash = workspace.huge.without, Crash(workspace.huge.without)
-    logical, few = crash.logical_statuses(), 2 + program.rows // 500
-    if settings.method == "primal" or (settings.method == "auto" and crash.wrong_signs() > few):
+    logical, is_auto = crash.logical_statuses(), settings.method == "auto"
+    if settings.method == "primal" or (is_auto and not is_nearly_dual_feasible(program, crash)):
         status = crash.statuses()
-        if settings.method == "primal" or suits_primal(program, crash):
+        if not is_auto or suits_primal(program, crash):
             workspace.factorise(status, quick=True)
             return None
-    elif (
-        settings.method == "auto"
-        and program.columns > WIDE * program.rows
-        and crash.infeasibilities() > 10 * few
-    ):
-        at_first, status = crash.infeasibilities(), crash.statuses()
+    elif is_auto and is_wide(program) and (at_first := crash.infeasibilities()) > 10 * few(program):
+        status = crash.statuses()
         if 10 * crash.infeasibilities() < at_first:  # the crash has done most of phase 1
             workspace.factorise(status, quick=True)
             start = dual_start(workspace, settings)
             is_boxed = np.isfinite(program.upper - program.lower)[: program.columns].mean() > 0.5
             # If it has nothing left to gain, only feasibility is lacking, and the duals all tie.
-            if not (start.wrong_signs or start.flips) or (crash.infeasibilities() <= few and not is_boxed):
+            if not (start.wrong_signs or start.flips) or (
+                crash.infeasibilities() <= few(program) and not is_boxed
+            ):
                 return None
     workspace.factorise(logical, quick=True)
     dual = DualMethod(workspace, settings, dual_start(workspace, settings), phase_one=True)
     return dual if dual.has_work() else None
 
 
+def few(program: LinearProgram) -> int:
+    return 2 + program.rows // 500
+
+
+def is_wide(program: LinearProgram) -> bool:
+    return program.columns > WIDE * program.rows
+
+
+def is_nearly_dual_feasible(program: LinearProgram, crash: Crash) -> bool:
+    """At the logical basis. Presolve often spoils a few signs, which matter less among many costs."""
+    among_costs = int(np.count_nonzero(program.cost)) // 100 if program.rows >= SMALL else 0
+    return crash.wrong_signs() <= max(few(program), among_costs)
+
+
 def suits_primal(program: LinearProgram, crash: Crash) -> bool:
     """For an LP whose costs have wrong signs, once the crash has been made."""
-    if program.rows < SMALL:
-        return True
-    few = 2 + program.rows // 500 if program.columns > WIDE * program.rows else 0
-    return program.columns >= program.rows and crash.infeasibilities() <= few
+    is_feasible = crash.infeasibilities() <= few(program) * is_wide(program)
+    return program.rows < SMALL or (program.columns >= program.rows and is_feasible)
 
 
 def takes_dual(program: LinearProgram, settings: Settings) -> bool:

@@ -170,7 +170,9 @@ class Driver:
         if is_final or self.budget.work_left <= 0.0 or not self.restarts:
             return Move.BEST_SO_FAR
         self.scaling, is_cold = self.restarts.pop(0)
-        self.settings, self.given = self.settings._replace(method="primal"), None
+        self.given = None
+        if cause is not Move.POOR_SCALING or is_cold:  # the primal method copes better with bad numbers
+            self.settings = self.settings._replace(method="primal")
         self.basis = None if is_cold else self.attempt.status
         return Move.RESCALED
 

@@ -72,7 +72,7 @@ class Move(Enum):
     NOTHING_TO_MAGNIFY = State.RESTART, "the violations that are left cannot be removed by pivots"
     NO_FARKAS_VECTOR = State.RESTART, "there is no feasible point, and no proof that none exists"
     OUT_OF_BUDGET = State.RESTART, "the pivots have stopped making progress"
-    RESCALED = State.START, "the primal method tries again with another scaling"
+    RESCALED = State.START, "the solve tries again with another scaling"
 
     PROVED = State.FINISH, "the verdict is proved"
     BEST_SO_FAR = State.FINISH, "nothing is left that is worth trying"

@@ -7,7 +7,7 @@ from asynplex.solver_core.driver.choice import SMALL
 from asynplex.solver_core.driver.epoch import SHORT_RUN
 
 FIRST_TURN = 4e7, 24.0  # work: this much, and this many refactorisations
-SHORT_TURN = 3e6, 4.0  # the same, for the other method at once if it has very few violations
+SHORT_TURN = 1e6, 4.0  # the same, for the other method at once if it has very few violations
 SHARE = 1 / 6  # of the main attempt's work, for the other method
 USUAL_PIVOTS = {"primal": (2000, 4), "dual": (500, 8)}  # seldom passed: so many, and so many for each row
 

@@ -6,6 +6,7 @@ from scipy import sparse
 
 import asynplex
 from asynplex import InputError, Problem, solve_sync
+from asynplex.solver_core.driver import choice
 from tests.certificates import verify
 from tests.models.checks import verify_scaled_optimum
 
@@ -127,8 +128,11 @@ def short_path(seed, nodes=10_000):
 
 
 @pytest.mark.parametrize("seed", [104, 107, 108])
-def test_a_wrong_choice_of_method_costs_little_and_repeats(seed):
-    """The primal method, which the first basis favours, needs over 5,000 pivots."""
+@pytest.mark.parametrize("guesses_wrong", [False, True])
+def test_a_short_path_takes_few_pivots_whichever_method_is_chosen(seed, guesses_wrong, monkeypatch):
+    """The primal method needs over 5,000."""
+    if guesses_wrong:
+        monkeypatch.setattr(choice, "is_nearly_dual_feasible", lambda *_: False)
     first, again = optimum_of(short_path(seed)), solve_sync(short_path(seed))
     assert first.stats.iterations == again.stats.iterations < 1000
     assert first.x.tobytes() == again.x.tobytes()

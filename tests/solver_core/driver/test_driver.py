@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from asynplex import Basis, Problem, solve_sync
-from asynplex.solver_core.driver import budget, turns
+from asynplex.solver_core.driver import budget, choice, turns
 from asynplex.solver_core.driver.driver import Driver
 from asynplex.solver_core.driver.epoch import Ending, Epoch, Reason
 from asynplex.solver_core.driver.states import Move, State
@@ -30,6 +30,12 @@ def moves(caplog):
     return lambda: [
         MOVES[record.getMessage()] for record in caplog.records if record.name == "asynplex.driver"
     ]
+
+
+@pytest.fixture(autouse=True)
+def hasty_choice(monkeypatch):
+    """A few wrong signs are enough to choose the primal method, which is wrong for a short path."""
+    monkeypatch.setattr(choice, "is_nearly_dual_feasible", lambda _, crash: crash.wrong_signs() <= 2)
 
 
 def squeezed(floor, ceiling):
