@@ -46,7 +46,7 @@ def check_of(program, status, x, duals, limits=LIMITS):
 
 def is_optimal(program, status, x, duals):
     check = check_of(program, status, x, duals)
-    return check.grade >= Grade.FULL and check.is_settled
+    return check.grade >= Grade.FULL and check.has_converged
 
 
 def proof(verify, program, vector, point=0.0):
