@@ -212,6 +212,6 @@ def roles_for(epoch: Epoch) -> tuple[type[BaseIterationActor], type[ColumnManage
 
 
 def next_step(driver: Driver, ending: Ending | None, size: int = 0) -> Epoch | Outcome:
-    if ending is not None and ending.iterations > LONG_EPOCH and ending.reason is not Reason.WORK_LIMIT:
+    if ending is not None and ending.iterations > LONG_EPOCH:
         give_back_memory(size)
     return driver.advance(ending)

@@ -106,10 +106,11 @@ def after_postsolve(
         return exactly_infeasible(program, presolved.postsolve_farkas(ray), vertex, limits)
     unscaled = Workspace(program, Scaled(program, np.ones(len(program.lower)), 1.0), stop)
     unscaled.factorise(vertex.status, quick=True)
-    vertex = replace(vertex, status=unscaled.basis.status)
+    solution, vertex = unscaled.solution, replace(vertex, status=unscaled.basis.status)
+    del unscaled  # and with it INVERT's working memory: this check is the peak of most solves
     if ray is None:
-        answer = optimum(vertex.status, best_optimum(program, unscaled.solution, limits))
+        answer = optimum(vertex.status, best_optimum(program, solution, limits))
         answer = answer if idle_on_huge_bounds(program, answer.vertex) is None else None
     elif proof := verify_ray(program, presolved.postsolve_ray(ray), 0.0, scale(program).units, limits):
-        answer = unbounded(program, unscaled.solution, vertex, proof, limits)
+        answer = unbounded(program, solution, vertex, proof, limits)
     return answer if answer and answer.grade is Grade.EXACT else None

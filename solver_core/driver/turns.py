@@ -23,26 +23,28 @@ class Turns:
     def __init__(self, main: Attempt) -> None:
         rows, (base, each) = main.workspace.program.rows, USUAL_PIVOTS[main.method]
         self.main, self.usual_pivots = main, base + each * float(rows)
-        self.other: Attempt | None = None
+        self.other: Attempt | None = None  # kept only once it has had a turn, to save memory
+        self.violations: int | None = None  # of the other attempt
         self.first_turn = FIRST_TURN[0] + FIRST_TURN[1] * main.workspace.round_work
         # The dual method's start costs little to look at, so a large LP does that before it pivots.
         main.turn_ends = 0.0 if main.method == "primal" and rows >= SMALL else self.first_turn
 
     def next(self) -> Attempt:
         """The attempt that goes on, with the work at which its turn ends."""
-        main, other = self.main, self.other or self.main.by_other_method()
+        main, other = self.main, self.other
         pivot_work = (main.work + 1.0) / max(main.iterations, 1)
         if main.iterations >= self.usual_pivots:
             main, other, self.usual_pivots = main.by_other_method(main.status), main, math.inf
-        self.main, self.other, violations = main, other, other.violations()
-        needed = other.work + 2.0 * max(violations, 1) * pivot_work
-        has_few = violations <= SHORT_RUN + main.workspace.program.rows // 100
-        allowed = max(
-            SHARE * main.work, has_few * (SHORT_TURN[0] + SHORT_TURN[1] * main.workspace.round_work)
-        )
-        if allowed > needed:
-            other.turn_ends = allowed
-            return other
+        if other or self.violations is None:
+            self.violations = (other or main.by_other_method()).violations()
+        self.main, self.other = main, other
+        needed = (other.work if other else 0.0) + 2.0 * max(self.violations, 1) * pivot_work
+        has_few = self.violations <= SHORT_RUN + main.workspace.program.rows // 100
+        short_turn = SHORT_TURN[0] + SHORT_TURN[1] * main.workspace.round_work
+        if (allowed := max(SHARE * main.work, has_few * short_turn)) > needed:
+            self.other = other or main.by_other_method()
+            self.other.turn_ends = allowed
+            return self.other
         until_unusual = main.work + 1.1 * (self.usual_pivots - main.iterations + 100) * pivot_work
         main.turn_ends = max(self.first_turn, min(max(2.0 * main.work, needed / SHARE), until_unusual))
         return main

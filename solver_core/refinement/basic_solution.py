@@ -48,9 +48,11 @@ class BasicSolution:
         """The first comes from a single pass of refinement, at half the cost, and is nearly always enough."""
         scaled = self.scaled
         dual_unit = scaled.cost_unit / scaled.unit[scaled.program.columns :]
-        values = RefinedVector(self.basis, self.basis.value, single_pass=True)
-        duals = RefinedVector(self.basis, scaled.program.cost_by_variable, transposed=True, single_pass=True)
-        yield values.cleaned(0.0, scaled.unit), duals.cleaned(0.0, dual_unit)
+        cost = scaled.program.cost_by_variable
+        yield (
+            RefinedVector(self.basis, self.basis.value, single_pass=True).cleaned(0.0, scaled.unit),
+            RefinedVector(self.basis, cost, transposed=True, single_pass=True).cleaned(0.0, dual_unit),
+        )
         yield from product(self.points(), [self.duals.cleaned(share, dual_unit) for share in ZERO_SHARES])
 
     def farkas_vector(self, sides: FloatArray) -> Ray:
