@@ -147,7 +147,7 @@ class Attempt:
         is_quick = cause is Move.DUAL_FINISHED
         check = evidence.best_optimum(workspace.program, workspace.solution, self.limits, is_quick)
         answer = optimum(workspace.basis.status, check)
-        if (status := workspace.huge.without_idle(workspace.program, answer.vertex)) is not None:
+        if (status := workspace.huge.without_idle(workspace.solution)) is not None:
             self.best = better(self.best, replace(answer, grade=min(answer.grade, Grade.FULL)))
             self.status, self.primal.ending = status, None
             workspace.factorise(status)

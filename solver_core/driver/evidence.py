@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from asynplex.solver_core.driver.huge_bounds import idle_on_huge_bounds
+from asynplex.solver_core.driver.huge_bounds import may_be_idle_on_huge_bound
 from asynplex.solver_core.driver.outcome import Outcome, optimum
 from asynplex.solver_core.driver.workspace import Workspace
 from asynplex.solver_core.form.scaling import Scaled, scale
@@ -110,7 +110,7 @@ def after_postsolve(
     del unscaled  # and with it INVERT's working memory: this check is the peak of most solves
     if ray is None:
         answer = optimum(vertex.status, best_optimum(program, solution, limits))
-        answer = answer if idle_on_huge_bounds(program, answer.vertex) is None else None
+        answer = None if may_be_idle_on_huge_bound(solution) else answer
     elif proof := verify_ray(program, presolved.postsolve_ray(ray), 0.0, scale(program).units, limits):
         answer = unbounded(program, solution, vertex, proof, limits)
     return answer if answer and answer.grade is Grade.EXACT else None

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.form.scaling import largest_finite
-from asynplex.solver_core.form.standard import LinearProgram, Vertex
+from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
-from asynplex.solver_core.numerics.tolerances import CANCELLED, HUGE, NO_LIMIT
+from asynplex.solver_core.numerics.tolerances import CANCELLED, HUGE, NO_LIMIT, ZERO_SHARES
+from asynplex.solver_core.refinement.basic_solution import BasicSolution
 from asynplex.solver_core.verification.sums import reduced_costs
 
 BASIC, AT_LOWER, AT_UPPER, AT_ZERO = map(np.int8, BasisStatus)
@@ -52,24 +53,27 @@ class HugeBounds:
         )
         return on
 
-    def without_idle(self, program: LinearProgram, optimum: Vertex) -> StatusArray | None:
+    def without_idle(self, solution: BasicSolution) -> StatusArray | None:
         """The statuses with idle variables off their huge bounds, or None. Each is taken off only once."""
-        if not self.may_exist or (idle := idle_on_huge_bounds(program, optimum)) is None:
+        status = solution.basis.status
+        if not self.may_exist or not (chosen := self.occupied(status) & ~self.taken_off).any():
             return None
-        idle &= self.occupied(optimum.status) & ~self.taken_off
-        self.taken_off = self.taken_off | idle
-        return self.moved(optimum.status, idle) if idle.any() else None
+        chosen &= is_idle(solution)
+        self.taken_off = self.taken_off | chosen
+        return self.moved(status, chosen) if chosen.any() else None
 
 
-def idle_on_huge_bounds(program: LinearProgram, vertex: Vertex) -> NDArray[np.bool_] | None:
-    """Which variables are on what may be a huge bound, with a reduced cost of zero.
+def is_idle(solution: BasicSolution) -> NDArray[np.bool_]:
+    """Which variables have a reduced cost of zero, but for the rounding of the data."""
+    program, duals = solution.scaled.program, solution.duals.cleaned(ZERO_SHARES[0])
+    reduced, size = reduced_costs(program.matrix, program.cost_by_variable, *duals)
+    return np.abs(reduced) <= CANCELLED * size
 
-    None if there are none.
-    """
-    if largest_finite(vertex.value) < HUGE:
-        return None
-    duals = vertex.reduced_cost[program.columns :]
-    reduced, size = reduced_costs(program.matrix, program.cost_by_variable, duals, np.zeros_like(duals))
-    is_idle = (np.abs(vertex.value) >= HUGE) & (vertex.status != BASIC) & (program.lower < program.upper)
-    is_idle &= np.abs(reduced) <= CANCELLED * size
-    return is_idle if is_idle.any() else None
+
+def may_be_idle_on_huge_bound(solution: BasicSolution) -> bool:
+    """For a solution of an unscaled LP, where any large value may be a huge bound."""
+    program, basis = solution.scaled.program, solution.basis
+    if largest_finite(basis.value) < HUGE:
+        return False
+    on_huge = (np.abs(basis.value) >= HUGE) & (basis.status != BASIC) & (program.lower < program.upper)
+    return bool(on_huge.any() and (on_huge & is_idle(solution)).any())

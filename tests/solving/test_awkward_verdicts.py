@@ -62,7 +62,7 @@ def test_known_faults(name, status, optimum, presolve):
 
 
 @each_way
-@pytest.mark.parametrize("seed", [1881, 3269, 3743, 4398])
+@pytest.mark.parametrize("seed", [1881, 3269, 3743, 4398, 304839])
 def test_a_step_towards_a_huge_bound_loses_nothing(seed, presolve):
     problem, meant = awkward_problem("wide", seed)
     result = solve_sync(problem, presolve=presolve)
