@@ -33,11 +33,8 @@ from asynplex.solver_core.status import Status
 from asynplex.solver_core.threads.stop_flag import StopFlag, Stopped
 from asynplex.solver_core.verification.tolerances import Grade, Tolerances
 
-RESTARTS = (
-    (equilibrate, False),
-    (scale, True),
-    (equilibrate, True),
-)  # a scaling, and whether to drop the basis
+# Each restart has a scaling, and says whether to drop the basis.
+RESTARTS = (equilibrate, False), (scale, True), (equilibrate, True)
 NEEDS_BUDGET = State.PRIMAL, State.DUAL, State.REFINE  # the states that need some budget
 RETURNING = State.PRIMAL, State.DUAL, State.DONE  # the states in which the supervisor takes over
 STOPS = {Move.STOPPED: Status.INTERRUPTED, Move.ITERATION_LIMIT: Status.ITERATION_LIMIT}
@@ -153,9 +150,8 @@ class Driver:
         vertex = self.presolved.postsolve(reduced.vertex if reduced else self.latest_vertex())
         self.program, self.basis, self.attempt, self.turns = self.original, vertex.status, None, None
         if reduced and reduced.status is Status.INFEASIBLE:
-            self.settings = self.settings._replace(
-                cost_weight=0.0
-            )  # the costs would lead away from the proof
+            # In phase 1, the costs would lead away from the proof.
+            self.settings = self.settings._replace(cost_weight=0.0)
         self.best = reduced and evidence.after_postsolve(
             self.presolved, reduced, vertex, self.limits, self.stop
         )

@@ -75,9 +75,8 @@ class PrimalMethod:
         if not infeasibility:
             if gain <= POLISHING_DUAL or is_stuck or self.workspace.magnification is not None:
                 return Move.SEEMS_OPTIMAL
-            self.settings = settings._replace(
-                dual_tolerance=POLISHING_DUAL
-            )  # an epoch costs less than refinement
+            # One more epoch costs less than a round of refinement.
+            self.settings = settings._replace(dual_tolerance=POLISHING_DUAL)
             return Move.SMALL_GAINS
         if settings.cost_weight:  # either the costs keep phase 1 from a feasible point, or there is none
             self.settings, self.ending = settings._replace(cost_weight=0.0), None

@@ -35,9 +35,10 @@ class Turns:
         pivot_work = (main.work + 1.0) / max(main.iterations, 1)
         if main.iterations >= self.usual_pivots:
             main, other, self.usual_pivots = main.by_other_method(main.status), main, math.inf
-        if other or self.violations is None:
-            self.violations = (other or main.by_other_method()).violations()
         self.main, self.other = main, other
+        if other or self.violations is None:
+            other = other or main.by_other_method()
+            self.violations = other.violations()
         needed = (other.work if other else 0.0) + 2.0 * max(self.violations, 1) * pivot_work
         has_few = self.violations <= SHORT_RUN + main.workspace.program.rows // 100
         short_turn = SHORT_TURN[0] + SHORT_TURN[1] * main.workspace.round_work

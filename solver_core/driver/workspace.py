@@ -17,10 +17,8 @@ from asynplex.solver_core.refinement.magnification import Magnification
 from asynplex.solver_core.simplex.fresh import FreshBasis
 from asynplex.solver_core.threads.stop_flag import StopFlag, Stopped
 
-FINAL_INVERT_TIME = (
-    0.2,
-    0.05,
-)  # for the INVERT that finds the point of a stopped solve: seconds, and a share of those used
+# For the INVERT that finds the point of a stopped solve: seconds, and a share of those used so far.
+FINAL_INVERT_TIME = 0.2, 0.05
 
 
 class Workspace:
@@ -77,7 +75,7 @@ class Workspace:
         return status is not None and hasattr(self, "basis") and np.array_equal(self.basis.status, status)
 
     def factors(self, optimum: Vertex | None) -> FactorisedBasis | None:
-        """Of the latest basis, for a re-solve.
+        """The factors of the latest basis, for a re-solve.
 
         If it is a proved optimum, the re-solve can use its prices too.
         """
