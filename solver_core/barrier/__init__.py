@@ -1,0 +1,1 @@
+"""The primal-dual barrier method, also known as an interior-point method."""

@@ -1,0 +1,1 @@
+"""Crossover: from a nearly optimal interior point to a basis."""
