@@ -7,9 +7,7 @@ reply while the test's own code runs there, or while that process waits for a co
 import sys
 import time
 
-from asynplex.actors.roles import supervisor
 from asynplex.actors.roles.basis_manager import BasisManager
-from asynplex.actors.roles.epoch_config import EpochConfig
 from asynplex.actors.roles.supervisor import Supervisor
 from asynplex.actors.runtime import Actor
 from asynplex.transport.time_slices import SLICE_SECONDS
@@ -34,9 +32,5 @@ def slow_down(patch):
         time.sleep(PAUSE)
         Actor.send(self, to, message)
 
-    def with_offers(*arguments, **keywords):
-        return EpochConfig(*arguments, **keywords | {"makes_offers": True})
-
-    patch(supervisor, "EpochConfig", with_offers)
     patch(Supervisor, "reserve", reserve)
     patch(BasisManager, "send", send)

@@ -22,7 +22,6 @@ class EpochConfig:
     supervisor: Address[FromEpoch]
     max_etas: int  # an iteration actor that has this many waits for new factors
     thread_pool: ThreadPool  # the helper threads on the supervisor's host; it also counts the kernels' work
-    makes_offers: bool = True  # if not, there is one iteration actor, and no basis manager is spawned
 
     def addresses(self) -> list[Address[Any]]:
         return [*self.workers, self.invert, self.selection_manager, self.basis_manager]

@@ -55,8 +55,6 @@ class IterationActor(BaseIterationActor):
                 basis = iterate.basis
                 if not iterate.is_attractive(candidate.score):
                     break
-                if is_accepted := not config.makes_offers:
-                    break
                 send(config.basis_manager, Offer(self.worker, basis))  # I5
                 is_accepted = type(await receive(OfferAccepted, OfferRefused)) is OfferAccepted  # I6
                 if not is_accepted:

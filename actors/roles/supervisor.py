@@ -59,7 +59,6 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
     progress: Callable[[int, float, float], None] | None = None
     thread_pool: ThreadPool = field(default_factory=ThreadPool)
     deadline: float = math.inf  # on the monotonic clock
-    is_unobserved: bool = False  # whether no transport or observer of the caller's can see the messages
     can_fail_over: bool = False  # whether the caller may get new hosts if all are lost
     release_on_hosts: Callable[[Shared[Any]], None] | None = None  # frees other hosts' copies of a value
     host_failure: str | None = None  # why the last host was lost, if none is left
@@ -146,7 +145,6 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
             self.address,
             update_limit(epoch.program.rows),
             self.thread_pool,
-            makes_offers=self.workers > 1 or not self.is_unobserved,
         )
         for i, address in enumerate(config.workers):
             self.spawn(actor(config, program, start, i, i == 0 and self.progress is not None), address)
@@ -159,8 +157,7 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
         deadline = self.deadline if config.invert.host == self.address.host else math.inf  # clocks may differ
         self.spawn(InvertActor(config, program, start, shares_a_host, deadline), config.invert)
         self.spawn(manager(config, start), config.selection_manager)
-        if config.makes_offers:
-            self.spawn(BasisManager(config), config.basis_manager)
+        self.spawn(BasisManager(config), config.basis_manager)
         return config
 
     async def wait_for_ending(self, config: EpochConfig, epoch: Epoch) -> Ending:

@@ -31,7 +31,8 @@ async def solve(
 
     With no `transport`, one worker runs in this loop and more run in subprocesses. `pricing` is "steepest" or
     "dantzig". A `basis` may come from a problem with fewer rows or columns, and turns presolve off.
-    `method` is "primal", "dual", or "auto" to choose by the problem and the basis.
+    `method` is "primal", "dual", or "auto" to choose by the problem and the basis. "paper" is Hall and
+    McKinnon's setting: the primal method with Dantzig's rule, from the logical basis, with no presolve.
     `cores` lets it use up to that many, for helper threads and a race of the two methods.
     `time_limit` is in seconds, and covers start-up, presolve and solving. `tolerance` is the violation that
     a verdict may have, relative to the size of the terms in each row and reduced cost.

@@ -80,14 +80,7 @@ class Run:
     def supervisor(self, report: ProgressCallback | None) -> Supervisor:
         options, program = self.options, to_program(self.problem)
         workers, sense = options["workers"], -1.0 if self.problem.maximize else 1.0
-        is_paper_method = options["method"] == "auto" and options["pricing"] == "dantzig"
-        settings = Settings(
-            method="primal" if is_paper_method else options["method"],
-            steepest=options["pricing"] == "steepest",
-            candidates=max(10, 2 * workers),
-            iteration_limit=as_limit(options["iteration_limit"]),
-            tolerance=options["tolerance"],
-        )
+        settings, presolve = settings_of(options), options["presolve"] and options["method"] != "paper"
 
         def progress(iterations: int, objective: float, infeasibility: float) -> None:
             assert report is not None
@@ -97,14 +90,23 @@ class Run:
         if deadline < math.inf and self.interruption is None:
             self.stop = StopFlag(deadline)
         warm_start = warm_start_of(options["basis"], self.problem)
-        driver = Driver(
-            program, settings, options["presolve"], self.first_basis, warm_start, self.stop, self.presolved
-        )
-        is_unobserved = options["transport"] is None and options["observer"] is None
+        driver = Driver(program, settings, presolve, self.first_basis, warm_start, self.stop, self.presolved)
         size, listener = size_of(self.problem), progress if report else None
-        return Supervisor(
-            driver, size, workers, listener, self.thread_pool, deadline, is_unobserved=is_unobserved
-        )
+        return Supervisor(driver, size, workers, listener, self.thread_pool, deadline)
+
+
+def settings_of(options: Options) -> Settings:
+    is_paper = options["method"] == "paper"
+    is_dantzig = is_paper or options["pricing"] == "dantzig"
+    return Settings(
+        method="primal" if is_paper or (is_dantzig and options["method"] == "auto") else options["method"],
+        steepest=not is_dantzig,
+        candidates=max(10, 2 * options["workers"]),
+        iteration_limit=as_limit(options["iteration_limit"]),
+        tolerance=options["tolerance"],
+        crash=not is_paper,
+        sifting=not is_paper,
+    )
 
 
 def check_problem(problem: object) -> None:

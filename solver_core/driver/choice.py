@@ -24,7 +24,7 @@ def choose_cold(workspace: Workspace, settings: Settings) -> DualMethod | None:
     program, crash = workspace.huge.without, Crash(workspace.huge.without)
     logical, is_auto = crash.logical_statuses(), settings.method == "auto"
     if settings.method == "primal" or (is_auto and not is_nearly_dual_feasible(program, crash)):
-        status = crash.statuses()
+        status = crash.statuses() if settings.crash else logical
         if not is_auto or suits_primal(program, crash):
             workspace.factorise(status, quick=True)
             return None

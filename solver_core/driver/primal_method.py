@@ -44,7 +44,7 @@ class PrimalMethod:
 
     @cached_property
     def sifter(self) -> Sifter:
-        return Sifter(self.workspace.scaled.program)
+        return Sifter(self.workspace.scaled.program, self.settings.sifting)
 
     def review(self) -> Move:
         basis, cost, ending = self.workspace.basis, self.workspace.working.cost_by_variable, self.ending

@@ -15,10 +15,11 @@ WIDE = 2.5  # sifting costs pivots, so it pays only if it leaves this many times
 class Sifter:
     """Chooses the working set of columns for each epoch of the primal method."""
 
-    def __init__(self, program: LinearProgram) -> None:
+    def __init__(self, program: LinearProgram, is_allowed: bool = True) -> None:
         self.columns = program.columns
         self.program = program
-        self.share = 2 * program.rows + 150  # of each of the two kinds of column selected
+        # How many of each of the two kinds of column are selected.
+        self.share = 2 * program.rows + 150 if is_allowed else program.columns
 
     @cached_property
     def not_fixed(self) -> StatusArray:

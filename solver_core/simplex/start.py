@@ -24,6 +24,8 @@ class Settings(NamedTuple):
     work_limit: float = float("inf")  # in the kernels' units of counted work
     seed: int = 0  # of the perturbation
     tolerance: float | None = None  # the caller's, for the verdict
+    crash: bool = True  # else the primal method starts from the logical basis
+    sifting: bool = True  # else it prices every column, however many there are
 
 
 @dataclass(frozen=True, eq=False, repr=False)

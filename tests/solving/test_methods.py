@@ -10,6 +10,8 @@ from scipy import sparse
 import asynplex
 from asynplex import InputError, Problem, solve_sync
 from asynplex.actors.roles.base_iteration import BaseIterationActor
+from asynplex.actors.roles.basis_manager import BasisManager
+from asynplex.actors.runtime import Actor
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.trace import Trace
 from asynplex.solver_core.driver import turns
@@ -145,8 +147,8 @@ def test_a_limit_in_the_dual_method_leaves_a_basis_to_resume_from(problem, limit
 
 
 def test_an_unknown_method_is_refused():
-    with pytest.raises(InputError, match="method must be 'auto' or 'primal' or 'dual', not 'barrier'"):
-        solve_sync(covering(), method="barrier")
+    with pytest.raises(InputError, match="method must be 'auto' or 'primal' or 'dual' or .*, not 'newton'"):
+        solve_sync(covering(), method="newton")
 
 
 @pytest.mark.parametrize(
@@ -174,10 +176,42 @@ def test_a_long_chain_that_presolve_sees_through_needs_no_pivot(gap, deadline, s
 
 
 @pytest.mark.parametrize("method", ["primal", "dual"])
-def test_a_lone_actor_takes_the_same_path_whether_or_not_it_makes_offers(method):
-    problem, trace = random_problem("bounded", 0, 150), Trace()
-    private = asynplex.solve_sync(problem, method=method, presolve=False)
-    watched = asynplex.solve_sync(problem, method=method, presolve=False, observer=trace)
-    assert sum("I5" in event for event in trace.events) >= watched.stats.iterations > 20
-    assert replace(private.stats, seconds=0) == replace(watched.stats, seconds=0)
-    assert private.basis == watched.basis and (private.x == watched.x).all()
+def test_the_default_solve_asks_the_basis_manager_for_every_change(method, monkeypatch):
+    replies = []
+
+    def send(self, to, message):
+        replies.append(message)
+        Actor.send(self, to, message)
+
+    monkeypatch.setattr(BasisManager, "send", send)
+    problem = random_problem("bounded", 0, 150)
+    default = asynplex.solve_sync(problem, method=method, presolve=False)
+    assert len(replies) >= default.stats.iterations > 20
+    observed = asynplex.solve_sync(problem, method=method, presolve=False, observer=Trace())
+    assert replace(default.stats, seconds=0) == replace(observed.stats, seconds=0)
+    assert default.basis == observed.basis and (default.x == observed.x).all()
+
+
+class Starts(Observer):
+    """The LP and the start of each epoch."""
+
+    def __init__(self):
+        self.seen = []
+
+    def spawned(self, actor):
+        if isinstance(actor, BaseIterationActor):
+            self.seen.append((actor.program.value, actor.start.value))
+
+
+@pytest.mark.parametrize(
+    "problem", [covering(), packing(), covering(5, 3000)], ids=["covering", "packing", "wide"]
+)
+def test_the_papers_method_has_no_presolve_crash_sifting_or_weights(problem):
+    starts = Starts()
+    verify(problem, solve_sync(problem, method="paper", observer=starts))
+    program, first = starts.seen[0]
+    assert (program.rows, program.columns) == problem.A.shape
+    assert (first.basic >= program.columns).all()
+    for program, start in starts.seen:
+        assert start.dual is None and not start.settings.steepest
+        assert (start.movable == (program.lower < program.upper)).all()
