@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from asynplex.transport.base import Transport
+from asynplex.transport.base import Lease, Transport
 from asynplex.transport.errors import TransportError
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "DaskTransport",
+    "Lease",
     "LocalTransport",
     "SimulatedTransport",
     "SubprocessTransport",

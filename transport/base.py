@@ -2,13 +2,15 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Coroutine
-from contextlib import AbstractAsyncContextManager
+from collections.abc import Callable, Coroutine
+from contextlib import AbstractAsyncContextManager, nullcontext
+from functools import partial
 from typing import Any, ClassVar, Protocol, Self, TypeVar, cast
 
-from asynplex.actors.runtime import Actor, Message
+from asynplex.actors.runtime import Actor, Message, Shared
 from asynplex.actors.runtime.actor import check_actor
 from asynplex.actors.runtime.observer import Observer
+from asynplex.actors.runtime.observers import OneOrMoreObservers, as_observer
 
 R = TypeVar("R")
 R_co = TypeVar("R_co", covariant=True)
@@ -36,6 +38,35 @@ class Session(Protocol):
         """Send the root a message from outside the system, in the session's event loop."""
 
 
+class Lease:
+    """A lease opens sessions for one task, one after another, so that the task can outlive its workers.
+
+    This class serves a transport that has no other workers to offer. A pool's lease overrides every method.
+    """
+
+    can_fail_over = False  # whether another session may be opened when one has lost all its workers
+
+    def __init__(self, open_session: Callable[[], AbstractAsyncContextManager[Session]]) -> None:
+        self.open_session = open_session
+
+    def session(self) -> AbstractAsyncContextManager[Session]:
+        """Wait for workers, and open a session on them. Leaving the context ends all its actors."""
+        return self.open_session()
+
+    def record_loss(self, has_progressed: bool) -> str | None:
+        """Record that the session has lost every worker. Returns the reason to give up, if there is one."""
+        return "the transport has no other workers"
+
+    def reset_losses(self) -> None:
+        """Call this when one task is done, so that its losses do not count against the next."""
+
+    def drop_stalled_workers(self) -> None:
+        """Drop the workers that would delay a run that must end now, even if there are no others."""
+
+    def forget(self, shared: Shared[Any]) -> None:
+        """Let every host free a value that only the caller has sent. No actor that has it may send it on."""
+
+
 class Transport(ABC):
     """A transport decides where actors run, and moves their messages.
 
@@ -58,9 +89,15 @@ class Transport(ABC):
     ) -> AbstractAsyncContextManager[Session]:
         """Prepare for a system that can keep `hosts` hosts busy. Leaving the context ends all its actors."""
 
-    async def run(self, root: Returns[R], *, hosts: int = 1, observer: Observer | None = None) -> R:
+    def lease(
+        self, hosts: int = 1, observer: OneOrMoreObservers | None = None
+    ) -> AbstractAsyncContextManager[Lease]:
+        """Prepare for a task that can resume on other workers, and so may need several sessions."""
+        return nullcontext(Lease(partial(self.session, hosts, as_observer(observer))))
+
+    async def run(self, root: Returns[R], *, hosts: int = 1, observer: OneOrMoreObservers | None = None) -> R:
         """Run an actor system and return what its root returns. Cancelling ends all its actors."""
         check_actor(root, "root")
-        async with self.session(hosts, observer) as session:
+        async with self.session(hosts, as_observer(observer)) as session:
             result: R = await session.run(cast(Actor[Any], root))
             return result

@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from asynplex.actors.runtime.observer import Observer
+from asynplex.actors.runtime.observers import OneOrMoreObservers, as_observer
 from asynplex.transport.base import Session, Transport
 from asynplex.transport.loop_host import LocalHost
 
@@ -14,8 +14,10 @@ class LocalTransport(Transport):
     is_in_loop = True
 
     @asynccontextmanager
-    async def session(self, hosts: int = 1, observer: Observer | None = None) -> AsyncIterator[Session]:
-        host = LocalHost(observer)
+    async def session(
+        self, hosts: int = 1, observer: OneOrMoreObservers | None = None
+    ) -> AsyncIterator[Session]:
+        host = LocalHost(as_observer(observer))
         try:
             yield host
         finally:

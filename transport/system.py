@@ -8,7 +8,7 @@ from typing import Any, Generic, Protocol, Self, TypeVar, cast
 
 from asynplex.actors.runtime import Actor, ActorEnded, Message
 from asynplex.actors.runtime.actor import ReplyRole, check_actor
-from asynplex.actors.runtime.observer import Observer
+from asynplex.actors.runtime.observers import OneOrMoreObservers, as_observer
 from asynplex.actors.runtime.pending_ask import ROOM, PendingAsk
 from asynplex.actors.runtime.request import Asking
 from asynplex.actors.runtime.signals import ReleaseRoom, WantRoom
@@ -44,11 +44,11 @@ class System(Generic[M]):
         transport: Transport | None = None,
         *,
         hosts: int = 1,
-        observer: Observer | None = None,
+        observer: OneOrMoreObservers | None = None,
     ) -> None:
         check_actor(root, "root")
         self._root = root
-        self._open = partial((transport or LocalTransport()).session, hosts, observer)
+        self._open = partial((transport or LocalTransport()).session, hosts, as_observer(observer))
         self._task: asyncio.Task[Any] | None = None
         self._session: Service | None = None  # while the root runs
         self._has_started = asyncio.Event()  # the root has started, or never will

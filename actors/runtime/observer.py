@@ -1,13 +1,18 @@
 """Watching an actor system from outside."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from asynplex.actors.runtime.address import Address
 from asynplex.actors.runtime.message import Message
 
 
 class Observer:
-    """Is told of each event in a run. Override what you need. An exception raised here ends the run."""
+    """An observer is told of each event in a run. Override what you need. An exception in one ends the run.
+
+    It runs in the caller's process. Workers send it copies of their actors and messages, after the event.
+    """
+
+    needs_live_actors: ClassVar[bool] = False  # if it reads actors' state, which a copy does not have
 
     def spawned(self, actor: Any) -> None:
         """The `Actor` has its address and mailbox, and has not yet run."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.trace import Trace
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     from asynplex.actors.runtime.actor import Actor
     from asynplex.actors.runtime.address import Address
     from asynplex.actors.runtime.message import Message
+
+OneOrMoreObservers: TypeAlias = Observer | Sequence[Observer]
 
 
 class Observers(Observer):
@@ -27,10 +30,7 @@ class Observers(Observer):
 
     def hooks(self, name: str) -> list[Callable[..., None]]:
         """The members' methods of this name, less those that do nothing."""
-        methods = [getattr(member, name) for member in self.members]
-        return [
-            method for method in methods if getattr(method, "__func__", None) is not getattr(Observer, name)
-        ]
+        return [getattr(member, name) for member in self.members if listens_to(member, name)]
 
     def spawned(self, actor: Actor[Any]) -> None:
         for member in self.members:
@@ -53,8 +53,28 @@ class Observers(Observer):
             hook(address, step, work)
 
 
+def listens_to(observer: Observer, event: str) -> bool:
+    """Whether the observer has a method of its own for this event."""
+    return getattr(getattr(observer, event), "__func__", None) is not getattr(Observer, event)
+
+
+def as_observer(observer: OneOrMoreObservers | None) -> Observer | None:
+    """One observer that stands for a list or tuple of them. Any other argument is returned as it is."""
+    if not isinstance(observer, list | tuple):
+        return cast(Observer | None, observer)
+    for member in observer:
+        if not isinstance(member, Observer):
+            raise TypeError(f"each observer must be an Observer, such as a Trace, not {member!r:.80}")
+    return Observers(*observer) if len(observer) > 1 else next(iter(observer), None)
+
+
+def members_of(observer: Observer | None) -> list[Observer]:
+    """The single observers that this one stands for."""
+    if isinstance(observer, Observers):
+        return [single for member in observer.members for single in members_of(member)]
+    return [] if observer is None else [observer]
+
+
 def traces_in(observer: Observer | None) -> list[Trace]:
     """The traces that a transport must fill when it is given this observer."""
-    if isinstance(observer, Observers):
-        return [trace for member in observer.members for trace in traces_in(member)]
-    return [observer] if isinstance(observer, Trace) else []
+    return [member for member in members_of(observer) if isinstance(member, Trace)]

@@ -5,8 +5,7 @@ import math
 import os
 import time
 from collections.abc import Callable
-from contextlib import AbstractAsyncContextManager, AsyncExitStack
-from typing import TYPE_CHECKING, Any, TypeVar
+from contextlib import AsyncExitStack
 from weakref import WeakValueDictionary
 
 from asynplex import transport
@@ -18,12 +17,7 @@ from asynplex.solver_core.problem import Problem
 from asynplex.solver_core.status import Status
 from asynplex.solving.cores import close_thread_pool
 from asynplex.solving.run import ProgressCallback, Run, log
-from asynplex.transport.base import Session
-
-if TYPE_CHECKING:
-    from asynplex.transport.pooling.lease import Lease
-
-S = TypeVar("S", bound=Session)
+from asynplex.transport.base import Lease, Session
 
 # The actors have this long to answer an interruption. After that, their last checkpoint is used instead.
 GRACE_SECONDS = 0.02
@@ -43,7 +37,7 @@ class LoopRun(Run):
     def __init__(self, problem: Problem, options: Options) -> None:
         super().__init__(problem, options)
         self.root: Supervisor | None = None
-        self.lease: Lease[Any] | None = None
+        self.lease: Lease | None = None
         self.opening: asyncio.Timeout | None = None
         self.session: Session | None = None
         self.timers: list[asyncio.TimerHandle] = []
@@ -75,36 +69,26 @@ class LoopRun(Run):
         """
         workers, observer = self.options["workers"], self.options["observer"]
         chosen = self.options["transport"] or (default_pool() if workers > 1 else transport.LocalTransport())
-        if chosen.is_remote:
-            from asynplex.transport.pooling.transport import PooledTransport
+        async with chosen.lease(workers, observer) as self.lease:
+            return await self.run_with_failover(self.lease, root)
 
-            if isinstance(chosen, PooledTransport) and not chosen.has_own_sessions():
-                async with chosen.claim(workers, observer) as self.lease:
-                    return await self.run_with_failover(self.lease, root)
-        async with AsyncExitStack() as stack:
-            session = await self.open(stack, chosen.session(workers, observer))
-            return None if session is None else await self.run_in(session, root)
-
-    async def run_with_failover(self, lease: "Lease[Any]", root: Supervisor) -> Outcome | None:
+    async def run_with_failover(self, lease: Lease, root: Supervisor) -> Outcome | None:
         """Run the supervisor, and resume from its last checkpoint on new workers whenever all are lost."""
         cause = None
         while self.interruption is None:
             async with AsyncExitStack() as stack:
                 try:
-                    host = await self.open(stack, lease.session())
+                    session = await self.open(stack, lease)
                 except transport.TransportError as error:
                     if cause is None:
                         raise
                     root.host_failure = f"{cause}; {error}"
                     break
-                if host is None:
+                if session is None:
                     break
-                root.can_fail_over, root.release_on_hosts, iterations = (
-                    True,
-                    host.forget,
-                    root.counts["iterations"],
-                )
-                outcome = await self.run_in(host, root)
+                root.can_fail_over, root.release_on_hosts = lease.can_fail_over, lease.forget
+                iterations = root.counts["iterations"]
+                outcome = await self.run_in(session, root)
                 root.release_on_hosts = None
             if outcome is not None:
                 return outcome
@@ -116,11 +100,11 @@ class LoopRun(Run):
         root.can_fail_over = False
         return None
 
-    async def open(self, stack: AsyncExitStack, session: AbstractAsyncContextManager[S]) -> S | None:
-        """Enter the session. Returns None if the solve is interrupted before the session opens."""
+    async def open(self, stack: AsyncExitStack, lease: Lease) -> Session | None:
+        """Open a session. Returns None if the solve is interrupted first."""
         try:
             async with asyncio.timeout(None) as self.opening:
-                return await stack.enter_async_context(session)
+                return await stack.enter_async_context(lease.session())
         except TimeoutError:
             if self.interruption is None:
                 raise

@@ -5,9 +5,11 @@ import errno
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from contextvars import Context
-from typing import Generic
+from typing import Any, Generic
 
+from asynplex.actors.runtime import Shared
 from asynplex.actors.runtime.observer import Observer
+from asynplex.transport import base
 from asynplex.transport.errors import TransportError
 from asynplex.transport.pooling.monitor import TICK_SECONDS
 from asynplex.transport.pooling.pool import CLOSED, Pool, W, log
@@ -45,7 +47,7 @@ def is_out_of_descriptors(error: BaseException | None) -> bool:
     return isinstance(error, OSError) and error.errno in (errno.EMFILE, errno.ENFILE)
 
 
-class Lease(Generic[W]):
+class Lease(base.Lease, Generic[W]):
     """A lease gets workers from a pool for one run, and opens sessions on them, one at a time.
 
     A run that `is_movable` can resume on other workers. So it drops a worker as soon as that is suspect, and
@@ -53,6 +55,8 @@ class Lease(Generic[W]):
 
     Use a lease in one event loop. Only `notify` may be called from other threads.
     """
+
+    can_fail_over = True
 
     def __init__(self, pool: Pool[W], hosts: int, observer: Observer | None, is_movable: bool) -> None:
         self.pool = pool
@@ -208,6 +212,10 @@ class Lease(Generic[W]):
             for index, link in list(self.host.links.items()):
                 if link.congested:
                     self.host.drop(index)
+
+    def forget(self, shared: Shared[Any]) -> None:
+        if self.host is not None:
+            self.host.forget(shared)
 
     @property
     def is_quarantined(self) -> bool:

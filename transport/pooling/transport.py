@@ -3,10 +3,11 @@
 import threading
 from abc import abstractmethod
 from collections.abc import AsyncIterator, Mapping
-from contextlib import asynccontextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from typing import Any, Generic, Self, TypeVar
 
-from asynplex.actors.runtime.observer import Observer
+from asynplex.actors.runtime.observers import OneOrMoreObservers, as_observer
+from asynplex.transport import base
 from asynplex.transport.base import Session, Transport
 from asynplex.transport.pooling.lease import Lease
 from asynplex.transport.pooling.pool import Pool
@@ -67,16 +68,21 @@ class PooledTransport(Transport, Generic[P]):
         """Whether `session` is overridden. A solve must then use it, and cannot move to other workers."""
         return getattr(self.session, "__func__", None) is not PooledTransport.session
 
+    def lease(
+        self, hosts: int = 1, observer: OneOrMoreObservers | None = None
+    ) -> AbstractAsyncContextManager[base.Lease]:
+        return super().lease(hosts, observer) if self.has_own_sessions() else self.claim(hosts, observer)
+
     @asynccontextmanager
     async def claim(
-        self, hosts: int, observer: Observer | None = None, is_movable: bool = True
+        self, hosts: int, observer: OneOrMoreObservers | None = None, is_movable: bool = True
     ) -> AsyncIterator[Lease[Any]]:
         """Take a lease on the pool, for a run that may need several sessions, one after another."""
         with self.lock:
             pool = self.current_pool()
             pool.users += 1
         try:
-            yield Lease(pool, max(hosts, self.min_hosts), observer, is_movable)
+            yield Lease(pool, max(hosts, self.min_hosts), as_observer(observer), is_movable)
         finally:
             with self.lock:
                 pool.users -= 1
@@ -86,6 +92,8 @@ class PooledTransport(Transport, Generic[P]):
                 await pool.close()
 
     @asynccontextmanager
-    async def session(self, hosts: int = 1, observer: Observer | None = None) -> AsyncIterator[Session]:
+    async def session(
+        self, hosts: int = 1, observer: OneOrMoreObservers | None = None
+    ) -> AsyncIterator[Session]:
         async with self.claim(hosts, observer, is_movable=False) as lease, lease.session() as host:
             yield host
