@@ -17,7 +17,14 @@ from asynplex.solver_core.form.forbidden import with_forbidden
 from asynplex.solver_core.formats.source import File
 from asynplex.solver_core.names import Names
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray
-from asynplex.solver_core.problem import Problem, given_labels, matrix_of, names_of, to_program
+from asynplex.solver_core.problem import (
+    Problem,
+    basis_by_names,
+    given_labels,
+    matrix_of,
+    names_of,
+    to_program,
+)
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.verification.feasibility import largest_violation
 from asynplex.solver_core.verification.tolerances import Grade
@@ -98,6 +105,15 @@ class Result:
         activity: FloatArray = np.asarray(self.problem.A @ self.x)
         fields = activity.tolist(), self.row_duals.tolist(), map(BasisStatus, self.basis.row_status.tolist())
         return dict(zip(self.problem.row_names, map(Row, *fields), strict=True))
+
+    def basis_for(self, problem: Problem) -> Basis:
+        """This result's basis, carried over by the names of the rows and columns to a problem built anew.
+
+        A problem that edits have made from this one needs no such step: it takes `basis` as it is.
+        """
+        if not isinstance(problem, Problem):
+            raise InputError(f"basis_for takes a Problem, not {problem!r:.80}")
+        return basis_by_names(self.basis, self.problem.row_names, self.problem.col_names, problem)
 
     def cost_ranges(self, columns: Selection = None) -> FloatArray:
         """For each column, by name or index (default all): the least and greatest cost at which, all else

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs.arguments import as_floats
+from asynplex.solver_core.inputs.scans import positions_in
+from asynplex.solver_core.names import Numbering
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
 
 
@@ -25,6 +27,7 @@ class BasisStatus(IntEnum):
 
 STATUSES = len(BasisStatus)
 EACH_STATUS = bytes(BasisStatus)
+BASIC, AT_LOWER = np.array([[BasisStatus.BASIC], [BasisStatus.AT_LOWER]], np.int8)
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -60,8 +63,51 @@ class Basis:
         )
         return f"<Basis: {columns} columns and {rows} rows basic>"
 
-    def __reduce__(self) -> tuple[type[Basis], tuple[StatusArray, StatusArray]]:
-        return Basis, (self.col_status, self.row_status)
+    def __reduce__(self) -> tuple[object, ...]:
+        numbering = vars(self).get("_numbering")
+        return Basis, (self.col_status, self.row_status), numbering and {"_numbering": numbering}
+
+
+def set_numbering(basis: Basis, numbering: tuple[Numbering, Numbering]) -> None:
+    """Tell a new basis the serial numbers of its rows and of its columns, so that it can follow edits."""
+    vars(basis)["_numbering"] = numbering
+
+
+def statuses_for(basis: Basis, rows: Numbering, columns: Numbering) -> StatusArray:
+    """The status of each column and then each row of a problem. New columns are nonbasic, new rows basic."""
+    old_rows, old_columns = vars(basis).get("_numbering", (None, None))
+    col_status = carried_over(basis.col_status, old_columns, columns, AT_LOWER)
+    row_status = carried_over(basis.row_status, old_rows, rows, BASIC)
+    if col_status is None or row_status is None:
+        raise InputError(
+            f"the basis is for {len(basis.row_status)} rows and {len(basis.col_status)} columns, but the "
+            f"problem has only {rows.size} and {columns.size}; `result.basis_for(problem)` goes by names"
+        )
+    return np.concatenate((col_status, row_status))
+
+
+def carried_over(
+    status: StatusArray, old: Numbering | None, new: Numbering, default: StatusArray
+) -> StatusArray | None:
+    """The statuses of the rows, or of the columns, in a new numbering. None if there are too many.
+
+    They go by their serial numbers if the two numberings can have come from one problem. Otherwise they go by
+    position, unless there are so many that they must be from before some were removed.
+    """
+    if old is new:
+        return status
+    is_rebuilt = old is not None and new.kept is None and len(status) == new.size < old.issued
+    if old is not None and old.original == new.original and not is_rebuilt:
+        numbers = old.numbers
+    elif len(status) <= new.size:
+        numbers = new.numbers[: len(status)]
+    elif len(status) <= new.issued:
+        numbers = np.arange(len(status), dtype=np.int64)
+    else:
+        return None
+    source = np.empty(new.size, np.int32)
+    positions_in(numbers, new.numbers, source, 0, 0)
+    return np.concatenate((status, default)).take(source)  # so the position -1 gives the default
 
 
 def as_statuses(label: str, values: ArrayLike) -> StatusArray:

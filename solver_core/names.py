@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,22 +15,67 @@ from numpy.typing import NDArray
 from asynplex.solver_core.errors import InputError
 
 Namer = Callable[[int], str]  # gives the name of the row or column at an index
+Mask = NDArray[np.bool_]
+Numbers = NDArray[np.int64]
 
-MAX_DIGITS = 10  # of a 32-bit index
+MAX_DIGITS = 18  # of a 64-bit number
 TEXT_CHUNK = 2**18
 
 
-@dataclass(eq=False)
+class Numbering(NamedTuple):
+    """The serial numbers of a problem's rows, or of its columns, which rise in the order of their addition.
+
+    A row keeps its number when others are removed, so a basis can find it again. Its default name has that
+    number. Pickles hold these, and so the fields must stay as they are.
+    """
+
+    original: int  # how many the problem had when it was constructed
+    issued: int  # how many it has had in all
+    kept: Numbers | None = None  # the numbers of those that it has now, or None if none was ever removed
+
+    @property
+    def size(self) -> int:
+        return self.issued if self.kept is None else len(self.kept)
+
+    @property
+    def numbers(self) -> Numbers:
+        return np.arange(self.issued, dtype=np.int64) if self.kept is None else self.kept
+
+    def extended(self, added: int) -> Numbering:
+        original, issued, kept = self
+        if kept is not None:
+            kept = np.concatenate((kept, np.arange(issued, issued + added, dtype=np.int64)))
+        return Numbering(original, issued + added, kept)
+
+    def position(self, number: int) -> int | None:
+        if number >= self.issued or self.kept is None:
+            return number if number < self.issued else None
+        i = int(self.kept.searchsorted(number))
+        return i if i < len(self.kept) and self.kept[i] == number else None
+
+
 class Names:
     """An immutable sequence of `count` distinct names.
 
     `given` holds them in one of four forms: a tuple of strings; a reader's text, or its ASCII codes, with one
-    name on each line; an `Extension` of other names; or None for `prefix`0, `prefix`1 and so on.
+    name on each line; an `Extension` of other names; or None for the default names. A default name is
+    `prefix` and the number from `numbering`.
     """
 
-    prefix: str
-    count: int
-    given: tuple[str, ...] | str | NDArray[np.uint8] | Extension | None = None
+    def __init__(
+        self,
+        prefix: str,
+        count: int,
+        given: tuple[str, ...] | str | NDArray[np.uint8] | Extension | None = None,
+        numbering: Numbering | None = None,
+    ) -> None:
+        self.prefix, self.count, self.given = prefix, count, given
+        if numbering is not None:
+            self.numbering = numbering
+
+    @cached_property
+    def numbering(self) -> Numbering:
+        return Numbering(self.count, self.count)
 
     @cached_property
     def strings(self) -> tuple[str, ...]:
@@ -38,12 +84,16 @@ class Names:
     def each(self) -> Iterator[str]:
         """Iterate over the names, making each string only when it is reached."""
         if self.given is None:
-            return (f"{self.prefix}{i}" for i in range(self.count))
+            return (f"{self.prefix}{number}" for number in self.numbers_from(0))
         if isinstance(self.given, tuple):
             return iter(self.given)
         if isinstance(self.given, Extension):
             return chain(self.given.first.strings, self.own_indices)
         return chain.from_iterable(lines_of(self.given))
+
+    def numbers_from(self, first: int) -> Iterable[int]:
+        kept = self.numbering.kept
+        return range(first, self.count) if kept is None else kept[first:].tolist()
 
     @cached_property
     def own_indices(self) -> dict[str, int]:
@@ -51,9 +101,12 @@ class Names:
         if not isinstance(self.given, Extension):
             return dict(zip(self.strings, range(self.count), strict=True))
         first, indices = self.given.first, self.given.later.copy()
-        for i in range(first.count + len(indices), self.count):
+        named = first.count + len(indices)
+        for i, number in enumerate(self.numbers_from(named), named):
             name = with_free_suffix(
-                f"{self.prefix}{i}", i, lambda name: name in indices or first.index_of(name) is not None
+                f"{self.prefix}{number}",
+                number,
+                lambda name: name in indices or first.index_of(name) is not None,
             )
             indices[name] = i
         return indices
@@ -61,30 +114,49 @@ class Names:
     def index_of(self, name: str) -> int | None:
         """The index of `name`, if it is one of these."""
         if self.given is None:
-            digits = name.removeprefix(self.prefix)
-            if not digits.isdecimal() or len(digits) > MAX_DIGITS:
-                return None
-            return i if (i := int(digits)) < self.count and name == f"{self.prefix}{i}" else None
+            return None if (number := self.number_in(name)) is None else self.numbering.position(number)
         if isinstance(self.given, Extension) and (found := self.given.first.index_of(name)) is not None:
             return found
         return self.own_indices.get(name)
 
+    def number_in(self, name: str) -> int | None:
+        """The number in `name`, if it is a default name that has been issued."""
+        digits = name.removeprefix(self.prefix)
+        if not digits.isdecimal() or len(digits) > MAX_DIGITS:
+            return None
+        number = int(digits)
+        return number if number < self.numbering.issued and name == f"{self.prefix}{number}" else None
+
     def extended(self, label: str, names: Iterable[str] | None, count: int) -> Names:
         """These names and `count` more, which are made up if `names` is None. The old ones are not copied."""
-        total, given = self.count + count, self.given
+        total, given, numbering = self.count + count, self.given, self.numbering.extended(count)
         if names is None:
             shared = given if given is None or isinstance(given, Extension) else Extension(self, {})
-            return Names(self.prefix, total, shared)
+            return Names(self.prefix, total, shared, numbering)
         first, later = (given.first, self.own_indices.copy()) if isinstance(given, Extension) else (self, {})
         for position, name in enumerate(as_names(label, names, self.prefix, count).strings, self.count):
             if self.index_of(name) is not None:
                 raise InputError(f"{label} would give the problem {name!r} 2 times; names must be distinct")
             later[name] = position
-        return Names(self.prefix, total, Extension(first, later))
+        return Names(self.prefix, total, Extension(first, later), numbering)
+
+    def keeping(self, kept: Mask) -> Names:
+        """The names that `kept` marks, each with its number."""
+        old = self.numbering
+        numbers = old.numbers[kept]
+        given = None if self.given is None else tuple(compress(self.strings, kept.tolist()))
+        return Names(self.prefix, len(numbers), given, Numbering(old.original, old.issued, numbers))
+
+    def renamed(self, new: Names) -> Names:
+        """The strings of `new` with these numbers, so that a basis still finds its rows or columns."""
+        is_plain = new.given is None and new.numbering.kept is None and self.numbering.kept is None
+        is_numbered = new.given is None or isinstance(new.given, Extension)
+        given = new.strings if is_numbered and not is_plain else new.given
+        return Names(new.prefix, new.count, given, self.numbering)
 
     def __reduce__(self) -> tuple[type[Names], tuple[object, ...]]:
         given = self.strings if isinstance(self.given, Extension) else self.given
-        return Names, (self.prefix, self.count, given)
+        return Names, (self.prefix, self.count, given, self.numbering)
 
 
 @dataclass(eq=False, slots=True)
@@ -139,7 +211,7 @@ def checked_names(label: str, names: Iterable[str], prefix: str) -> Names:
 
 def as_names(label: str, names: Iterable[str] | Names | None, prefix: str, count: int) -> Names:
     """Check that the argument called `label` gives `count` names. None gives the default names."""
-    if names is None or (isinstance(names, Names) and names.given is None):
+    if names is None or (isinstance(names, Names) and names.given is None and names.count != count):
         return Names(prefix, count)
     if not isinstance(names, Names):
         names = checked_names(label, names, prefix)

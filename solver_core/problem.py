@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
+from asynplex.solver_core.basis import Basis, BasisStatus, set_numbering
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.form.forbidden import without_forbidden
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.inputs.arguments import as_bounds, as_costs, as_floats
 from asynplex.solver_core.inputs.coefficients import ConstraintMatrix, as_matrix
-from asynplex.solver_core.inputs.fields import COLUMNS, ROWS, align_added, set_fields
+from asynplex.solver_core.inputs.fields import COLUMNS, ROWS, align_added, key_index, remove, set_fields
+from asynplex.solver_core.inputs.keys import from_mappings, has_mappings
 from asynplex.solver_core.inputs.labels import Labels, any_labelled
 from asynplex.solver_core.inputs.scans import appended
-from asynplex.solver_core.names import Names
+from asynplex.solver_core.names import Names, Numbering
 from asynplex.solver_core.numerics.arrays import FloatArray
 
 if TYPE_CHECKING:
@@ -39,8 +41,8 @@ class Problem:
     pandas objects are aligned by their labels, and any pandas index may give the names.
     Anything unusable raises `InputError`.
 
-    A problem holds its own copy of the data and never changes: `replace`, `with_rows` and `with_columns`
-    return new ones.
+    A problem holds its own copy of the data and never changes: `replace`, `with_rows`, `with_columns`,
+    `without_rows` and `without_columns` return new ones. An earlier basis can start any of them.
     """
 
     c: FloatArray
@@ -94,6 +96,7 @@ class Problem:
         """This problem with some of the constructor's arguments changed. All else is shared, not copied.
 
         A vector may be a mapping of a few entries, by name or index: `replace(col_upper={"doors": 3})`.
+        So may `A`, by row and column: `replace(A={("metal", "doors"): 2})`.
         """
         if not changes.keys() <= ARGUMENTS:
             unknown = next(name for name in changes if name not in ARGUMENTS)
@@ -109,8 +112,14 @@ class Problem:
         upper: ArrayLike = np.inf,
         names: Iterable[str] | None = None,
     ) -> Problem:
-        """This problem with the constraints `lower <= A @ x <= upper` after its own."""
+        """This problem with the constraints `lower <= A @ x <= upper` after its own.
+
+        `A` is a matrix, or a list with a mapping for each row, from the columns' names or indices to its
+        entries. One mapping alone is one row.
+        """
         labels: dict[str, object] = {}
+        if has_mappings(A):
+            A = from_mappings(A, key_index(self.__dict__, COLUMNS)).transposed()
         if any_labelled((A, lower, upper, names), A):
             labels, A, names, lower, upper = align_added(
                 self.__dict__, ROWS, A, names, lower=lower, upper=upper
@@ -132,8 +141,14 @@ class Problem:
         upper: ArrayLike = np.inf,
         names: Iterable[str] | None = None,
     ) -> Problem:
-        """This problem with more variables after its own. `A` has a column for each, or is None for zeros."""
+        """This problem with more variables after its own.
+
+        `A` is a matrix with a column for each, or None for zeros, or a list with a mapping for each, from the
+        rows' names or indices to its entries. One mapping alone is one column.
+        """
         labels: dict[str, object] = {}
+        if has_mappings(A):
+            A = from_mappings(A, key_index(self.__dict__, ROWS))
         if any_labelled((c, A, lower, upper, names), A):
             aligned = align_added(self.__dict__, COLUMNS, A, names, c=c, lower=lower, upper=upper)
             labels, A, names, c, lower, upper = aligned
@@ -148,6 +163,21 @@ class Problem:
             _col_names=self._col_names.extended("names", names, count),
             **labels,
         )
+
+    def without_rows(self, keys: Iterable[Any]) -> Problem:
+        """This problem without some rows, given by names or indices, or by a True or False for every row.
+
+        The other rows keep their order and their names, default names included.
+        """
+        problem = self._changed()
+        remove(problem.__dict__, ROWS, keys)
+        return problem
+
+    def without_columns(self, keys: Iterable[Any]) -> Problem:
+        """This problem without some columns, given as in `without_rows`. That is like fixing them at 0."""
+        problem = self._changed()
+        remove(problem.__dict__, COLUMNS, keys)
+        return problem
 
     def _changed(self, **fields: object) -> Problem:
         problem = object.__new__(Problem)
@@ -236,6 +266,30 @@ def names_of(problem: Problem) -> tuple[Names, Names]:
     return problem._row_names, problem._col_names
 
 
+def numbering_of(problem: Problem) -> tuple[Numbering, Numbering]:
+    """The serial numbers of the rows and of the columns."""
+    return problem._row_names.numbering, problem._col_names.numbering
+
+
+def basis_by_names(
+    basis: Basis, row_names: Iterable[str], col_names: Iterable[str], problem: Problem
+) -> Basis:
+    """Carry a basis, whose rows and columns have these names, over to any problem.
+
+    Names that the problem lacks are ignored. Its other rows are basic, and its other columns nonbasic.
+    """
+    statuses = []
+    for old_names, old_status, names, default in (
+        (col_names, basis.col_status, problem._col_names, BasisStatus.AT_LOWER),
+        (row_names, basis.row_status, problem._row_names, BasisStatus.BASIC),
+    ):
+        by_name = dict(zip(old_names, old_status.tolist(), strict=True))
+        statuses.append(np.array([by_name.get(name, default.value) for name in names.strings], np.int8))
+    carried = Basis(*statuses)
+    set_numbering(carried, numbering_of(problem))
+    return carried
+
+
 def given_labels(problem: Problem) -> tuple[Labels | None, Labels | None]:
     """The labels that pandas arguments gave to the rows and to the columns."""
     return problem._row_labels, problem._col_labels
@@ -263,4 +317,6 @@ def to_program(problem: Problem) -> LinearProgram:
         upper=np.concatenate([problem.col_upper, problem.row_upper]),
         offset=sense * problem.offset,
     )
-    return without_forbidden(program, lambda j: problem.col_names[j])
+    program = without_forbidden(program, lambda j: problem.col_names[j])
+    vars(program)["lineage"] = A.lineage
+    return program

@@ -7,26 +7,22 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from asynplex.actors.roles.messages import Interrupt
 from asynplex.actors.roles.stats import Stats
 from asynplex.actors.roles.supervisor import Supervisor
 from asynplex.options import Options
 from asynplex.result import HostsLostError, Progress, Result, to_result
-from asynplex.solver_core.basis import Basis, BasisStatus
 from asynplex.solver_core.driver.driver import Driver
 from asynplex.solver_core.driver.outcome import Outcome
 from asynplex.solver_core.driver.warm_start import LazyWarmStart
 from asynplex.solver_core.errors import InputError
-from asynplex.solver_core.numerics.arrays import StatusArray
 from asynplex.solver_core.presolve import Presolved
 from asynplex.solver_core.problem import Problem, size_of, to_program
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.threads.stop_flag import StopFlag
 from asynplex.solving.cores import new_thread_pool
-from asynplex.solving.warm_starts import attach_warm_start, warm_start_of
+from asynplex.solving.warm_starts import attach_warm_start, statuses, warm_start_of
 
 ProgressCallback = Callable[[Progress], None]
 
@@ -116,18 +112,3 @@ def check_problem(problem: object) -> None:
 
 def as_limit(limit: float | None) -> float:
     return math.inf if limit is None else float(limit)
-
-
-def statuses(problem: Problem, basis: Basis) -> StatusArray:
-    """The status of each variable. Columns added since the basis was made are nonbasic, and rows basic."""
-    rows, columns = len(problem.row_lower), len(problem.c)
-    if len(basis.row_status) > rows or len(basis.col_status) > columns:
-        raise InputError(
-            f"the basis is for {len(basis.row_status)} rows and {len(basis.col_status)} columns, "
-            f"but the problem has only {rows} and {columns}"
-        )
-    status = np.zeros(columns + rows, np.int8)
-    status[: len(basis.col_status)] = basis.col_status
-    status[len(basis.col_status) : columns] = int(BasisStatus.AT_LOWER)
-    status[columns : columns + len(basis.row_status)] = basis.row_status
-    return status

@@ -7,9 +7,9 @@ import numpy as np
 from asynplex.solver_core.driver.edge_weights import row_weights
 from asynplex.solver_core.driver.workspace import Workspace
 from asynplex.solver_core.factor.factorised_basis import FactorisedBasis
-from asynplex.solver_core.form.scaling import Scaled, grown, in_units, scale
+from asynplex.solver_core.form.scaling import Scaled, after_edits, in_units, scale
 from asynplex.solver_core.form.standard import LinearProgram
-from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
+from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray, StatusArray
 from asynplex.solver_core.threads.stop_flag import StopFlag
 
 FEW = 0.1  # the share of the costs or bounds that may change, and still leave their units fit for them
@@ -28,32 +28,36 @@ class WarmStart:
     weight: FloatArray | None = None
 
     def fitted(self, program: LinearProgram, stop: StopFlag) -> "WarmStart":
-        """What still holds for an LP whose matrix is this one's, or has grown from it."""
+        """What still holds for an LP whose matrix is this one's, or is related to it by edits."""
         old = self.program
-        if (program.rows, program.columns) == (old.rows, old.columns):
-            program.share_matrix(old)
-            moved = np.count_nonzero(program.lower != old.lower) + np.count_nonzero(
-                program.upper != old.upper
-            )
-            if (
-                moved <= FEW * len(old.lower)
-                and np.count_nonzero(program.cost != old.cost) <= FEW * old.columns
-            ):
-                return self
-            scaled = in_units(program, self.scaled.unit, self.scaled.program.value)
-            scaled.program.share_matrix(self.scaled.program)
-            return replace(self, program=program, scaled=scaled)
+        if program.lineage is not old.lineage:
+            assert program.lineage is not None and old.lineage is not None
+            return self.after_edits(program, program.lineage.sources(old.lineage))
+        program.share_matrix(old)
+        moved = np.count_nonzero(program.lower != old.lower) + np.count_nonzero(program.upper != old.upper)
+        if moved <= FEW * len(old.lower) and np.count_nonzero(program.cost != old.cost) <= FEW * old.columns:
+            return self
+        scaled = in_units(program, self.scaled.unit, self.scaled.program.value)
+        scaled.program.share_matrix(self.scaled.program)
+        return replace(self, program=program, scaled=scaled)
 
-        added, weight = program.columns - old.columns, self.weight
-        if weight is not None:
-            # A new row's logical is basic, which leaves the other rows of B⁻¹ as they were.
-            new_rows = np.ones(program.rows - old.rows)
-            weight = np.concatenate([weight[: old.columns], np.ones(added), weight[old.columns :], new_rows])
-        scaled = grown(self.scaled, program)
-        if self.known is None or program.rows > old.rows:
+    def after_edits(self, program: LinearProgram, source: IndexArray) -> "WarmStart":
+        """`source` has the old number of each variable of `program`, or -1 if it is new or changed."""
+        old, scaled, known = self.program, after_edits(self.scaled, program, source), self.known
+        if known is None:
+            return WarmStart(program, scaled)
+        target = np.full(len(old.lower) + 1, -1, np.int32)  # the last item is for the sources that are -1
+        target[source] = np.arange(len(source))
+        basic, lost_rows = target[known.basic], np.count_nonzero(target[old.columns : -1] < 0)
+        is_lost = basic < 0
+        if np.count_nonzero(is_lost) > lost_rows or (known.basic[is_lost] < old.columns).any():
+            return WarmStart(program, scaled)
+        # A row whose logical is basic can come or go, and leave the other rows of B⁻¹ as they were.
+        is_valid = self.weight is not None and np.count_nonzero(is_lost) == lost_rows
+        weight = np.append(self.weight, 1.0)[source] if self.weight is not None and is_valid else None
+        if lost_rows or program.rows > old.rows:
             return WarmStart(program, scaled, weight=weight)
-        basic = np.where(self.known.basic < old.columns, self.known.basic, self.known.basic + added)
-        return WarmStart(program, scaled, FactorisedBasis(self.known.factors, basic, self.known.etas), weight)
+        return WarmStart(program, scaled, FactorisedBasis(known.factors, basic, known.etas), weight)
 
     def scaling(self, program: LinearProgram) -> Scaled:
         return self.scaled if program is self.program else self.scaled.with_data_of(program)

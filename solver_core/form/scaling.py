@@ -19,7 +19,7 @@ from asynplex.solver_core.form.standard import LinearProgram, Vertex
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.numerics.arrays import Doubles, FloatArray
+    from asynplex.solver_core.numerics.arrays import Doubles, FloatArray, IndexArray
     from asynplex.solver_core.sparse.matrix import Matrix
 
 PASSES = 4
@@ -63,10 +63,12 @@ def scale(program: LinearProgram) -> Scaled:
     return in_units(program, *Scaler(program.matrix).scale())
 
 
-def grown(scaled: Scaled, program: LinearProgram) -> Scaled:
-    """For a program with more rows or columns. The old ones keep their units, so that weights still hold."""
-    columns = scaled.program.columns
-    return in_units(program, *Scaler(program.matrix).extend(scaled.unit[:columns], scaled.unit[columns:]))
+def after_edits(scaled: Scaled, program: LinearProgram, source: IndexArray) -> Scaled:
+    """For an edited matrix. `source` gives each variable's number in `scaled`, or -1 if it is new.
+
+    The old variables keep their units, so that weights and factors still hold.
+    """
+    return in_units(program, *Scaler(program.matrix).extend(scaled.unit, source))
 
 
 def equilibrate(program: LinearProgram) -> Scaled:
@@ -135,32 +137,33 @@ class Scaler:
             self.arena.export_doubles(entries, start[columns]),
         )
 
-    def extend(self, column_unit: FloatArray, row_unit: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The same as `scale`, when the first columns and rows have their units already."""
+    def extend(self, old_unit: FloatArray, source: IndexArray) -> tuple[FloatArray, FloatArray]:
+        """The same as `scale`, but a variable with a `source` keeps that item of `old_unit`."""
         columns, start, index = self.matrix.columns, self.matrix.start, self.matrix.index
-        old_columns, old_rows = min(len(column_unit), columns), min(len(row_unit), self.matrix.rows)
-        unit = self.arena.resize_doubles(
-            self.arena.load_doubles(column_unit, old_columns), self.matrix.variables
-        )
-        given, entries = self.arena.load_doubles(row_unit, old_rows), self.arena.blank_doubles(start[columns])
+        given = self.arena.borrow_doubles(old_unit, len(old_unit))
+        old = self.arena.load_ints(source, self.matrix.variables, -1, len(old_unit))
+        unit = self.arena.blank_doubles(self.matrix.variables)
+        entries = self.arena.blank_doubles(start[columns])
         with cython.nogil:
             self.forget_extremes()
-            for j in range(old_columns):
-                first = start[j + 1]
-                while first > start[j] and index[first - 1] >= old_rows:
-                    first -= 1
-                self.note_extremes(first, start[j + 1], unit[j])
+            for j in range(columns):
+                if old[j] >= 0:
+                    unit[j] = given[old[j]]
+                    for e in range(start[j], start[j + 1]):
+                        if old[columns + index[e]] < 0:
+                            self.note_extremes(e, e + 1, unit[j])
             for i in range(self.matrix.rows):
-                if i < old_rows:
-                    self.row_factor[i] = 1.0 / given[i]
+                if old[columns + i] >= 0:
+                    self.row_factor[i] = 1.0 / given[old[columns + i]]
                 else:
                     self.row_factor[i] = power_of_two(balancing_factor(self.least[i], self.most[i]))
                 unit[columns + i] = 1.0 / self.row_factor[i]
-            for j in range(old_columns):
+            for j in range(columns):
+                if old[j] < 0:
+                    unit[j] = self.scale_column(j, entries)
+                    continue
                 for e in range(start[j], start[j + 1]):
                     entries[e] = self.matrix.value[e] * self.row_factor[index[e]] * unit[j]
-            for j in range(old_columns, columns):
-                unit[j] = self.scale_column(j, entries)
         return (
             self.arena.export_doubles(unit, self.matrix.variables),
             self.arena.export_doubles(entries, start[columns]),

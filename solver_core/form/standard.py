@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from asynplex.solver_core.inputs.lineage import Lineage
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray, StatusArray
 from asynplex.solver_core.sparse.matrix import Matrix
 from asynplex.solver_core.sparse.row_matrix import RowMatrix
@@ -35,6 +36,11 @@ class LinearProgram:
     @property
     def rows(self) -> int:
         return len(self.lower) - len(self.cost)
+
+    @cached_property
+    def lineage(self) -> Lineage | None:
+        """Only a program made from a `Problem` has one. With it, a warm start follows edits."""
+        return None
 
     @cached_property
     def cost_by_variable(self) -> FloatArray:

@@ -11,25 +11,26 @@ LL column        the column is at its lower bound
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cache
 from unicodedata import normalize
 
 import numpy as np
 
-from asynplex.solver_core.basis import Basis, BasisStatus
+from asynplex.solver_core.basis import Basis, BasisStatus, set_numbering
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats.assembly import NOT_UTF_8, decode, warn_all
 from asynplex.solver_core.formats.foreign_names import foreign_names
 from asynplex.solver_core.formats.gurobi_ranges import with_sides_chosen
 from asynplex.solver_core.formats.limits import DEFAULTS
-from asynplex.solver_core.formats.messages import malformed, quote
+from asynplex.solver_core.formats.messages import located, malformed, quote
 from asynplex.solver_core.formats.name_rules import legal_names, mps_name
 from asynplex.solver_core.formats.solution_file import check_shape
 from asynplex.solver_core.formats.source import File, Source, open_source
 from asynplex.solver_core.formats.target import write_text
+from asynplex.solver_core.names import Names
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
-from asynplex.solver_core.problem import Problem
+from asynplex.solver_core.problem import Problem, names_of, numbering_of
 
 # The statuses that each type of line gives to its column and its row. CLP writes BS for a basic column that
 # is paired with no row.
@@ -54,31 +55,36 @@ class BasisAxis:
     def __init__(
         self,
         noun: str,
-        names: Sequence[str],
+        all_names: Names,
         default: BasisStatus,
         rows: int,
         foreign: Callable[[], dict[str, int]],
     ) -> None:
-        self.noun, self.foreign = noun, foreign
+        self.noun, self.names, self.foreign, names = noun, all_names, foreign, all_names.strings
         self.number = {name: i for i, name in enumerate(legal_names(names, mps_name))}
         self.number |= {name: i for i, name in enumerate(names)}
         self.all_statuses = np.full(len(names) + rows + 1, default, np.int8)
         self.status, self.auxiliaries = self.all_statuses[: len(names)], self.all_statuses[len(names) : -1]
         self.changed: set[int] = set()
+        self.has_shrunk = all_names.numbering.kept is not None
 
-    def change(self, name: str, status: BasisStatus) -> None:
+    def change(self, name: str, status: BasisStatus) -> bool:
+        """Returns False if the model has no such name."""
         if not name:
             raise ValueError(f"expected a {self.noun}'s name, found the end of the line")
         i = self.number[name] if name in self.number else self.find_by_alias(name)
         if i is None:
-            raise ValueError(f"the model has no {self.noun} {quote(name)}")
+            return False
         if i in self.changed:
             raise ValueError(f"{self.noun} {quote(name)} is listed twice")
         self.changed.add(i)
         self.all_statuses[i] = status
+        return True
 
     def find_by_alias(self, name: str) -> int | None:
         """Find a name that another program gave, or whose accents an editor has normalised."""
+        if self.has_shrunk and self.names.number_in(name) is not None:
+            return None  # it is the default name of one that was removed
         spellings = (normalize("NFC", name), normalize("NFD", name))
         indices = [self.foreign().get(name), *map(self.number.get, spellings)]
         return next((i for i in indices if i is not None), None)
@@ -97,23 +103,34 @@ class BasisAxis:
 
 
 def read_basis(source: File, problem: Problem, *, encoding: str | None = None) -> Basis:
-    """Read an MPS basis file, fixed or free, whose names are those of `problem`."""
+    """Read an MPS basis file, fixed or free, whose names are those of `problem`.
+
+    The file may be from before the model grew or shrank. Names that the model lacks are skipped.
+    """
     if not isinstance(problem, Problem):
         raise InputError(f"read_basis takes a source and then a Problem, not a {type(problem).__name__}")
-    m, n = problem.A.shape
+    row_names, col_names = names_of(problem)
+    m, n = row_names.count, col_names.count
+    unknown: list[tuple[int, BasisAxis, str]] = []
     messages: list[str] = []
     with open_source(source, encoding, DEFAULTS) as text:
         head = next(text.blocks(), b"")[:4096]
         sizes = GUROBI_HEADING.search(head)
         foreign = cache(lambda: foreign_names(problem, sizes is not None))
-        columns = BasisAxis("column", problem.col_names, BasisStatus.AT_LOWER, m, lambda: foreign()[0])
-        rows = BasisAxis("row", problem.row_names, BasisStatus.BASIC, m, lambda: foreign()[1])
+        columns = BasisAxis("column", col_names, BasisStatus.AT_LOWER, m, lambda: foreign()[0])
+        rows = BasisAxis("row", row_names, BasisStatus.BASIC, m, lambda: foreign()[1])
         for number, line in data_lines(text, messages):
             try:
-                apply_line(line, (columns, rows))
+                unknown += ((number, *each) for each in apply_line(line, (columns, rows)))
             except ValueError as error:
                 hint = f"; {NOT_UTF_8}" if messages else ""
                 raise malformed(text.name, number, f"{error}{hint}") from None
+    if unexpected := [(number, axis, name) for number, axis, name in unknown if not axis.has_shrunk]:
+        number, axis, name = unexpected[0]
+        cause = f"the model has no {axis.noun} {quote(name)}" + f"; {NOT_UTF_8}" * bool(messages)
+        if not (columns.changed or rows.changed):
+            raise malformed(text.name, number, f"{cause}, and no other name in the file is the model's")
+        messages.append(located(text.name, number, f"{cause}; names skipped: {len(unexpected):,}"))
     warn_all(messages, head)
     count = CPLEX_HEADING.search(head)
     if (rows.auxiliaries != BasisStatus.BASIC).any() or (count and int(count[1]) > m):
@@ -127,7 +144,8 @@ def read_basis(source: File, problem: Problem, *, encoding: str | None = None) -
     )
     # If all of Gurobi's slacks are at zero, only the sizes in the heading show that it added any.
     if any(n <= j < n + m for j in columns.changed) or (sizes and int(sizes[1]) > n and int(sizes[2]) == m):
-        return with_sides_chosen(basis, problem, columns.auxiliaries == BasisStatus.AT_UPPER)
+        basis = with_sides_chosen(basis, problem, columns.auxiliaries == BasisStatus.AT_UPPER)
+    set_numbering(basis, numbering_of(problem))
     return basis
 
 
@@ -153,7 +171,8 @@ def data_lines(source: Source, messages: list[str]) -> Iterator[tuple[int, str]]
         raise malformed(source.name, number, f"the file {cause}")
 
 
-def apply_line(line: str, axes: tuple[BasisAxis, BasisAxis]) -> None:
+def apply_line(line: str, axes: tuple[BasisAxis, BasisAxis]) -> list[tuple[BasisAxis, str]]:
+    """Returns the names on the line that the model lacks."""
     kind, *names = line.split(maxsplit=3)
     if kind.upper().startswith("HIGHS"):
         raise ValueError("this is HiGHS's own basis format, and only the standard MPS one is read")
@@ -167,8 +186,8 @@ def apply_line(line: str, axes: tuple[BasisAxis, BasisAxis]) -> None:
     aligned = not (line[3:4] + line[12:14] + (line[22:23] if len(fixed) == 2 else "")).strip()
     if aligned and all(name in axis.number for name, axis in zip(fixed, axes, strict=False)):
         names = fixed
-    for axis, name, status in zip(axes, [*names, "", ""], statuses, strict=False):
-        axis.change(name, status)
+    changes = zip(axes, [*names, "", ""], statuses, strict=False)
+    return [(axis, name) for axis, name, status in changes if not axis.change(name, status)]
 
 
 def write_basis(basis: Basis, problem: Problem, target: File) -> None:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs import scans
-from asynplex.solver_core.inputs.scans import first_non_finite, normalise_bounds
+from asynplex.solver_core.inputs.scans import first_non_finite, normalise_bounds, read_only
 from asynplex.solver_core.numerics.arrays import FloatArray
 
 INFINITE = scans.INFINITE
@@ -80,8 +80,7 @@ def as_costs(label: str, values: ArrayLike, length: int, keys: Keys = None) -> F
         if (missing := np.isnan(costs)).any():
             raise non_finite_error(entry_name(label, int(missing.argmax()), keys), np.nan)
         np.nan_to_num(costs, copy=False, posinf=INFINITE_COST, neginf=-INFINITE_COST)
-    costs.setflags(write=False)
-    return costs
+    return read_only(costs)
 
 
 def as_bounds(
@@ -92,8 +91,7 @@ def as_bounds(
     if (i := normalise_bounds(bounds, absent)) is not None:
         found = "NaN (or None)" if np.isnan(bounds[i]) else f"{-absent:+}, which no number can meet"
         raise InputError(f"{entry_name(label, i, keys)} is {found}; for no bound use {absent:+}")
-    bounds.setflags(write=False)
-    return bounds
+    return read_only(bounds)
 
 
 def as_scalar(label: str, value: float) -> float:

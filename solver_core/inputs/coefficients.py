@@ -1,4 +1,4 @@
-"""A problem's constraint matrix: checked once, shared by the problems derived from it, and able to grow."""
+"""A problem's constraint matrix: checked once, and shared by the problems derived from it."""
 
 from __future__ import annotations
 
@@ -11,32 +11,16 @@ from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs import compressed
 from asynplex.solver_core.inputs.arguments import as_floats, non_finite_error
 from asynplex.solver_core.inputs.compressed import CscMatrix
+from asynplex.solver_core.inputs.lineage import Lineage
 from asynplex.solver_core.inputs.scans import first_non_finite
+from asynplex.solver_core.names import Mask
 from asynplex.solver_core.numerics.arrays import IndexArray
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
 MAX_COUNT = 2**31 - 2  # kernels index with 32-bit integers
-
-
-class Lineage:
-    """The identity of one matrix, with links to those that it was made from by adding rows or columns.
-
-    It holds no entries, so a warm start can keep it without keeping an old matrix in memory.
-    """
-
-    __slots__ = ("columns", "parent", "rows")
-
-    def __init__(self, rows: int, columns: int, parent: Lineage | None) -> None:
-        self.rows, self.columns, self.parent = rows, columns, parent
-
-    def extends(self, earlier: Lineage) -> bool:
-        """Whether this matrix is `earlier`, or grew from it and so has it as its top left block."""
-        step: Lineage | None = self
-        while step is not None and step.rows + step.columns > earlier.rows + earlier.columns:
-            step = step.parent
-        return step is earlier
+MILD_CHANGE = 2.0**8  # the factor by which an entry may change, and leave the scaling fit for the matrix
 
 
 class ConstraintMatrix:
@@ -45,11 +29,11 @@ class ConstraintMatrix:
     Column j is `index` and `value` over `start[j]:start[j + 1]`.
     """
 
-    def __init__(self, entries: CscMatrix, parent: Lineage | None = None) -> None:
+    def __init__(self, entries: CscMatrix, lineage: Lineage | None = None) -> None:
         self.entries = entries
         self.rows, self.columns = entries.rows, entries.columns
         self.start, self.index, self.value = entries.start, entries.index, entries.value
-        self.lineage = Lineage(entries.rows, entries.columns, parent)
+        self.lineage = lineage or Lineage.new(entries.rows, entries.columns)
 
     def equals(self, other: ConstraintMatrix) -> bool:
         arrays = ("start", "index", "value")
@@ -67,7 +51,9 @@ class ConstraintMatrix:
         if added.columns != self.columns:
             raise InputError(f"the new rows have {added.columns} columns, but the problem has {self.columns}")
         check_size("A", self.rows + added.rows + self.columns, len(self.value) + len(added.value))
-        return ConstraintMatrix(compressed.vstack(self.entries, added), self.lineage) if added.rows else self
+        if not added.rows:
+            return self
+        return ConstraintMatrix(compressed.vstack(self.entries, added), self.lineage.with_rows(added.rows))
 
     def with_columns(self, added: CscMatrix) -> ConstraintMatrix:
         if added.rows != self.rows:
@@ -75,7 +61,30 @@ class ConstraintMatrix:
         check_size("A", self.rows + self.columns + added.columns, len(self.value) + len(added.value))
         if not added.columns:
             return self
-        return ConstraintMatrix(compressed.hstack(self.entries, added), self.lineage)
+        return ConstraintMatrix(
+            compressed.hstack(self.entries, added), self.lineage.with_columns(added.columns)
+        )
+
+    def keeping_rows(self, kept: Mask) -> ConstraintMatrix:
+        return ConstraintMatrix(compressed.keeping_rows(self.entries, kept), self.lineage.keeping_rows(kept))
+
+    def keeping_columns(self, kept: Mask) -> ConstraintMatrix:
+        entries = compressed.keeping_columns(self.entries, kept)
+        return ConstraintMatrix(entries, self.lineage.keeping_columns(kept))
+
+    def with_entries(self, changes: dict[tuple[int, int], float]) -> ConstraintMatrix:
+        """The keys of `changes` are a column's index and then a row's."""
+        if not changes:
+            return self
+        check_size("A", 0, len(self.value) + len(changes))
+        positions = sorted(changes)
+        columns, rows = np.array(positions, np.int32).T.copy()
+        start = columns.searchsorted(np.arange(self.columns + 1)).astype(np.int32)
+        value = np.array([changes[position] for position in positions])
+        entries, largest_change = compressed.with_entries(self.entries, start, rows, value)
+        return ConstraintMatrix(
+            entries, self.lineage.revised(columns) if largest_change <= MILD_CHANGE else None
+        )
 
 
 def check_size(label: str, lines: int, entries: int) -> None:

@@ -1,4 +1,4 @@
-"""Matrices in compressed sparse column (CSC) form, made from a caller's arrays or by joining two.
+"""Matrices in compressed sparse column (CSC) form, made from a caller's arrays or by editing another.
 
 SciPy takes about 100 µs for each of these steps however small the matrix, which is as long as a re-solve. The
 functions that Python can call return a canonical matrix: its row indices rise within each column, no entry is
@@ -11,10 +11,14 @@ from typing import TYPE_CHECKING
 
 import cython
 import numpy as np
-from cython.cimports.asynplex.solver_core.inputs.scans import doubles, ints
+from cython.cimports.asynplex.solver_core.inputs.scans import doubles, flags, ints
+from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memcpy
 
+from asynplex.solver_core.inputs.scans import read_only
+
 if TYPE_CHECKING:
+    from asynplex.solver_core.names import Mask
     from asynplex.solver_core.numerics.arrays import Doubles, FloatArray, IndexArray, Ints
 
 INDEX = np.dtype(np.int32)
@@ -36,9 +40,9 @@ class CscMatrix:
     values: Doubles
 
     def make_read_only(self) -> CscMatrix:
-        self.start.setflags(write=False)
-        self.index.setflags(write=False)
-        self.value.setflags(write=False)
+        read_only(self.start)
+        read_only(self.index)
+        read_only(self.value)
         return self
 
     def copy(self, to: int, source: CscMatrix, first: int, stop: int) -> None:
@@ -199,3 +203,68 @@ def hstack(left: CscMatrix, right: CscMatrix) -> CscMatrix:
     both.copy(0, left, 0, old)
     both.copy(old, right, 0, new)
     return both.make_read_only()
+
+
+def keeping_rows(matrix: CscMatrix, kept: Mask) -> CscMatrix:
+    is_kept, renumbered = flags(kept, matrix.rows), np.empty(matrix.rows, INDEX)
+    new_row, rows, entries = ints(renumbered, matrix.rows), 0, 0
+    for i in range(matrix.rows):
+        new_row[i] = rows
+        rows += is_kept[i] != 0
+    for e in range(matrix.starts[matrix.columns]):
+        entries += is_kept[matrix.indices[e]] != 0
+    rest, to = allocate(rows, matrix.columns, entries), 0
+    rest.starts[0] = 0
+    for j in range(matrix.columns):
+        for e in range(matrix.starts[j], matrix.starts[j + 1]):
+            if is_kept[matrix.indices[e]]:
+                rest.indices[to], rest.values[to] = new_row[matrix.indices[e]], matrix.values[e]
+                to += 1
+        rest.starts[j + 1] = to
+    return rest.make_read_only()
+
+
+def keeping_columns(matrix: CscMatrix, kept: Mask) -> CscMatrix:
+    is_kept, columns, entries = flags(kept, matrix.columns), 0, 0
+    for j in range(matrix.columns):
+        if is_kept[j]:
+            columns += 1
+            entries += matrix.starts[j + 1] - matrix.starts[j]
+    rest, k = allocate(matrix.rows, columns, entries), 0
+    rest.starts[0] = 0
+    for j in range(matrix.columns):
+        if is_kept[j]:
+            rest.copy(rest.starts[k], matrix, matrix.starts[j], matrix.starts[j + 1])
+            rest.starts[k + 1] = rest.starts[k] + matrix.starts[j + 1] - matrix.starts[j]
+            k += 1
+    return rest.make_read_only()
+
+
+def with_entries(
+    matrix: CscMatrix, start: IndexArray, index: IndexArray, value: FloatArray
+) -> tuple[CscMatrix, float]:
+    """Replace some entries. The new ones come in CSC form with rising rows, and a zero removes an entry.
+
+    Also returns the largest factor by which an entry has grown or shrunk, without becoming zero.
+    """
+    new = checked(matrix.rows, matrix.columns, start, index, value)
+    most = matrix.starts[matrix.columns] + new.starts[new.columns]
+    both, to, largest = allocate(matrix.rows, matrix.columns, most), 0, 1.0
+    both.starts[0] = 0
+    for j in range(matrix.columns):
+        e, end = matrix.starts[j], matrix.starts[j + 1]
+        for k in range(new.starts[j], new.starts[j + 1]):
+            while e < end and matrix.indices[e] < new.indices[k]:
+                both.indices[to], both.values[to] = matrix.indices[e], matrix.values[e]
+                to, e = to + 1, e + 1
+            if e < end and matrix.indices[e] == new.indices[k]:
+                ratio = fabs(new.values[k] / matrix.values[e]) if new.values[k] != 0.0 else 1.0
+                largest, e = max(largest, ratio, 1.0 / ratio), e + 1
+            if new.values[k] != 0.0:
+                both.indices[to], both.values[to] = new.indices[k], new.values[k]
+                to += 1
+        both.copy(to, matrix, e, end)
+        to += end - e
+        both.starts[j + 1] = to
+    exact = wrap_arrays(both.rows, both.columns, both.start, both.index[:to].copy(), both.value[:to].copy())
+    return exact.make_read_only(), largest

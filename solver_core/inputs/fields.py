@@ -1,9 +1,8 @@
-"""Checks the arguments that are given to `Problem` or `replace`, and sets a problem's attributes."""
+"""Checks the arguments that are given to `Problem` or its methods, and sets a problem's attributes."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from numbers import Integral
 from typing import Any, NamedTuple
 from warnings import warn
 
@@ -12,15 +11,15 @@ import numpy as np
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs.arguments import Keys, as_bounds, as_costs, as_flag, as_floats, as_scalar
 from asynplex.solver_core.inputs.coefficients import ConstraintMatrix, as_matrix
+from asynplex.solver_core.inputs.keys import KeyIndex, entries_by_position, is_mapping
 from asynplex.solver_core.inputs.labels import (
     AxisAligner,
-    Labels,
     align_matrix,
     any_labelled,
     is_labelled,
     joined,
 )
-from asynplex.solver_core.inputs.scans import INFINITE
+from asynplex.solver_core.inputs.scans import INFINITE, read_only, selected
 from asynplex.solver_core.names import Names, as_names, checked_names
 from asynplex.solver_core.numerics.arrays import FloatArray
 
@@ -50,6 +49,7 @@ NUMBERS = (float, int, np.float64)
 
 def set_fields(fields: Fields, arguments: dict[str, Any]) -> None:
     """Check `arguments` and set them in `fields`, which are empty or a copy of another problem's."""
+    entries = arguments.pop("A") if "A" in arguments and fields and is_mapping(arguments["A"]) else None
     if any_labelled(arguments.values(), arguments.get("A")):
         align(fields, arguments)
     else:
@@ -59,6 +59,9 @@ def set_fields(fields: Fields, arguments: dict[str, Any]) -> None:
             set_names(fields, ROWS, arguments["row_names"])
         if "col_names" in arguments:
             set_names(fields, COLUMNS, arguments["col_names"])
+    if entries is not None:
+        changes = entries_by_position(entries, key_index(fields, ROWS), key_index(fields, COLUMNS))
+        fields["_matrix"] = fields["_matrix"].with_entries(changes)
     for name, value in arguments.items():
         if name in AXIS_OF:
             fields[name] = as_field(fields, name, value)
@@ -132,36 +135,31 @@ def set_matrix(fields: Fields, arguments: dict[str, Any]) -> None:
 
 
 def set_names(fields: Fields, axis: Axis, names: Any) -> None:
-    fields[axis.names] = as_names(axis.argument, names, axis.prefix, getattr(fields["_matrix"], axis.size))
+    old: Names | None = fields.get(axis.names)
+    new = as_names(axis.argument, names, axis.prefix, getattr(fields["_matrix"], axis.size))
+    fields[axis.names] = old.renamed(new) if old is not None and old.count == new.count else new
 
 
 def as_field(fields: Fields, name: str, value: Any) -> FloatArray:
     axis = AXIS_OF[name]
     old: FloatArray | None = fields.get(name)
     names: Names = fields[axis.names]
-    is_mapping = type(value) is dict or (type(value) is not np.ndarray and isinstance(value, Mapping))
-    if old is None or not (is_mapping or value is old):
+    if old is None or not (value is old or is_mapping(value)):
         return as_vector(name, value, names.count)
     if len(old) != names.count:
         as_vector(name, old, names.count)  # raises the error about its length
-    return old if value is old or not value else edited(name, old, value, names, fields.get(axis.labels))
+    return old if value is old or not value else edited(name, old, value, key_index(fields, axis))
 
 
-def edited(name: str, old: FloatArray, entries: Any, names: Names, labels: Labels | None) -> FloatArray:
+def edited(name: str, old: FloatArray, entries: Any, index: KeyIndex) -> FloatArray:
     vector = old.copy()
-    keys: dict[int, object] = {}
-    for key, number in entries.items():
-        position = resolve_key(name, key, names, labels)
-        if position in keys:
-            raise InputError(f"{name} gives one entry twice, as {keys[position]!r} and as {key!r}")
-        keys[position] = key
+    for position, (key, number) in zip(index.positions(name, entries), entries.items(), strict=True):
         if type(number) not in NUMBERS or not -INFINITE < number < INFINITE:
             if (number := as_floats(f"{name}[{key!r}]", number)).ndim:
                 raise InputError(f"{name}[{key!r}] must be a single number, but has shape {number.shape}")
             number = as_vector(name, number, 1, [key])[0]
         vector[position] = number
-    vector.setflags(write=False)
-    return vector
+    return read_only(vector)
 
 
 def as_vector(name: str, value: Any, length: int, keys: Keys = None) -> FloatArray:
@@ -170,22 +168,20 @@ def as_vector(name: str, value: Any, length: int, keys: Keys = None) -> FloatArr
     return as_bounds(name, value, length, AXIS_OF[name].noun, np.inf if "upper" in name else -np.inf, keys)
 
 
-def resolve_key(argument: str, key: object, names: Names, labels: Labels | None) -> int:
-    """The index that a key stands for. An integer is always an index, and any other key a name or a label."""
-    if type(key) is int or (isinstance(key, Integral) and not isinstance(key, bool)):
-        if -names.count <= int(key) < names.count:
-            return int(key) % names.count
-        noun = AXIS_OF[argument].noun
-        raise InputError(f"{argument} has the index {key}, but the problem has only {names.count} {noun}s")
-    named = names.index_of(key) if isinstance(key, str) else None
-    labelled = None if labels is None else labels.find(key)
-    if named is not None and labelled in (None, named):
-        return named
-    if labelled is not None and named is None:
-        return labelled
-    noun = AXIS_OF[argument].noun
-    if named is None:
-        raise InputError(f"{argument} has the key {key!r}, which is neither a {noun}'s name nor an index")
-    raise InputError(
-        f"{argument} has the key {key!r}, which names {noun} {named} but labels {noun} {labelled}"
-    )
+def key_index(fields: Fields, axis: Axis) -> KeyIndex:
+    return KeyIndex(axis.noun, fields[axis.names], fields.get(axis.labels))
+
+
+def remove(fields: Fields, axis: Axis, keys: Any) -> None:
+    """Take the rows or columns that `keys` picks out of `fields`, which are a copy of a problem's."""
+    index = key_index(fields, axis)
+    kept = index.all_but("keys", keys)
+    if 0 not in kept.tobytes():
+        return
+    matrix: ConstraintMatrix = fields["_matrix"]
+    fields["_matrix"] = matrix.keeping_rows(kept) if axis is ROWS else matrix.keeping_columns(kept)
+    fields[axis.names] = index.names.keeping(kept)
+    for name in axis.vectors:
+        fields[name] = selected(fields[name], kept)
+    if index.labels is not None:
+        fields[axis.labels] = index.labels.keeping(kept)

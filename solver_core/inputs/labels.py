@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from numbers import Integral, Real
 from typing import Any
 
-from asynplex.solver_core.names import Names
+from asynplex.solver_core.names import Mask, Names
 
 Items = tuple[Hashable, ...]
 
@@ -42,6 +43,12 @@ class Labels:
         if isinstance(key, Real) or (len(self.indices) < len(self.items) and self.items.count(label) > 1):
             return None
         return self.indices.get(label)
+
+    def keeping(self, kept: Mask) -> Labels | None:
+        """The labels that `kept` marks. As in pandas, default labels stay with their rows or columns."""
+        items = tuple(compress(self.items or range(len(kept)), kept.tolist()))
+        index = None if self.index is None else self.index[kept[: len(self.items)]]
+        return Labels(items, index) if items else None
 
     def __reduce__(self) -> tuple[type[Labels], tuple[Items]]:
         return Labels, (self.items,)

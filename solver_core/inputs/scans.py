@@ -5,7 +5,7 @@ On a short vector, the same work in NumPy takes ten times as long.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import cython
 import numpy as np
@@ -14,8 +14,12 @@ from cython.cimports.libc.math import INFINITY, copysign, fabs, isnan
 from cython.cimports.libc.string import memcpy
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.numerics.arrays import Doubles, FloatArray, IndexArray, Ints
+    from asynplex.solver_core.names import Mask, Numbers
+    from asynplex.solver_core.numerics.arrays import Doubles, FloatArray, IndexArray, Ints, StatusArray
 
+Array = TypeVar("Array", bound="np.ndarray[Any, Any]")
+
+INT64 = np.dtype(np.int64)
 INFINITE = 1e20  # a number this large, in the user's units, stands for infinity
 LARGE = INFINITE  # the same, as a C number
 
@@ -41,6 +45,26 @@ def ints(array: IndexArray, length: int) -> Ints:
     return memory
 
 
+def longs(array: Numbers, length: int) -> Ints:
+    memory: Ints = cython.cast(cython.p_longlong, items(array, 8, length))
+    return memory
+
+
+def flags(array: Mask | StatusArray, length: int) -> Ints:
+    memory: Ints = cython.cast(cython.p_schar, items(array, 1, length))
+    return memory
+
+
+def read_only(array: Array) -> Array:
+    array.setflags(False)  # type: ignore[call-arg]  # with a keyword, this takes three times as long
+    return array
+
+
+def selected(old: FloatArray, kept: Mask) -> FloatArray:
+    """A read-only copy of the items that `kept` marks."""
+    return read_only(old[kept])
+
+
 def appended(old: FloatArray, new: FloatArray) -> FloatArray:
     """A read-only concatenation. If `new` is empty, it is `old` itself."""
     first, second = len(old), len(new)
@@ -50,8 +74,7 @@ def appended(old: FloatArray, new: FloatArray) -> FloatArray:
     values = doubles(both, first + second)
     memcpy(values, doubles(old, first), 8 * first)
     memcpy(values + first, doubles(new, second), 8 * second)
-    both.setflags(write=False)
-    return both
+    return read_only(both)
 
 
 def first_non_finite(vector: FloatArray) -> int | None:
@@ -76,3 +99,35 @@ def normalise_bounds(vector: FloatArray, absent: float) -> int | None:
             if bounds[i] == impossible:
                 return i
     return None
+
+
+def numbered_on(old: Numbers, first: int, count: int) -> Numbers:
+    """`old`, and then `count` numbers that rise from `first`."""
+    length, added, number = len(old), cython.cast(cython.long, count), cython.cast(cython.longlong, first)
+    both = np.empty(length + added, INT64)
+    numbers = longs(both, length + added)
+    memcpy(numbers, longs(old, length), 8 * length)
+    for k in range(added):
+        numbers[length + k] = number + k
+    return both
+
+
+def positions_in(old: Numbers, new: Numbers, found: IndexArray, first: int, offset: int) -> None:
+    """Find each number of `new` in `old`, both of which rise.
+
+    From `found[first]` on, this writes `offset` plus its position, or -1 if it is not there.
+    """
+    olds, news, start, base = (
+        len(old),
+        len(new),
+        cython.cast(cython.long, first),
+        cython.cast(cython.int, offset),
+    )
+    if not 0 <= start <= len(found) - news:
+        raise ValueError("the positions do not fit in the array")
+    earlier, later, position = longs(old, olds), longs(new, news), ints(found, len(found)) + start
+    i = cython.declare(cython.long, 0)
+    for k in range(news):
+        while i < olds and earlier[i] < later[k]:
+            i += 1
+        position[k] = base + i if i < olds and earlier[i] == later[k] else -1

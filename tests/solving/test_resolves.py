@@ -9,6 +9,7 @@ import pytest
 
 from asynplex import solve_sync
 from asynplex.solver_core.driver import driver, warm_start
+from asynplex.solver_core.problem import to_program
 from asynplex.solving.warm_starts import warm_start_of
 from tests.certificates import verify
 from tests.random_problems import random_problem, reference
@@ -52,8 +53,10 @@ def test_nothing_is_reused_for_another_matrix():
     other = first.problem.replace(A=first.problem.A * np.linspace(1, 2, 90))
     with_one_row = resolved(first.problem.with_rows(np.ones((1, 90)), upper=1e3))
     with_another_row = first.problem.with_rows(np.eye(1, 90), lower=5.0)
+    assert warm_start_of(first.basis, other) is None
+    sibling = warm_start_of(with_one_row.basis, with_another_row)
+    assert sibling.fitted(to_program(with_another_row), None).known is None
     for problem, basis in (other, first.basis), (with_another_row, with_one_row.basis):
-        assert warm_start_of(basis, problem) is None
         assert solve_sync(problem, basis=basis).objective == pytest.approx(solve_sync(problem).objective)
 
 

@@ -65,7 +65,7 @@ def test_bases_come_back():
     ("text", "message"),
     [
         ("NAME\n XU CAKE OVEN\n", "line 2: the file ends without ENDATA"),
-        ("NAME\n XU CAKE STOVE\nENDATA", "line 2: the model has no row 'STOVE'"),
+        ("NAME\n XU PIE STOVE\nENDATA", "line 2: the model has no column 'PIE', and no other name"),
         ("NAME\n XU CAKE\nENDATA", "line 2: expected a row's name"),
         ("NAME\n UL CAKE\n LL CAKE\nENDATA", "line 3: column 'CAKE' is listed twice"),
         (b"NAME\n UL C\xc2KE\nENDATA", "no column 'CÂKE'; names are not in UTF-8"),

@@ -140,21 +140,24 @@ def test_a_damaged_sparse_matrix_is_refused(form, damage):
         Problem([1, 1], A)
 
 
-def test_a_lineage_knows_its_ancestors_and_no_others():
+def test_a_lineage_finds_the_shared_rows_and_columns_and_no_others():
+    def sources(problem, earlier):
+        return matrix_of(problem).lineage.sources(matrix_of(earlier).lineage).tolist()
+
     root = workshop()
     taller = root.with_rows([[1, 1, 1]])
-    family = {
-        "root": root,
-        "taller": taller,
-        "sibling": root.with_rows([[2, 2, 2]]),
-        "wider": taller.replace(c=0).with_columns([1], None),
-        "new": taller.replace(A=2 * taller.A),
-        "unpickled": pickle.loads(pickle.dumps(taller)),
-    }
-    lineages = {name: matrix_of(problem).lineage for name, problem in family.items()}
-    found = {(a, b) for a in family for b in family if lineages[a].extends(lineages[b])}
-    grown = {("taller", "root"), ("sibling", "root"), ("wider", "root"), ("wider", "taller")}
-    assert found == grown | {(name, name) for name in family}
+    assert sources(taller, root) == sources(root.with_rows([[2, 2, 2]]), taller) == [0, 1, 2, 3, 4, -1]
+    assert sources(taller.without_rows([0]).with_columns([1], None), taller) == [0, 1, 2, -1, 4, 5]
+    assert sources(root, root.without_columns([1])) == [0, -1, 1, 2, 3]
+    revised = root.replace(A={(0, 1): 7})
+    assert sources(revised, root) == sources(revised, root.replace(A={(0, 1): 8})) == [0, -1, 2, 3, 4]
+    assert sources(revised.without_columns([0]), revised) == [1, 2, 3, 4]
+    for other in (
+        root.replace(A=2 * root.A),
+        root.replace(A={(0, 0): 1e6}),
+        pickle.loads(pickle.dumps(root)),
+    ):
+        assert sources(other, root) == [-1] * 5
 
 
 def test_a_long_lineage_keeps_no_old_matrix_alive():
@@ -164,7 +167,7 @@ def test_a_long_lineage_keeps_no_old_matrix_alive():
         problem = problem.with_rows([[0, 0, 0]])
     gc.collect()
     assert entries() is None
-    assert matrix_of(problem).lineage.extends(first)
+    assert matrix_of(problem).lineage.origin == first.origin
     assert pickle.loads(pickle.dumps(problem)) == problem
 
 
