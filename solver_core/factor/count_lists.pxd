@@ -24,3 +24,4 @@ cdef class CountLists:
     cdef double remove(self, int line, int item) noexcept nogil
     cdef void link(self, int line) noexcept nogil
     cdef void unlink(self, int line) noexcept nogil
+    cdef long unlink_empty(self) noexcept nogil

@@ -102,3 +102,11 @@ class CountLists:
         if after >= 0:
             self.previous[after] = before
         self.previous[line] = -1
+
+    def unlink_empty(self) -> int:
+        """Unlink the lines that have no entries, and return how many there were."""
+        count = 0
+        while self.first[0] >= 0:
+            self.unlink(self.first[0])
+            count += 1
+        return count

@@ -4,7 +4,7 @@ from asynplex.solver_core.factor.elimination cimport Elimination
 from asynplex.solver_core.factor.count_lists cimport CountLists
 from asynplex.solver_core.sparse.memory cimport Arena
 
-cdef double DROP, SINGULAR
+cdef double DROP
 
 
 @cython.final

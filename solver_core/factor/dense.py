@@ -12,7 +12,7 @@ from cython.cimports.asynplex.solver_core.numerics.dense_loops import subtract_m
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memset
 
-from asynplex.solver_core.numerics.tolerances import DROP, SINGULAR
+from asynplex.solver_core.numerics.tolerances import DROP
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class DenseBlock:
         count = self.load(columns)
         order, step = self.order, 0
         for c in range(count):
-            if self.elimination.is_stopped():
+            if step == order or self.elimination.is_stopped():
                 break
             position = self.positions[c]
             column = self.block + step * order
@@ -67,19 +67,10 @@ class DenseBlock:
         return 0
 
     def load(self, columns: CountLists) -> int:
-        """List the rows that are left, and the columns by rising length. Returns how many columns."""
-        self.order = 0
-        for row in range(self.elimination.size):
-            if self.elimination.step_of_row[row] < 0:
-                self.rows[self.order] = row
-                self.slot[row] = self.order
-                self.row_length[row] = 0
-                self.order += 1
-        if self.order * self.order > self.capacity:
-            self.capacity = self.order * self.order
-            self.block = self.arena.resize_doubles(self.block, self.capacity)
-        count = 0
-        for length in range(1, self.order + 1):
+        """List the columns by rising length, and the rows of their entries. Returns how many columns."""
+        count = self.order = 0
+        memset(self.row_length, 0, 4 * self.elimination.size)
+        for length in range(1, self.elimination.size - self.elimination.steps + 1):
             position = columns.first[length]
             while position >= 0:
                 self.positions[count] = position
@@ -87,6 +78,14 @@ class DenseBlock:
                 for e in range(columns.start[position], columns.start[position] + length):
                     self.row_length[columns.index[e]] += 1
                 position = columns.next[position]
+        for row in range(self.elimination.size):
+            if self.row_length[row]:
+                self.rows[self.order] = row
+                self.slot[row] = self.order
+                self.order += 1
+        if self.order * min(count, self.order) > self.capacity:
+            self.capacity = self.order * min(count, self.order)
+            self.block = self.arena.resize_doubles(self.block, self.capacity)
         return count
 
     def choose_row(self, column: Doubles, step: int) -> int:
@@ -94,8 +93,8 @@ class DenseBlock:
         largest = 0.0
         for r in range(step, self.order):
             largest = max(largest, fabs(column[r]))
-        chosen, shortest = -1, self.order + 1
-        if largest > SINGULAR:
+        chosen, shortest = -1, self.elimination.size + 1
+        if largest > self.elimination.negligible:
             for r in range(step, self.order):
                 if (
                     fabs(column[r]) >= self.elimination.threshold * largest

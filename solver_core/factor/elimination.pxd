@@ -12,7 +12,7 @@ cdef class Elimination:
     cdef int* row
     cdef int* position
     cdef double* value
-    cdef double work, threshold, next_clock_reading
+    cdef double work, threshold, negligible, next_clock_reading
 
     cdef void reset(self) noexcept nogil
     cdef bint is_stopped(self) noexcept nogil

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.libc.math import fabs
 
-from asynplex.solver_core.numerics.tolerances import PIVOT_THRESHOLD
+from asynplex.solver_core.numerics.tolerances import PIVOT_THRESHOLD, SINGULAR
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ class Elimination:
         self.step_of_position = self.arena.ints(self.size)
         self.pivot = self.arena.doubles(self.size)
         self.threshold = PIVOT_THRESHOLD
+        self.negligible = SINGULAR  # a column of the nucleus with no larger entry depends on the others
         self.capacity = 0
         self.row = self.arena.ints(0)
         self.position = self.arena.ints(0)

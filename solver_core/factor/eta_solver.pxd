@@ -21,7 +21,7 @@ cdef class EtaSolver:
     cdef double waiting_step[8]
     cdef double pivotal[8]
 
-    cdef int resize_workspace(self) except -1
+    cdef int resize_workspace(self) except -1 nogil
     @cython.locals(count=long, noted=long, eta=long, changed=bint)
     cdef double ftran(self, SparseVector vector, int first) noexcept nogil
     cdef void mark_pivots(self, long position, long first, long end) noexcept nogil

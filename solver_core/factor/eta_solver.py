@@ -38,6 +38,7 @@ class EtaSolver:
     pivotal: Doubles
 
     def __init__(self, etas: EtaFile) -> None:
+        self.arena = Arena()
         self.etas = etas
         self.waiting = 0
         self.slots = -1
@@ -46,7 +47,7 @@ class EtaSolver:
     def resize_workspace(self) -> int:
         """This must be called after an eta has been appended."""
         if self.slots != self.etas.slots:
-            self.arena, self.slots = Arena(), self.etas.slots
+            self.slots = self.etas.slots
             self.total, self.marks = self.arena.doubles(self.slots), self.arena.words(self.slots // 64 + 1)
         return 0
 

@@ -18,6 +18,7 @@ cdef class EtaFile:
     cdef readonly long size
     cdef readonly int count
     cdef int slots
+    cdef bint allows_btran
     cdef long capacity, block_capacity, blocks
     cdef int* basis
     cdef int* pivot_position
@@ -35,7 +36,10 @@ cdef class EtaFile:
     cdef uint64_t* is_dense
 
     cdef int append(self, int basis, int position, PackedVector column) except -1
-    cdef int make_room(self, long entries, long blocks) except -1
+    cdef int append_entries(
+        self, int basis, int position, const int* index, const double* value, long count
+    ) except -1 nogil
+    cdef int make_room(self, long entries, long blocks) except -1 nogil
     cdef void note_if_dense(self, long eta) noexcept nogil
     cdef void link(self, int eta) noexcept nogil
     @cython.locals(blocks_gone=long)

@@ -19,16 +19,21 @@ from cython.cimports.libc.string import memmove, memset
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
+    from asynplex.solver_core.numerics.arrays import Doubles, Ints
     from asynplex.solver_core.sparse.packed_vector import PackedVector
 
 DENSE = 0.08  # an eta with more than this share of nonzeros is stored as a dense vector
 
 
 class EtaFile:
-    """The eta vectors of the basis changes since the factorised basis, oldest first."""
+    """The eta vectors of the basis changes since the factorised basis, oldest first.
 
-    def __init__(self, size: int) -> None:
+    Only BTRAN follows the lists of entries, so they are kept only if `allows_btran`.
+    """
+
+    def __init__(self, size: int, allows_btran: bool = True) -> None:
         self.arena = Arena()
+        self.allows_btran = allows_btran
         self.size = size
         self.count = self.slots = self.capacity = self.blocks = self.block_capacity = 0
         self.basis = self.arena.ints(0)
@@ -49,23 +54,26 @@ class EtaFile:
             self.newest[i] = self.last_pivot[i] = -1
 
     def append(self, basis: int, position: int, column: PackedVector) -> int:
+        return self.append_entries(basis, position, column.index, column.value, column.count)
+
+    def append_entries(self, basis: int, position: int, index: Ints, value: Doubles, count: int) -> int:
         eta, end, pivot = self.count, self.start[self.count], 0.0
-        if column.count > DENSE * self.size:
+        if count > DENSE * self.size:
             self.make_room(end, self.blocks + 1)
             dense = self.block + self.blocks * self.size
             memset(dense, 0, 8 * self.size)
-            for k in range(column.count):
-                dense[column.index[k]] = column.value[k]
+            for k in range(count):
+                dense[index[k]] = value[k]
             pivot, dense[position] = dense[position], 0.0
             self.block_of[eta] = self.blocks
             self.blocks += 1
         else:
-            self.make_room(end + column.count, self.blocks)
-            for k in range(column.count):
-                if column.index[k] == position:
-                    pivot = column.value[k]
+            self.make_room(end + count, self.blocks)
+            for k in range(count):
+                if index[k] == position:
+                    pivot = value[k]
                 else:
-                    self.index[end], self.value[end] = column.index[k], column.value[k]
+                    self.index[end], self.value[end] = index[k], value[k]
                     end += 1
             self.block_of[eta] = -1
         self.basis[eta] = basis
@@ -93,7 +101,9 @@ class EtaFile:
             self.capacity = 2 * entries + 1024
             self.index = self.arena.resize_ints(self.index, self.capacity)
             self.value = self.arena.resize_doubles(self.value, self.capacity)
-            self.links = cython.cast("Link*", self.arena.resize(self.links, 16 * self.capacity))
+            self.links = cython.cast(
+                "Link*", self.arena.resize(self.links, 16 * self.capacity * self.allows_btran)
+            )
         if blocks > self.block_capacity:
             self.block_capacity = 2 * blocks
             self.block = self.arena.resize_doubles(self.block, self.block_capacity * self.size)
@@ -107,6 +117,8 @@ class EtaFile:
         self.note_if_dense(eta)
         self.previous_pivot[eta] = self.last_pivot[self.pivot_position[eta]]
         self.last_pivot[self.pivot_position[eta]] = eta
+        if not self.allows_btran:
+            return
         index, newest, links = self.index, self.newest, self.links
         for e in range(self.start[eta], self.start[eta + 1]):
             links[e].value, links[e].older, links[e].owner = self.value[e], newest[index[e]], eta

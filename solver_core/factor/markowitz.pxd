@@ -5,7 +5,7 @@ from asynplex.solver_core.factor.count_lists cimport CountLists
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 
-cdef double DROP, SINGULAR, DENSE
+cdef double DROP, DENSE
 cdef int SEARCH_LIMIT
 
 
@@ -25,6 +25,7 @@ cdef class Markowitz:
 
     cdef int eliminate(self, const int* basic, const int* row_count, const int* column_count) except -1 nogil
     cdef int load(self, const int* basic, const int* row_count, const int* column_count) except -1 nogil
+    cdef int discard_column(self, int column) noexcept nogil
     cdef bint choose_pivot(self) noexcept nogil
     cdef void search_column(self, int column) noexcept nogil
     cdef void search_row(self, int row) noexcept nogil

@@ -13,7 +13,7 @@ import cython
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.factor.count_lists import CountLists
-from asynplex.solver_core.numerics.tolerances import DROP, SINGULAR
+from asynplex.solver_core.numerics.tolerances import DROP
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
@@ -45,9 +45,13 @@ class Markowitz:
     def eliminate(self, basic: Ints, row_count: Ints, column_count: Ints) -> int:
         """Pivot until the rest, left in `columns`, is empty, singular or dense. Returns 1 if it is dense."""
         self.load(basic, row_count, column_count)
+        empty_rows = empty_columns = 0
         while self.elimination.steps < self.elimination.size and not self.elimination.is_stopped():
+            empty_rows += self.rows.unlink_empty()
+            empty_columns += self.columns.unlink_empty()
             left = self.elimination.size - self.elimination.steps
-            if left > 8 and self.entries > DENSE * left * left:
+            height, width = left - empty_rows, left - empty_columns
+            if min(height, width) > 8 and self.entries > DENSE * height * width:
                 return 1
             if not self.choose_pivot():
                 break
@@ -81,14 +85,27 @@ class Markowitz:
             self.largest[column], self.largest_loaded = largest, max(self.largest_loaded, largest)
             self.entries += self.columns.length[column]
             self.columns.link(column)
+            if not largest > self.elimination.negligible:
+                self.discard_column(column)
         for row in range(self.elimination.size):
             if step_of_row[row] < 0:
                 self.rows.link(row)
         self.elimination.work += 15.0 * self.entries
         return 0
 
+    def discard_column(self, column: int) -> int:
+        """Empty a column that depends on the others, so that its rounding errors cause no fill."""
+        first = self.columns.start[column]
+        for e in range(first, first + self.columns.length[column]):
+            self.rows.remove(self.columns.index[e], column)
+            self.rows.link(self.columns.index[e])
+        self.entries -= self.columns.length[column]
+        self.columns.length[column] = 0
+        self.columns.link(column)
+        return 0
+
     def choose_pivot(self) -> bool:
-        """Search the shortest rows and columns. One with no pivot is left out until it changes."""
+        """Search the shortest rows and columns. A row with no pivot is left out until it changes."""
         self.best_merit = -1
         searched = 0
         for length in range(1, self.elimination.size - self.elimination.steps + 1):
@@ -114,9 +131,6 @@ class Markowitz:
         return self.best_merit >= 0
 
     def search_column(self, column: int) -> None:
-        if not self.largest[column] > SINGULAR:
-            self.columns.unlink(column)
-            return
         first, length = self.columns.start[column], cython.cast(cython.long, self.columns.length[column])
         least = self.elimination.threshold * self.largest[column]
         for e in range(first, first + length):
@@ -137,9 +151,7 @@ class Markowitz:
             e = self.columns.start[column]
             while self.columns.index[e] != row:
                 e += 1
-            if fabs(self.columns.value[e]) >= max(
-                self.elimination.threshold * self.largest[column], SINGULAR
-            ):
+            if fabs(self.columns.value[e]) >= self.elimination.threshold * self.largest[column]:
                 self.best_row, self.best_column, self.best_merit = row, column, merit
                 has_no_pivot = False
         if has_no_pivot:
@@ -208,4 +220,6 @@ class Markowitz:
         self.columns.length[column] = end - first
         self.largest[column] = largest
         self.columns.link(column)
+        if not largest > self.elimination.negligible:
+            self.discard_column(column)
         return 0
