@@ -1,10 +1,12 @@
 """The options of a solve. Each is declared once, with its type, its default and its check."""
 
+import math
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Annotated, Any, NamedTuple, NoReturn, TypedDict, cast, get_type_hints
 
+from asynplex.actors.roles.variants import Variant, by_role
 from asynplex.actors.runtime.observer import Observer
 from asynplex.solver_core.basis import Basis
 from asynplex.solver_core.errors import InputError
@@ -30,7 +32,7 @@ def refuse(name: str, wanted: str, value: object) -> NoReturn:
     raise InputError(f"{name} must be {wanted}, not {value!r:.80}")
 
 
-def is_at_least(value: float, least: int, kind: type) -> bool:
+def is_at_least(value: float, least: float, kind: type) -> bool:
     return isinstance(value, kind) and not isinstance(value, bool) and value >= least
 
 
@@ -63,6 +65,12 @@ def as_tolerance(name: str, value: Any) -> float | None:
     return None if value is None else float(value)
 
 
+def as_objective(name: str, value: Any) -> float | None:
+    if value is not None and not is_at_least(value, -math.inf, Real):
+        refuse(name, "a number", value)
+    return None if value is None else float(value)
+
+
 def one_of(words: tuple[str, ...]) -> Check:
     wanted = " or ".join(map(repr, words))
     return lambda name, value: value if value in words else refuse(name, wanted, value)
@@ -72,6 +80,20 @@ def optional(kind: type, wanted: str) -> Check:
     return lambda name, value: (
         value if value is None or isinstance(value, kind) else refuse(name, wanted, value)
     )
+
+
+def as_one_observer(name: str, value: Any) -> object:
+    from asynplex.actors.runtime.observers import as_observer
+
+    check = optional(Observer, "an Observer, such as a Trace, or a list of them")
+    is_list = isinstance(value, list | tuple) and all(isinstance(member, Observer) for member in value)
+    return check(name, as_observer(value) if is_list else value)
+
+
+def as_roles(name: str, value: Any) -> tuple[Variant, ...]:
+    if not isinstance(value, list | tuple):
+        refuse(name, "a list of subclasses of the roles", value)
+    return tuple(by_role(value).values())
 
 
 class PortableOptions(TypedDict, total=False):
@@ -84,6 +106,7 @@ class PortableOptions(TypedDict, total=False):
     iteration_limit: Annotated[int | None, Rule(None, limit(Integral, int, "a whole number"))]
     method: Annotated[str, Rule("auto", one_of(METHODS))]
     tolerance: Annotated[float | None, Rule(None, as_tolerance)]
+    objective_limit: Annotated[float | None, Rule(None, as_objective)]
 
 
 class Options(PortableOptions, total=False):
@@ -92,7 +115,8 @@ class Options(PortableOptions, total=False):
     workers: Annotated[int, Rule(1, as_workers)]
     cores: Annotated[int, Rule(1, as_count)]
     transport: Annotated[Transport | None, Rule(None, optional(Transport, "a Transport object"))]
-    observer: Annotated[Observer | None, Rule(None, optional(Observer, "an Observer, such as a Trace"))]
+    observer: Annotated[Observer | None, Rule(None, as_one_observer)]
+    roles: Annotated[Sequence[Variant], Rule((), as_roles)]
 
 
 RULES: dict[str, Rule] = {

@@ -88,6 +88,7 @@ class Result:
     gap: float | None = None
     accuracy: str | None = None
     reason: str | None = None
+    bound: float | None = None
 
     @cached_property
     def columns(self) -> Mapping[str, Column]:
@@ -311,6 +312,8 @@ def measures_of(problem: Problem, outcome: Outcome, x: FloatArray) -> dict[str, 
     """The objective and the violations. Only an optimum has duals worth measuring."""
     if (proved := outcome.measures) is not None:
         objective = 0.0 - proved.objective if problem.maximize else proved.objective + 0.0
-        return proved._asdict() | {"objective": objective}
+        return proved._asdict() | {"objective": objective, "bound": objective}
     objective = float((problem.c * x).sum() + problem.offset)
-    return {"objective": objective, "primal_violation": largest_violation(to_program(problem), x)}
+    bound = None if outcome.bound == -np.inf else 0.0 - outcome.bound if problem.maximize else outcome.bound
+    violation = largest_violation(to_program(problem), x)
+    return {"objective": objective, "primal_violation": violation, "bound": bound}

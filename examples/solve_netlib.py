@@ -2,25 +2,50 @@
 
 import argparse
 import asyncio
+import os
 import sys
 import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 import uvloop
 from generated_models import MODELS
 from netlib_files import DownloadError, Entry, cache_folder, catalogue, download, find
 
 import asynplex
-from asynplex.transport import LocalTransport, SubprocessTransport
+from asynplex.actors.runtime import Address, Message
+from asynplex.actors.runtime.observer import Observer
+from asynplex.transport import (
+    LocalTransport,
+    SimulatedTransport,
+    SubprocessTransport,
+    TcpTransport,
+    Transport,
+    TransportError,
+)
 
 PAPER = ["shell", "sctap3", "25fv47", "greenbeb"]  # those of Hall and McKinnon's Table 1
 TOLERANCE = 1e-7
 WIDTH = 80
 HEADINGS = ("problem", "rows", "columns", "status", "objective", "error", "iterations", "unattr.", "seconds")
+METHODS = ("auto", "primal", "dual", "barrier", "paper")
+TRANSPORTS = ("local", "simulated", "subprocess", "tcp")
+SHOWN_FIELDS = ("basis", "index", "entering", "leaving")
 HOW_TO_GET = f"Pass --download to fetch them into {cache_folder()}, or --data DIR, or set ASYNPLEX_LP_DATA."
 
 Job = tuple[str, asynplex.Problem, float | None]
+
+
+class MessagePrinter(Observer):
+    """An observer that prints each message as it is sent, with its label in the paper's figures."""
+
+    def sent(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
+        values = {field.name: getattr(message, field.name) for field in fields(message)}
+        numbers = " ".join(f"{name}={values[name]}" for name in SHOWN_FIELDS if name in values)
+        route = f"{sender.name} -> {to.name}"
+        print(f"{type(message).label:<10} {route:<30} {type(message).__name__} {numbers}".rstrip())
 
 
 def print_wrapped(text: str) -> None:
@@ -40,6 +65,15 @@ def parse_arguments() -> tuple[argparse.Namespace, list[Entry]]:
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: {' '.join(PAPER)}")
     parser.add_argument("--all", action="store_true", help="solve every problem at hand")
     parser.add_argument("--workers", type=int, default=1, metavar="P", help="iteration actors (default 1)")
+    parser.add_argument("--method", choices=METHODS, default="auto", help="paper is the paper's own setting")
+    parser.add_argument(
+        "--transport",
+        choices=TRANSPORTS,
+        help="default: simulated with --seed, tcp with --host, subprocess for several workers, else local",
+    )
+    parser.add_argument("--seed", type=int, metavar="N", help="fixes the order of the simulator's messages")
+    parser.add_argument("--host", action="append", metavar="HOST:PORT", help="a running `asynplex worker`")
+    parser.add_argument("--messages", action="store_true", help="print each message, with its label")
     parser.add_argument("--data", type=Path, metavar="DIR", help="look here first for NAME.mps.gz")
     parser.add_argument("--download", action="store_true", help="fetch missing files into the cache")
     parser.add_argument("--mirror", metavar="URL", help="where --download fetches from")
@@ -50,6 +84,13 @@ def parse_arguments() -> tuple[argparse.Namespace, list[Entry]]:
         parser.error(f"not in Netlib: {' '.join(unknown)}. For a file of your own, use `asynplex solve`")
     if arguments.data and not arguments.data.is_dir():
         parser.error(f"--data: {arguments.data} is not a folder")
+    if arguments.transport is None:
+        real = "tcp" if arguments.host else "subprocess" if arguments.workers > 1 else "local"
+        arguments.transport = real if arguments.seed is None else "simulated"
+    if arguments.seed is not None and arguments.transport != "simulated":
+        parser.error("--seed is only for --transport simulated")
+    if bool(arguments.host) != (arguments.transport == "tcp"):
+        parser.error("--transport tcp needs --host HOST:PORT, and no other transport takes it")
     return arguments, [known[name] for name in names]
 
 
@@ -78,15 +119,26 @@ def choose_jobs(arguments: argparse.Namespace, entries: list[Entry]) -> Iterator
     return ((entry.name, asynplex.read(path), entry.optimum) for entry, path in paths.items())
 
 
-async def solve_all(jobs: Iterator[Job], workers: int) -> bool:
+def choose_transport(arguments: argparse.Namespace) -> Transport:
+    if arguments.transport == "simulated":
+        return SimulatedTransport(seed=arguments.seed or 0)
+    if arguments.transport == "tcp":
+        return TcpTransport(arguments.host, token=os.environ.get("ASYNPLEX_TOKEN"))
+    return SubprocessTransport() if arguments.transport == "subprocess" else LocalTransport()
+
+
+async def solve_all(jobs: Iterator[Job], arguments: argparse.Namespace) -> bool:
     passed: list[bool] = []
+    observer, optimum = MessagePrinter() if arguments.messages else None, None
     # Entered once, the transport keeps its processes warm for every solve.
-    async with LocalTransport() if workers == 1 else SubprocessTransport() as transport:
+    async with choose_transport(arguments) as transport:
         while job := await asyncio.to_thread(next, jobs, None):
             name, problem, optimum = job
-            if not passed:
+            result = await asynplex.solve(
+                problem, arguments.workers, transport, method=arguments.method, observer=observer
+            )
+            if arguments.messages or not passed:
                 print(table_row(HEADINGS, optimum is not None))
-            result = await asynplex.solve(problem, workers=workers, transport=transport)
             optimal, stats = result.status == "optimal", result.stats
             error = abs(result.objective - optimum) / max(1, abs(optimum)) if optimal and optimum else None
             passed.append(optimal and (error is None or error <= TOLERANCE))
@@ -96,17 +148,21 @@ async def solve_all(jobs: Iterator[Job], workers: int) -> bool:
                 table_row([name, *problem.A.shape, result.status, *answer, *counts], optimum is not None),
                 flush=True,
             )
-    print(f"\n{sum(passed)} of {len(passed)} optimal, and within {TOLERANCE:.0e} of any published optimum")
+    comparison = "" if optimum is None else f", and within {TOLERANCE:.0e} of the published optimum"
+    print(f"\n{sum(passed)} of {len(passed)} optimal{comparison}")
     return all(passed)
 
 
 def main() -> int:
     arguments, entries = parse_arguments()
     try:
-        return 0 if uvloop.run(solve_all(choose_jobs(arguments, entries), arguments.workers)) else 1
-    except (asynplex.InputError, DownloadError) as error:
+        return 0 if uvloop.run(solve_all(choose_jobs(arguments, entries), arguments)) else 1
+    except (ValueError, DownloadError, TransportError) as error:  # an InputError is a ValueError
         print(f"error: {error}", file=sys.stderr)
         return 2
+    except BrokenPipeError:  # as after `--messages | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
 
 
 if __name__ == "__main__":

@@ -13,3 +13,4 @@ class Status(StrEnum):
     ITERATION_LIMIT = "iteration_limit"
     INTERRUPTED = "interrupted"
     NUMERICAL_ERROR = "numerical_error"
+    OBJECTIVE_LIMIT = "objective_limit"

@@ -39,6 +39,8 @@ class Invariants(Observer):
     so far. It may watch one solve after another, but not two at once.
     """
 
+    needs_live_actors = True
+
     def __init__(self) -> None:
         self.reached: set[str] = set()
         self.epochs: dict[int, ObservedEpoch] = {}  # by number

@@ -32,6 +32,7 @@ class ColumnManager(Actor[ToSelectionManager]):
 
     mailbox_only = True
     urgent = True
+    receives_at = "C1", "C2", "C4"
     selection_step = "CHUZC"
 
     async def run(self) -> None:

@@ -1,5 +1,6 @@
 """Figure 3 for the dual method: an iteration actor. Its messages have the same labels."""
 
+import math
 from functools import partial
 
 from asynplex.actors.roles.base_iteration import BaseIterationActor
@@ -30,6 +31,7 @@ class DualIterationActor(BaseIterationActor):
         send, worked, receive, poll = self.send, self.worked, self.mailbox.receive, self.mailbox.poll
         is_deliverable = self.is_deliverable if self.peers else None  # without peers, no message is early
         iteration_limit, work_limit = start.settings.iteration_limit, start.settings.work_limit
+        gain_limit = start.settings.gain_limit
         work_counter, earlier_work = config.thread_pool, config.thread_pool.spent
         while True:
             # Get a candidate, and its row of the inverse at the latest basis known.
@@ -72,6 +74,9 @@ class DualIterationActor(BaseIterationActor):
             if iterate.iterations >= iteration_limit or work >= work_limit:
                 reason = Reason.WORK_LIMIT if work >= work_limit else Reason.LIMIT
                 send(config.selection_manager, EndEpoch(basis, reason))
+                continue
+            if gain_limit < math.inf and iterate.point.gain > gain_limit:
+                send(config.selection_manager, EndEpoch(basis, Reason.OBJECTIVE_LIMIT))
                 continue
             is_blocked = iterate.chuzc()
             await worked("CHUZC", iterate.work)

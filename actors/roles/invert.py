@@ -36,6 +36,7 @@ class InvertActor(Actor[BasisChanged]):
     deadline: float = math.inf  # on the monotonic clock: an INVERT that is still running then is stopped
 
     mailbox_only = True
+    receives_at = ("V1",)
 
     async def run(self) -> None:
         stop = StopFlag(self.deadline)

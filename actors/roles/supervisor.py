@@ -15,6 +15,7 @@ from asynplex.actors.roles.dual_iteration import DualIterationActor
 from asynplex.actors.roles.epoch_config import EpochConfig
 from asynplex.actors.roles.invert import InvertActor
 from asynplex.actors.roles.iteration import IterationActor
+from asynplex.actors.roles.listener import Listener
 from asynplex.actors.roles.messages import (
     Checkpoint,
     EndEpoch,
@@ -27,6 +28,7 @@ from asynplex.actors.roles.messages import (
 from asynplex.actors.roles.offloading import offload_if_long
 from asynplex.actors.roles.placement import place
 from asynplex.actors.roles.row_manager import RowManager
+from asynplex.actors.roles.variants import Variant, Variants
 from asynplex.actors.runtime import Actor, HostLost, Shared
 from asynplex.solver_core.driver.driver import Driver
 from asynplex.solver_core.driver.epoch import Ending, Epoch, Reason
@@ -47,8 +49,6 @@ log = logging.getLogger("asynplex")
 class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
     """The root actor. It runs each epoch that the driver asks for with new actors, and returns the outcome.
 
-    `progress` is called with the iterations so far, the objective (minimised) and the sum of infeasibilities.
-
     If every host is lost and it `can_fail_over`, it returns None, and the caller runs `for_failover()` on new
     hosts. If it cannot, it returns the outcome of an interrupted solve.
     """
@@ -56,9 +56,10 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
     driver: Driver
     size: int  # the problem's entries and variables, which predict the work between epochs
     workers: int
-    progress: Callable[[int, float, float], None] | None = None
+    listener: Listener | None = None
     thread_pool: ThreadPool = field(default_factory=ThreadPool)
     deadline: float = math.inf  # on the monotonic clock
+    variants: Variants = field(default_factory=dict)
     can_fail_over: bool = False  # whether the caller may get new hosts if all are lost
     release_on_hosts: Callable[[Shared[Any]], None] | None = None  # frees other hosts' copies of a value
     host_failure: str | None = None  # why the last host was lost, if none is left
@@ -104,9 +105,14 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
         return self.interrupt is not None or (self.host_failure is not None and not self.can_fail_over)
 
     async def advance(self, ending: Ending | None) -> Epoch | Outcome:
-        return await offload_if_long(
-            self, 100.0 * self.size, partial(next_step, self.driver, ending, self.size)
-        )
+        advance = partial(next_step, self.driver, ending, self.size)
+        step = await offload_if_long(self, 100.0 * self.size, advance)
+        if self.listener is not None:
+            if ending is None and self.driver.presolved is not None:
+                self.listener.presolved(self.driver.presolved.reduced)
+            if isinstance(step, Epoch) and step.reason is not None:
+                self.listener.method_chosen("primal" if step.start.dual is None else "dual", step.reason)
+        return step
 
     async def run_epoch(self, epoch: Epoch) -> Ending:
         ending = Ending(Reason.STOPPED, epoch.start.status)
@@ -147,7 +153,10 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
             self.thread_pool,
         )
         for i, address in enumerate(config.workers):
-            self.spawn(actor(config, program, start, i, i == 0 and self.progress is not None), address)
+            self.spawn(
+                self.class_for(actor)(config, program, start, i, i == 0 and self.listener is not None),
+                address,
+            )
             if i >= FIRST_SPAWN_BATCH and i % SPAWN_BATCH == 0:
                 await self.offload(lambda: None)  # let the event loop run, so that a deadline can fire
                 self.interrupt = self.mailbox.poll(Interrupt)
@@ -155,10 +164,15 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
                     return config
         shares_a_host = any(worker.host == config.invert.host for worker in config.workers)
         deadline = self.deadline if config.invert.host == self.address.host else math.inf  # clocks may differ
-        self.spawn(InvertActor(config, program, start, shares_a_host, deadline), config.invert)
-        self.spawn(manager(config, start), config.selection_manager)
-        self.spawn(BasisManager(config), config.basis_manager)
+        self.spawn(
+            self.class_for(InvertActor)(config, program, start, shares_a_host, deadline), config.invert
+        )
+        self.spawn(self.class_for(manager)(config, start), config.selection_manager)
+        self.spawn(self.class_for(BasisManager)(config), config.basis_manager)
         return config
+
+    def class_for(self, role: type[Actor[Any]]) -> Variant:
+        return self.variants.get(role, role)
 
     async def wait_for_ending(self, config: EpochConfig, epoch: Epoch) -> Ending:
         """If the epoch is cut short by a lost host, its ending has the last checkpoint's basis."""
@@ -187,9 +201,10 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
                 self.send(config.workers[0], ProgressAck())
 
     def report_progress(self, report: ProgressReport, epoch: Epoch) -> None:
-        if self.progress is not None:
+        if self.listener is not None:
             objective = epoch.offset + epoch.cost_unit * report.objective
-            self.progress(self.counts["iterations"] + report.iterations, objective, report.infeasibility)
+            iterations = self.counts["iterations"] + report.iterations
+            self.listener.simplex_progress(iterations, objective, report.infeasibility)
 
     def record_host_loss(self, lost: HostLost) -> None:
         self.counts.update(lost_hosts=1)

@@ -103,7 +103,7 @@ class Message(metaclass=MessageType):
         class Offer(Message, sent_at="I5", received_at="R1"):
             basis: int
 
-    Traces and scripted races know a message by its `sent_at` labels, or else by its class name.
+    Traces show a message's `sent_at` labels, or else its class name. Any label selects it.
     """
 
     def __repr__(self) -> str:
@@ -127,6 +127,15 @@ class Message(metaclass=MessageType):
         """`copy` and `pickle` would assign to the fields, which a frozen class refuses."""
         for name, value in state.items():
             object.__setattr__(self, name, value)
+
+
+def receiving_labels(kind: MessageType, role: type) -> tuple[str, ...]:
+    """The steps at which an actor of this role receives such a message.
+
+    If a message goes to several roles, each may list its own steps in a class attribute `receives_at`.
+    """
+    own = getattr(role, "receives_at", None)
+    return kind.received_at if own is None else tuple(label for label in kind.received_at if label in own)
 
 
 def choices_in(declared: Any) -> tuple[Any, ...]:

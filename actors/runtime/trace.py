@@ -11,10 +11,11 @@ from collections import defaultdict, deque
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from asynplex.actors.runtime.address import Address
+from asynplex.actors.runtime.message import receiving_labels
 from asynplex.actors.runtime.observer import Observer
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Sequence
+    from collections.abc import Callable, Collection, Iterable, Sequence
 
     from asynplex.actors.runtime.actor import Actor
     from asynplex.actors.runtime.message import Message
@@ -92,7 +93,8 @@ class Trace(Observer):
 
     def sent(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         label, text = type(message).label, describe(message)
-        self.record((SENT, self.clock(), sender.number, sender.name, to.number, to.name, label, text))
+        steps = " ".join(receiving_labels(type(message), to.role))
+        self.record((SENT, self.clock(), sender.number, sender.name, to.number, to.name, label, text, steps))
 
     def received(self, address: Address[Any], message: Message) -> None:
         now = self.began[address.number] = self.clock()
@@ -134,14 +136,19 @@ class Trace(Observer):
             for _, start, _, actor, step, seconds, work in self.in_order(WORKED)
         ]
 
-    def transfers(self) -> list[Transfer]:
-        """Each message sent. Messages to one actor that read alike are taken to be received in order."""
+    def transfers(self, *, labels: Collection[str] | None = None) -> list[Transfer]:
+        """Each message sent, or only those with one of these sending labels, receiving labels or class names.
+
+        Messages to one actor that read alike are taken to be received in order.
+        """
         receipts: dict[tuple[int, str], deque[float]] = defaultdict(deque)
         for _, moment, number, _, text in self.in_order(RECEIVED):
             receipts[number, text].append(moment)
         transfers = []
-        for _, moment, _, sender, number, receiver, label, text in self.in_order(SENT):
+        for _, moment, _, sender, number, receiver, label, text, steps in self.in_order(SENT):
             waiting = receipts.get((number, text))
             received = max(moment, waiting.popleft()) if waiting else None  # clocks agree only roughly
-            transfers.append(Transfer(sender, receiver, label, text, moment, received))
+            names = {label, *label.split("/"), *steps.split(), text.partition("(")[0]}
+            if labels is None or not names.isdisjoint(labels):
+                transfers.append(Transfer(sender, receiver, label, text, moment, received))
         return transfers

@@ -68,7 +68,7 @@ def write_gantt(
     """Draw the seconds in `window`, which may end at infinity, or else a short stretch that is busy.
 
     Arrows run from where a message is sent to where it is taken from the mailbox. `messages` keeps only
-    those with these labels.
+    those with these sending labels, receiving labels or class names.
     """
     check_gantt(path)
     picture = io.BytesIO()  # matplotlib's writers do not all survive a write that fails
@@ -138,9 +138,8 @@ def draw(
     spans = [span for span in spans if span.end > start and span.start < end]
     transfers = [
         transfer
-        for transfer in transfers
+        for transfer in (transfers if wanted is None else trace.transfers(labels=wanted))
         if transfer.received is not None and start <= transfer.sent and transfer.received <= end
-        if wanted is None or any(label in wanted for label in (transfer.label, *transfer.label.split("/")))
     ]
     seen = {span.actor for span in spans} | {name for t in transfers for name in (t.sender, t.receiver)}
     rows = {name: row for row, name in enumerate(name for name in trace.actors() if name in seen | computing)}

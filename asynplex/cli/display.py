@@ -1,56 +1,17 @@
-"""What `asynplex solve` shows: progress on standard error, and a summary on standard output."""
+"""The summary that `asynplex solve` prints on standard output."""
 
 import math
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 
 import numpy as np
 
-from asynplex.cli.streams import live_line
-from asynplex.result import Progress, Result, has_answer
+from asynplex.result import Result, has_answer
 from asynplex.solver_core.problem import matrix_of
 from asynplex.solver_core.showing import terminal
 from asynplex.solver_core.status import Status
 
 JSON_VERSION = 1
-PLAIN_INTERVAL_SECONDS = 2.0
-LIVE_DELAY_SECONDS = 0.1  # a quicker solve does not import rich
 MAX_VALUES_SHOWN = 12
-
-
-def describe(progress: Progress) -> str:
-    if progress.infeasibility == 0:
-        state = f"objective {progress.objective:.9g}"
-    elif progress.infeasibility == math.inf:
-        state = f"dual objective {progress.objective:.9g}"
-    else:
-        state = f"infeasibility {progress.infeasibility:.3g}"
-    return f"{progress.seconds:.1f} s, {progress.iterations:,} iterations, {state}"
-
-
-@contextmanager
-def progress_display(at_once: bool) -> Iterator[Callable[[Progress], None]]:
-    """Give a function that shows progress: as one live line on a terminal, or else as occasional lines."""
-    with live_line() as show_live:
-        is_live = sys.stderr.isatty()
-        due = LIVE_DELAY_SECONDS if is_live else PLAIN_INTERVAL_SECONDS
-        if is_live and at_once:
-            due = 0.0
-            show_live("starting")
-
-        def show(progress: Progress) -> None:
-            nonlocal due
-            if progress.seconds < due:
-                return
-            if is_live:
-                show_live(describe(progress))
-            else:
-                due = progress.seconds + PLAIN_INTERVAL_SECONDS
-                print(describe(progress), file=sys.stderr)
-
-        yield show
 
 
 def summary(result: Result, simulated_seconds: float | None, with_values: bool = True) -> str:
@@ -68,6 +29,10 @@ def summary(result: Result, simulated_seconds: float | None, with_values: bool =
         facts["objective"] = f"{result.objective:.12g} (feasible, not proved optimal)"
     elif result.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
         facts["objective"] = "none: stopped at an infeasible point"
+    if result.bound is not None and result.status != Status.OPTIMAL:
+        facts["best bound"] = (
+            f"{result.bound:.12g} (the optimum is no {'higher' if problem.maximize else 'lower'})"
+        )
     facts["size"] = terminal.sizes(matrix.rows, matrix.columns, len(matrix.value))
     facts["iterations"] = f"{stats.iterations:,}"
     facts["inverts"] = f"{stats.inverts:,}"
@@ -102,7 +67,7 @@ def as_json(result: Result, simulated_seconds: float | None, **more: object) -> 
     }
     for name in ("primal_violation", "dual_violation", "gap"):
         answer[name] = None if getattr(result, name) == math.inf else getattr(result, name)
-    answer.update(accuracy=result.accuracy, reason=result.reason)
+    answer.update(accuracy=result.accuracy, reason=result.reason, bound=result.bound)
     if simulated_seconds is not None:
         answer["simulated_seconds"] = simulated_seconds
     import json

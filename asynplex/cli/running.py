@@ -1,4 +1,4 @@
-"""Runs a solve and shows its progress.
+"""Runs a solve that a signal can stop.
 
 SIGTERM or the first Ctrl-C stops the solve and keeps its result. A second Ctrl-C abandons it.
 """
@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from asynplex.cli.display import progress_display
 from asynplex.options import Options
 from asynplex.result import Result
 from asynplex.solver_core.problem import Problem, size_of
@@ -16,7 +15,7 @@ from asynplex.solver_core.status import Status
 from asynplex.solving.blocking import SMALL_SIZE, BlockingRun, can_block
 
 
-def solve_with_progress(problem: Problem, options: Options) -> Result:
+def solve_until_signal(problem: Problem, options: Options) -> Result:
     """Solve a small problem without an event loop, and any other in one.
 
     A loop can handle signals during long steps, but it takes longer to import than a small problem takes to
@@ -25,8 +24,8 @@ def solve_with_progress(problem: Problem, options: Options) -> Result:
     if can_block(problem, options) and size_of(problem) < SMALL_SIZE:
         run = BlockingRun(problem, options)
         stop = partial(run.interrupt, Status.INTERRUPTED)
-        with stop_on_signal(stop), progress_display(at_once=False) as show:
-            return run.run(show)
+        with stop_on_signal(stop):
+            return run.run()
     import uvloop
 
     return uvloop.run(solve_in_loop(problem, options))
@@ -61,7 +60,4 @@ async def solve_in_loop(problem: Problem, options: Options) -> Result:
     async with start(problem, **options) as solve:
         loop.add_signal_handler(signal.SIGINT, stop)
         loop.add_signal_handler(signal.SIGTERM, solve.stop)
-        with progress_display(at_once=True) as show:
-            async for progress in solve:
-                show(progress)
         return await solve.result()

@@ -13,7 +13,8 @@ from asynplex.cli.display import as_json, summary
 from asynplex.cli.outputs import Writer, check_paths, save
 from asynplex.cli.reading import add_reading_arguments, read_model
 from asynplex.cli.reporting import FAILURE, SUCCESS, report
-from asynplex.cli.running import solve_with_progress
+from asynplex.cli.running import solve_until_signal
+from asynplex.cli.solve_log import add_log_arguments, solve_log
 from asynplex.cli.transports import add_transport_arguments, choose_transport
 from asynplex.options import METHODS, PRICING_RULES, options_among
 from asynplex.result import Result
@@ -29,6 +30,7 @@ OUTPUTS = {
     "write_solution": "solution",
     "write_sensitivity": "sensitivity",
     "write_basis": "basis",
+    "log_file": "log",
     "trace": "trace",
     "gantt": "chart",
 }
@@ -48,8 +50,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--no-presolve", dest="presolve", action="store_false", help="solve the model as it stands")
     add("--time-limit", type=float, metavar="S", help="stop after this many seconds, not counting reading")
     add("--iteration-limit", type=int, metavar="N", help="stop after this many iterations")
+    add("--objective-limit", type=float, metavar="V", help="stop once the optimum cannot reach this value")
     add("--tolerance", type=float, metavar="T", help="relative violation to overlook (default 1e-9)")
     add_transport_arguments(parser)
+    add_log_arguments(parser)
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object in place of the summary")
@@ -72,7 +76,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.read_basis:
         options["basis"] = formats.read_basis(arguments.read_basis, problem)
 
-    result = solve_with_progress(problem, options)
+    with solve_log(arguments):
+        result = solve_until_signal(problem, options)
     sensitivity = cache(lambda: sensitivity_of(result))
     saved = save_outputs(arguments, result, trace, sensitivity)
     seconds = getattr(transport, "seconds", None)

@@ -3,6 +3,9 @@
 They import asyncio only when they need a loop, since that import takes longer than a small solve.
 """
 
+from collections.abc import Sequence
+
+from asynplex.actors.roles.variants import Variant
 from asynplex.actors.runtime.observer import Observer
 from asynplex.options import options_among
 from asynplex.result import Result
@@ -22,10 +25,12 @@ async def solve(
     time_limit: float | None = None,
     iteration_limit: int | None = None,
     *,
-    observer: Observer | None = None,
+    observer: Observer | Sequence[Observer] | None = None,
     method: str = "auto",
     cores: int = 1,
     tolerance: float | None = None,
+    objective_limit: float | None = None,
+    roles: Sequence[Variant] = (),
 ) -> Result:
     """Solve a linear program with `workers` iteration actors.
 
@@ -36,6 +41,8 @@ async def solve(
     `cores` lets it use up to that many, for helper threads and a race of the two methods.
     `time_limit` is in seconds, and covers start-up, presolve and solving. `tolerance` is the violation that
     a verdict may have, relative to the size of the terms in each row and reduced cost.
+    `objective_limit` ends the solve as soon as the optimum is known to be worse than that value.
+    Each of `roles` is a subclass of one of the paper's actors, and runs in its place.
 
     At a limit, the result has the last point and basis. Cancelling ends every actor, and gives no result.
     """
@@ -55,10 +62,12 @@ def solve_sync(
     time_limit: float | None = None,
     iteration_limit: int | None = None,
     *,
-    observer: Observer | None = None,
+    observer: Observer | Sequence[Observer] | None = None,
     method: str = "auto",
     cores: int = 1,
     tolerance: float | None = None,
+    objective_limit: float | None = None,
+    roles: Sequence[Variant] = (),
 ) -> Result:
     """`solve` for code that is not asynchronous: a script, any thread or a notebook. Ctrl-C cancels it."""
     options = options_among(locals())

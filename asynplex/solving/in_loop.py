@@ -16,7 +16,8 @@ from asynplex.solver_core.driver.outcome import Outcome
 from asynplex.solver_core.problem import Problem
 from asynplex.solver_core.status import Status
 from asynplex.solving.cores import close_thread_pool
-from asynplex.solving.run import ProgressCallback, Run, log
+from asynplex.solving.reporting import ProgressCallback
+from asynplex.solving.run import Run, log
 from asynplex.transport.base import Lease, Session
 
 # The actors have this long to answer an interruption. After that, their last checkpoint is used instead.

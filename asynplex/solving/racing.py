@@ -16,7 +16,8 @@ from asynplex.solver_core.problem import Problem
 from asynplex.solver_core.status import Status
 from asynplex.solving import cores
 from asynplex.solving.in_loop import LoopRun, default_pool
-from asynplex.solving.run import ProgressCallback, log
+from asynplex.solving.reporting import ProgressCallback
+from asynplex.solving.run import log
 
 SECOND_RUN_DELAY = 0.1  # seconds after which a solve is worth a second run
 VERDICTS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)

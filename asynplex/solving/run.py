@@ -3,15 +3,15 @@
 import logging
 import math
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from asynplex.actors.roles.messages import Interrupt
 from asynplex.actors.roles.stats import Stats
 from asynplex.actors.roles.supervisor import Supervisor
+from asynplex.actors.roles.variants import by_role
 from asynplex.options import Options
-from asynplex.result import HostsLostError, Progress, Result, to_result
+from asynplex.result import HostsLostError, Result, to_result
 from asynplex.solver_core.driver.driver import Driver
 from asynplex.solver_core.driver.outcome import Outcome
 from asynplex.solver_core.driver.warm_start import LazyWarmStart
@@ -22,9 +22,9 @@ from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.threads.stop_flag import StopFlag
 from asynplex.solving.cores import new_thread_pool
+from asynplex.solving.log import Log, is_log_wanted
+from asynplex.solving.reporting import ProgressCallback, Reporter
 from asynplex.solving.warm_starts import attach_warm_start, statuses, warm_start_of
-
-ProgressCallback = Callable[[Progress], None]
 
 log = logging.getLogger("asynplex")
 
@@ -44,6 +44,9 @@ class Run:
         self.presolved: Presolved | None = None  # set this to start from another run's presolve
         self.thread_pool = new_thread_pool(problem, options)
         self.interruption: Interrupt | None = None
+        self.reporter: Reporter | None = None
+        limit = options["objective_limit"]
+        self.objective_limit = math.inf if limit is None else -limit if problem.maximize else limit
 
     def interrupt(self, status: Status) -> None:
         """End soon with this status, unless a verdict comes first. Only the first call counts."""
@@ -61,13 +64,16 @@ class Run:
             outcome = replace(
                 outcome, status=self.interruption.status if self.interruption else Status.TIME_LIMIT
             )
+        if outcome.measures is not None and outcome.measures.objective > self.objective_limit:
+            outcome = replace(outcome, status=Status.OBJECTIVE_LIMIT)  # whichever method has found that out
         result = to_result(self.problem, outcome, Stats(**counts, seconds=self.seconds(), method=method))
         driver = supervisor.driver
         warm_start = driver.warm_start or LazyWarmStart(driver.original, outcome.vertex.status)
         attach_warm_start(result.basis, self.problem, warm_start)
         if supervisor.host_failure and result.status is Status.INTERRUPTED:
             raise HostsLostError(supervisor.host_failure, result.basis)
-        log.info("%r: %r", self.problem, result)
+        if self.reporter is not None:
+            self.reporter.finished(result)
         return result
 
     def seconds(self) -> float:
@@ -75,20 +81,28 @@ class Run:
 
     def supervisor(self, report: ProgressCallback | None) -> Supervisor:
         options, program = self.options, to_program(self.problem)
-        workers, sense = options["workers"], -1.0 if self.problem.maximize else 1.0
         settings, presolve = settings_of(options), options["presolve"] and options["method"] != "paper"
-
-        def progress(iterations: int, objective: float, infeasibility: float) -> None:
-            assert report is not None
-            report(Progress(iterations, sense * objective + 0.0, infeasibility, self.seconds()))
-
+        solve_log = Log() if is_log_wanted() else None
+        if report or solve_log:
+            self.reporter = Reporter(self.problem, self.began, report, solve_log)
         deadline = self.began + self.time_limit
         if deadline < math.inf and self.interruption is None:
             self.stop = StopFlag(deadline)
         warm_start = warm_start_of(options["basis"], self.problem)
-        driver = Driver(program, settings, presolve, self.first_basis, warm_start, self.stop, self.presolved)
-        size, listener = size_of(self.problem), progress if report else None
-        return Supervisor(driver, size, workers, listener, self.thread_pool, deadline)
+        driver = Driver(
+            program,
+            settings,
+            presolve,
+            self.first_basis,
+            warm_start,
+            self.stop,
+            self.presolved,
+            self.objective_limit,
+        )
+        size, variants = size_of(self.problem), by_role(options["roles"])
+        return Supervisor(
+            driver, size, options["workers"], self.reporter, self.thread_pool, deadline, variants
+        )
 
 
 def settings_of(options: Options) -> Settings:

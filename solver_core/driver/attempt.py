@@ -12,6 +12,7 @@ from asynplex.solver_core.driver.budget import Budget
 from asynplex.solver_core.driver.choice import choose_cold, choose_warm
 from asynplex.solver_core.driver.dual_method import DualMethod, dual_start
 from asynplex.solver_core.driver.epoch import SHORT_RUN, Ending, Epoch, Reason
+from asynplex.solver_core.driver.objective_limit import ObjectiveLimit
 from asynplex.solver_core.driver.outcome import Outcome, better, optimum
 from asynplex.solver_core.driver.primal_method import PrimalMethod
 from asynplex.solver_core.driver.states import Move
@@ -78,12 +79,15 @@ class Attempt:
         attractive = min(start.wrong_signs, self.workspace.program.rows) + (0 if self.dual else start.flips)
         return basis.infeasibilities(self.settings.primal_tolerance) + attractive
 
-    def epoch(self) -> Epoch:
+    def epoch(self, limit: ObjectiveLimit | None, reason: str | None) -> Epoch:
         # An epoch far longer than any solve should be is cycling, and a new perturbation ends that.
         iterations = min(self.budget.iterations_left, 1000.0 + 20.0 * len(self.workspace.program.lower))
         work = min(self.budget.work_left, self.turn_ends - self.work)
         start = (self.dual or self.primal).start(iterations, work)
-        return Epoch(self.workspace.working, start, *self.workspace.objective_units())
+        if limit is not None:
+            gain = limit.gain_allowed(self.workspace, start)
+            start = replace(start, settings=start.settings._replace(gain_limit=gain))
+        return Epoch(self.workspace.working, start, *self.workspace.objective_units(), reason)
 
     def note_ending(self, ending: Ending) -> Move:
         self.ending, self.status, huge = ending, ending.status, self.workspace.huge
@@ -112,7 +116,7 @@ class Attempt:
             self.primal.note(ending, is_stalled=budget.stalled_rounds > 0)
             self.row_weight = None if ending.iterations else self.row_weight
             self.may_use_dual = ending.reason is Reason.EXHAUSTED and not self.primal.is_sifting
-        return Move.REFACTORISED
+        return Move.SEEMS_PAST_LIMIT if ending.reason is Reason.OBJECTIVE_LIMIT else Move.REFACTORISED
 
     def review(self, _: Move) -> Move:
         workspace = self.workspace

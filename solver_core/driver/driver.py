@@ -5,6 +5,7 @@ all. The outer states are here, and those within one attempt are in attempt.py.
 """
 
 import logging
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -17,8 +18,9 @@ from asynplex.solver_core.driver.budget import Budget
 from asynplex.solver_core.driver.choice import takes_dual
 from asynplex.solver_core.driver.crash import logical_vertex
 from asynplex.solver_core.driver.epoch import Ending, Epoch
+from asynplex.solver_core.driver.objective_limit import ObjectiveLimit, proved_bound
 from asynplex.solver_core.driver.outcome import Outcome, no_verdict
-from asynplex.solver_core.driver.states import Move, State
+from asynplex.solver_core.driver.states import EXPLAINING, Move, State
 from asynplex.solver_core.driver.turns import Turns
 from asynplex.solver_core.driver.warm_start import LazyWarmStart, WarmStart
 from asynplex.solver_core.driver.workspace import Workspace
@@ -35,9 +37,13 @@ from asynplex.solver_core.verification.tolerances import Grade, Tolerances
 
 # Each restart has a scaling, and says whether to drop the basis.
 RESTARTS = (equilibrate, False), (scale, True), (equilibrate, True)
-NEEDS_BUDGET = State.PRIMAL, State.DUAL, State.REFINE  # the states that need some budget
-RETURNING = State.PRIMAL, State.DUAL, State.DONE  # the states in which the supervisor takes over
-STOPS = {Move.STOPPED: Status.INTERRUPTED, Move.ITERATION_LIMIT: Status.ITERATION_LIMIT}
+SIMPLEX = State.PRIMAL, State.DUAL  # the states in which the supervisor runs an epoch
+NEEDS_BUDGET = *SIMPLEX, State.REFINE
+STOPS = {
+    Move.STOPPED: Status.INTERRUPTED,
+    Move.ITERATION_LIMIT: Status.ITERATION_LIMIT,
+    Move.OBJECTIVE_LIMIT: Status.OBJECTIVE_LIMIT,
+}
 
 log = logging.getLogger("asynplex.driver")
 
@@ -61,6 +67,7 @@ class Driver:
         warm_start: WarmStart | LazyWarmStart | None = None,
         stop: StopFlag | None = None,
         presolved: Presolved | None = None,
+        objective_limit: float = math.inf,
     ) -> None:
         self.original = self.program = program
         self.settings, self.basis, self.stop = settings, basis, stop or StopFlag()
@@ -74,16 +81,23 @@ class Driver:
         self.turns: Turns | None = None
         self.best: Outcome | None = None
         self.failure: str | None = None  # why the first attempt on the original failed
+        self.objective_limit = ObjectiveLimit(objective_limit) if objective_limit < math.inf else None
+        self.bound = -math.inf  # the best lower bound on the optimum that has been found
+        self.method: str | None = None  # of the latest epoch
 
     def advance(self, ending: Ending | None = None) -> Epoch | Outcome:
         move = self.attempt.note_ending(ending) if self.attempt and ending else Move.SOLVE_BEGINS
+        cause = None
         while True:
             if self.attempt and move.state in NEEDS_BUDGET:
                 move = self.reason_to_stop(self.attempt, move.state) or move
-            state = move.state
+            state, cause = move.state, cause or (move if move in EXPLAINING else None)
             log.debug("%s: %s", state, move.reason)
-            if state in RETURNING:
-                return self.attempt.epoch() if self.attempt and state in NEEDS_BUDGET else self.outcome
+            if state is State.DONE:
+                return self.outcome
+            if state in SIMPLEX and self.attempt:
+                cause, self.method = cause or (None if state == self.method else move), state
+                return self.attempt.epoch(self.objective_limit, cause.reason if cause else None)
             try:
                 move = getattr(self if state in vars(Driver) else self.attempt, state)(move)
             except Stopped:
@@ -144,6 +158,15 @@ class Driver:
         earlier, self.attempt = self.attempt, self.turns.next()
         return Move.SAME_METHOD if self.attempt is earlier else Move.OTHER_METHOD
 
+    def check_bound(self, _: Move) -> Move:
+        assert self.attempt and self.objective_limit
+        self.note_bound(self.attempt)
+        return Move.OBJECTIVE_LIMIT if self.objective_limit.is_passed(self.bound) else Move.NOT_PAST_LIMIT
+
+    def note_bound(self, attempt: Attempt | None) -> None:
+        if attempt and attempt.workspace.is_at(attempt.status):
+            self.bound = max(self.bound, proved_bound(attempt.workspace, attempt.dual))
+
     def postsolve(self, move: Move) -> Move:
         assert self.presolved and self.attempt
         reduced = self.attempt.best if move is Move.REDUCED_SOLVED else None
@@ -174,6 +197,9 @@ class Driver:
 
     def finish(self, cause: Move) -> Move:
         attempt, is_reduced = self.attempt, self.program is not self.original
+        if cause in STOPS and cause is not Move.OBJECTIVE_LIMIT:
+            for each in (self.turns.main, self.turns.other) if self.turns else (attempt,):
+                self.note_bound(each)
         if attempt and cause in STOPS and self.turns and not (attempt.best or attempt.is_feasible):
             self.attempt = attempt = self.turns.main  # it has come further than the other method
         best = attempt.best if attempt and not is_reduced else self.best
@@ -184,6 +210,7 @@ class Driver:
             vertex = self.presolved.postsolve(vertex) if self.presolved and is_reduced else vertex
             status = STOPS.get(cause, Status.NUMERICAL_ERROR)
             self.outcome = no_verdict(self.original, status, vertex, None if cause in STOPS else self.failure)
+            self.outcome = replace(self.outcome, bound=self.bound)
         if self.warm_start and attempt:
             is_optimum = cause is Move.PROVED and self.outcome.status is Status.OPTIMAL
             known = attempt.workspace.factors(self.outcome.vertex if is_optimum else None)

@@ -18,6 +18,7 @@ class Reason(Enum):
     DUAL_RAY = "nothing can enter for a candidate row"
     LIMIT = "its iterations are used up"
     WORK_LIMIT = "its work is used up"
+    OBJECTIVE_LIMIT = "the objective has passed its limit"
     INACCURATE = "a pivot differed by row and by column"
     SINGULAR = "INVERT found a basis singular"
     LOST = "a host was lost"
@@ -32,6 +33,7 @@ class Epoch:
     start: Start
     cost_unit: float  # a true objective is `offset + cost_unit` times a scaled one
     offset: float
+    reason: str | None = None  # why its method starts, unless it only goes on from the epoch before
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -34,6 +34,7 @@ class Outcome:
     error: float = math.inf
     has_converged: bool = False  # whether that error in the objective is within the tolerance
     reason: str | None = None  # for a numerical error
+    bound: float = -math.inf  # that no objective is below, for a solve that ended without a verdict
 
 
 def better(best: Outcome | None, new: Outcome) -> Outcome | None:

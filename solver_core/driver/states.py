@@ -17,6 +17,7 @@ class State(StrEnum):
     CHECK_OPTIMUM = auto()
     CHECK_INFEASIBLE = auto()
     CHECK_UNBOUNDED = auto()
+    CHECK_BOUND = auto()
     REFINE = auto()  # magnify the violations, so that the actors can see them
     POSTSOLVE = auto()
     RESTART = auto()  # with another scaling
@@ -47,7 +48,7 @@ class Move(Enum):
     DUAL_CLEAN_UP = State.DUAL, "the basis is nearer to dual than to primal feasibility"
     TURN_ENDED = State.SWITCH_METHOD, "the method has used its share of the work"
     SAME_METHOD = State.REVIEW, "the other method could not finish on its share of the work"
-    OTHER_METHOD = State.REVIEW, "the other method goes on from its own last basis"
+    OTHER_METHOD = State.REVIEW, "the other method has used its share of the work"
 
     DUAL_FINISHED = State.CHECK_OPTIMUM, "the dual method has no row left that it can pivot on"
     SEEMS_OPTIMAL = State.CHECK_OPTIMUM, "nothing is infeasible or attractive"
@@ -55,7 +56,9 @@ class Move(Enum):
     DUAL_RAY = State.CHECK_INFEASIBLE, "nothing can enter for an infeasible row"
     PHASE_ONE_ENDED = State.CHECK_INFEASIBLE, "phase 1 has ended at an infeasible point"
     PRIMAL_RAY = State.CHECK_UNBOUNDED, "nothing blocks an attractive column"
+    SEEMS_PAST_LIMIT = State.CHECK_BOUND, "the dual method's objective has passed the objective limit"
     CLAIM_UNPROVED = State.REVIEW, "the check has failed, so the primal method goes on"
+    NOT_PAST_LIMIT = State.REVIEW, "without the perturbation, the bound has not passed the objective limit"
     OFF_HUGE_BOUNDS = State.REVIEW, "variables that gain nothing on huge bounds are taken off them"
 
     INEXACT = State.REFINE, "the answer is off by more than rounding"
@@ -65,7 +68,7 @@ class Move(Enum):
 
     REDUCED_SOLVED = State.POSTSOLVE, "the reduced LP has an answer"
     REDUCED_FAILED = State.POSTSOLVE, "the reduced LP cannot be solved"
-    POSTSOLVE_INEXACT = State.START, "the reduced LP's answer does not keep_if_best exactly for the original"
+    POSTSOLVE_INEXACT = State.START, "the reduced LP's answer does not hold exactly for the original"
 
     POOR_SCALING = State.RESTART, "the scaling hides a large violation from the actors"
     NOT_FINITE = State.RESTART, "the values or the duals overflow"
@@ -77,5 +80,19 @@ class Move(Enum):
     PROVED = State.FINISH, "the verdict is proved"
     BEST_SO_FAR = State.FINISH, "nothing is left that is worth trying"
     ITERATION_LIMIT = State.FINISH, "the iteration limit is reached"
+    OBJECTIVE_LIMIT = State.FINISH, "the optimum cannot reach the objective limit"
     STOPPED = State.FINISH, "the solve was told to stop"
     FINISHED = State.DONE, "the outcome is ready"
+
+
+# The moves that explain why a method starts, or starts afresh. They appear in a solve's log.
+EXPLAINING = frozenset(
+    {
+        Move.STARTS_PRIMAL,
+        Move.STARTS_DUAL,
+        Move.OTHER_METHOD,
+        Move.DUAL_CLEAN_UP,
+        Move.POSTSOLVE_INEXACT,
+        Move.RESCALED,
+    }
+)

@@ -23,6 +23,7 @@ cdef class DualPoint:
     cdef double* value
     cdef double* rhs
     cdef double tolerance
+    cdef readonly double gain
     cdef int free
 
     cdef void set_status(self, long j, int status) noexcept nogil

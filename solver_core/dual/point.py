@@ -48,6 +48,7 @@ class DualPoint:
         self.move = cython.cast(cython.p_schar, self.arena.allocate(variables, False))
         self.rhs = self.arena.blank_doubles(self.matrix.rows)
         self.tolerance = start.settings.dual_tolerance
+        self.gain = 0.0  # by how much the objective has risen since the start, with the shifted costs
         self.free = 0  # nonbasic variables with no bound, whose `move` is set for each pivot row
         with cython.nogil:
             for j in range(variables):
@@ -91,6 +92,10 @@ class DualPoint:
             return 0.0
         entering, leaving, step, reduced = change.entering, change.leaving, change.dual_step, self.reduced
         index, rate, work = change.row.index, change.row.value, 60.0
+        self.gain += reduced[entering] * change.step
+        if change.flips is not None:
+            for k in range(change.flips.count):
+                self.gain += reduced[change.flips.index[k]] * change.flips.value[k]
         if step != 0.0 and change.row.is_dense:
             subtract_multiple(reduced, step, rate, change.row.count)
             work += 0.2 * change.row.count

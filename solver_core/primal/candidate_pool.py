@@ -18,6 +18,7 @@ class CandidatePool:
     """
 
     score = 0.0  # no score is expected of a candidate, so any that is still attractive may enter
+    gain = 0.0  # the size of the reduced cost of the candidate that was taken last
     work = 50.0
 
     def __init__(self, start: Start) -> None:
@@ -25,7 +26,8 @@ class CandidatePool:
         best = np.argsort(-gain, kind="stable")[: start.settings.candidates]
         self.start = start
         self.basis = 0
-        self.candidates: list[int] = best[gain[best] > start.settings.dual_tolerance].tolist()
+        best = best[gain[best] > start.settings.dual_tolerance]
+        self.candidates: list[tuple[int, float]] = list(zip(best.tolist(), gain[best].tolist(), strict=True))
         self.selected: set[int] = set(np.flatnonzero(start.status == BasisStatus.BASIC).tolist())
         self.rejected_at: dict[int, int] = {}
 
@@ -36,16 +38,17 @@ class CandidatePool:
         prices: PrimalUpdate = update
         if basis > self.basis and prices.costs is not None:
             self.basis = basis
-            self.candidates = [column for column, _ in prices.costs.items()]
+            self.candidates = prices.costs.items()
 
     def reject(self, column: int, basis: int, reduced_cost: float, weight: float) -> None:
         self.selected.discard(column)
         self.rejected_at[column] = basis
 
     def take(self) -> int:
-        for column in self.candidates:
+        for column, reduced_cost in self.candidates:
             if column not in self.selected and self.rejected_at.get(column, -1) < self.basis:
                 self.selected.add(column)
+                self.gain = abs(reduced_cost)
                 return column
         return -1
 

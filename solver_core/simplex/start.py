@@ -26,6 +26,7 @@ class Settings(NamedTuple):
     tolerance: float | None = None  # the caller's, for the verdict
     crash: bool = True  # else the primal method starts from the logical basis
     sifting: bool = True  # else it prices every column, however many there are
+    gain_limit: float = float("inf")  # by how much the dual method may raise the objective
 
 
 @dataclass(frozen=True, eq=False, repr=False)

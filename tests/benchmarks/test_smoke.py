@@ -41,7 +41,7 @@ SHORTENED = {
         "37_million_rows",
     ),
 }
-TESTED_ELSEWHERE = {"compare", "models", "sweep", "versus"}
+TESTED_ELSEWHERE = {"adapters", "compare", "energy", "models", "sweep", "versus"}
 
 
 def test_no_benchmark_is_left_out():

@@ -3,6 +3,7 @@ import json
 import math
 import os
 import pty
+import re
 import resource
 import signal
 import socket
@@ -154,7 +155,7 @@ def test_a_worker_says_why_it_cannot_start():
 @pytest.mark.parametrize(
     ("workers", "number"), [("1", signal.SIGINT), ("2", signal.SIGINT), ("1", signal.SIGTERM)]
 )
-def test_live_progress_then_ctrl_c_saves_the_basis(slow_model, workers, number):
+def test_the_log_then_ctrl_c_saves_the_basis(slow_model, workers, number):
     watch_then_signal(slow_model, ["--workers", workers], number)
 
 
@@ -178,7 +179,7 @@ def watch_then_signal(model, flags, number):
     os.close(terminal)
     try:
         shown = b""
-        while shown.count(b"iterations, objective") < 3:
+        while not re.search(rb"Objective +Infeasibility +Time\s+[\d,]+ +\S+ +0.00e", shown):
             shown += os.read(screen, 4096)
         children = psutil.Process(process.pid).children()
         os.killpg(process.pid, number)  # as a terminal does
@@ -186,11 +187,25 @@ def watch_then_signal(model, flags, number):
     finally:
         process.kill()
         os.close(screen)
-    assert b"\x1b[" in shown
     assert (process.returncode, found["status"], found["feasible"]) == (1, "interrupted", True)
     eventually(lambda: all(gone(child.pid) for child in children))
     resumed = answer(model, "--read-basis", "last.bas", "--iteration-limit", "0", status=1)
     assert resumed["objective"] == pytest.approx(found["objective"])
+
+
+def test_the_log_goes_where_the_flags_say(folder):
+    assert "Status: optimal, objective 36" in solve("model.lp", "--verbose").stderr
+    for _ in range(2):
+        assert solve("model.lp", "--quiet", "--log-file", "solve.log").stderr == ""
+    assert (folder / "solve.log").read_text().count("Status: optimal, objective 36") == 2
+    refused = solve("model.lp", "--log-file", "model.lp")
+    assert refused.returncode == 2 and "would overwrite the model" in refused.stderr
+
+
+def test_an_objective_limit_gives_the_bound():
+    found = answer("model.lp", "--objective-limit", "40", status=1)
+    assert found["status"] == "objective_limit" and 36 <= found["bound"] < 40
+    assert "the optimum is no higher" in solve("model.lp", "--objective-limit", "40").stdout
 
 
 def test_a_warning_is_one_line(folder):

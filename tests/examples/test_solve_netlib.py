@@ -67,6 +67,31 @@ def test_with_no_files_it_says_so_and_solves_generated_models():
     )
     assert "--download" in done.stdout
     assert "GENERATED" in done.stdout
+    assert done.stdout.endswith("4 of 4 optimal\n")
+
+
+@pytest.mark.parametrize("transport", ["local", "simulated", "subprocess"])
+def test_the_papers_method_prints_its_labelled_messages_on_each_transport(lp_data, transport):
+    flags = ["--method", "paper", "--workers", "2", "--transport", transport, "--messages"]
+    done = run("afiro", "--data", lp_data / "netlib", *flags)
+    assert (done.returncode, solved(done.stdout)) == (0, ["afiro"])
+    lines = {" ".join(line.split()) for line in done.stdout.splitlines()}
+    assert "I5 iteration 0 -> basis manager Offer basis=0" in lines
+    assert {"C3/C5", "R2", "I7", "I8", "I9"} <= {line.partition(" ")[0] for line in lines}
+
+
+def test_a_seed_fixes_the_order_of_the_messages(lp_data):
+    def messages(seed):
+        done = run("afiro", "--data", lp_data / "netlib", "--workers", "3", "--messages", "--seed", seed)
+        return [line for line in done.stdout.splitlines() if "->" in line]
+
+    assert messages("1") == messages("1") != messages("2")
+
+
+@pytest.mark.parametrize("flags", ["--seed 1 --transport local", "--transport tcp"])
+def test_flags_that_do_not_go_together_are_refused(flags):
+    done = run(*flags.split())
+    assert (done.returncode, done.stdout) == (2, "") and "--transport" in done.stderr.splitlines()[-1]
 
 
 @pytest.mark.parametrize(("name", "message"), [("afiro", "--download"), ("nonesuch", "not in Netlib")])

@@ -147,7 +147,7 @@ def test_a_limit_in_the_dual_method_leaves_a_basis_to_resume_from(problem, limit
 
 
 def test_an_unknown_method_is_refused():
-    with pytest.raises(InputError, match="method must be 'auto' or 'primal' or 'dual' or .*, not 'newton'"):
+    with pytest.raises(InputError, match=r"method must be 'auto' or 'primal' or 'dual' or .*, not 'newton'"):
         solve_sync(covering(), method="newton")
 
 

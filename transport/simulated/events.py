@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from typing import Any, NamedTuple, TypeAlias
 
 from asynplex.actors.runtime import Address, Message, Timer
+from asynplex.actors.runtime.message import receiving_labels
 from asynplex.actors.runtime.scheduler import Cell
 from asynplex.transport.simulated.event_log import LogEntry
 
@@ -47,6 +48,7 @@ class Envelope(NamedTuple):
     text: str  # as it read then
     is_mail: bool  # sent by an actor. No fault affects what the runtime itself sends
     is_copy: bool
+    role: type  # the receiver's
 
 
 class Processor:
@@ -136,7 +138,7 @@ def is_named(name: str, pattern: str) -> bool:
     return name == pattern or fnmatchcase(name, pattern) or fnmatchcase(name.partition("#")[0], pattern)
 
 
-def is_labelled(message: Message, label: str) -> bool:
-    """A message answers to its class name, and to each label at which it is sent."""
+def is_labelled(message: Message, role: type, label: str) -> bool:
+    """A message answers to its class name, and to each label at which it is sent, or received by `role`."""
     kind = type(message)
-    return label in kind.sent_at or label in (kind.label, kind.__name__)
+    return label in (kind.label, kind.__name__, *kind.sent_at, *receiving_labels(kind, role))

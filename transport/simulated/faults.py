@@ -48,9 +48,9 @@ class Fault:
         return f"{type(self).__name__}({', '.join(given)})"
 
     def fits(self, envelope: Envelope) -> bool:
-        return (self.label is None or is_labelled(envelope.message, self.label)) and self.lies_across(
-            envelope
-        )
+        return (
+            self.label is None or is_labelled(envelope.message, envelope.role, self.label)
+        ) and self.lies_across(envelope)
 
     def lies_across(self, envelope: Envelope) -> bool:
         """Whether the fault applies to the link from this message's sender to its receiver."""

@@ -164,7 +164,7 @@ class FaultySimulation(Simulation):
     def send(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         super().send(sender, to, message)
         if self.due and sender.number not in self.dead:
-            self.crash_at_point(sender, partial(is_labelled, message))
+            self.crash_at_point(sender, partial(is_labelled, message, to.role))
 
     def worked(self, address: Address[Any], step: str, work: float) -> Awaitable[None]:
         pause = super().worked(address, step, work)

@@ -27,7 +27,7 @@ class Pattern(NamedTuple):
 
     def fits(self, envelope: Envelope) -> bool:
         return (
-            (self.label is None or is_labelled(envelope.message, self.label))
+            (self.label is None or is_labelled(envelope.message, envelope.role, self.label))
             and is_named(envelope.sender, self.sender)
             and is_named(envelope.to, self.to)
         )

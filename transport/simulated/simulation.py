@@ -282,7 +282,7 @@ class Simulation(OpenHost):
         if self.serialiser is not None:
             message = self.serialiser.copy(message)
         receiver = self.slots.get(number) or self.askers[number]
-        self.progress.note(self.steps, sender.number, receiver.address.number, message)
+        self.progress.note(self.steps, sender.number, receiver.address, message)
         self.dispatch(self.slots[sender.number], receiver, number, message, True)
 
     def worked(self, address: Address[Any], step: str, work: float) -> Awaitable[None]:
@@ -342,6 +342,7 @@ class Simulation(OpenHost):
                 self.text,
                 is_mail,
                 False,
+                to.address.role,
             ),
         )
         if self.on_send is not None:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from asynplex.actors.runtime import Actor, Message
+from asynplex.actors.runtime.address import Address
 from asynplex.actors.runtime.scheduler import Cell
 from asynplex.actors.runtime.trace import describe
 from asynplex.transport.simulated.events import is_labelled
@@ -45,12 +46,12 @@ class Progress:
         self.latest = 0
         self.seen: set[int] = set()
 
-    def note(self, step: int, sender: int, to: int, message: Message) -> None:
+    def note(self, step: int, sender: int, to: Address[Any], message: Message) -> None:
         if self.label is not None:
-            if is_labelled(message, self.label):
+            if is_labelled(message, to.role, self.label):
                 self.latest = step
         elif step >= self.latest + SAMPLING_STEPS:
-            mark = hash((sender, to, contents(message)))
+            mark = hash((sender, to.number, contents(message)))
             if mark not in self.seen:
                 self.seen.add(mark)
                 self.latest = step

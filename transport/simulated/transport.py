@@ -11,7 +11,7 @@ from dataclasses import MISSING, fields, replace
 from random import Random
 from typing import Any, Self, TypeVar
 
-from asynplex.actors.runtime.observer import Observer
+from asynplex.actors.runtime.observers import OneOrMoreObservers, as_observer
 from asynplex.transport.base import Session, Transport
 from asynplex.transport.simulated.driver import Driver
 from asynplex.transport.simulated.faults import Crash, Fault
@@ -114,8 +114,10 @@ class SimulatedTransport(Transport):
         return tuple(self._history.crashed)
 
     @asynccontextmanager
-    async def session(self, hosts: int = 1, observer: Observer | None = None) -> AsyncIterator[Session]:
-        setup = self._setup
+    async def session(
+        self, hosts: int = 1, observer: OneOrMoreObservers | None = None
+    ) -> AsyncIterator[Session]:
+        setup, observer = self._setup, as_observer(observer)
         policy = self._policy or (Timed() if setup.machine else Uniform())
         choose = policy.start(Random(f"policy {setup.seed}"))
         if setup.crashes or setup.faults or self._script is not None:
