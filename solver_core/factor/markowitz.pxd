@@ -6,7 +6,7 @@ from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 
 cdef double DROP, DENSE
-cdef int SEARCH_LIMIT
+cdef int SEARCH_LIMIT, SCANS_BEFORE_HASHING, HASHED_UPDATE
 
 
 @cython.final
@@ -32,3 +32,4 @@ cdef class Markowitz:
     cdef int pivot_on(self, int row, int column) except -1 nogil
     @cython.locals(end=long)
     cdef int update_column(self, int column, double factor, int count) except -1 nogil
+    cdef int update_hashed_column(self, int column, double factor, int count) except -1 nogil

@@ -10,6 +10,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
+from cython.cimports.asynplex.solver_core.numerics.dense_loops import largest_finite_of
 from cython.cimports.libc.math import fabs
 
 from asynplex.solver_core.factor.count_lists import CountLists
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 
 SEARCH_LIMIT = 4  # rows and columns to examine for each pivot
 DENSE = 0.3  # the density at which the dense stage takes over
+SCANS_BEFORE_HASHING = 20  # items of long lines that are scanned, for each entry of the active submatrix
+HASHED_UPDATE = 30  # how many entries a plain update passes in the time that a hashed one takes for one
 
 
 class Markowitz:
@@ -53,6 +56,10 @@ class Markowitz:
             height, width = left - empty_rows, left - empty_columns
             if min(height, width) > 8 and self.entries > DENSE * height * width:
                 return 1
+            if self.rows.scanned > SCANS_BEFORE_HASHING * self.entries:
+                self.elimination.work += self.rows.hash_long_lines(self.entries // max(height, 1), left)
+            if self.columns.scanned > SCANS_BEFORE_HASHING * self.entries:
+                self.elimination.work += self.columns.hash_long_lines(self.entries // max(width, 1), left)
             if not self.choose_pivot():
                 break
             self.pivot_on(self.best_row, self.best_column)
@@ -138,6 +145,10 @@ class Markowitz:
             merit = (length - 1) * (self.rows.length[row] - 1)
             if fabs(self.columns.value[e]) >= least and (merit < self.best_merit or self.best_merit < 0):
                 self.best_row, self.best_column, self.best_merit = row, column, merit
+        if self.best_merit < 0:  # hashed updates have left `largest` too high
+            self.largest[column] = largest_finite_of(self.columns.value + first, length)
+            if self.elimination.negligible < self.largest[column] < least:
+                self.search_column(column)
 
     def search_row(self, row: int) -> None:
         first, length = self.rows.start[row], cython.cast(cython.long, self.rows.length[row])
@@ -148,9 +159,7 @@ class Markowitz:
             if 0 <= self.best_merit <= merit:
                 has_no_pivot = False
                 continue
-            e = self.columns.start[column]
-            while self.columns.index[e] != row:
-                e += 1
+            e = self.columns.find(column, row)
             if fabs(self.columns.value[e]) >= self.elimination.threshold * self.largest[column]:
                 self.best_row, self.best_column, self.best_merit = row, column, merit
                 has_no_pivot = False
@@ -181,7 +190,12 @@ class Markowitz:
             other = self.rows.index[self.rows.start[row] + k]
             factor = self.columns.remove(other, row)
             self.elimination.add_entry(row, other, factor)
-            self.update_column(other, factor, count)
+            if self.columns.length[other] + count >= self.columns.room[other]:
+                self.columns.make_room(other, count)
+            if self.columns.is_hashed(other):
+                self.update_hashed_column(other, factor, count)
+            else:
+                self.update_column(other, factor, count)
         for k in range(count):
             self.multiplier[self.pivot_rows[k]] = 0.0
             self.rows.link(self.pivot_rows[k])
@@ -189,8 +203,6 @@ class Markowitz:
 
     def update_column(self, column: int, factor: float, count: int) -> int:
         """Subtract `factor` times the multipliers. Entries that cancel go, and fill comes in."""
-        if self.columns.length[column] + count >= self.columns.room[column]:
-            self.columns.make_room(column, count)
         self.visit += 1
         index, value, first = self.columns.index, self.columns.value, self.columns.start[column]
         multiplier, seen, visit, drop = self.multiplier, self.seen, self.visit, DROP
@@ -222,4 +234,28 @@ class Markowitz:
         self.columns.link(column)
         if not largest > self.elimination.negligible:
             self.discard_column(column)
+        return 0
+
+    def update_hashed_column(self, column: int, factor: float, count: int) -> int:
+        """Like `update_column`, but it visits only the entries that change, so `largest` can only grow."""
+        if self.columns.length[column] < HASHED_UPDATE * (count + 1) or self.columns.table.room <= count:
+            self.columns.hashed[column] = 0
+            return self.update_column(column, factor, count)
+        for k in range(count):
+            row = self.pivot_rows[k]
+            e = self.columns.find(column, row)
+            if e < 0:
+                e = self.columns.start[column] + self.columns.length[column]
+                self.columns.append(column, row)
+                self.columns.value[e] = 0.0
+                self.rows.append(row, column)
+                self.entries += 1
+            self.columns.value[e] = self.columns.value[e] - factor * self.multiplier[row]
+            self.largest[column] = max(self.largest[column], fabs(self.columns.value[e]))
+            if fabs(self.columns.value[e]) <= DROP:
+                self.columns.remove(column, row)
+                self.rows.remove(row, column)
+                self.entries -= 1
+        self.elimination.work += HASHED_UPDATE * (count + 1.0)
+        self.columns.link(column)
         return 0
