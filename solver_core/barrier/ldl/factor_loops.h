@@ -8,9 +8,8 @@
 typedef struct {
     const int *order;
     const signed char *sign;
-    const double *diagonal, *threshold, *replacement;
-    long threshold_step, replacement_step;
-    double *pivot;
+    const double *diagonal, *threshold;
+    double replacement, *pivot;
     signed char *is_replaced;
 } Pivots;
 
@@ -28,8 +27,8 @@ typedef void (*Gemm)(const char *, const char *, int *, int *, int *, double *, 
 SPECIALISED double take_pivot(const Pivots *pivots, long k, double updates) {
     long vertex = pivots->order[k];
     double pivot = pivots->diagonal[vertex] + updates, sign = pivots->sign[k];
-    if (__builtin_expect(!(sign * pivot > pivots->threshold[vertex * pivots->threshold_step]), 0)) {
-        pivot = sign * pivots->replacement[vertex * pivots->replacement_step];
+    if (__builtin_expect(!(sign * pivot > pivots->threshold[vertex]), 0)) {
+        pivot = sign * pivots->replacement;
         pivots->is_replaced[k] = 1;
     }
     pivots->pivot[k] = pivot;

@@ -5,14 +5,13 @@ from asynplex.solver_core.barrier.ldl.block cimport Block
 
 cdef extern from "factor_loops.h" nogil:
     # Pivot k belongs to vertex v = order[k]. It is diagonal[v] plus its updates, unless sign[k] times that is
-    # at most threshold[v]. Then it is sign[k] * replacement[v]. A step of 0 gives all vertices one number.
+    # at most threshold[v]. Then it is sign[k] * replacement.
     ctypedef struct Pivots:
         const int* order
         const signed char* sign
         const double* diagonal
         const double* threshold
-        const double* replacement
-        long threshold_step, replacement_step
+        double replacement
         double* pivot
         signed char* is_replaced
 

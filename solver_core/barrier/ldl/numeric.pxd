@@ -36,8 +36,11 @@ cdef class NumericFactor(ParallelTask):
     cdef Workspace* workspaces
     cdef long workspace_count, first_task
 
-    cpdef factorise(self, diagonal, threshold, replacement, ForkJoinPool pool)
-    cdef int add_workspaces(self, long threads) except -1
+    cdef void set_values(self, const double* values) noexcept nogil
+    cdef long factorise(
+        self, const double* diagonal, const double* threshold, double replacement, ForkJoinPool pool
+    ) except -1 nogil
+    cdef int add_workspaces(self, long threads) except -1 nogil
     cdef void factorise_part(self, long part, Workspace* workspace) noexcept nogil
     cdef void load(self, long b) noexcept nogil
     cdef void factorise_panel(self, long b, Workspace* workspace) noexcept nogil

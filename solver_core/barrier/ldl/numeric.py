@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.barrier.ldl.assembly import Assembly
     from asynplex.solver_core.barrier.ldl.fork_join import ForkJoinPool
     from asynplex.solver_core.barrier.ldl.structure import Structure
-    from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
+    from asynplex.solver_core.numerics.arrays import Doubles, FloatArray, StatusArray
     from asynplex.solver_core.threads.stop_flag import StopFlag
 
 ROWS_AT_ONCE = 512  # of an update, so that its product stays in the cache and a stop is soon noticed
@@ -60,34 +60,32 @@ class NumericFactor(ParallelTask):
         self.pivots.order, self.pivots.pivot = layout.order, arena.doubles(layout.size)
         self.pivots.sign = cython.cast(cython.p_schar, arena.load(signs, np.int8, layout.size, 1))
         self.pivots.is_replaced = cython.cast(cython.p_schar, arena.allocate(layout.size, True))
+        self.workspaces = cython.cast("Workspace*", arena.allocate(0, False))
         self.workspace_count = self.first_task = 0
 
-    def set_values(self, values: FloatArray) -> None:
-        borrowed = Arena()
-        given = borrowed.borrow_doubles(values, self.assembly.entries)
-        with cython.nogil:
-            for e in range(self.assembly.entries):
-                self.entry_value[e] = given[self.assembly.entry_number[e]]
+    def set_values(self, values: Doubles) -> None:
+        for e in range(self.assembly.entries):
+            self.entry_value[e] = values[self.assembly.entry_number[e]]
 
-    def factorise(
-        self, diagonal: FloatArray, threshold: FloatArray, replacement: FloatArray, pool: ForkJoinPool
-    ) -> None:
-        """`threshold` and `replacement` have one number for all vertices, or one for each."""
-        borrowed, layout, pivots = Arena(), self.layout, cython.address(self.pivots)
-        pivots.threshold_step, pivots.replacement_step = len(threshold) != 1, len(replacement) != 1
-        pivots.diagonal = borrowed.borrow_doubles(diagonal, layout.size)
-        pivots.threshold = borrowed.borrow_doubles(threshold, layout.size if pivots.threshold_step else 1)
-        pivots.replacement = borrowed.borrow_doubles(
-            replacement, layout.size if pivots.replacement_step else 1
+    def factorise(self, diagonal: Doubles, threshold: Doubles, replacement: float, pool: ForkJoinPool) -> int:
+        """Returns how many pivots were replaced. After a stop the factors are not usable."""
+        self.pivots.diagonal, self.pivots.threshold, self.pivots.replacement = (
+            diagonal,
+            threshold,
+            replacement,
         )
         self.add_workspaces(pool.threads)
-        with cython.nogil:
-            memset(pivots.is_replaced, 0, layout.size)
-            memset(self.is_done + layout.top_block, 0, 8 * (layout.block_count - layout.top_block))
-            self.first_task = 0
-            pool.run(self, layout.parts)
-            self.first_task = layout.parts
-            pool.run(self, layout.block_count - layout.top_block)
+        top, size, is_replaced = self.layout.top_block, self.layout.size, self.pivots.is_replaced
+        memset(is_replaced, 0, size)
+        memset(self.is_done + top, 0, 8 * (self.layout.block_count - top))
+        self.first_task = 0
+        pool.run(self, self.layout.parts)
+        self.first_task = self.layout.parts
+        pool.run(self, self.layout.block_count - top)
+        replaced = 0
+        for k in range(size):
+            replaced += is_replaced[k]
+        return replaced
 
     def export_pivots(self) -> FloatArray:
         return self.arena.export_doubles(self.pivots.pivot, self.layout.size)
@@ -96,21 +94,16 @@ class NumericFactor(ParallelTask):
         return self.arena.export(self.pivots.is_replaced, np.bool_, self.layout.size)
 
     def add_workspaces(self, threads: int) -> int:
-        if threads > self.workspace_count:
-            layout, arena = self.layout, self.arena
-            workspaces = cython.cast(
-                "Workspace*", arena.allocate(threads * cython.sizeof(self.workspaces[0]), True)
-            )
-            for thread in range(threads):
-                workspace = workspaces + thread
-                if thread < self.workspace_count:
-                    workspace[0] = self.workspaces[thread]
-                    continue
-                workspace.place_of_row = arena.blank_ints(layout.size)
-                workspace.place = arena.blank_ints(layout.tallest)
-                workspace.scaled = arena.blank_doubles(layout.widest * layout.widest)
-                workspace.product = arena.doubles(layout.widest * ROWS_AT_ONCE + 4)
-            self.workspaces, self.workspace_count = workspaces, threads
+        while self.workspace_count < threads:
+            size = (self.workspace_count + 1) * cython.sizeof(self.workspaces[0])
+            self.workspaces = cython.cast("Workspace*", self.arena.resize(self.workspaces, size))
+            workspace = self.workspaces + self.workspace_count
+            workspace.place_of_row = self.arena.blank_ints(self.layout.size)
+            workspace.place = self.arena.blank_ints(self.layout.tallest)
+            workspace.scaled = self.arena.blank_doubles(self.layout.widest * self.layout.widest)
+            workspace.product = self.arena.doubles(self.layout.widest * ROWS_AT_ONCE + 4)
+            workspace.work = workspace.next_reading = 0.0
+            self.workspace_count += 1
         return 0
 
     def run_part(self, part: int, thread: int) -> None:

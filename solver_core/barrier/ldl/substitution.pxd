@@ -29,7 +29,9 @@ cdef class Substitution(ParallelTask):
     cdef Block* panel
 
     cdef int build(self, NumericFactor factor, WorkCounter counter) except -1
-    cpdef solve(self, tuple given, tuple results, ForkJoinPool pool)
+    cdef int solve(
+        self, const double* rhs1, const double* rhs2, double* out1, double* out2, ForkJoinPool pool
+    ) except -1 nogil
     cdef int number_copies(self, int* rows, int* latest_copy, WorkCounter counter) except -1 nogil
     cdef void run_step(self, long step, long parts, ForkJoinPool pool) noexcept nogil
     cdef void solve_top(self, ForkJoinPool pool) noexcept nogil

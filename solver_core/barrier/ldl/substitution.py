@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.barrier.ldl.fork_join import ForkJoinPool
     from asynplex.solver_core.barrier.ldl.numeric import NumericFactor
     from asynplex.solver_core.barrier.ldl.work_counter import WorkCounter
-    from asynplex.solver_core.numerics.arrays import Doubles, FloatArray, Ints
+    from asynplex.solver_core.numerics.arrays import Doubles, Ints
 
 GAP = 16  # unused copies before each part's, so that two threads do not write to one cache line
 ENTRIES_PER_THREAD = 12_000  # of a panel, below which a share would not repay the hand-over
@@ -87,22 +87,17 @@ class Substitution(ParallelTask):
             counter.add(2.0 * (end - begin))
         return 0
 
-    def solve(
-        self, given: tuple[FloatArray, ...], results: tuple[FloatArray, ...], pool: ForkJoinPool
-    ) -> None:
-        """Solve for one or two right-hand sides. The results must be contiguous and writable."""
-        borrowed, layout = Arena(), self.layout
-        self.state.sides = min(len(given), 2)
-        for s in range(self.state.sides):
-            self.given[s] = borrowed.borrow_doubles(given[s], layout.size)
-            self.result[s] = borrowed.borrow_doubles(results[s], layout.size)
+    def solve(self, rhs1: Doubles, rhs2: Doubles, out1: Doubles, out2: Doubles, pool: ForkJoinPool) -> int:
+        """`rhs2` is NULL if there is only one right-hand side."""
+        self.state.sides = 1 if rhs2 == cython.NULL else 2
+        self.given[0], self.given[1], self.result[0], self.result[1] = rhs1, rhs2, out1, out2
         if pool.threads > self.scratch_count:
             self.scratch = self.arena.doubles(pool.threads * self.scratch_length)
             self.scratch_count = pool.threads
-        with cython.nogil:
-            self.run_step(FORWARD_PARTS, layout.parts, pool)
-            self.solve_top(pool)
-            self.run_step(BACKWARD_PARTS, layout.parts, pool)
+        self.run_step(FORWARD_PARTS, self.layout.parts, pool)
+        self.solve_top(pool)
+        self.run_step(BACKWARD_PARTS, self.layout.parts, pool)
+        return 0
 
     def run_step(self, step: int, parts: int, pool: ForkJoinPool) -> None:
         self.step = step

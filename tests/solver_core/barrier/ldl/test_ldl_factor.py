@@ -84,7 +84,7 @@ def test_replacing_pivots_changes_only_their_diagonal_entries(shape):
     rng, size = np.random.default_rng(2), 200
     system = shape(rng, size)
     factor, signs = system.factor(), np.sign(system.diagonal)
-    wrong, replacement = np.sort(rng.choice(size, 12, replace=False)), rng.uniform(100, 200, size)
+    wrong, replacement = np.sort(rng.choice(size, 12, replace=False)), 150.0
     system.diagonal[wrong] *= -100
     system.diagonal[wrong[0]] = np.nan
     assert factor.factorise(system.diagonal, 1e-9, replacement) == 12
