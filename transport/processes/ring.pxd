@@ -6,9 +6,10 @@ from asynplex.transport.wire.buffer cimport Buffer
 
 
 cdef struct Ring:
-    # Each word has 128 bytes to itself: processors fetch cache lines in pairs.
+    # Each group of words has 128 bytes to itself: processors fetch cache lines in pairs.
     uint64_t written
-    char after_written[120]
+    uint64_t writer_core
+    char after_written[112]
     uint64_t read
     char after_read[120]
     uint64_t reader_asleep
@@ -24,13 +25,15 @@ cdef class RingLink(Link):
     cdef Ring* incoming
     cdef uint64_t written, known_read, read
     cdef Buffer backlog
-    cdef object wakeup_socket, loop
+    cdef object wakeup_socket, loop, migration
+    cdef double migration_due
 
     cdef int write(self, const unsigned char* data, Py_ssize_t size) except -1
     @cython.locals(count=Py_ssize_t, offset=Py_ssize_t, first=Py_ssize_t)
     cdef Py_ssize_t push(self, const unsigned char* data, Py_ssize_t size) except -1
     @cython.locals(count=Py_ssize_t, offset=Py_ssize_t, first=Py_ssize_t)
     cdef bint pull(self) except -1
+    cdef int leave_writers_core(self) except -1
     cdef bint transfer(self) except -1
     cdef int wake_if_asleep(self, uint64_t* asleep) except -1
     cpdef bint prepare_to_sleep(self) except -1

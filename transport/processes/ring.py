@@ -6,11 +6,14 @@ publishes its count with a release store and reads the other's with an acquire l
 A socket beside the rings wakes an end that has gone to sleep, and closes if its process dies. No wake-up
 is lost: the sleeper sets its flag, fences, and looks at the count again, while the other end stores the
 count, fences, and looks at the flag. At least one sees what the other stored.
+
+A writer also publishes the core that it is on, so that two workers notice if they share one.
 """
 
 from __future__ import annotations
 
 import asyncio
+from math import inf
 from typing import TYPE_CHECKING, Any
 
 import cython
@@ -21,10 +24,13 @@ from cython.cimports.asynplex.transport.processes.atomics import (
     store_release,
 )
 from cython.cimports.asynplex.transport.processes.ring import Ring
+from cython.cimports.asynplex.transport.remote.system import current_core
+from cython.cimports.cpython.time import monotonic
 from cython.cimports.libc.errno import errno
 from cython.cimports.libc.string import memcpy
 from cython.cimports.posix.mman import MAP_FAILED, MAP_SHARED, PROT_READ, PROT_WRITE, mmap, munmap
 
+from asynplex.transport.processes.migration import Migration
 from asynplex.transport.processes.shared_memory import create_shared_memory
 from asynplex.transport.remote.link import Link
 from asynplex.transport.wire.buffer import Buffer
@@ -59,6 +65,9 @@ class RingLink(Link):
         self.written = self.read = 0
         self.known_read = 0  # the peer's count when we last needed it: fetching it costs a cache miss
         self.backlog = Buffer()
+        self.migration = Migration()
+        # Only one end moves. A worker stays beside the caller, which mostly sleeps.
+        self.migration_due = 0.0 if 0 < peer < index else inf
         self.wakeup_socket = wakeup_socket
         wakeup_socket.setblocking(False)
         self.loop = asyncio.get_running_loop()
@@ -86,6 +95,7 @@ class RingLink(Link):
         memcpy(self.outgoing.data + offset, data, first)
         memcpy(self.outgoing.data, data + first, count - first)
         self.written += count
+        store_release(cython.address(self.outgoing.writer_core), current_core())
         store_release(cython.address(self.outgoing.written), self.written)
         self.wake_if_asleep(cython.address(self.outgoing.reader_asleep))
         return count
@@ -105,7 +115,16 @@ class RingLink(Link):
         self.read += count
         store_release(cython.address(self.incoming.read), self.read)
         self.wake_if_asleep(cython.address(self.incoming.writer_asleep))
+        if self.migration_due < inf:
+            self.leave_writers_core()
         return True
+
+    def leave_writers_core(self) -> int:
+        core = load_acquire(cython.address(self.incoming.writer_core))
+        if core and core == current_core() and monotonic() >= self.migration_due:
+            self.migration.leave(core - 1)
+            self.migration_due = self.migration.due
+        return 0
 
     def transfer(self) -> bool:
         if self.mapping == cython.NULL:

@@ -9,6 +9,14 @@ static inline long preemptions(void) {
     return getrusage(RUSAGE_SELF, &usage) ? 0 : usage.ru_nivcsw;
 }
 
+/* The core that this thread is on, counted from 1, or 0 if the system does not say. */
+#ifdef __linux__
+#include <sched.h>
+static inline unsigned long current_core(void) { return sched_getcpu() + 1; }
+#else
+static inline unsigned long current_core(void) { return 0; }
+#endif
+
 /* Leaves the core to its other hardware thread for a moment. */
 static inline void relax(void) {
     for (int i = 0; i < 8; i++) {

@@ -3,5 +3,6 @@ cdef extern from "<sched.h>" nogil:
 
 
 cdef extern from "system.h" nogil:
+    unsigned long current_core()
     void relax()
     long preemptions()
