@@ -14,12 +14,12 @@ class BasisManager(Actor[Offer]):
     urgent = True
 
     async def run(self) -> None:
+        receive, send, workers = self.mailbox.receive, self.send, self.config.workers
         next_basis = 0  # the figure starts at 1, which no offer would ever match
         while True:
-            offer = await self.mailbox.receive(Offer)  # R1
-            sender = self.config.workers[offer.worker]
+            offer = await receive(Offer)  # R1
             if offer.basis == next_basis:
-                self.send(sender, OfferAccepted(offer.basis))  # R2
+                send(workers[offer.worker], OfferAccepted(offer.basis))  # R2
                 next_basis += 1
             else:
-                self.send(sender, OfferRefused(offer.basis))  # R3
+                send(workers[offer.worker], OfferRefused(offer.basis))  # R3

@@ -1,7 +1,13 @@
 cimport cython
+from cpython.object cimport PyObject
 
 from asynplex.actors.runtime.scheduler cimport Cell, Wait
 from asynplex.actors.runtime.timers cimport Timer
+
+
+cdef extern from "coroutines.h":
+    void set_send(object kind, void* send)
+    int send_result(PyObject** result, object value, bint is_last)
 
 
 cdef bint is_among(object kind, tuple kinds) except -1
@@ -51,8 +57,20 @@ cdef class DirectInbox(Inbox):
     cdef bint is_waiting
     cdef object in_hand
 
+    cdef bint must_wait(self) except -1
+    cdef object result(self)
     cdef bint look(self) except -1
     cdef int put(self, object message) except -1
+
+
+@cython.final
+@cython.freelist(8)
+cdef class Awaiter:
+    cdef DirectInbox inbox
+    cdef bint has_waited
+
+
+cdef int send_to_awaiter(Awaiter awaiter, object value, PyObject** result) except -1
 
 
 cdef class TaskInbox(Inbox):

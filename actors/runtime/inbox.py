@@ -6,13 +6,15 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import cython
+from cython.cimports.asynplex.actors.runtime.inbox import send_result, set_send
+from cython.cimports.asynplex.actors.runtime.scheduler import pop_at
 
 from asynplex.actors.runtime.errors import MAILBOX_ONLY
 from asynplex.actors.runtime.scheduler import Cell, Wait
 from asynplex.actors.runtime.timers import TIMEOUT, Timer, as_delay
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Coroutine, Generator
+    from collections.abc import Callable, Coroutine
 
     from asynplex.actors.runtime.mailbox import Where
     from asynplex.actors.runtime.message import Message
@@ -146,7 +148,7 @@ class Inbox:
             return None
         message: Message = self.queue[i]
         if i > self.head or len(self.queue) < 64:
-            del self.queue[i]
+            pop_at(self.queue, i)
         else:  # deleting from the front each time would make a long backlog take quadratic time
             self.queue[i] = None
             self.head += 1
@@ -200,20 +202,28 @@ class DirectInbox(Inbox):
         self.select(self.selector, kind, others, where, batch, timeout)
         return self
 
-    def __await__(self) -> Generator[Any, None, Message]:
-        if not self.look():
-            if self.selector.timeout is not None:
-                scheduler = self.cell.scheduler
-                self.selector.timer = scheduler.set_timer(
-                    self.address, self.selector.timeout, TIMEOUT, self.expire
-                )
-            self.cell.allowance = self.cell.throughput
-            yield self.cell
-        else:
+    def __await__(self) -> Any:
+        awaiter = cython.cast(Awaiter, Awaiter.__new__(Awaiter))
+        awaiter.inbox = self
+        return awaiter
+
+    def must_wait(self) -> bool:
+        """Begin the receive. Returns whether the actor must wait, for a message or for its next turn."""
+        scheduler = self.cell.scheduler
+        if self.look():
             place = self.cell.pause_due()
             if place:
-                self.cell.scheduler.requeue(self.cell, place)
-                yield self.cell
+                scheduler.requeue(self.cell, place)
+            return place != 0
+        if self.selector.timeout is not None:
+            self.selector.timer = scheduler.set_timer(
+                self.address, self.selector.timeout, TIMEOUT, self.expire
+            )
+        self.cell.allowance = self.cell.throughput
+        return True
+
+    def result(self) -> Message:
+        """End the receive."""
         if self.in_hand is None:
             raise RuntimeError(MAILBOX_ONLY) if self.is_waiting else self.timeout_error(self.selector)
         message, self.in_hand = self.in_hand, None
@@ -246,6 +256,25 @@ class DirectInbox(Inbox):
         self.selector.cancel_timer()
         self.is_waiting = False
         self.selector.where = None  # usually a bound method: a cycle that would keep the actor's memory
+
+
+class Awaiter:
+    """The iterator of one `await` of a `DirectInbox`. A generator would add 3% to a solve's instructions."""
+
+    inbox: DirectInbox
+    has_waited: bool
+
+
+def send_to_awaiter(awaiter: Awaiter, value: object, result: Any) -> int:
+    """CPython's `am_send`: yield the actor's cell if it must wait, and then return its message."""
+    result[0] = cython.NULL
+    if not awaiter.has_waited and awaiter.inbox.must_wait():
+        awaiter.has_waited = True
+        return send_result(result, awaiter.inbox.cell, False)  # type: ignore[no-any-return]
+    return send_result(result, awaiter.inbox.result(), True)  # type: ignore[no-any-return]
+
+
+set_send(Awaiter, cython.cast(cython.p_void, send_to_awaiter))
 
 
 class TaskInbox(Inbox):

@@ -3,6 +3,10 @@ cimport cython
 from asynplex.actors.runtime.timers cimport Timer, Timers
 
 
+cdef extern from "slots.h":
+    object pop_at(list items, Py_ssize_t i)
+
+
 cdef class Cell
 
 

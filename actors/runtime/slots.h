@@ -1,4 +1,4 @@
-/* The C functions that internals.pxd declares. That file says what they are for. */
+/* The C functions that internals.pxd and scheduler.pxd declare. Those files say what they are for. */
 
 #ifndef ASYNPLEX_SLOTS_H
 #define ASYNPLEX_SLOTS_H
@@ -15,5 +15,14 @@ static inline void set_constructor(PyObject *kind, void *constructor) {
 #define allocate(kind) PyType_GenericAlloc((PyTypeObject *)(kind), 0)
 #define set_slot(object, slot, value) \
     (*(PyObject **)((char *)(object) + ((PyMemberDescrObject *)(slot))->d_member->offset) = Py_NewRef(value))
+
+/* `list.pop(i)`, but the list keeps its memory. A queue would otherwise free it each time that it empties. */
+static inline PyObject *pop_at(PyObject *list, Py_ssize_t i) {
+    PyObject **items = PySequence_Fast_ITEMS(list), *item = items[i];
+    Py_ssize_t left = PyList_GET_SIZE(list) - 1;
+    if (left > i) memmove(items + i, items + i + 1, (left - i) * sizeof *items);
+    Py_SET_SIZE(list, left);
+    return item;
+}
 
 #endif
