@@ -35,12 +35,15 @@ class BaseIterationActor(Actor[ToIteration]):
         self.iterate = iterate
         self.has_reported = False
         self.peers = self.config.workers[: self.worker] + self.config.workers[self.worker + 1 :]
+        if any(peer.host != self.address.host for peer in self.peers):
+            iterate.preemption.callback = self.run_urgent_actors  # the managers answer during long steps
 
     def broadcast(self, basis: int, change: Change) -> None:
+        config, iterate, send = self.config, self.iterate, self.send
         if self.peers:
             message = PeerChange(basis, change)
             for peer in self.peers:
-                self.send(peer, message)  # I7
+                send(peer, message)  # I7
         changed = BasisChanged(
             basis,
             change.entering,
@@ -48,11 +51,12 @@ class BaseIterationActor(Actor[ToIteration]):
             change.position,
             change.leaving_status,
             change.flips,
-            self.iterate.factored,
-            self.iterate.take_eta_work(),
+            iterate.factored,
+            iterate.take_eta_work(),
+            self.worker,
         )
-        self.send(self.config.invert, changed)  # I8
-        self.send(self.config.selection_manager, changed)
+        send(config.invert, changed)  # I8
+        send(config.selection_manager, changed)
 
     async def catch_up(self, message: PeerChange | NewFactors) -> None:
         """Apply a peer's change or new factors, while waiting for a candidate or for factors."""

@@ -21,6 +21,7 @@ from asynplex.solver_core.threads.stop_flag import StopFlag, Stopped
 # A checkpoint is sent when the iteration count has grown by this factor. So few can queue up at the
 # supervisor, and a lost host still costs only a small share of the pivots.
 CHECKPOINT_GROWTH = 1.05
+MAX_DEFERRAL = 8  # basis changes for which an INVERT waits for an iteration actor on its own host
 
 
 class InvertActor(Actor[BasisChanged]):
@@ -52,11 +53,13 @@ class InvertActor(Actor[BasisChanged]):
         self.policy = policy = RefactorisationPolicy(
             start.factors, config.max_etas, self.shares_a_host, config.thread_pool
         )
-        checkpointed = 0
+        basis = checkpointed = 0  # the latest basis to be factorised, and the latest checkpoint's iterations
         while True:
             await self.receive_changes(policy.changes_until_due(record.basis))
             if not policy.is_due(record.basis):
                 continue
+            if self.shares_a_host and len(config.workers) > 1:
+                await self.wait_for_local_change(min(record.basis + MAX_DEFERRAL, basis + config.max_etas))
 
             inverter = inverter or Inverter(self.program.value.matrix, stop)
             basis, checkpoint = record.basis, None
@@ -97,21 +100,33 @@ class InvertActor(Actor[BasisChanged]):
         finally:
             thread_pool.drop(inverter)
 
-    async def receive_changes(self, batch: int) -> None:
+    async def wait_for_local_change(self, last_basis: int) -> None:
+        """Wait until an iteration actor on this host has made a change, or `last_basis` is reached.
+
+        This actor runs when that one waits, which is next at I11. An INVERT that began at I6 would stop the
+        one actor that may change the basis, and so all the others too.
+        """
+        local = {i for i, worker in enumerate(self.config.workers) if worker.host == self.address.host}
+        while self.record.basis < last_basis and local.isdisjoint(await self.receive_changes(1)):
+            pass
+
+    async def receive_changes(self, batch: int) -> set[int]:
+        """Wait for this many changes, and apply all that are here. Returns the workers that made them."""
         is_next = self.is_next if len(self.config.workers) > 1 else None
-        self.apply_change(await self.mailbox.receive(BasisChanged, where=is_next, batch=batch))  # V1
-        while changed := self.mailbox.poll(BasisChanged, is_next):
-            self.apply_change(changed)
+        record, policy, mailbox, workers = self.record, self.policy, self.mailbox, set()
+        changed: BasisChanged | None = await mailbox.receive(BasisChanged, where=is_next, batch=batch)  # V1
+        while changed is not None:
+            record.apply(
+                changed.entering, changed.leaving, changed.position, changed.leaving_status, changed.flips
+            )
+            policy.add(changed.factored, changed.eta_work)
+            workers.add(changed.worker)
+            changed = mailbox.poll(BasisChanged, is_next)
+        return workers
 
     def is_next(self, changed: BasisChanged) -> bool:
         """Changes from different actors arrive in any order."""
         return changed.basis == self.record.basis
-
-    def apply_change(self, changed: BasisChanged) -> None:
-        self.record.apply(
-            changed.entering, changed.leaving, changed.position, changed.leaving_status, changed.flips
-        )
-        self.policy.add(changed.factored, changed.eta_work)
 
 
 def unless_stopped(factorise: Callable[[Any], Factors | None], argument: Any) -> Factors | None:

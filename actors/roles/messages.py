@@ -75,6 +75,7 @@ class BasisChanged(Message, sent_at="I8", received_at="V1 C1"):
     flips: PackedVector | None
     factored: int
     eta_work: float
+    worker: int = 0
 
 
 class Updated(Message, sent_at="I9", received_at="C2"):

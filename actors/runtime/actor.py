@@ -36,7 +36,7 @@ T = TypeVar("T")
 
 # Members that were added after the first release, and that an actor may therefore use as names of arguments.
 LATER_MEMBERS = {"ask", "now", "put", "random", "reply", "send_after", "sleep", "watch"}
-LATER_MEMBERS |= {"mailbox_capacity", "stop_timeout"}
+LATER_MEMBERS |= {"mailbox_capacity", "run_urgent_actors", "stop_timeout"}
 
 
 @dataclass_transform(eq_default=False, field_specifiers=(field,))

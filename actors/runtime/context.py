@@ -68,3 +68,10 @@ class Context:
         if place != BACK and pause is not CARRY_ON:
             place = FRONT
         return Wait(self._actor_cell, None, place) if place else CARRY_ON
+
+    def run_urgent_actors(self) -> None:
+        """Call this every few microseconds in a long step, so that other hosts need not wait for its end.
+
+        The host reads its links, and runs those of its `urgent`, `mailbox_only` actors that can go on.
+        """
+        self.started().run_urgent_actors()

@@ -61,6 +61,7 @@ cdef class Host(Scheduler):
     cdef resume_next(self)
     cdef resume(self, Cell cell)
     cdef object worked(self, address, step, work)
+    cdef run_urgent_actors(self)
     @cython.locals(untimed=int)
     cpdef bint run_for(self, double seconds) except -1
 

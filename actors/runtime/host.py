@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import cython
 from cython.cimports.asynplex.actors.runtime.host import PyThread_get_thread_ident, advance
 from cython.cimports.asynplex.actors.runtime.inbox import is_among
+from cython.cimports.asynplex.actors.runtime.scheduler import pop_at
 from cython.cimports.cpython.time import monotonic
 
 from asynplex.actors.runtime.address import Address
@@ -464,10 +465,8 @@ class Host(Scheduler):
         return bool(self.urgent or self.runnable)
 
     def resume_next(self) -> None:
-        queue = self.urgent if self.urgent else self.runnable
-        cell = queue[0]
-        del queue[0]
-        self.resume(cell)
+        """Give a turn to the first actor in the queues, which must not both be empty."""
+        self.resume(pop_at(self.urgent if self.urgent else self.runnable, 0))
 
     def resume(self, cell: Cell) -> None:
         """Give one actor a turn, which lasts until it next waits."""
@@ -505,6 +504,9 @@ class Host(Scheduler):
         return CARRY_ON
 
     # What else a transport may override.
+
+    def run_urgent_actors(self) -> None:
+        """The running actor is in a long step. Only a host with links has anyone to answer meanwhile."""
 
     def is_local(self, address: Address[Any]) -> bool:
         return True

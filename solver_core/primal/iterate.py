@@ -39,9 +39,8 @@ class PrimalIterate(SimplexState):
         self.nonbasics = Nonbasics(self.matrix, start.status, start.movable)
         self.ratio_test = PrimalRatioTest(self.point, start.settings.small_pivot)
         rule = SteepestEdge if start.settings.steepest else Dantzig
-        self.rule: PricingRule = rule(
-            self.point, self.factorisation, PrimalPricer(self.nonbasics, self.thread_pool), start
-        )
+        pricer = PrimalPricer(self.nonbasics, self.thread_pool, self.preemption)
+        self.rule: PricingRule = rule(self.point, self.factorisation, pricer, start)
         self.dual_tolerance = start.settings.dual_tolerance
 
         # The candidate.

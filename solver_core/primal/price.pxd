@@ -3,6 +3,7 @@ cimport cython
 from asynplex.solver_core.factor.background_solve cimport BackgroundSolve
 from asynplex.solver_core.primal.price_partition cimport PrimalPricePartition
 from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
+from asynplex.solver_core.threads.preemption cimport Preemption
 from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
@@ -21,6 +22,7 @@ cdef class PrimalPricer:
     cdef int* listed
     cdef double* pairs
     cdef ThreadPool thread_pool
+    cdef Preemption preemption
     cdef list partitions
     cdef double work
 

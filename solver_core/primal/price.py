@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Doubles
     from asynplex.solver_core.simplex.nonbasics import Nonbasics
     from asynplex.solver_core.sparse.vector import SparseVector
+    from asynplex.solver_core.threads.preemption import Preemption
     from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 ROW_WISE = 0.05  # go by rows if that visits less than this share of the entries
@@ -26,7 +27,7 @@ ROW_WISE = 0.05  # go by rows if that visits less than this share of the entries
 class PrimalPricer:
     """Multiplies row vectors by the nonbasic columns. `work` adds up until its owner resets it."""
 
-    def __init__(self, nonbasics: Nonbasics, thread_pool: ThreadPool) -> None:
+    def __init__(self, nonbasics: Nonbasics, thread_pool: ThreadPool, preemption: Preemption) -> None:
         self.arena = Arena()
         self.nonbasics = nonbasics
         self.matrix = self.nonbasics.matrix
@@ -34,6 +35,7 @@ class PrimalPricer:
         self.listed = self.arena.blank_ints(self.matrix.nonzeros)
         self.pairs = self.arena.doubles(2 * self.matrix.rows)
         self.thread_pool = thread_pool
+        self.preemption = preemption
         self.partitions = [PrimalPricePartition(nonbasics)]
         self.work = 0.0
 

@@ -45,7 +45,8 @@ class PricingRule:
     def btran_costs(self) -> float:
         memcpy(self.duals.value, self.point.basic_cost, 8 * self.point.rows)
         self.duals.reindex()
-        return self.point.rows + self.factorisation.btran(self.duals)
+        work = self.pricer.preemption.after(self.point.rows)
+        return work + self.factorisation.btran(self.duals)
 
     def reduced_costs(self) -> PackedVector:
         """Of every nonbasic column, after `btran_costs`."""

@@ -1,6 +1,7 @@
 from asynplex.solver_core.factor.factorisation cimport BasisFactorisation
 from asynplex.solver_core.factor.factors cimport Factors
 from asynplex.solver_core.simplex.change cimport Change
+from asynplex.solver_core.threads.preemption cimport Preemption
 from asynplex.solver_core.simplex.refinement cimport Refiner
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.threads.thread_pool cimport ThreadPool
@@ -12,6 +13,7 @@ cdef class SimplexState:
     cdef Matrix matrix
     cdef readonly BasisFactorisation factorisation
     cdef ThreadPool thread_pool
+    cdef readonly Preemption preemption
     cdef Refiner refiner
     cdef readonly int basis, factored, iterations
     cdef readonly double work

@@ -13,7 +13,7 @@ cdef class PollingHost(Host):
     cdef readonly dict links
     cdef public tuple polled
     cdef public bint halted, buffered
-    cdef bint congested
+    cdef bint congested, is_preempting
     cdef public double slice_seconds, spin_seconds
     cdef public Py_ssize_t task_actors
     cdef double busy_at, next_yield, contended_until, backoff
@@ -22,6 +22,8 @@ cdef class PollingHost(Host):
     @cython.locals(link=Link, location=Location)
     cdef route(self, sender, to, message)
     cdef object worked(self, address, step, work)
+    @cython.locals(cell=Cell)
+    cdef run_urgent_actors(self)
     @cython.locals(link=Link, moved=bint)
     cdef bint poll(self) except -1
     @cython.locals(moved=bint)

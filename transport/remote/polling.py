@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import cython
-from cython.cimports.asynplex.actors.runtime.host import CARRY_ON
+from cython.cimports.asynplex.actors.runtime.host import CARRY_ON, PyThread_get_thread_ident
 from cython.cimports.asynplex.actors.runtime.inbox import is_among
 from cython.cimports.asynplex.transport.remote.system import preemptions, relax, sched_yield
 from cython.cimports.cpython.time import monotonic
@@ -33,6 +33,8 @@ CONTENDED_SECONDS = cython.declare(cython.double, 1e-3)
 MAX_BACKOFF = cython.declare(cython.double, 0.1)
 # While it has actors that are tasks, it spins only this long between passes of the loop, for their I/O.
 TASK_SPIN_SECONDS = cython.declare(cython.double, 1e-4)
+# Urgent actors get this many turns inside another's step, so that they cannot keep it from ending.
+PREEMPTING_TURNS = cython.declare(cython.int, 16)
 
 
 class PollingHost(Host):
@@ -49,6 +51,7 @@ class PollingHost(Host):
         self.links: dict[int, Link] = {}
         self.polled: tuple[Link, ...] = ()
         self.halted = self.congested = False
+        self.is_preempting = False  # whether an urgent actor is running inside another's step
         self.buffered = False  # whether what is sent leaves only when the event loop has its turn
         self.spin_seconds = 0.0  # how long to poll before sleeping
         self.deadline = self.busy_at = self.next_yield = self.contended_until = self.backoff = 0.0
@@ -70,10 +73,30 @@ class PollingHost(Host):
     def worked(self, address: Address[Any], step: str, work: float) -> Awaitable[None]:
         if self.observer is not None:
             self.observer.worked(address, step, work)
-        self.poll()
-        if self.urgent or self.congested or monotonic() >= self.deadline:
-            return GIVE_WAY
+        if not self.is_preempting:
+            self.poll()
+            if self.urgent or self.congested or monotonic() >= self.deadline:
+                return GIVE_WAY
         return CARRY_ON  # type: ignore[no-any-return]  # mypy cannot see a C variable
+
+    def run_urgent_actors(self) -> None:
+        """Run them on the stack of the actor that is in a step. A task cannot be resumed from there."""
+        if self.is_preempting or PyThread_get_thread_ident() != self.thread:
+            return
+        self.is_preempting = True
+        try:
+            self.poll()
+            for _ in range(PREEMPTING_TURNS):
+                if not self.urgent or self.congested or self.needs_loop:
+                    break
+                cell = self.urgent[0]
+                if not cell.urgent or cell.loop is not None:
+                    break
+                self.resume_next()
+        except BaseException as error:  # it must not be raised in the kernel that happens to be running
+            self.deadline = 0
+            self.fail(error)
+        self.is_preempting = False
 
     def serve(self) -> bool:
         """Read frames and run actors for one slice. Returns whether another slice is needed."""
