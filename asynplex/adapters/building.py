@@ -11,7 +11,7 @@ from asynplex.solver_core.inputs.arguments import INFINITE
 from asynplex.solver_core.inputs.scans import first_non_finite
 from asynplex.solver_core.names import Namer
 from asynplex.solver_core.numerics.arrays import FloatArray
-from asynplex.solver_core.problem import Problem, to_program
+from asynplex.solver_core.problem import Problem, matrix_of, to_program
 
 Bounds = tuple[ArrayLike, ArrayLike]
 
@@ -26,18 +26,26 @@ def build(
     c: ArrayLike, A: Any, rows: Bounds, columns: Bounds, row: Namer, column: Namer, **more: Any
 ) -> Problem:
     """Make a problem from the SciPy sparse matrix `A`. `row` and `column` supply the names for any error."""
-    lower, upper = cross_impossible_bounds(*rows)
-    is_met = (
-        (abs(A) @ np.ones(A.shape[1]) == 0) & (lower <= EMPTY_ROW_TOLERANCE) & (upper >= -EMPTY_ROW_TOLERANCE)
-    )
-    lower = np.where(is_met, np.minimum(lower, 0), lower)
-    upper = np.where(is_met, np.maximum(upper, 0), upper)
     try:
-        problem = Problem(c, A, lower, upper, *cross_impossible_bounds(*columns), **more)
+        problem = Problem(c, A, *cross_impossible_bounds(*rows), *cross_impossible_bounds(*columns), **more)
     except InputError as error:
         raise InputError(ENTRY.sub(lambda match: describe_entry(match, row, column), str(error), 1)) from None
     check_infinite_costs(problem, column)
-    return problem
+    return with_empty_rows_relaxed(problem)
+
+
+def with_empty_rows_relaxed(problem: Problem) -> Problem:
+    """Move each bound of a row with no entries to zero, if it excludes zero only by rounding."""
+    lower, upper = problem.row_lower, problem.row_upper
+    violation = np.maximum(lower, -upper)
+    is_relaxed = (violation > 0) & (violation <= EMPTY_ROW_TOLERANCE)
+    if not is_relaxed.any():
+        return problem
+    is_relaxed[matrix_of(problem).index] = False
+    return problem.replace(
+        row_lower=np.where(is_relaxed, np.minimum(lower, 0), lower),
+        row_upper=np.where(is_relaxed, np.maximum(upper, 0), upper),
+    )
 
 
 def check_infinite_costs(problem: Problem, column: Namer) -> None:
@@ -56,6 +64,8 @@ def cross_impossible_bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[FloatAr
     """
     lower, upper = np.asarray(lower, float), np.asarray(upper, float)
     impossible = (lower >= INFINITE) | (upper <= -INFINITE)
+    if not impossible.any():
+        return lower, upper
     return np.where(impossible, 1.0, lower), np.where(impossible, 0.0, upper)
 
 

@@ -1,22 +1,25 @@
 """A linopy solver. Importing this module registers it: `model.solve("asynplex")`."""
 
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from linopy import constants, solvers
+from linopy import Model, constants, solvers
 from linopy.common import format_coord
 from scipy.sparse import csr_array
 
 from asynplex.adapters.building import build
 from asynplex.adapters.conflicts import ModelConflict, Origin, find_model_conflict
+from asynplex.adapters.linopy_basis import read_labelled_basis, write_labelled_basis
 from asynplex.adapters.settings import settings_from
+from asynplex.adapters.warm_starts import LastSolve, solve_from
+from asynplex.explaining.calls import find_conflict_sync
 from asynplex.result import Result, has_answer
 from asynplex.solver_core.errors import InputError
-from asynplex.solver_core.formats import read_basis, write_basis
 from asynplex.solver_core.numerics.arrays import FloatArray
+from asynplex.solver_core.problem import names_of
 from asynplex.solver_core.status import Status
-from asynplex.solving import solve_sync
 
 __all__ = ["Asynplex", "find_conflict"]
 
@@ -64,7 +67,10 @@ class Asynplex(solvers.Solver[None]):
     """
 
     display_name = "asynplex"
-    features = frozenset({solvers.SolverFeature.DIRECT_API, solvers.SolverFeature.SOLUTION_FILE_NOT_NEEDED})
+    features = frozenset(
+        solvers.SolverFeature[name] for name in ("DIRECT_API", "SOLUTION_FILE_NOT_NEEDED", "IIS_COMPUTATION")
+    )
+    last_solve: LastSolve | None = None  # only a solver that the user keeps is asked to solve again
 
     @classmethod
     def is_available(cls) -> bool:
@@ -82,20 +88,48 @@ class Asynplex(solvers.Solver[None]):
         self._problem_fn = problem_fn  # linopy made it empty, and is to remove it
         self._build_direct()
 
-    def _run_direct(self, warmstart_fn: Path | None = None, basis_fn: Path | None = None, **_: Any) -> Any:
-        problem = self.translation.problem
-        start = {"basis": warmstart_fn and read_basis(warmstart_fn, problem)}
-        result = solve_sync(problem, **settings_from(start, self.options))
+    def _run_direct(
+        self,
+        log_fn: Path | None = None,
+        warmstart_fn: Path | None = None,
+        basis_fn: Path | None = None,
+        **_: Any,
+    ) -> Any:
+        settings = settings_from(self.options, {"log_fn": log_fn})
+        problem, basis, labels = self.translation.problem, None, (self._clabels, self._vlabels)
+        if warmstart_fn is not None:
+            basis = read_labelled_basis(warmstart_fn, problem, *labels)
+        elif self.last_solve is not None:
+            problem, basis = self.last_solve.resume(problem, *labels)
+        with settings.logging():
+            result = solve_from(problem, basis, settings.options)
+        self.last_solve, self.tolerance = LastSolve(result, *labels), settings.options.get("tolerance")
         if basis_fn is not None:
-            write_basis(result.basis, problem, basis_fn)
+            write_labelled_basis(basis_fn, result, *labels)
         solution = constants.Solution()
         if has_answer(result):
             solution.objective = result.objective
             solution.primal = by_label(result.x, self._vlabels, self._n_vars)
-        if result.status is Status.OPTIMAL:
+            # At a limit the last duals go with the last point. Otherwise PyPSA would keep earlier prices.
             solution.dual = by_label(result.row_duals, self._clabels, self._n_cons)
-        report = constants.SolverReport(result.stats.seconds, simplex_iterations=result.stats.iterations)
-        return self._make_result(status_of(result), solution, result, report)
+        return self._make_result(status_of(result), solution, result, self.report_of(result))
+
+    def report_of(self, result: Result) -> Any:
+        stats, scaling = result.stats, self.model.objective.scaling
+        return constants.SolverReport(
+            stats.seconds,
+            dual_bound=None if result.bound is None else result.bound / scaling,
+            simplex_iterations=stats.iterations,
+        )
+
+    def conflicting_labels(self) -> list[int]:
+        """The labels of the constraints in an IIS of the model as it was last solved."""
+        result = self.solver_model
+        if result.feasible:
+            return []
+        rows = find_conflict_sync(result.problem, tolerance=self.tolerance).rows
+        names = names_of(result.problem)[0]
+        return sorted(int(self._clabels[names.index_of(name)]) for name in rows)
 
 
 def by_label(values: FloatArray, labels: Any, count: int) -> FloatArray:
@@ -110,7 +144,8 @@ def status_of(result: Result) -> Any:
     if result.status is Status.NUMERICAL_ERROR:
         return constants.Status.from_termination_condition("internal_solver_error")
     solver_status = constants.SolverStatus("ok" if has_answer(result) else "warning")
-    return constants.Status(solver_status, constants.TerminationCondition(result.status.value))
+    condition = "terminated_by_limit" if result.status is Status.OBJECTIVE_LIMIT else result.status.value
+    return constants.Status(solver_status, constants.TerminationCondition(condition))
 
 
 def find_conflict(
@@ -127,10 +162,26 @@ def register() -> None:
     """Add the solver to linopy, which has no plug-in table, but looks up an enum and its own module."""
     member = object.__new__(solvers.SolverName)
     member._name_, member._value_ = Asynplex.__name__, NAME
-    solvers.SolverName._value2member_map_[NAME] = member
+    solvers.SolverName._value2member_map_[NAME] = solvers.SolverName._member_map_[member.name] = member
+    solvers.SolverName._member_names_.append(member.name)
     solvers.Asynplex = Asynplex
     solvers._SOLVER_PROBE_ORDER += (NAME,)  # last, since the first that is installed is the default
     solvers.available_solvers.refresh()
+    solvers.licensed_solvers.refresh()
+
+
+def extend_compute_infeasibilities() -> None:
+    """Wrap linopy's method, which tests for each solver that it knows, and raises for any other."""
+    original = Model.compute_infeasibilities
+
+    @wraps(original)
+    def compute_infeasibilities(model: Any) -> Any:
+        if isinstance(model.solver, Asynplex) and model.solver_model is not None:
+            return model.solver.conflicting_labels()
+        return original(model)
+
+    Model.compute_infeasibilities = compute_infeasibilities
 
 
 register()
+extend_compute_infeasibilities()

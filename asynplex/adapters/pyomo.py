@@ -1,32 +1,37 @@
-"""A Pyomo solver. Importing this module registers it: `SolverFactory("asynplex")`."""
+"""A persistent Pyomo solver. Importing this module registers it: `SolverFactory("asynplex")`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from itertools import compress
+from io import StringIO
 from typing import Any
 
-from pyomo.common.collections import ComponentMap
+from pyomo.common.config import ConfigValue
+from pyomo.common.gc_manager import PauseGC
 from pyomo.common.timing import HierarchicalTimer
-from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, SolverBase
+from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, PersistentSolverBase
+from pyomo.contrib.solver.common.config import PersistentBranchAndBoundConfig, TextIO_or_Logger
 from pyomo.contrib.solver.common.factory import SolverFactory
-from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
-from pyomo.contrib.solver.common.solution_loader import NoSolutionSolutionLoader, SolutionLoader
-from pyomo.contrib.solver.common.util import (
-    NoDualsError,
-    NoFeasibleSolutionError,
-    NoOptimalSolutionError,
-    NoReducedCostsError,
+from pyomo.contrib.solver.common.results import (
+    Results,
+    SolutionStatus,
+    TerminationCondition,
+    legacy_solver_status_map,
+    legacy_termination_condition_map,
 )
+from pyomo.core import Constraint, Objective, maximize, minimize
 from pyomo.core.staleflag import StaleFlagManager
+from pyomo.opt import SolverResults
 
 from asynplex import __version__
 from asynplex.adapters.conflicts import ModelConflict, Origin, find_model_conflict
 from asynplex.adapters.pyomo_model import Translation
+from asynplex.adapters.pyomo_solution import ResultLoader
 from asynplex.adapters.settings import settings_from
+from asynplex.adapters.warm_starts import LastSolve, basis_near, solve_from
+from asynplex.options import Options
 from asynplex.result import Result, has_answer
 from asynplex.solver_core.status import Status
-from asynplex.solving import solve_sync
 
 __all__ = ["Asynplex", "find_conflict"]
 
@@ -36,12 +41,53 @@ CONDITIONS = {
     Status.UNBOUNDED: TerminationCondition.unbounded,
     Status.TIME_LIMIT: TerminationCondition.maxTimeLimit,
     Status.ITERATION_LIMIT: TerminationCondition.iterationLimit,
+    Status.OBJECTIVE_LIMIT: TerminationCondition.objectiveLimit,
     Status.NUMERICAL_ERROR: TerminationCondition.error,
 }
+WARM_START = """By default, a model that this solver has solved starts from its last basis. If True, any other
+model starts from the values of its variables. If False, every solve starts afresh."""
 
 
-class Asynplex(SolverBase):
-    """The Pyomo solver. It takes the options of `asynplex.solve`, and refuses integer variables."""
+class Clock:
+    """The time since a call of `solve` began, with Pyomo's `timer` for its steps."""
+
+    def __init__(self, timer: Any) -> None:
+        self.started, self.timer = datetime.now(UTC), timer or HierarchicalTimer()
+
+    @contextmanager
+    def timing(self, step: str) -> Iterator[None]:
+        self.timer.start(step)
+        try:
+            yield
+        finally:
+            self.timer.stop(step)
+
+    def timing_info(self) -> dict[str, Any]:
+        seconds = (datetime.now(UTC) - self.started).total_seconds()
+        return {"start_timestamp": self.started, "wall_time": seconds, "timer": self.timer}
+
+
+def options_in(config: Any) -> list[dict[str, Any]]:
+    return [{"time_limit": config.time_limit, "threads": config.threads}, dict(config.solver_options.items())]
+
+
+def status_of(result: Result) -> SolutionStatus:
+    if result.status == Status.OPTIMAL:
+        return SolutionStatus.optimal
+    return SolutionStatus.feasible if has_answer(result) else SolutionStatus.noSolution
+
+
+class Asynplex(PersistentSolverBase):
+    """The Pyomo solver. It takes the options of `asynplex.solve`, and refuses integer variables.
+
+    It keeps the last model that it solved. Solving that again translates only what has changed.
+    """
+
+    CONFIG = PersistentBranchAndBoundConfig()  # it has the gaps that a script for another solver may set
+    CONFIG.declare("warmstart", ConfigValue(default=None, domain=bool, description=WARM_START))
+
+    _translation: Translation | None = None
+    _last_solve: LastSolve | None = None
 
     def available(self) -> Availability:
         return Availability.FullLicense
@@ -50,45 +96,144 @@ class Asynplex(SolverBase):
         return tuple(int(part) for part in __version__.split(".")[:3])
 
     def solve(self, model: Any, **keywords: Any) -> Results:
-        started = datetime.now(UTC)
-        config = self.config(value=keywords, preserve_implicit=True)
-        StaleFlagManager.mark_all_as_stale()
-        settings = settings_from(
-            {"time_limit": config.time_limit, "threads": config.threads}, dict(config.solver_options.items())
-        )
-        timer = config.timer or HierarchicalTimer()
-        with timed(timer, "translate"):
-            translation = Translation(model)
-        with timed(timer, "solve"):
-            result = solve_sync(translation.problem, **settings)
-        optimal = result.status == Status.OPTIMAL
-        solved = has_answer(result)
-
+        config, log = self.config(value=keywords, preserve_implicit=True), StringIO()
+        settings, clock = settings_from(*options_in(config)), Clock(config.timer)
+        with settings.logging(config.tee, log):
+            result = self._solve(model, settings.options, config.auto_updates, config.warmstart, clock)
         results = Results()
-        results.solver_name, results.solver_version, results.solver_config = self.name, self.version(), config
-        results.termination_condition = CONDITIONS[result.status]
+        results.solver_name, results.solver_version = self.name, self.version()
+        results.solver_config, results.solver_log = config, log.getvalue()
+        results.termination_condition, results.solution_status = CONDITIONS[result.status], status_of(result)
+        results.incumbent_objective, results.objective_bound = self._objective_and_bound(result)
         results.extra_info.iterations = result.stats.iterations
-        results.timing_info.start_timestamp = started
-        results.timing_info.wall_time = (datetime.now(UTC) - started).total_seconds()
-        results.timing_info.timer = timer
-        if solved:
-            results.solution_status = SolutionStatus.optimal if optimal else SolutionStatus.feasible
-            results.solution_loader = ResultLoader(
-                model, translation, result, isinstance(self, LegacySolverWrapper)
-            )
-            results.incumbent_objective = result.objective
-            results.objective_bound = result.objective if optimal else None
-        else:
-            results.solution_loader = NoSolutionSolutionLoader(model, f"the solve ended as {result.status}")
-        if config.raise_exception_on_nonoptimal_result and not optimal:
-            raise NoOptimalSolutionError
-        if config.load_solutions:
-            if not solved:
-                raise NoFeasibleSolutionError(
-                    f"the solve ended as {result.status}, with no solution to load; "
-                    "pass load_solutions=False to read the termination condition instead"
-                )
-            results.solution_loader.load_solution()
+        results.timing_info = clock.timing_info()
+        results.solution_loader = ResultLoader(model, self._instance.layout, result)
+        results.solution_loader.finish(config.raise_exception_on_nonoptimal_result, config.load_solutions)
+        return results
+
+    def _solve(
+        self, model: Any, options: Options, auto_updates: Any, warmstart: bool | None, clock: Clock
+    ) -> Result:
+        StaleFlagManager.mark_all_as_stale()
+        with clock.timing("translate"), PauseGC():
+            if self._translation is not None and self._translation.model is model:
+                self._translation.update(auto_updates)
+            else:
+                self.set_instance(model)
+            problem, layout, basis = self._instance.problem(), self._instance.layout, None
+            if self._last_solve is not None and warmstart is not False:
+                problem, basis = self._last_solve.resume(problem, layout.row_keys, layout.col_keys)
+            elif warmstart:
+                basis = basis_near(problem, [variable.value for variable in layout.variables])
+        with clock.timing("solve"):
+            result = solve_from(problem, basis, options)
+        self._last_solve = LastSolve(result, layout.row_keys, layout.col_keys)
+        return result
+
+    def _objective_and_bound(self, result: Result) -> tuple[float | None, float | None]:
+        if self._instance.objective is None:
+            return None, None
+        return result.objective if has_answer(result) else None, result.bound
+
+    @property
+    def _instance(self) -> Translation:
+        if self._translation is None:
+            raise RuntimeError("the solver has no model yet; call set_instance or solve first")
+        return self._translation
+
+    def set_instance(self, model: Any) -> None:
+        with PauseGC():
+            self._translation, self._last_solve = Translation(model), None
+
+    def set_objective(self, obj: Any) -> None:
+        self._instance.set_objective(obj)
+
+    def add_constraints(self, cons: Iterable[Any]) -> None:
+        self._instance.add_constraints(cons)
+
+    def remove_constraints(self, cons: Iterable[Any]) -> None:
+        self._instance.remove_constraints(cons)
+
+    def add_block(self, block: Any) -> None:
+        self.add_constraints(block.component_data_objects(Constraint, active=True))
+        for objective in block.component_data_objects(Objective, active=True):
+            self.set_objective(objective)
+
+    def remove_block(self, block: Any) -> None:
+        self.remove_constraints(
+            c for c in block.component_data_objects(Constraint) if c in self._instance.rows
+        )
+
+    def update_variables(self, variables: Iterable[Any]) -> None:
+        """Every solve reads the bounds afresh, so only the values that were substituted need this."""
+        self._instance.update_values()
+
+    def update_parameters(self) -> None:
+        self._instance.update_values()
+
+
+class LegacyAsynplex(LegacySolverWrapper, Asynplex):
+    """The solver that `pyomo.environ.SolverFactory` makes.
+
+    It has its own `solve`. That of Pyomo's wrapper refuses `warmstart` and `logfile`, leaves out slacks,
+    keeps one call's options for the next, and takes longer than a small re-solve.
+    """
+
+    def __init__(self, solver_io: str | None = None, manage_env: bool = False, **keywords: Any) -> None:
+        """The two named arguments say how Pyomo is to reach Gurobi, and mean nothing here."""
+        super().__init__(**keywords)
+
+    def warm_start_capable(self) -> bool:
+        return True
+
+    def solve(  # type: ignore[override]
+        self,
+        model: Any,
+        tee: Any = False,
+        load_solutions: bool = True,
+        logfile: str | None = None,
+        solnfile: str | None = None,
+        timelimit: float | None = None,
+        report_timing: bool = False,
+        solver_io: str | None = None,
+        suffixes: Iterable[str] | None = None,
+        options: Mapping[str, Any] | None = None,
+        keepfiles: bool = False,
+        symbolic_solver_labels: bool = False,
+        raise_exception_on_nonoptimal_result: bool = False,
+        solver_options: Mapping[str, Any] | None = None,
+        writer_config: Mapping[str, Any] | None = None,
+        *,
+        warmstart: bool | None = None,
+    ) -> Any:
+        """Solve, with options that hold for this call only. Arguments about model files have no effect."""
+        config, clock = self.config, Clock(self.config.timer)
+        named = {"log_file": logfile} | ({} if timelimit is None else {"time_limit": timelimit})
+        settings = settings_from(*options_in(config), named, options or {}, solver_options or {})
+        with settings.logging(TextIO_or_Logger(tee or False)):
+            warmstart = config.warmstart if warmstart is None else warmstart
+            result = self._solve(model, settings.options, config.auto_updates, warmstart, clock)
+        loader, results = ResultLoader(model, self._instance.layout, result), self._legacy_results(result)
+        loader.finish(raise_exception_on_nonoptimal_result, load_solutions)
+        if not load_solutions and has_answer(result):
+            loader.store_in(results, suffixes or ())
+        results.timing_info = clock.timing_info()
+        if report_timing:
+            print(clock.timer)
+        return results
+
+    def _legacy_results(self, result: Result) -> Any:
+        results, condition, problem = SolverResults(), CONDITIONS[result.status], result.problem
+        results._smap_id = None
+        solver, summary = results.solver.add(), results.problem.add()
+        solver.status, solver.termination_message = legacy_solver_status_map[condition], str(condition)
+        solver.termination_condition = legacy_termination_condition_map[condition]
+        summary.number_of_constraints, summary.number_of_variables = len(problem.row_lower), len(problem.c)
+        summary.number_of_objectives = int(self._instance.objective is not None)
+        if self._instance.objective is not None:
+            found = self._objective_and_bound(result)
+            summary.sense = maximize if problem.maximize else minimize
+            summary.lower_bound, summary.upper_bound = found if problem.maximize else found[::-1]
         return results
 
 
@@ -96,10 +241,12 @@ def find_conflict(
     model: Any, time_limit: float | None = None, *, tolerance: float | None = None
 ) -> ModelConflict:
     """Run `asynplex.find_conflict` on the model's own objects. A fixed variable's value is its bounds."""
-    translation = Translation(model)
-    constraints, variables = translation.constraints, translation.variables
+    with PauseGC():
+        translation = Translation(model)
+        problem = translation.problem()
+    constraints, variables = translation.layout.constraints, translation.layout.variables
     return find_model_conflict(
-        translation.problem,
+        problem,
         lambda i: Origin(constraints[i].name, constraints[i]),
         lambda j: Origin(variables[j].name, variables[j]),
         time_limit,
@@ -107,56 +254,6 @@ def find_conflict(
     )
 
 
-@contextmanager
-def timed(timer: Any, step: str) -> Iterator[None]:
-    timer.start(step)
-    try:
-        yield
-    finally:
-        timer.stop(step)
-
-
-class ResultLoader(SolutionLoader):
-    """The solution loader, which copies a result's values into a Pyomo model.
-
-    Only an optimum has duals. Pyomo's legacy interface asks for them regardless, and then gets empty maps.
-    """
-
-    def __init__(self, model: Any, translation: Translation, result: Result, is_legacy: bool) -> None:
-        self._pyomo_model = model
-        self.constraints, self.variables = translation.constraints, translation.variables
-        self.is_free = [not variable.fixed for variable in self.variables]
-        self.result = result
-        self.is_optimal, self.is_legacy = result.status == Status.OPTIMAL, is_legacy
-
-    def get_number_of_solutions(self) -> int:
-        return 1
-
-    def by_variable(self, values: Any, wanted: Iterable[Any] | None) -> Any:
-        found = ComponentMap(compress(zip(self.variables, values.tolist(), strict=True), self.is_free))
-        return found if wanted is None else ComponentMap((v, found[v]) for v in wanted if v in found)
-
-    def get_vars(self, vars_to_load: Iterable[Any] | None = None) -> Any:
-        return self.by_variable(self.result.x, vars_to_load)
-
-    def get_reduced_costs(self, vars_to_load: Iterable[Any] | None = None) -> Any:
-        if not self.is_optimal and not self.is_legacy:
-            raise NoReducedCostsError
-        return self.by_variable(self.result.reduced_costs, vars_to_load if self.is_optimal else ())
-
-    def get_duals(self, cons_to_load: Iterable[Any] | None = None) -> dict[Any, float]:
-        if not self.is_optimal:
-            if self.is_legacy:
-                return {}
-            raise NoDualsError
-        duals = dict(zip(self.constraints, self.result.row_duals.tolist(), strict=True))
-        return duals if cons_to_load is None else {row: duals[row] for row in cons_to_load}
-
-    def load_import_suffixes(self) -> None:
-        if self.is_optimal:
-            super().load_import_suffixes()
-        else:
-            self._collect_and_clear_import_suffixes()  # so that none is left from an earlier solve
-
-
-SolverFactory.register("asynplex", doc="The ASYNPLEX parallel revised simplex solver")(Asynplex)
+SolverFactory.register("asynplex", doc="The ASYNPLEX parallel revised simplex solver")(
+    Asynplex, LegacyAsynplex
+)

@@ -23,6 +23,7 @@ OUTCOMES = {
     Status.OPTIMAL: (0, "Optimization terminated successfully."),
     Status.ITERATION_LIMIT: (1, "Iteration limit reached."),
     Status.TIME_LIMIT: (1, "Time limit reached."),
+    Status.OBJECTIVE_LIMIT: (1, "Objective limit reached."),
     Status.INFEASIBLE: (2, "The problem is infeasible."),
     Status.UNBOUNDED: (3, "The problem is unbounded."),
     Status.NUMERICAL_ERROR: (4, "Numerical difficulties encountered."),
@@ -49,7 +50,9 @@ def linprog(
     """
     settings, disp = translate_options(method, callback, options, x0, integrality)
     translation = Translation(c, A_ub, b_ub, A_eq, b_eq, bounds, x0)
-    return translation.answer(solve_sync(translation.problem, **settings), disp)
+    with settings.logging(disp):
+        result = solve_sync(translation.problem, **settings.options)
+    return translation.answer(result)
 
 
 async def linprog_async(
@@ -68,7 +71,9 @@ async def linprog_async(
     """`linprog` in the caller's event loop. Cancelling it ends the solve."""
     settings, disp = translate_options(method, callback, options, x0, integrality)
     translation = await asyncio.to_thread(Translation, c, A_ub, b_ub, A_eq, b_eq, bounds, x0)
-    return translation.answer(await solve(translation.problem, **settings), disp)
+    with settings.logging(disp):
+        result = await solve(translation.problem, **settings.options)
+    return translation.answer(result)
 
 
 def invalid(message: str) -> InputError:
@@ -160,10 +165,8 @@ class Translation:
         )
         check_infinite_costs(self.problem, "the variable of c[{}]".format)
 
-    def answer(self, result: Result, disp: bool) -> OptimizeResult:
+    def answer(self, result: Result) -> OptimizeResult:
         code, message = OUTCOMES[result.status]
-        if disp:
-            print(message, result)
         fields: dict[str, Any] = {"status": code, "success": code == 0, "message": message}
         fields |= {"nit": result.stats.iterations, "crossover_nit": 0}
         fields |= dict.fromkeys(["x", "fun", "slack", "con"])

@@ -9,14 +9,16 @@ from warnings import warn
 import numpy as np
 from scipy.optimize import OptimizeWarning
 
-from asynplex.adapters.settings import is_known, settings_from, translated
-from asynplex.options import Options, is_at_least, refuse
+from asynplex.adapters.foreign_options import BARRIER
+from asynplex.adapters.settings import Settings, is_known, settings_from, translated
+from asynplex.options import METHODS as OWN_METHODS
+from asynplex.options import is_at_least, refuse
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs.arguments import as_flag
 
-HIGHS = {"highs": "auto", "highs-ds": "dual", "highs-ipm": "auto"}
+HIGHS = {"highs": "auto", "highs-ds": "dual", "highs-ipm": BARRIER}
 DEPRECATED = {"simplex": "auto", "revised simplex": "auto", "interior-point": "auto"}
-METHODS = HIGHS | DEPRECATED | {name: name for name in ("auto", "primal", "dual")}
+METHODS = HIGHS | DEPRECATED | {name: name for name in OWN_METHODS}
 
 # SciPy's own options. A bad value for one of them gives a warning, and the default is used.
 FLAGS = ("disp", "presolve")
@@ -24,13 +26,14 @@ NUMERIC_OPTIONS = (
     *("maxiter", "time_limit", "mip_rel_gap", "mip_max_nodes"),
     *("primal_feasibility_tolerance", "dual_feasibility_tolerance", "ipm_optimality_tolerance"),
 )
+UNUSED = ("ipm_optimality_tolerance", "simplex_dual_edge_weight_strategy")  # SciPy never warns of these
 WEIGHTS = ("dantzig", "devex", "steepest-devex", "steepest")
 
 
 def translate_options(
     method: str, callback: object, options: Mapping[str, Any] | None, x0: object, integrality: Any
-) -> tuple[Options, bool]:
-    """Return the options for `solve`, and whether to print the outcome."""
+) -> tuple[Settings, bool]:
+    """Return the settings of the solve, and whether to print its log."""
     if not isinstance(method, str) or method.lower() not in METHODS:
         raise InputError(f"Unknown solver '{method}'; method must be one of {', '.join(map(repr, METHODS))}")
     if not isinstance(options, Mapping | None):
@@ -44,7 +47,8 @@ def translate_options(
     if method in DEPRECATED:
         warn(f"`method='{method}'` is deprecated in SciPy; leave it out", DeprecationWarning, stacklevel=3)
     disp = bool(given.pop("disp", False))
-    return settings_from({"method": METHODS[method]}, given), disp
+    given = {name: value for name, value in given.items() if name not in UNUSED}
+    return settings_from({"method": METHODS[method]}, given, warning=OptimizeWarning), disp
 
 
 def ignored_argument_warnings(method: str, x0: object, integrality: Any) -> Iterator[str]:

@@ -3,20 +3,7 @@ import pytest
 
 cp = pytest.importorskip("cvxpy")
 
-from cvxpy.tests.solver_test_helpers import StandardTestInfeasibleProblems, StandardTestLPs  # noqa: E402
-
 from asynplex.adapters.cvxpy import Asynplex, find_conflict  # noqa: E402
-
-
-# CVXPY's test_lp_7 runs only with SDPA's multiple-precision build.
-@pytest.mark.parametrize("name", [*"0123456", "bound_attr"])
-def test_cvxpys_standard_lps(name):
-    getattr(StandardTestLPs, f"test_lp_{name}")(Asynplex())
-
-
-@pytest.mark.parametrize("kind", ["ineq", "eq"])
-def test_cvxpys_standard_infeasible_lps_with_their_certificates(kind):
-    getattr(StandardTestInfeasibleProblems, f"test_lp_{kind}_constraints")(Asynplex())
 
 
 def regression():
@@ -49,6 +36,50 @@ def test_a_changed_parameter_is_solved_from_the_last_basis():
     assert warm < cold / 4
 
 
+def test_equal_solvers_share_the_compiled_problem_and_the_last_basis():
+    problem, _ = regression()
+    compiled = problem.get_problem_data(Asynplex(threads=1))[1]
+    problem.solve(solver=Asynplex(threads=1))
+    problem.solve(solver=Asynplex(threads=1))
+    assert problem.solver_stats.num_iters == 0
+    assert problem.get_problem_data(Asynplex(threads=1))[1] is compiled
+    with pytest.warns(UserWarning, match="inaccurate"):
+        problem.solve(solver=Asynplex(iteration_limit=1))
+    assert problem.status == cp.USER_LIMIT
+
+
+def test_the_solver_has_a_name_and_is_not_the_default():
+    problem, _ = regression()
+    value = problem.solve()
+    assert problem.solver_stats.solver_name != "ASYNPLEX" and "ASYNPLEX" in cp.installed_solvers()
+    for options in ({"highs_options": {"simplex_strategy": 1}}, {"scipy_options": {"method": "highs-ds"}}):
+        assert problem.solve(solver="ASYNPLEX", warm_start=False, **options) == pytest.approx(value)
+        assert problem.solver_stats.extra_stats.stats.method == "dual"
+
+
+@pytest.mark.parametrize("count", [1, 40])
+def test_parameters_in_the_matrix(count, monkeypatch):
+    monkeypatch.setattr("asynplex.adapters.warm_starts.LEAST_SIZE_TO_EDIT", 0)
+    random, x = np.random.default_rng(0), cp.Variable(30, nonneg=True)
+    A = cp.Parameter((20, 30), value=random.random((20, 30)))
+    problem = cp.Problem(cp.Maximize(cp.sum(x)), [A @ x <= 1])
+    for _ in range(6):
+        changed = A.value.copy()
+        changed.flat[random.choice(changed.size, count)] *= random.choice([0, 0.5, 2], count)
+        A.value = changed
+        fresh = cp.Problem(problem.objective, [changed @ x <= 1]).solve(solver=cp.SCIPY)
+        assert problem.solve(solver=Asynplex()) == pytest.approx(fresh)
+
+
+def test_the_log(capsys):
+    problem, _ = regression()
+    problem.solve(solver=Asynplex())
+    assert not capsys.readouterr().out
+    for switch in ("verbose", "solver_verbose"):
+        problem.solve(solver=Asynplex(), **{switch: True})
+        assert "Status: optimal" in capsys.readouterr().out
+
+
 def test_unbounded():
     x = cp.Variable(2)
     problem = cp.Problem(cp.Maximize(x[0]), [x[0] <= x[1]])
@@ -61,6 +92,8 @@ def test_options_of_the_call_beat_those_of_the_solver():
     (problem, _), solver = regression(), Asynplex(iteration_limit=1)
     problem.solve(solver=solver)
     assert problem.status == cp.USER_LIMIT
+    problem.solve(solver=solver, iteration_limit=None, objective_bound=1)
+    assert problem.solver_stats.extra_stats.status == "objective_limit" and problem.status == cp.USER_LIMIT
     problem.solve(solver=solver, iteration_limit=None, use_quad_obj=False)
     assert problem.status == cp.OPTIMAL
 

@@ -6,7 +6,7 @@ linopy = pytest.importorskip("linopy")
 import pandas as pd  # noqa: E402
 import xarray as xr  # noqa: E402
 
-from asynplex import InputError  # noqa: E402
+from asynplex import FormatWarning, InputError, write_basis  # noqa: E402
 from asynplex.adapters.linopy import find_conflict  # noqa: E402
 
 HOURS, BUSES = pd.RangeIndex(6, name="hour"), pd.Index(["north", "south"], name="bus")
@@ -116,8 +116,8 @@ def test_what_is_refused():
     with pytest.raises(InputError, match=r"discrete variables like x\[north\]"):
         model.solve("asynplex")
     model.variables.relax()
-    with pytest.raises(InputError, match="no option 'crossover'"):
-        model.solve("asynplex", crossover=0)
+    with pytest.raises(InputError, match="no option 'crosover'"):
+        model.solve("asynplex", crosover=0)
     model.add_objective((model["x"] ** 2).sum(), overwrite=True)
     with pytest.raises(ValueError, match="quadratic"):
         model.solve("asynplex")
@@ -125,3 +125,91 @@ def test_what_is_refused():
 
 def test_the_default_solver_is_as_it_was():
     assert linopy.available_solvers[-1] == "asynplex"
+
+
+def test_linopys_own_lists_have_the_solver():
+    assert linopy.solvers.check_solver_licenses()["asynplex"].ok and "asynplex" in linopy.licensed_solvers
+    assert linopy.solver_capabilities.SOLVER_REGISTRY["asynplex"].display_name == "asynplex"
+    assert "asynplex" in list(linopy.solver_capabilities.SOLVER_REGISTRY)
+
+
+def test_linopys_infeasibility_report():
+    model = dispatch(peak=500)
+    model.remove_constraints("store")  # so that labels and positions differ
+    model.add_constraints(model["gas"].sum() <= 30, name="late")
+    model.remove_constraints(["weather", "emissions"])
+    model.solve("asynplex")
+    model.variables["wind"].update(upper=1)
+    model.variables["gas"].update(upper=1000)
+    assert model.solve("asynplex") == ("warning", "infeasible")
+    labels = model.compute_infeasibilities()
+    assert model.constraints["late"].labels.item() in labels
+    assert set(labels[:-1]) <= set(model.constraints["balance"].labels.values.flat)
+    assert "late" in model.format_infeasibilities()
+
+
+def test_the_report_of_a_feasible_model_is_empty_and_other_solvers_keep_theirs():
+    pytest.importorskip("highspy")
+    model = small()
+    model.solve("asynplex")
+    assert model.compute_infeasibilities() == []
+    model.add_constraints(model["x"].sum() <= 1)
+    model.solve("highs", io_api="direct", output_flag=False)
+    assert len(model.compute_infeasibilities()) == 2
+
+
+def test_a_basis_file_outlasts_removals(tmp_path):
+    model, path = dispatch(), tmp_path / "last.bas"
+    spare = model.add_variables(0, 9, name="spare")
+    model.add_constraints(spare == 3, name="reserve")
+    model.add_constraints(model["size"].sum() == 60, name="target")
+    model.solve("asynplex", basis_fn=path)
+    optimum = model.objective.value
+    model.remove_constraints("reserve")
+    model.remove_variables("spare")
+    with pytest.warns(FormatWarning, match="skipped"):
+        assert model.solve("asynplex", warmstart_fn=path) == ("ok", "optimal")
+    assert (model.objective.value, model.solver_model.stats.iterations) == (pytest.approx(optimum), 0)
+
+
+def test_a_basis_file_with_default_names_still_serves(tmp_path):
+    model, path = dispatch(), tmp_path / "old.bas"
+    model.solve("asynplex")
+    write_basis(model.solver_model.basis, model.solver_model.problem, path)
+    model.solve("asynplex", warmstart_fn=path)
+    assert model.solver_model.stats.iterations == 0
+    path.write_text("nonsense")
+    with pytest.raises(InputError, match=r"old\.bas"):
+        model.solve("asynplex", warmstart_fn=path)
+    with pytest.warns(UserWarning, match="starts from a basis"):
+        assert model.solve("asynplex", warmstart_fn=tmp_path / "last.sol") == ("ok", "optimal")
+
+
+def test_a_limit_with_a_point_has_that_points_duals(tmp_path):
+    model = dispatch()
+    model.solve("asynplex", basis_fn=tmp_path / "last.bas")
+    before = model.dual["balance"].copy()
+    model.add_objective(70 * model["gas"].sum() + 1 * model["size"].sum(), overwrite=True)
+    status = model.solve("asynplex", warmstart_fn=tmp_path / "last.bas", iteration_limit=1, method="primal")
+    assert status == ("ok", "iteration_limit")
+    assert model.dual["balance"].notnull().all() and not np.allclose(model.dual["balance"], before)
+
+
+def test_a_kept_solver_starts_from_its_last_basis():
+    model = dispatch()
+    solver = linopy.solvers.Solver.from_name("asynplex", model, io_api="direct", track_updates=True)
+    cold = solver.solve(assign=True).report.simplex_iterations
+    model.constraints["emissions"].update(rhs=419)
+    assert solver.solve(model, assign=True).report.simplex_iterations < cold / 4
+    assert model.solution["gas"].sum() == pytest.approx(419)
+
+
+def test_the_log(tmp_path, capsys):
+    small().solve("asynplex", log_fn=tmp_path / "solve.log")
+    assert "optimal" in (tmp_path / "solve.log").read_text() and not capsys.readouterr().out
+    small().solve("asynplex", log_to_console=True)
+    assert "optimal" in capsys.readouterr().out
+
+
+def test_an_objective_limit():
+    assert dispatch().solve("asynplex", objective_bound=10, solver="simplex")[1] == "terminated_by_limit"

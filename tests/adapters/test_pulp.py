@@ -81,17 +81,23 @@ def test_special_ordered_sets_are_refused():
         status(model, Asynplex(mip=False))
 
 
-def test_a_limit_is_never_reported_as_optimal():
+def packing():
     random, model = np.random.default_rng(0), pulp.LpProblem("packing", pulp.LpMaximize)
     x = [model.add_variable(f"x{number}", 0) for number in range(30)]
     model += pulp.lpSum(x)
     for weights in random.random((30, 30)).tolist():
         model += pulp.lpDot(weights, x) <= 1
+    return model
+
+
+def test_a_limit_is_never_reported_as_optimal():
+    model = packing()
     assert status(model, Asynplex(iteration_limit=2).copy()) == (
         pulp.LpSolveStatus.IterationLimit if PULP_4 else 0
     )
     assert model.valid(1e-7)
     assert status(model, Asynplex(timeLimit=0)) == (pulp.LpSolveStatus.TimeLimit if PULP_4 else 0)
+    assert status(model, Asynplex(Cutoff=99)) == (pulp.LpSolveStatus.Stopped if PULP_4 else 0)
 
 
 def test_resolve():
@@ -153,3 +159,58 @@ def test_a_conflict_is_the_models_own_constraints():
     assert conflict.minimal and conflict.rows == {"a": "upper", "order": "lower"}
     assert [(limit.item.name, limit.side) for limit in conflict.constraints] == list(conflict.rows.items())
     assert conflict.constraints[1].item.constant == -5 and not conflict.variables
+
+
+def test_pulp_finds_the_solver_by_name_and_stores_its_options(tmp_path):
+    solver = pulp.getSolver(
+        "ASYNPLEX", timeLimit=9, timeMode="elapsed", options=["threads=1"], pricing="dantzig"
+    )
+    solver.toJson(tmp_path / "solver.json")
+    assert vars(pulp.getSolverFromJson(tmp_path / "solver.json")) == vars(solver) == vars(solver.copy())
+    assert status(workshop()[0], solver) == OPTIMAL
+    model = packing()
+    model.solve(pulp.getSolverFromDict(Asynplex(solver="simplex").toDict()))
+    assert model.solverModel.stats.method == "dual"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["Method=1"],
+        ["--simplex_strategy 1"],
+        [("Method", 1)],
+        ["threads", 1, "solver", "simplex"],
+        {"Method": 1},
+    ],
+)
+def test_each_form_of_the_options_list(options):
+    model = packing()
+    assert status(model, Asynplex(options=options)) == OPTIMAL
+    assert model.solverModel.stats.method == "dual"
+
+
+def test_an_option_without_a_value_is_refused():
+    with pytest.raises(pulp.PulpSolverError, match="a value for each name"):
+        status(packing(), Asynplex(options=["threads"]))
+
+
+def test_an_infeasible_sequence_gives_statuses():
+    model, (x, y, _) = workshop()
+    model += x + y >= 100
+    outcomes = model.sequentialSolve([1 * x, 1 * y], solver=Asynplex())
+    assert [outcome.status if PULP_4 else outcome for outcome in outcomes] == [INFEASIBLE] * 2
+
+
+def test_a_warm_start_is_from_the_variables_values():
+    model = packing()
+    model.solve(Asynplex(warmStart=True))
+    assert model.solverModel.stats.iterations > 5
+    model.solve(Asynplex(warmStart=True))
+    assert model.solverModel.stats.iterations == 0
+
+
+def test_the_log(tmp_path, capsys):
+    status(workshop()[0], Asynplex(logPath=str(tmp_path / "solve.log")))
+    assert "optimal" in (tmp_path / "solve.log").read_text() and not capsys.readouterr().out
+    status(workshop()[0], Asynplex(msg=True))
+    assert "optimal" in capsys.readouterr().out

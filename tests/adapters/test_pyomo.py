@@ -1,3 +1,6 @@
+import io
+import logging
+
 import numpy as np
 import pytest
 
@@ -82,6 +85,14 @@ def test_limits():
     assert condition(workshop(), time_limit=0) == TerminationCondition.maxTimeLimit
     options = {"iteration_limit": 0, "presolve": False}
     assert condition(workshop(), solver_options=options) == TerminationCondition.iterationLimit
+    results = Asynplex().solve(
+        workshop(),
+        solver_options={"Cutoff": 50},
+        raise_exception_on_nonoptimal_result=False,
+        load_solutions=False,
+    )
+    assert results.termination_condition == TerminationCondition.objectiveLimit
+    assert 46 - 1e-9 <= results.objective_bound < 50
 
 
 def test_no_objective_and_no_constraints():
@@ -182,7 +193,8 @@ def test_a_limit_gives_the_point_and_no_duals(load):
     solver.solve(model)
     best = pyo.value(model.goal)
     assert len(model.dual) == len(model.rc) == 12
-    results = solver.solve(model, load_solutions=load, options={"iteration_limit": 1, "pricing": "dantzig"})
+    options = {"iteration_limit": 1, "pricing": "dantzig"}
+    results = solver.solve(model, load_solutions=load, warmstart=False, options=options)
     assert results.solver.termination_condition == pyo.TerminationCondition.maxIterations
     if not load:
         model.solutions.load_from(results)
@@ -263,3 +275,61 @@ def test_a_conflict_is_the_models_own_constraints():
     assert conflict.constraints == ((model.cap["a"], "upper", None), (model.order, "lower", None))
     ((variable, side, _),) = conflict.variables
     assert variable is model.x["b"] and side == "upper" and "x[b] <= 2" in str(conflict)
+
+
+@pytest.mark.parametrize("load", [True, False])
+@pytest.mark.parametrize("has_objective", [True, False])
+def test_slacks(load, has_objective):
+    model = workshop()
+    model.slack = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    model.floor = pyo.Constraint(expr=model.x + 1 >= 2)
+    if not has_objective:
+        model.profit.deactivate()
+        model.x.bounds, model.y.bounds = (2, 2), (6, 6)
+    results = pyo.SolverFactory("asynplex").solve(model, load_solutions=load)
+    if not load:
+        model.solutions.load_from(results)
+    rows = [model.a, model.b, model.c, model.floor]
+    assert [model.slack[row] for row in rows] == pytest.approx([2, 11, 0, -1])
+
+
+def test_a_missing_objective_has_no_value():
+    model = workshop()
+    model.profit.deactivate()
+    results = Asynplex().solve(model)
+    assert results.incumbent_objective is results.objective_bound is None
+
+
+def test_the_log(tmp_path, capsys, caplog):
+    solver = pyo.SolverFactory("asynplex")
+    solver.solve(workshop(), logfile=str(tmp_path / "solve.log"))
+    assert "optimal" in (tmp_path / "solve.log").read_text() and not capsys.readouterr().out
+    solver.solve(workshop(), tee=True)
+    assert (
+        capsys.readouterr().out.count("Status") == (tmp_path / "solve.log").read_text().count("Status") == 1
+    )
+    stream = io.StringIO()
+    with caplog.at_level(logging.INFO, "planner"):
+        results = Asynplex().solve(workshop(), tee=[stream, logging.getLogger("planner")])
+    assert results.solver_log == stream.getvalue() and "optimal" in caplog.text
+    assert "optimal" in Asynplex().solve(workshop()).solver_log and not capsys.readouterr().out
+
+
+def test_the_options_of_one_call_add_to_the_solvers_own_and_do_not_last():
+    solver = pyo.SolverFactory("asynplex", solver_io="python")
+    solver.options["iteration_limit"] = 1
+    results = solver.solve(packing(0), load_solutions=False, options={"threads": 1}, suffixes=["dual"])
+    assert results.solver.termination_condition == pyo.TerminationCondition.maxIterations
+    assert solver.options.value() == {"iteration_limit": 1}
+    solver.options["iteration_limit"] = None
+    solver.solve(packing(0), load_solutions=False, timelimit=0)
+    pyo.assert_optimal_termination(solver.solve(packing(0)))
+
+
+def test_warmstart_with_a_new_solver_is_from_the_variables_values():
+    model = packing(0)
+    assert Asynplex().solve(model, warmstart=True).extra_info.iterations > 0
+    assert Asynplex().solve(model, warmstart=True).extra_info.iterations == 0
+    solver = pyo.SolverFactory("asynplex")
+    assert solver.warm_start_capable()
+    pyo.assert_optimal_termination(solver.solve(model, warmstart=True, options={"iteration_limit": 1}))

@@ -175,7 +175,7 @@ def test_good_options_draw_no_warning(options, capsys):
     assert not capsys.readouterr().out
 
 
-def test_disp_prints_the_outcome(capsys):
+def test_disp_prints_the_log(capsys):
     linprog(**SMALL, options={"disp": True})
     assert "objective -22" in capsys.readouterr().out
 
