@@ -9,9 +9,11 @@ __all__ = [
     "Basis",
     "BasisStatus",
     "Conflict",
+    "Family",
     "FormatWarning",
     "HostsLostError",
     "InputError",
+    "PartialResult",
     "Problem",
     "Progress",
     "Repair",
@@ -64,6 +66,8 @@ _NAMES_BY_MODULE = {
     "explaining.repair": ["Repair"],
     "explaining.runaway": ["Runaway"],
     "families.calls": ["solve_each", "solve_many"],
+    "families.family": ["Family"],
+    "families.results": ["PartialResult"],
     "reading": ["read_async"],
     "result": ["HostsLostError", "Progress", "Result"],
     "solver_core.basis": ["Basis", "BasisStatus"],
@@ -91,6 +95,8 @@ if TYPE_CHECKING:
     from asynplex.explaining.repair import Repair
     from asynplex.explaining.runaway import Runaway
     from asynplex.families.calls import solve_each, solve_many
+    from asynplex.families.family import Family
+    from asynplex.families.results import PartialResult
     from asynplex.reading import read_async
     from asynplex.result import HostsLostError, Progress, Result
     from asynplex.solver_core.basis import Basis, BasisStatus

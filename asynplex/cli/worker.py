@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
         serve(
             listen=arguments.listen,
             token=os.environ.get(TOKEN_VARIABLE),
-            imports=["asynplex.actors.roles", *arguments.imports],
+            imports=["asynplex.actors.roles", "asynplex.families.relay", *arguments.imports],
             tls_cert=arguments.tls_cert,
             tls_key=arguments.tls_key,
             tls_ca=arguments.tls_ca,

@@ -1,1 +1,1 @@
-"""`solve_many` and `solve_each`: a family of problems, each solved whole by one process."""
+"""`Family`, `solve_many` and `solve_each`: many problems, each solved whole by one worker."""

@@ -10,8 +10,9 @@ import psutil
 import pytest
 
 import asynplex
-from asynplex.families.dask_executor import MIN_TASKS
-from asynplex.transport import TransportError
+from asynplex.families.dask_tasks import MIN_TASKS
+from asynplex.families.dispatcher import Dispatcher
+from asynplex.transport import LocalTransport, SimulatedTransport, TransportError
 from asynplex.transport.processes import process
 from tests.certificates import verify
 from tests.random_problems import KINDS, random_problem
@@ -87,24 +88,35 @@ def test_a_source_that_stalls_or_fails_costs_no_result(where):
     assert numbers == [0, 1]
 
 
-def test_the_problems_of_a_frozen_process_go_to_another(where, caplog):
+def test_the_problems_of_a_frozen_process_go_to_another(where, caplog, monkeypatch):
     def family():
-        yield from problems[:2]
-        workers = where["client"].run(os.getpid).values() if "client" in where else new_children(before)
-        stack.enter_context(frozen(min(workers)))
-        yield from problems[2:]
+        """It freezes a worker once both have answered, and then gives each a few more problems."""
+        while "client" not in where and len(workers) < 2:
+            yield take()
+        pids = where["client"].run(os.getpid).values() if "client" in where else new_children(before)
+        stack.enter_context(frozen(min(pids)))
+        yield from (take() for _ in range(6))
+
+    def take():
+        taken.append(packing(20, len(taken)))
+        return taken[-1]
+
+    def finish(self, worker, *arguments, finish=Dispatcher.finish):
+        workers.add(worker)
+        finish(self, worker, *arguments)
+
+    monkeypatch.setattr(Dispatcher, "finish", finish)
 
     async def main():
-        return {
-            number: result async for number, result in asynplex.solve_each(family(), time_limit=600, **where)
-        }
+        return [result async for _, result in asynplex.solve_each(family(), time_limit=600, **where)]
 
-    problems, before = [packing(20, seed) for seed in range(8)], new_children([])
+    taken, workers, before = [], set(), new_children([])
     with ExitStack() as stack:
         results = asyncio.run(main())
-    for number, problem in enumerate(problems):
-        verify(problem, results[number])
-    assert "silent" in caplog.text or "does not answer" in caplog.text
+    assert len(results) == len(taken) and {id(result.problem) for result in results} == set(map(id, taken))
+    for result in results[-20:]:
+        verify(result.problem, result)
+    assert "another worker" in caplog.text or "does not answer" in caplog.text
 
 
 def new_children(before):
@@ -114,13 +126,13 @@ def new_children(before):
 # A worker's program, in which a problem kills the process for as long as there is a file to remove.
 DYING_WORKER = """
 import os, pathlib
-from asynplex.families import process_executor, requests
-def solve_or_die(request):
+from asynplex.families.member_actors import Member
+def prepare_or_die(*arguments, prepare=Member.prepare):
     for life in pathlib.Path({!r}).iterdir():
         life.unlink()
         os._exit(1)
-    return requests.solve_request(request)
-process_executor.solve_request = solve_or_die
+    return prepare(*arguments)
+Member.prepare = prepare_or_die
 """
 
 
@@ -137,6 +149,29 @@ def test_the_problem_of_a_dead_process_goes_to_a_new_one_but_not_for_ever(monkey
         solve_with(3)
 
 
+@pytest.mark.parametrize("transport", [LocalTransport, lambda: SimulatedTransport(3, serialise=True)])
+def test_each_problem_may_have_its_own_basis_on_any_transport(transport):
+    async def each():
+        results = asynplex.solve_each(iter(problems), basis=iter(bases), transport=transport())
+        return [result for _, result in sorted([pair async for pair in results], key=lambda pair: pair[0])]
+
+    problems = [packing(rows) for rows in (12, 20, 16, 18)]
+    bases = [asynplex.solve_sync(problem).basis for problem in problems]
+    bases[2] = None
+    slack = np.flatnonzero(bases[3].row_status == asynplex.BasisStatus.BASIC)
+    problems[3] = problems[3].without_rows(slack[:1])
+    for results in (
+        asyncio.run(asynplex.solve_many(problems, basis=bases, transport=transport())),
+        asyncio.run(each()),
+    ):
+        assert [result.stats.iterations > 0 for result in results] == [False, False, True, False]
+        for problem, result in zip(problems, results, strict=True):
+            verify(problem, result)
+    del bases[3]
+    with pytest.raises(asynplex.InputError, match=r"problems\[3\]: basis has no item left"):
+        asyncio.run(each())
+
+
 def test_no_problems_give_no_results():
     assert asyncio.run(asynplex.solve_many([])) == []
 
@@ -150,6 +185,11 @@ def test_no_problems_give_no_results():
         ([], {"processes": 0}, "processes must be"),
         ([], {"client": "127.0.0.1:8786"}, "client must be"),
         ([], {"client": object(), "processes": 2}, "not both"),
+        ([], {"client": object(), "transport": LocalTransport()}, "not both"),
+        ([], {"transport": "tcp"}, "transport must be"),
+        ([], {"basis": "model.bas"}, "basis must be"),
+        ([packing(3)], {"basis": [None, None]}, "one for each of the 1 problems, not 2"),
+        ([packing(3)], {"basis": [0]}, r"problems\[0\]: basis must be"),
     ],
 )
 def test_bad_input_is_named(problems, options, complaint):

@@ -1,4 +1,7 @@
-"""Solving a family's problems as tasks of a Dask cluster. The caller needs to reach only the scheduler.
+"""Solving jobs as tasks of a Dask cluster, for `solve_many` and `solve_each`, whose members need no home.
+
+Unlike a `DaskTransport`, this needs to reach only the scheduler, uses every thread of a worker, and makes an
+adaptive cluster grow.
 
 Dask gives the task of a dead worker to another, but takes minutes to notice a frozen one. So a worker that
 holds a slow task is pinged. If it does not answer, the task is also started on another worker.
@@ -9,9 +12,12 @@ import logging
 import os
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from asynplex.families.requests import SolveRequest, WireResult, solve_request
+from asynplex.families.jobs import Job
+from asynplex.families.member_actors import solve_once
+from asynplex.families.results import ResultData
 from asynplex.transport import TransportError
 from asynplex.transport.cluster.client import on_client
 from asynplex.transport.remote.settings import SILENCE_SECONDS
@@ -25,27 +31,29 @@ MAX_FETCHES = 16  # at once, since each takes a connection to the scheduler
 log = logging.getLogger("asynplex")
 
 
-class Job:
-    """One request, with the Dask tasks that have been submitted for it."""
+class Attempts:
+    """The Dask tasks that have been submitted for one job."""
 
-    def __init__(self, request: SolveRequest) -> None:
-        self.request = request
-        self.tasks: list[Any] = []  # Dask's futures, one for each attempt; the first to finish counts
+    def __init__(self, job: Job) -> None:
+        self.title = job.title
+        self.request, self.settings = job.request(), job.round.settings
+        self.tasks: list[Any] = []  # Dask's futures; the first to finish counts
         self.fetching: list[asyncio.Task[None]] = []
-        self.answer: asyncio.Future[WireResult] = asyncio.Future()
+        self.answer: asyncio.Future[ResultData] = asyncio.Future()
         self.checks = 0  # how many checks of the workers it has lasted
 
 
-class DaskExecutor:
-    """Submits each request as a Dask task, and submits it again if its worker freezes.
+class DaskTasks:
+    """Submits each job as a Dask task, and submits it again if its worker freezes.
 
-    `capacity`, `submit` and `close` run in the caller's event loop. The other methods run in the client's.
+    The methods down to `close` run in the caller's event loop. The others run in the client's.
     """
 
     def __init__(self, client: Any) -> None:
         self.client = client
+        self.answers: set[asyncio.Future[ResultData]] = set()
         self.threads: dict[str, int] = {}  # by worker
-        self.jobs: set[Job] = set()
+        self.running: set[Attempts] = set()
         # Each worker's unanswered ping, with the number of the check that sent it.
         self.pings: dict[str, tuple[int, asyncio.Task[None]]] = {}
         self.suspects: set[str] = set()
@@ -53,54 +61,70 @@ class DaskExecutor:
         self.checks = 0
         self.monitoring: Future[None] | None = None
 
+    async def open(self) -> None:
+        """There is nothing to prepare."""
+
     def capacity(self) -> int:
         return max(MIN_TASKS, TASKS_PER_THREAD * sum(self.threads.values()))
 
-    def submit(self, request: SolveRequest) -> asyncio.Future[WireResult]:
+    def submit(self, job: Job) -> None:
         self.monitoring = self.monitoring or on_client(self.client, self.monitor())
-        return asyncio.wrap_future(on_client(self.client, self.solve(request)))
+        self.answers.add(answer := asyncio.wrap_future(on_client(self.client, self.solve(job))))
+        answer.add_done_callback(partial(self.finish, job))
+
+    def finish(self, job: Job, answer: asyncio.Future[ResultData]) -> None:
+        self.answers.remove(answer)
+        if answer.cancelled():
+            job.round.fail(TransportError(f"the Dask client stopped before it had solved {job.title}"))
+        elif (error := answer.exception()) is not None:
+            job.round.fail(error)
+        else:
+            job.finish(answer.result())
 
     async def close(self) -> None:
         if self.monitoring is not None:
             self.monitoring.cancel()
+        for answer in self.answers:
+            answer.cancel()
+        await asyncio.gather(*self.answers, return_exceptions=True)
 
-    async def solve(self, request: SolveRequest) -> WireResult:
-        self.jobs.add(job := Job(request))
+    async def solve(self, job: Job) -> ResultData:
+        self.running.add(attempts := Attempts(job))
         try:
-            self.start(job)
-            return await job.answer
+            self.start(attempts)
+            return await attempts.answer
         finally:
-            self.jobs.remove(job)
-            for fetching in job.fetching:
+            self.running.remove(attempts)
+            for fetching in attempts.fetching:
                 fetching.cancel()
-            for task in job.tasks:
+            for task in attempts.tasks:
                 task.release()
 
     def responsive(self) -> list[str]:
         return [worker for worker in self.threads if worker not in self.suspects]
 
-    def start(self, job: Job) -> None:
+    def start(self, attempts: Attempts) -> None:
         responsive = self.responsive()
         restrictions = (
             {"workers": responsive, "allow_other_workers": True} if self.suspects and responsive else {}
         )
-        task = self.client.submit(solve_request, job.request, pure=False, **restrictions)
-        job.tasks.append(task)
-        job.fetching.append(asyncio.create_task(self.fetch(job, task)))
+        task = self.client.submit(solve_once, attempts.request, attempts.settings, pure=False, **restrictions)
+        attempts.tasks.append(task)
+        attempts.fetching.append(asyncio.create_task(self.fetch(attempts, task)))
 
-    async def fetch(self, job: Job, task: Any) -> None:
+    async def fetch(self, attempts: Attempts, task: Any) -> None:
         from distributed import KilledWorker
 
         with suppress(asyncio.InvalidStateError):  # another attempt finished first
             try:
                 result = await self.result_of(task)
             except KilledWorker as error:
-                reason = f"gave up on {job.request.title}, which may be what kills its workers"
-                job.answer.set_exception(TransportError(f"{reason}: {error}"))
+                reason = f"gave up on {attempts.title}, which may be what kills its workers"
+                attempts.answer.set_exception(TransportError(f"{reason}: {error}"))
             except Exception as error:
-                job.answer.set_exception(error)
+                attempts.answer.set_exception(error)
             else:
-                job.answer.set_result(result)
+                attempts.answer.set_result(result)
 
     async def result_of(self, task: Any) -> Any:
         """Wait for a Dask future, and fetch its result with a request of its own. It is safe to cancel this.
@@ -148,30 +172,30 @@ class DaskExecutor:
             if self.checks - since >= SUSPICION_CHECKS and worker not in self.suspects:
                 self.suspects.add(worker)
                 log.warning("Dask worker %s does not answer; starting its problems elsewhere", worker)
-        for job, worker in await self.slow_jobs():
+        for attempts, worker in await self.slow_jobs():
             if worker not in self.pings:
                 self.pings[worker] = self.checks, asyncio.create_task(self.ping(worker))
-            elif worker in self.suspects and not job.answer.done():
-                self.resubmit(job, worker)
+            elif worker in self.suspects and not attempts.answer.done():
+                self.resubmit(attempts, worker)
 
-    def resubmit(self, job: Job, suspect: str) -> None:
+    def resubmit(self, attempts: Attempts, suspect: str) -> None:
         """Start the job on another worker. If there is none, it waits, or fails if it has a time limit."""
-        limit = job.request.options.time_limit
+        limit = attempts.settings.options.time_limit
         silence = CHECK_SECONDS * (self.checks - self.pings[suspect][0])
         if self.responsive():
-            self.start(job)
+            self.start(attempts)
         elif limit is not None and silence >= max(limit, SILENCE_SECONDS):
             reason = f"Dask worker {suspect} has answered nothing for {silence:g} s"
-            job.answer.set_exception(TransportError(f"no worker is left for {job.request.title}: {reason}"))
+            attempts.answer.set_exception(TransportError(f"no worker is left for {attempts.title}: {reason}"))
 
-    async def slow_jobs(self) -> list[tuple[Job, str]]:
+    async def slow_jobs(self) -> list[tuple[Attempts, str]]:
         """Each job that has lasted since the last check, with the worker that runs it or has its result."""
-        for job in self.jobs:
-            job.checks += 1
-        slow = {job.tasks[-1].key: job for job in self.jobs if job.checks > 1}
+        for attempts in self.running:
+            attempts.checks += 1
+        slow = {attempts.tasks[-1].key: attempts for attempts in self.running if attempts.checks > 1}
         if not slow:
             return []
-        holders = await self.client.who_has([job.tasks[-1] for job in slow.values()])
+        holders = await self.client.who_has([attempts.tasks[-1] for attempts in slow.values()])
         places = [(key, worker) for key, workers in holders.items() for worker in workers]
         places += [(key, worker) for worker, keys in (await self.client.processing()).items() for key in keys]
         return [(slow[key], worker) for key, worker in places if key in slow]

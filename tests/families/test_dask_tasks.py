@@ -7,7 +7,7 @@ from contextlib import aclosing, asynccontextmanager
 import pytest
 
 from asynplex import solve_each, solve_many
-from asynplex.families import dask_executor
+from asynplex.families import dask_tasks
 from tests.certificates import verify
 from tests.transport.harness import settle, until
 from tests.transport.problems import packing
@@ -81,7 +81,7 @@ def test_leaving_while_results_are_being_fetched_leaves_the_client_usable():
 
 
 def test_results_that_cannot_be_fetched_hold_up_no_other(monkeypatch):
-    monkeypatch.setattr(dask_executor, "MAX_FETCHES", STALLED)
+    monkeypatch.setattr(dask_tasks, "MAX_FETCHES", STALLED)
 
     async def problems(stall, client):
         async for problem in stall.problems(client):
@@ -101,8 +101,8 @@ def test_results_that_cannot_be_fetched_hold_up_no_other(monkeypatch):
 
 
 def test_fetches_share_a_few_connections(monkeypatch):
-    monkeypatch.setattr(dask_executor, "MAX_FETCHES", 2)
-    monkeypatch.setattr(dask_executor, "CHECK_SECONDS", 3600)  # so that no fetch counts as slow
+    monkeypatch.setattr(dask_tasks, "MAX_FETCHES", 2)
+    monkeypatch.setattr(dask_tasks, "CHECK_SECONDS", 3600)  # so that no fetch counts as slow
 
     async def main():
         async with cluster_with((stall := Stall()).before_fetch) as client:
