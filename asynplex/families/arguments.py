@@ -53,11 +53,11 @@ def each_basis(bases: Bases, count: int | None) -> Iterator[object]:
     """The unchecked basis of each of `count` problems. With no `count`, an iterable is read lazily."""
     if not isinstance(bases, Iterable) or isinstance(bases, str | bytes):
         return repeat(RULES["basis"].check("basis", bases))
-    if count is not None and len(bases := list(bases)) != count:
-        raise InputError(
-            f"basis must be one Basis, or one for each of the {count} problems, not {len(bases)}"
-        )
-    return chain(bases, repeat(NO_MORE_BASES))
+    if count is None:
+        return chain(bases, repeat(NO_MORE_BASES))
+    if len(each := list(bases)) != count:
+        raise InputError(f"basis must be one Basis, or one for each of the {count} problems, not {len(each)}")
+    return iter(each)
 
 
 def checked_start(problem: Problem, basis: Any) -> Basis | None:

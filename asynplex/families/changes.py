@@ -19,9 +19,9 @@ def each_change(changes: Any, count: int) -> Sequence[object]:
         return [changes] * count
     if isinstance(changes, str) or not isinstance(changes, Iterable):
         raise InputError(f"changes must be {FORMS}, or a list with one for each member, not {changes!r:.80}")
-    if len(changes := list(changes)) != count:
-        raise InputError(f"changes has {len(changes)} items, but there are {count} members to solve")
-    return changes
+    if len(each := list(changes)) != count:
+        raise InputError(f"changes has {len(each)} items, but there are {count} members to solve")
+    return each
 
 
 def changed(problem: Problem, change: object) -> Problem:

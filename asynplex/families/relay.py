@@ -80,7 +80,7 @@ class Relay(Actor[Batch | Cancel | Ready | Report | HostLost]):
         for host in self.hosts[: self.most_hosts]:
             self.shards[host] = self.spawn(Shard(self.address), self.reserve(Shard, f"shard {host}", host))
             self.expect(host, 1)
-        threads = {}
+        threads: dict[int, str] = {}
         while any(self.awaited.values()):
             message = await self.mailbox.receive(Ready, HostLost)
             if isinstance(message, HostLost):

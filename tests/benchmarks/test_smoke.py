@@ -16,6 +16,7 @@ UNTIMED = {
     "cores": ("sound", "geometric mean"),
     "cores simulated": ("sound --simulated", "geometric mean"),
     "explaining": ("overfull", "of HiGHS's time"),
+    "families faults": ("--faults --rounds 3", "0 wrong"),
     "kills": ("--kills 0", "wrong answers: none"),
     "overhead": ("sound --repeats 1", "| diagonal |"),
     "resolving": ("sound --steps 2", "geometric mean"),
@@ -23,6 +24,7 @@ UNTIMED = {
     "verdicts": ("--count 10 --first-seed 7000", "| All | 41 |"),
 }
 TIMED = {
+    "families": ("tiny --members 4 --blocks 1", "Workers that one caller"),
     "presolving": ("large --check", "geometric mean"),
     "ranging": ("netlib/sound", "netlib/sound"),
     "reading": ("--repeats 1", "total"),

@@ -58,6 +58,7 @@ def test_a_seed_fixes_the_run():
     asyncio.run(random_rounds(SimulatedTransport.replay(transports[0].schedule), rounds=3))
 
 
+@pytest.mark.filterwarnings("ignore:.*matched nothing")  # the third crash comes in the second session
 def test_a_member_that_kills_every_worker_is_named_and_the_others_go_on():
     async def main():
         crashes = [Crash("member 2*", "solve")] * 3
@@ -96,7 +97,7 @@ def test_members_move_off_an_overloaded_worker_with_their_bases_and_then_stay(se
             host = max(sent, key=lambda batch: len(batch.requests)).host
             crowded = [r.member for batch in sent if batch.host == host for r in batch.requests][:12]
             await family.solve([large] * len(crowded), members=crowded, basis=start)
-            for _ in range(3):
+            for _ in range(5):
                 sent.clear()
                 results = await family.solve()
                 assert all(result.stats.iterations == 0 for result in results)
