@@ -1,0 +1,53 @@
+"""A loop over a vector, cut into blocks that threads share.
+
+The blocks depend only on the vector's length. Each has its own partial results, which are combined in order,
+so no sum depends on the number of threads.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from asynplex.solver_core.barrier.ldl.fork_join import ForkJoinPool, ParallelTask
+from asynplex.solver_core.sparse.memory import Arena
+
+if TYPE_CHECKING:
+    from asynplex.solver_core.numerics.arrays import Doubles
+
+BLOCK = 2048  # items, few enough for several loops over one block to find it in the cache
+RESULTS = 16  # for each block
+
+
+class BlockLoop(ParallelTask):
+    """A loop over `range(count)`. A subclass gives its body in `run_block`."""
+
+    def __init__(self, count: int, pool: ForkJoinPool) -> None:
+        self.arena = Arena()
+        self.count, self.pool = count, pool
+        self.blocks = (self.count + BLOCK - 1) // BLOCK
+        self.results = self.arena.doubles(RESULTS * self.blocks)
+
+    def run(self) -> None:
+        self.pool.run(self, self.blocks)
+
+    def run_part(self, part: int, thread: int) -> None:
+        self.run_block(part * BLOCK, min((part + 1) * BLOCK, self.count), self.results + RESULTS * part)
+
+    def run_block(self, first: int, last: int, result: Doubles) -> None:
+        """Do the items from `first` to just before `last`, and write the block's partial results."""
+
+    def result(self, block: int, which: int) -> float:
+        return self.results[RESULTS * block + which]
+
+    def total(self, which: int) -> float:
+        total = 0.0
+        for block in range(self.blocks):
+            total += self.result(block, which)
+        return total
+
+    def largest(self, which: int) -> float:
+        """The largest of one result over the blocks, and at least zero."""
+        largest = 0.0
+        for block in range(self.blocks):
+            largest = max(largest, self.result(block, which))
+        return largest
