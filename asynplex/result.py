@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asynplex.actors.roles.stats import Stats as Stats  # stored results look for it here
-from asynplex.solver_core.basis import Basis, BasisStatus
+from asynplex.solver_core.basis import Basis, BasisStatus, basis_of
 from asynplex.solver_core.driver.outcome import Outcome
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.form.forbidden import with_forbidden
+from asynplex.solver_core.form.vectors import with_sign
 from asynplex.solver_core.formats.source import File
 from asynplex.solver_core.names import Names
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray
@@ -32,6 +33,7 @@ from asynplex.transport import TransportError
 
 if TYPE_CHECKING:
     from asynplex.solver_core.analysis.ranging import Ranging
+    from asynplex.solver_core.analysis.tableau import Tableau
 
 Selection = Iterable[int | str] | None
 Table = dict[str, NDArray[Any]]  # fields, each with an item for every column or every row
@@ -128,6 +130,12 @@ class Result:
         else unchanged, its dual still holds. That is the bound nearer the activity, or both of an equation.
         """
         return ranging_of(self).right_hand_sides(indices(rows, names_of(self.problem)[0], "row"))
+
+    def tableau(self) -> "Tableau":
+        """Factorise `basis`, for rows and columns of its tableau and for solves with its matrix."""
+        from asynplex.solver_core.analysis.tableau import Tableau
+
+        return Tableau(self.problem, self.basis)
 
     def column_frame(self, *, ranges: bool = False) -> Any:
         """A pandas DataFrame of `value`, `reduced_cost`, `basis`, `lower`, `upper` and `cost`.
@@ -288,17 +296,16 @@ def row_table(result: Result, ranging: "Ranging | None" = None) -> Table:
 
 
 def to_result(problem: Problem, outcome: Outcome, stats: Stats) -> Result:
-    columns = len(problem.c)
-    vertex = with_forbidden(-problem.c if problem.maximize else problem.c, outcome.vertex)
-    x = vertex.value[:columns] + 0.0  # no negative zeros
-    duals = 0.0 - vertex.reduced_cost if problem.maximize else vertex.reduced_cost + 0.0
+    columns, sense = len(problem.c), -1.0 if problem.maximize else 1.0
+    vertex = with_forbidden(problem.c, sense, outcome.vertex)
+    x, duals = with_sign(vertex.value, columns, 1.0), with_sign(vertex.reduced_cost, len(vertex.value), sense)
     return Result(
         problem=problem,
         status=outcome.status,
         x=x,
         row_duals=duals[columns:],
         reduced_costs=duals[:columns],
-        basis=Basis(vertex.status[:columns], vertex.status[columns:]),
+        basis=basis_of(vertex.status, columns),
         ray=outcome.ray,
         feasible=outcome.feasible,
         stats=stats,

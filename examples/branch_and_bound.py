@@ -7,6 +7,7 @@ the branch's LP, so if the most promising LP of all has an integral optimum, tha
 
 import heapq
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,30 +16,41 @@ import asynplex
 INTEGRALITY_TOLERANCE = 1e-6  # a value this near to an integer counts as integral
 
 
+class Node(NamedTuple):
+    """An LP whose optimum is not integral, with no more of its result than the search needs."""
+
+    problem: asynplex.Problem
+    basis: asynplex.Basis
+    column: int  # the one to branch on
+    value: float
+
+
 def best_whole_plan(problem: asynplex.Problem) -> asynplex.Result | None:
     """The optimum of a bounded maximisation in integers, or None if it has no such point."""
-    nodes: list[tuple[float, int, asynplex.Result]] = []  # a heap, with the greatest objective on top
+    nodes: list[tuple[float, int, Node | asynplex.Result]] = []  # a heap, with the greatest objective on top
     pivots: list[int] = []
 
     def add_node(branch: asynplex.Problem, basis: asynplex.Basis | None) -> None:
         result = asynplex.solve_sync(branch, basis=basis)
         pivots.append(result.stats.iterations)
         if result.status == "optimal":
-            heapq.heappush(nodes, (-result.objective, len(pivots), result))
+            distance = np.abs(result.x - result.x.round())
+            j = int(distance.argmax())
+            # Thousands of nodes may be open at once, so each keeps a light basis, with no factors.
+            node = Node(branch, result.basis.light(), j, result.x[j])
+            is_plan = distance[j] <= INTEGRALITY_TOLERANCE
+            heapq.heappush(nodes, (-result.objective, len(pivots), result if is_plan else node))
         elif result.status != "infeasible":
             raise RuntimeError(f"a node ended as {result.status}")
 
     add_node(problem, None)
     while nodes:
         *_, node = heapq.heappop(nodes)
-        distance = np.abs(node.x - node.x.round())
-        j = distance.argmax()
-        if distance[j] <= INTEGRALITY_TOLERANCE:
+        if isinstance(node, asynplex.Result):
             print(f"Worth {node.objective:g}, after {len(pivots)} LPs of {np.mean(pivots):.1f} pivots each.")
             return node
-        name, value = problem.col_names[j], node.x[j]
-        add_node(node.problem.replace(col_upper={name: math.floor(value)}), node.basis)
-        add_node(node.problem.replace(col_lower={name: math.ceil(value)}), node.basis)
+        add_node(node.problem.replace(col_upper={node.column: math.floor(node.value)}), node.basis)
+        add_node(node.problem.replace(col_lower={node.column: math.ceil(node.value)}), node.basis)
     return None
 
 

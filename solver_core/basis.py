@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs.arguments import as_floats
-from asynplex.solver_core.inputs.scans import positions_in
+from asynplex.solver_core.inputs.scans import matched_statuses, read_only
 from asynplex.solver_core.names import Numbering
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
 
@@ -27,7 +27,7 @@ class BasisStatus(IntEnum):
 
 STATUSES = len(BasisStatus)
 EACH_STATUS = bytes(BasisStatus)
-BASIC, AT_LOWER = np.array([[BasisStatus.BASIC], [BasisStatus.AT_LOWER]], np.int8)
+BASIC, AT_LOWER = BasisStatus.BASIC.value, BasisStatus.AT_LOWER.value
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -45,6 +45,18 @@ class Basis:
             col_status=as_statuses("col_status", col_status),
             row_status=as_statuses("row_status", row_status),
         )
+
+    def light(self) -> Basis:
+        """An equal basis that takes little memory, for a search that keeps one for each open node.
+
+        A result's basis holds factors and weights for the next solve. This one holds a byte for each column
+        and row, and shares the scaling. A solve from it begins with a factorisation.
+        """
+        basis, fields = object.__new__(Basis), dict(vars(self))
+        if (warm_start := fields.get("_warm_start")) is not None:
+            fields["_warm_start"] = warm_start.scaling_only()
+        vars(basis).update(fields)
+        return basis
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Basis):
@@ -68,6 +80,13 @@ class Basis:
         return Basis, (self.col_status, self.row_status), numbering and {"_numbering": numbering}
 
 
+def basis_of(status: StatusArray, columns: int) -> Basis:
+    """A basis from the solver's own statuses, which need no check."""
+    basis, status = object.__new__(Basis), read_only(status.copy())
+    vars(basis).update(col_status=status[:columns], row_status=status[columns:])
+    return basis
+
+
 def set_numbering(basis: Basis, numbering: tuple[Numbering, Numbering]) -> None:
     """Tell a new basis the serial numbers of its rows and of its columns, so that it can follow edits."""
     vars(basis)["_numbering"] = numbering
@@ -87,7 +106,7 @@ def statuses_for(basis: Basis, rows: Numbering, columns: Numbering) -> StatusArr
 
 
 def carried_over(
-    status: StatusArray, old: Numbering | None, new: Numbering, default: StatusArray
+    status: StatusArray, old: Numbering | None, new: Numbering, default: int
 ) -> StatusArray | None:
     """The statuses of the rows, or of the columns, in a new numbering. None if there are too many.
 
@@ -105,15 +124,11 @@ def carried_over(
         numbers = np.arange(len(status), dtype=np.int64)
     else:
         return None
-    source = np.empty(new.size, np.int32)
-    positions_in(numbers, new.numbers, source, 0, 0)
-    return np.concatenate((status, default)).take(source)  # so the position -1 gives the default
+    return matched_statuses(status, numbers, new.numbers, default)
 
 
 def as_statuses(label: str, values: ArrayLike) -> StatusArray:
-    statuses = (values if is_valid(values) else checked(label, values)).astype(np.int8)
-    statuses.flags.writeable = False
-    return statuses
+    return read_only((values if is_valid(values) else checked(label, values)).astype(np.int8))
 
 
 def is_valid(values: ArrayLike) -> TypeGuard[StatusArray]:

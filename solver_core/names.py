@@ -44,7 +44,8 @@ class Numbering(NamedTuple):
     def extended(self, added: int) -> Numbering:
         original, issued, kept = self
         if kept is not None:
-            kept = np.concatenate((kept, np.arange(issued, issued + added, dtype=np.int64)))
+            old, kept = kept, np.arange(issued - len(kept), issued + added, dtype=np.int64)
+            kept[: len(old)] = old
         return Numbering(original, issued + added, kept)
 
     def position(self, number: int) -> int | None:

@@ -13,6 +13,7 @@ from asynplex.solver_core.basis import Basis, BasisStatus, set_numbering
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.form.forbidden import without_forbidden
 from asynplex.solver_core.form.standard import LinearProgram
+from asynplex.solver_core.form.vectors import joined
 from asynplex.solver_core.inputs.arguments import as_bounds, as_costs, as_floats
 from asynplex.solver_core.inputs.coefficients import ConstraintMatrix, as_matrix
 from asynplex.solver_core.inputs.fields import COLUMNS, ROWS, align_added, key_index, remove, set_fields
@@ -308,15 +309,9 @@ def size_of(problem: Problem) -> int:
 def to_program(problem: Problem) -> LinearProgram:
     """The same problem as a minimisation: costs and offset change sign if it maximises."""
     sense, A = -1.0 if problem.maximize else 1.0, problem._matrix
-    program = LinearProgram(
-        cost=sense * problem.c,
-        start=A.start,
-        index=A.index,
-        value=A.value,
-        lower=np.concatenate([problem.col_lower, problem.row_lower]),
-        upper=np.concatenate([problem.col_upper, problem.row_upper]),
-        offset=sense * problem.offset,
-    )
+    cost = -problem.c if problem.maximize else problem.c
+    lower, upper = joined(problem.col_lower, problem.row_lower), joined(problem.col_upper, problem.row_upper)
+    program = LinearProgram(cost, A.start, A.index, A.value, lower, upper, sense * problem.offset)
     program = without_forbidden(program, lambda j: problem.col_names[j])
-    vars(program)["lineage"] = A.lineage
+    program.preset("lineage", A.lineage)
     return program

@@ -18,13 +18,15 @@ from asynplex.solver_core.refinement.basic_solution import BasicSolution
 from asynplex.solver_core.verification.sums import reduced_costs
 
 BASIC, AT_LOWER, AT_UPPER, AT_ZERO = map(np.int8, BasisStatus)
+NONE_TAKEN = np.zeros(1, bool)
+ZERO_BYTE = bytes([BasisStatus.AT_ZERO])
 
 
 class HugeBounds:
     """The huge bounds of a scaled LP, and the LP `without` them. One that excludes zero is never huge."""
 
     def __init__(self, program: LinearProgram, unit: FloatArray) -> None:
-        self.without, self.taken_off = program, np.zeros(1, bool)
+        self.without, self.taken_off = program, NONE_TAKEN
         self.largest = largest = max(largest_finite(program.lower), largest_finite(program.upper))
         self.may_exist = largest >= HUGE or largest * largest_finite(unit) >= NO_LIMIT
         if self.may_exist:
@@ -41,7 +43,7 @@ class HugeBounds:
 
     def placed(self, status: StatusArray) -> StatusArray:
         """A caller's statuses, in which only a variable with no ordinary bound may be at zero."""
-        if AT_ZERO.item() not in status.tobytes():  # quicker than NumPy, on every re-solve
+        if ZERO_BYTE not in status.tobytes():  # quicker than NumPy, on every re-solve
             return status
         return self.moved(status, status == AT_ZERO)
 

@@ -1,21 +1,22 @@
 """A warm start: the scaling, factors and weights that one solve leaves for the next. It never changes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import numpy as np
-
+from asynplex.solver_core.basis import BasisStatus
 from asynplex.solver_core.driver.edge_weights import row_weights
 from asynplex.solver_core.driver.workspace import Workspace
 from asynplex.solver_core.factor.factorised_basis import FactorisedBasis
+from asynplex.solver_core.form.records import record
 from asynplex.solver_core.form.scaling import Scaled, after_edits, in_units, scale
 from asynplex.solver_core.form.standard import LinearProgram
+from asynplex.solver_core.form.vectors import differences, gathered, renumbered_basis
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray, StatusArray
 from asynplex.solver_core.threads.stop_flag import StopFlag
 
 FEW = 0.1  # the share of the costs or bounds that may change, and still leave their units fit for them
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@record
 class WarmStart:
     """The scaling of a matrix, with a `known` basis's factors and, by variable, the `weight` of its rows.
 
@@ -34,8 +35,8 @@ class WarmStart:
             assert program.lineage is not None and old.lineage is not None
             return self.after_edits(program, program.lineage.sources(old.lineage))
         program.share_matrix(old)
-        moved = np.count_nonzero(program.lower != old.lower) + np.count_nonzero(program.upper != old.upper)
-        if moved <= FEW * len(old.lower) and np.count_nonzero(program.cost != old.cost) <= FEW * old.columns:
+        moved = differences(program.lower, old.lower) + differences(program.upper, old.upper)
+        if moved <= FEW * len(old.lower) and differences(program.cost, old.cost) <= FEW * len(old.cost):
             return self
         scaled = in_units(program, self.scaled.unit, self.scaled.program.value)
         scaled.program.share_matrix(self.scaled.program)
@@ -44,20 +45,29 @@ class WarmStart:
     def after_edits(self, program: LinearProgram, source: IndexArray) -> "WarmStart":
         """`source` has the old number of each variable of `program`, or -1 if it is new or changed."""
         old, scaled, known = self.program, after_edits(self.scaled, program, source), self.known
-        if known is None:
-            return WarmStart(program, scaled)
-        target = np.full(len(old.lower) + 1, -1, np.int32)  # the last item is for the sources that are -1
-        target[source] = np.arange(len(source))
-        basic, lost_rows = target[known.basic], np.count_nonzero(target[old.columns : -1] < 0)
-        is_lost = basic < 0
-        if np.count_nonzero(is_lost) > lost_rows or (known.basic[is_lost] < old.columns).any():
+        basic = None if known is None else renumbered_basis(known.basic, source, len(old.lower))
+        if known is None or basic is None:
             return WarmStart(program, scaled)
         # A row whose logical is basic can come or go, and leave the other rows of B⁻¹ as they were.
-        is_valid = self.weight is not None and np.count_nonzero(is_lost) == lost_rows
-        weight = np.append(self.weight, 1.0)[source] if self.weight is not None and is_valid else None
-        if lost_rows or program.rows > old.rows:
-            return WarmStart(program, scaled, weight=weight)
+        weight = None if self.weight is None else gathered(self.weight, source, 1.0)
+        if program.rows != len(basic) or basic.min(initial=0) < 0:
+            return WarmStart(program, scaled, None, weight)
         return WarmStart(program, scaled, FactorisedBasis(known.factors, basic, known.etas), weight)
+
+    def first_basis(self, program: LinearProgram, status: StatusArray, stop: StopFlag) -> StatusArray:
+        """The given statuses, mended if edits have left too few or too many of them basic."""
+        lineage, old = program.lineage, self.program.lineage
+        if lineage is old or lineage is None or old is None or self.known is None or self.known.value is None:
+            return status
+        if status.tobytes().count(BasisStatus.BASIC) == program.rows:
+            return status
+        from asynplex.solver_core.driver.removals import after_removals
+
+        return after_removals(self.scaled, self.known, program, status, lineage.positions(old), stop)
+
+    def scaling_only(self) -> "WarmStart":
+        """The part that is shared by all solves with this matrix."""
+        return WarmStart(self.program, self.scaled)
 
     def scaling(self, program: LinearProgram) -> Scaled:
         return self.scaled if program is self.program else self.scaled.with_data_of(program)
@@ -72,6 +82,13 @@ class LazyWarmStart:
     def __init__(self, program: LinearProgram, status: StatusArray) -> None:
         self.program, self.status = program, status
         self.computed: WarmStart | None = None
+
+    def first_basis(self, program: LinearProgram, status: StatusArray, stop: StopFlag) -> StatusArray:
+        """Call this after `fitted`."""
+        return status if self.computed is None else self.computed.first_basis(program, status, stop)
+
+    def scaling_only(self) -> None:
+        """It shares nothing with other solves."""
 
     def fitted(self, program: LinearProgram, stop: StopFlag) -> WarmStart:
         if self.computed is None:

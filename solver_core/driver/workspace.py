@@ -10,6 +10,7 @@ from asynplex.solver_core.factor.factorised_basis import FactorisedBasis
 from asynplex.solver_core.factor.invert import Inverter
 from asynplex.solver_core.form.scaling import Scaled
 from asynplex.solver_core.form.standard import LinearProgram, Vertex
+from asynplex.solver_core.form.vectors import product
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
 from asynplex.solver_core.numerics.tolerances import PRIMAL
 from asynplex.solver_core.refinement.basic_solution import BasicSolution
@@ -81,9 +82,9 @@ class Workspace:
         """
         if optimum is None or self.known is None or self.magnification is not None:
             return self.known
-        reduced = optimum.reduced_cost * self.scaled.unit
-        reduced /= self.scaled.cost_unit
-        return self.known._replace(prices=(self.scaled.program.cost_by_variable, reduced))
+        scaled, (factors, basic, etas, value, _) = self.scaled, self.known
+        reduced = product(optimum.reduced_cost, scaled.unit, 1.0 / scaled.cost_unit)
+        return FactorisedBasis(factors, basic, etas, value, (scaled.program.cost_by_variable, reduced))
 
     def infeasibility(self) -> float:
         return self.basis.infeasibility(PRIMAL)
@@ -95,8 +96,7 @@ class Workspace:
 
     def objective(self) -> float:
         """At the latest basis, in scaled units."""
-        terms = self.scaled.program.cost_by_variable * self.solution.basis.value
-        return float(terms.sum())  # `@` would wake the threads of BLAS
+        return self.solution.basis.objective(self.scaled.program.cost_by_variable)
 
     def objective_units(self) -> tuple[float, float]:
         """A true objective is the second of these, plus the first times one of the working LP's."""

@@ -43,10 +43,14 @@ def without_forbidden(program: LinearProgram, name_of: Callable[[int], str]) -> 
     return replace(program, cost=cost, lower=lower, upper=upper, offset=offset)
 
 
-def with_forbidden(cost: FloatArray, vertex: Vertex) -> Vertex:
-    """A vertex of that program, with the prices and statuses that the true costs give its fixed columns."""
+def with_forbidden(cost: FloatArray, sense: float, vertex: Vertex) -> Vertex:
+    """A vertex of that program, with the prices and statuses that the true costs give its fixed columns.
+
+    Those costs are `sense` times `cost`.
+    """
     if largest_finite(cost) < INFINITE:
         return vertex
+    cost = sense * cost
     columns = np.flatnonzero(np.abs(cost) >= INFINITE)
     status, reduced_cost = vertex.status.copy(), vertex.reduced_cost.copy()
     reduced_cost[columns] += cost[columns]

@@ -3,8 +3,10 @@ cimport cython
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 
-cdef int PASSES
+cdef int PASSES, SPREAD
 
+cdef object quotient(object bounds, object unit)
+cdef object costs_in_units(object cost, object unit, double factor)
 cpdef double largest_finite(values) except -1
 @cython.locals(least=double, count=long)
 cpdef double typical_size(values, int spread) except -1

@@ -6,7 +6,6 @@ largest entry is brought near 1. Every factor is a power of two, so scaling lose
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import cython
@@ -15,7 +14,9 @@ from cython.cimports.asynplex.solver_core.numerics.dense_loops import largest_fi
 from cython.cimports.libc.math import INFINITY, fabs, ldexp, log2, lrint, sqrt
 from cython.cimports.libc.string import memcpy
 
+from asynplex.solver_core.form.records import record
 from asynplex.solver_core.form.standard import LinearProgram, Vertex
+from asynplex.solver_core.form.vectors import joined
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ class Units(NamedTuple):
     objective: float
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@record
 class Scaled:
     """A scaled LP, with the factors that lead back to the caller's units."""
 
@@ -50,12 +51,41 @@ class Scaled:
         return Vertex(vertex.status, vertex.value * self.unit, reduced_cost)
 
     def with_data_of(self, program: LinearProgram) -> Scaled:
-        """The same scaling of a program that has the same matrix."""
-        cost = program.cost * self.unit[: program.columns] / self.cost_unit
-        lower, upper = program.lower / self.unit, program.upper / self.unit
-        scaled = LinearProgram(cost, self.program.start, self.program.index, self.program.value, lower, upper)
-        scaled.share_matrix(self.program)
+        """The same scaling of a program that has the same matrix. Costs that are the same are shared."""
+        arena, old, variables, columns = Arena(), self.program, len(self.unit), len(program.cost)
+        unit, cost_unit = (
+            arena.borrow_doubles(self.unit, variables),
+            cython.cast(cython.double, self.cost_unit),
+        )
+        cost, known = arena.borrow_doubles(program.cost, columns), arena.borrow_doubles(old.cost, columns)
+        changes = cython.declare(cython.long, 0)
+        for j in range(min(columns, variables)):
+            changes += cost[j] * unit[j] != known[j] * cost_unit
+        scaled = LinearProgram(
+            costs_in_units(program.cost, self.unit, 1.0 / cost_unit) if changes else old.cost,
+            old.start,
+            old.index,
+            old.value,
+            quotient(program.lower, self.unit),
+            quotient(program.upper, self.unit),
+        )
+        scaled.share_matrix(old)
+        if not changes:
+            scaled.preset("cost_by_variable", old.cost_by_variable)
         return Scaled(scaled, self.unit, self.cost_unit)
+
+    def dual_units(self) -> FloatArray:
+        """For each row, its true dual over its scaled one."""
+        arena, variables = Arena(), len(self.unit)
+        rows = variables - len(self.program.cost)
+        unit, cost_unit = (
+            arena.borrow_doubles(self.unit, variables),
+            cython.cast(cython.double, self.cost_unit),
+        )
+        dual_unit = arena.new_array(rows)
+        for i in range(rows):
+            dual_unit[i] = cost_unit / unit[variables - rows + i]
+        return arena.newest
 
 
 def scale(program: LinearProgram) -> Scaled:
@@ -90,16 +120,35 @@ def equilibrate(program: LinearProgram) -> Scaled:
 
 def in_units(program: LinearProgram, unit: FloatArray, entries: FloatArray) -> Scaled:
     """Bounds are scaled further only if they are so large or so small that the tolerances would fail."""
-    bounds = np.concatenate([program.lower / unit, program.upper / unit])
-    typical = typical_size(bounds, SPREAD)
-    value_unit = max(typical / 2**SPREAD, 1.0)
-    if typical < 2.0**-SPREAD:  # by the largest, since a few rounded zeros can drag the mean down
-        value_unit = min(power_of_two(largest_finite(bounds)), 1.0)
-    cost = program.cost * unit[: program.columns]
-    cost_unit = typical_size(cost, SPREAD)
-    lower, upper = (bounds / value_unit).reshape(2, -1)
-    scaled = LinearProgram(cost / cost_unit, program.start, program.index, entries, lower, upper)
-    return Scaled(scaled, unit * value_unit, cost_unit * value_unit)
+    lower, upper = quotient(program.lower, unit), quotient(program.upper, unit)
+    typical, spread = typical_size(joined(lower, upper), SPREAD), ldexp(1.0, SPREAD)
+    value_unit = max(typical / spread, 1.0)
+    if typical < 1.0 / spread:  # by the largest, since a few rounded zeros can drag the mean down
+        value_unit = min(power_of_two(max(largest_finite(lower), largest_finite(upper))), 1.0)
+    cost_unit = typical_size(costs_in_units(program.cost, unit, 1.0), SPREAD)
+    cost = costs_in_units(program.cost, unit, 1.0 / cost_unit)
+    if value_unit != 1.0:
+        lower, upper, unit = lower / value_unit, upper / value_unit, unit * value_unit
+    scaled = LinearProgram(cost, program.start, program.index, entries, lower, upper)
+    return Scaled(scaled, unit, cost_unit * value_unit)
+
+
+def quotient(bounds: FloatArray, unit: FloatArray) -> FloatArray:
+    arena, length = Arena(), len(unit)
+    given, divisor = arena.borrow_doubles(bounds, length), arena.borrow_doubles(unit, length)
+    result = arena.new_array(length)
+    for j in range(length):
+        result[j] = given[j] / divisor[j]
+    return arena.newest
+
+
+def costs_in_units(cost: FloatArray, unit: FloatArray, factor: float) -> FloatArray:
+    arena, columns = Arena(), min(len(cost), len(unit))
+    given, column_unit = arena.borrow_doubles(cost, columns), arena.borrow_doubles(unit, len(unit))
+    result = arena.new_array(columns)
+    for j in range(columns):
+        result[j] = given[j] * column_unit[j] * factor
+    return arena.newest
 
 
 class Scaler:

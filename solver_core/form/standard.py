@@ -5,18 +5,15 @@ Variable j < n is column j. Variable n + i is the activity of row i, so the cons
 the dual of row i.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-
-import numpy as np
-
+from asynplex.solver_core.form.records import cached, record
+from asynplex.solver_core.form.vectors import joined, padded
 from asynplex.solver_core.inputs.lineage import Lineage
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray, StatusArray
 from asynplex.solver_core.sparse.matrix import Matrix
 from asynplex.solver_core.sparse.row_matrix import RowMatrix
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@record
 class LinearProgram:
     """Minimise `cost @ x + offset`. Column j of A is `index` and `value` over `start[j]:start[j + 1]`."""
 
@@ -37,22 +34,27 @@ class LinearProgram:
     def rows(self) -> int:
         return len(self.lower) - len(self.cost)
 
-    @cached_property
+    @cached
     def lineage(self) -> Lineage | None:
         """Only a program made from a `Problem` has one. With it, a warm start follows edits."""
         return None
 
-    @cached_property
+    @cached
     def cost_by_variable(self) -> FloatArray:
-        return np.concatenate([self.cost, np.zeros(self.rows) if self.row_cost is None else self.row_cost])
+        return (
+            padded(self.cost, len(self.lower)) if self.row_cost is None else joined(self.cost, self.row_cost)
+        )
 
-    @cached_property
+    @cached
     def matrix(self) -> Matrix:
         return Matrix(self.rows, self.start, self.index, self.value)
 
     def share_matrix(self, other: "LinearProgram") -> None:
         """Use the checked copies of another program's matrix, which must be the same as this one's."""
-        vars(self).update(matrix=other.matrix, _rows=other._rows)
+        self.preset("matrix", other.matrix)
+        self.preset("_rows", other._rows)
+
+    preset = object.__setattr__  # gives a cached attribute its value
 
     @property
     def by_rows(self) -> RowMatrix:
@@ -60,13 +62,13 @@ class LinearProgram:
             self._rows.append(RowMatrix(self.matrix))
         return self._rows[0]
 
-    @cached_property
+    @cached
     def _rows(self) -> list[RowMatrix]:
         """Empty until any of the programs that share it needs the copy."""
         return []
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@record
 class Vertex:
     """A basis of a `LinearProgram` with its primal and dual values. Each array has n + m items."""
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs import scans
-from asynplex.solver_core.inputs.scans import first_non_finite, normalise_bounds, read_only
+from asynplex.solver_core.inputs.scans import filled, first_non_finite, normalise_bounds, read_only
 from asynplex.solver_core.numerics.arrays import FloatArray
 
 INFINITE = scans.INFINITE
@@ -48,10 +48,8 @@ def as_floats(label: str, values: Any) -> FloatArray:
 
 def as_vector(label: str, values: ArrayLike, length: int, unit: str) -> FloatArray:
     """An array of one number for each `unit` ("row" or "column"), from that many numbers or from a scalar."""
-    if type(values) is float:
-        array = np.empty(length)
-        array.fill(values)
-        return array
+    if isinstance(values, float):
+        return filled(length, values)
     array = as_floats(label, values)
     if array.shape == (length,):
         return array

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,8 @@ FIRST_IDS = count(1 << 32, 1 << 32)  # each edit takes one, and so has room for 
 NO_IDS = np.zeros(0, np.int64)
 
 
-class Lineage(NamedTuple):
+@dataclass(eq=False, slots=True)
+class Lineage:
     """An id for each row and column of a matrix. Ids rise with the index, and are unique in the process.
 
     Two matrices have the same entry wherever they share a row's id, and a column's id and revision. A lineage
@@ -54,15 +55,17 @@ class Lineage(NamedTuple):
         revisions[columns] = next(FIRST_IDS)
         return Lineage(self.origin, self.rows, self.columns, revisions)
 
-    def sources(self, earlier: Lineage) -> IndexArray:
-        """For each column and then each row, the variable that it is in `earlier`.
-
-        That is -1 for one that is new, and for a column whose entries have been replaced.
-        """
+    def positions(self, earlier: Lineage) -> IndexArray:
+        """For each column and then each row, the variable that it is in `earlier`, or -1 if it is new."""
         columns = len(self.columns)
         source = np.empty(columns + len(self.rows), np.int32)
         positions_in(earlier.columns, self.columns, source, 0, 0)
         positions_in(earlier.rows, self.rows, source, columns, len(earlier.columns))
+        return source
+
+    def sources(self, earlier: Lineage) -> IndexArray:
+        """The same, but with -1 too for a column whose entries have been replaced."""
+        source, columns = self.positions(earlier), len(self.columns)
         if self.revisions is not earlier.revisions and len(earlier.columns):
             source[:columns][earlier.revisions[source[:columns]] != self.revisions] = -1
         return source

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 Array = TypeVar("Array", bound="np.ndarray[Any, Any]")
 
-INT64 = np.dtype(np.int64)
+FLOAT64, INT64, INT32, INT8 = np.dtype(np.float64), np.dtype(np.int64), np.dtype(np.int32), np.dtype(np.int8)
+empty = np.empty
 INFINITE = 1e20  # a number this large, in the user's units, stands for infinity
 LARGE = INFINITE  # the same, as a C number
 
@@ -70,7 +71,7 @@ def appended(old: FloatArray, new: FloatArray) -> FloatArray:
     first, second = len(old), len(new)
     if second == 0:
         return old
-    both = np.empty(first + second)
+    both = empty(first + second)
     values = doubles(both, first + second)
     memcpy(values, doubles(old, first), 8 * first)
     memcpy(values + first, doubles(new, second), 8 * second)
@@ -104,7 +105,7 @@ def normalise_bounds(vector: FloatArray, absent: float) -> int | None:
 def numbered_on(old: Numbers, first: int, count: int) -> Numbers:
     """`old`, and then `count` numbers that rise from `first`."""
     length, added, number = len(old), cython.cast(cython.long, count), cython.cast(cython.longlong, first)
-    both = np.empty(length + added, INT64)
+    both = empty(length + added, INT64)
     numbers = longs(both, length + added)
     memcpy(numbers, longs(old, length), 8 * length)
     for k in range(added):
@@ -131,3 +132,22 @@ def positions_in(old: Numbers, new: Numbers, found: IndexArray, first: int, offs
         while i < olds and earlier[i] < later[k]:
             i += 1
         position[k] = base + i if i < olds and earlier[i] == later[k] else -1
+
+
+def matched_statuses(status: StatusArray, old: Numbers, new: Numbers, otherwise: int) -> StatusArray:
+    """For each number of `new`, the status of that number in `old`, or else `otherwise`."""
+    count, olds, missing = len(new), len(old), cython.cast(cython.int, otherwise)
+    source, matched = empty(count, INT32), empty(count, INT8)
+    positions_in(old, new, source, 0, 0)
+    position, given, found = ints(source, count), flags(status, olds), flags(matched, count)
+    for k in range(count):
+        found[k] = given[position[k]] if position[k] >= 0 else missing
+    return matched
+
+
+def filled(length: int, value: float) -> FloatArray:
+    count, number, vector = cython.cast(cython.long, length), cython.cast(cython.double, value), empty(length)
+    values = doubles(vector, count)
+    for i in range(count):
+        values[i] = number
+    return vector

@@ -1,12 +1,12 @@
 """The points, duals and rays that one basis gives, to about 32 digits and in the caller's units."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from asynplex.solver_core.form.records import cached
 from asynplex.solver_core.form.scaling import Scaled
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.numerics.tolerances import ZERO_SHARES
@@ -33,11 +33,11 @@ class BasicSolution:
         self.scaled = scaled
         self.basis = basis
 
-    @cached_property
+    @cached
     def values(self) -> RefinedVector:
         return RefinedVector(self.basis, self.basis.value)
 
-    @cached_property
+    @cached
     def duals(self) -> RefinedVector:
         return RefinedVector(self.basis, self.scaled.program.cost_by_variable, transposed=True)
 
@@ -47,7 +47,7 @@ class BasicSolution:
     def points_with_duals(self) -> Iterator[tuple[Extended, Extended]]:
         """The first comes from a single pass of refinement, at half the cost, and is nearly always enough."""
         scaled = self.scaled
-        dual_unit = scaled.cost_unit / scaled.unit[scaled.program.columns :]
+        dual_unit = scaled.dual_units()
         cost = scaled.program.cost_by_variable
         yield (
             RefinedVector(self.basis, self.basis.value, single_pass=True).cleaned(0.0, scaled.unit),

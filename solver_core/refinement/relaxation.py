@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from asynplex.solver_core.form.standard import LinearProgram
+from asynplex.solver_core.form.vectors import any_above
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.refinement.basic_solution import BasicSolution
 from asynplex.solver_core.verification.rays import rounded_zeros
@@ -25,16 +26,13 @@ def uncrossed(program: LinearProgram, strict_columns: int, limits: Tolerances) -
     None if any stay so.
     """
     lower, upper = program.lower, program.upper
-    crossed = (lower > upper).nonzero()[0]
-    for j in crossed:
+    if not any_above(lower, upper):
+        return program
+    for j in np.flatnonzero(lower > upper):
         excess = lower[j] - upper[j]
         if j < strict_columns or not limits.may_overlook(excess, abs(lower[j]) + abs(upper[j]), excess):
             return None
-    return (
-        replace(program, lower=np.minimum(lower, upper), upper=np.maximum(lower, upper))
-        if len(crossed)
-        else program
-    )
+    return replace(program, lower=np.minimum(lower, upper), upper=np.maximum(lower, upper))
 
 
 def relaxed(

@@ -126,6 +126,15 @@ class FreshBasis:
         self.balance(direction)
         return scratch.export_doubles(direction, self.matrix.variables)
 
+    def objective(self, cost: FloatArray) -> float:
+        """For these costs by variable."""
+        scratch = Arena()
+        given, total = scratch.borrow_doubles(cost, self.matrix.variables), 0.0
+        for j in range(self.matrix.variables):
+            if self.x[j] != 0.0:
+                total += given[j] * self.x[j]
+        return total
+
     def excess(self, j: int) -> float:
         """How far a variable is past a bound; negative if it is within them."""
         return max(self.lower[j] - self.x[j], self.x[j] - self.upper[j])

@@ -27,27 +27,35 @@ class OptimumCheck(NamedTuple):
 def verify_optimum(
     program: LinearProgram, status: StatusArray, x: Extended, y: Extended, units: Units, limits: Tolerances
 ) -> OptimumCheck:
-    primal = PrimalResiduals(program, status, *x, units.variable)
-    dual = DualResiduals(primal, *y, units.objective)
-    objective, terms = primal.objective_size, dual.terms
-    worth = 0.1 * limits.relative * objective  # a change of the objective that nobody would notice
-    exact = is_exact(primal, limits, terms, worth), is_exact(dual, limits, terms, worth)
-    if exact[0] and exact[1] and (dual.gap <= worth or max(dual.gap, objective) <= limits.rounding * terms):
+    primal = PrimalResiduals(program, status, x[0], x[1], units.variable)
+    dual = DualResiduals(primal, y[0], y[1], units.objective)
+    objective, terms, relative, rounding = primal.objective_size, dual.terms, limits.relative, limits.rounding
+    worth = 0.1 * relative * objective  # a change of the objective that nobody would notice
+    is_primal_exact, is_dual_exact = (
+        is_exact(primal, limits, terms, worth),
+        is_exact(dual, limits, terms, worth),
+    )
+    if (
+        is_primal_exact
+        and is_dual_exact
+        and (dual.gap <= worth or max(dual.gap, objective) <= rounding * terms)
+    ):
         return OptimumCheck(Grade.EXACT, primal, dual, True, True, 0.0, True)
-    allowed = max(limits.relative * objective, limits.rounding * terms)
+    allowed = max(relative * objective, rounding * terms)
     grade = min(grade_of(primal, limits), grade_of(dual, limits))
     if not dual.gap <= allowed:
-        is_small = dual.gap <= limits.scaled * (objective + units.objective) + limits.relative * terms
+        is_small = dual.gap <= limits.scaled * (objective + units.objective) + relative * terms
         grade = min(grade, Grade.SCALED if is_small else Grade.NONE)
     # The true price of a violation is not known, so it is taken to be as high as those in the objective.
-    violation = max(
-        side.relative if side.relative <= limits.relative else max(side.scaled, side.mixed)
-        for side in (primal, dual)
-    )
+    violation = max(priced_violation(primal, relative), priced_violation(dual, relative))
     error = max(dual.gap, violation * terms)
     return OptimumCheck(
-        grade, primal, dual, exact[0], exact[1], error, error <= allowed and violation <= limits.relative
+        grade, primal, dual, is_primal_exact, is_dual_exact, error, error <= allowed and violation <= relative
     )
+
+
+def priced_violation(side: Residuals, relative: float) -> float:
+    return side.relative if side.relative <= relative else max(side.scaled, side.mixed)
 
 
 def verify_point(

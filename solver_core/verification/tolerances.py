@@ -2,6 +2,7 @@
 
 import math
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 from asynplex.solver_core.numerics import tolerances
@@ -27,6 +28,7 @@ class Tolerances(NamedTuple):
     zero: float  # a bound or a cost that is this small beside the others may be a rounded zero
 
     @staticmethod
+    @lru_cache(16)
     def of(tolerance: float | None) -> "Tolerances":
         """Beside a big M, a whole unit is a tiny share. So only an explicit tolerance lifts `absolute`."""
         relative = tolerances.TOLERANCE if tolerance is None else tolerance

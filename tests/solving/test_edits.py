@@ -180,6 +180,19 @@ def test_factors_and_weights_are_kept_only_where_they_hold():
     assert kept(problem.without_rows([rows.argmax()])) == (0, 0)
 
 
+def test_a_light_basis_keeps_only_what_it_shares():
+    root = resolved(covering())
+    child = solve_sync(root.problem.replace(col_upper={int(root.x.argmax()): 0}), basis=root.basis)
+    light, smaller = child.basis.light(), loosened(child)
+    kept, whole = warm_start_of(light, smaller), warm_start_of(child.basis, smaller)
+    assert light == child.basis and whole.known is not None
+    assert (kept.known, kept.weight, kept.scaled) == (None, None, warm_start_of(root.basis, smaller).scaled)
+    assert whole.known.prices[0] is kept.scaled.program.cost_by_variable
+    assert solve_sync(smaller, basis=light).stats.iterations == 0
+    assert warm_start_of(solve_sync(smaller).basis.light(), smaller) is None
+    assert Basis([0], [1]).light() == Basis([0], [1])
+
+
 def random_edit(problem, dense, random):
     """One edit of a random kind, and what it should make of the matrix."""
     (rows, columns), number = dense.shape, float(random.integers(-3, 6))
@@ -222,6 +235,7 @@ def test_chains_of_every_edit_agree_with_cold_solves(kind, seed):
             edited, dense = random_edit(edited, dense, random)
         assert edited.A.nnz == np.count_nonzero(dense) and (edited.A.toarray() == dense).all()
         basis = results[-1 if random.random() < 0.7 else random.integers(len(results))].basis
+        basis = basis.light() if random.random() < 0.2 else basis
         warm, cold = solve_sync(edited, basis=basis), solve_sync(edited)
         verify(edited, warm)
         assert warm.status == cold.status
