@@ -50,7 +50,7 @@ class Processes:
         self.outages: list[list[float]] = []
 
     def pids(self) -> list[int]:
-        return [worker.process.pid for worker in self.transport.pool.workers]
+        return [worker.handle.process.pid for worker in self.transport.pool.workers]
 
     async def inject(self, turn: int, signal_number: int, seconds: float) -> None:
         if pids := self.pids():

@@ -80,7 +80,7 @@ async def cold_start() -> float:
 async def idle_share(seconds: float = 2.0) -> float:
     """The share of a core that each of two workers uses, once a run in progress has nothing for them."""
     async with SubprocessTransport(2) as transport, transport.session(2):
-        workers = [psutil.Process(worker.process.pid) for worker in transport.pool.workers]
+        workers = [psutil.Process(worker.handle.process.pid) for worker in transport.pool.workers]
         await asyncio.sleep(0.5)
         before = sum(sum(worker.cpu_times()[:2]) for worker in workers)
         await asyncio.sleep(seconds)

@@ -50,7 +50,7 @@ async def kill_at_random(problem: Problem, kills: int, seed: int) -> Report:
     async with SubprocessTransport(WORKERS) as transport:
 
         def pids() -> list[int]:
-            return [worker.process.pid for worker in transport.pool.workers]
+            return [worker.handle.process.pid for worker in transport.pool.workers]
 
         def kill() -> None:
             seen.update(pids())
@@ -75,7 +75,7 @@ async def kill_at_random(problem: Problem, kills: int, seed: int) -> Report:
                 report.wrong.append(f"solve {report.solves}: {error}")
             # Otherwise most kills would fall while the last victim's replacement is still starting.
             if rng.random() < 0.8:
-                await transport.pool.start(WORKERS)
+                await transport.pool.warm_up()
         while (await solve(problem, WORKERS, transport)).stats.lost_hosts:
             pass
         seen.update(pids())

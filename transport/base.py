@@ -89,6 +89,10 @@ class Transport(ABC):
     ) -> AbstractAsyncContextManager[Session]:
         """Prepare for a system that can keep `hosts` hosts busy. Leaving the context ends all its actors."""
 
+    async def worker_count(self) -> int:
+        """How many workers it has now, or may start: so how many separate runs it can keep busy."""
+        return 1
+
     def lease(
         self, hosts: int = 1, observer: OneOrMoreObservers | None = None
     ) -> AbstractAsyncContextManager[Lease]:

@@ -5,6 +5,7 @@ from asynplex.actors.runtime.address import Address
 from asynplex.actors.runtime.errors import ActorEnded
 from asynplex.actors.runtime.mailbox import Mailbox
 from asynplex.actors.runtime.message import Ended, HostLost, Message, Shared
+from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.request import Request
 from asynplex.actors.runtime.supervisor import Supervisor
 from asynplex.actors.runtime.timers import Timer
@@ -17,6 +18,7 @@ __all__ = [
     "HostLost",
     "Mailbox",
     "Message",
+    "Observer",
     "Request",
     "Shared",
     "Supervisor",

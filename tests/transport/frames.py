@@ -3,13 +3,13 @@
 import msgpack
 
 from asynplex.actors.runtime import Address
+from asynplex.testing.conformance import sample_actors
 from asynplex.transport.remote.codec import Codec
 from asynplex.transport.remote.link import Link
 from asynplex.transport.wire.registry import Registry
-from tests.transport import sample_actors
 
 PLACE = Address(1, 7, "relay", sample_actors.Relay)
-REGISTRY = Registry(["tests.transport.sample_actors"])
+REGISTRY = Registry(["asynplex.testing.conformance.sample_actors"])
 
 
 class Tape(Link):

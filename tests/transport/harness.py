@@ -18,7 +18,11 @@ import psutil
 from asynplex.transport.processes.ring import new_memory
 
 TOKEN = "a token for tests"
-MODULES = ("tests.transport.sample_actors", "tests.transport.scenarios", "asynplex.actors.roles")
+MODULES = (
+    "asynplex.testing.conformance.sample_actors",
+    "asynplex.testing.conformance.scenarios",
+    "asynplex.actors.roles",
+)
 
 
 @contextmanager

@@ -4,14 +4,15 @@ import asyncio
 from contextlib import asynccontextmanager
 
 from asynplex.transport.tcp import endpoints, server
-from tests.transport.frames import REGISTRY
 from tests.transport.harness import TOKEN
 
 
 @asynccontextmanager
-async def serving(token=TOKEN, endpoint="127.0.0.1:0", registry=REGISTRY, **tls):
+async def serving(
+    token=TOKEN, endpoint="127.0.0.1:0", imports=("asynplex.testing.conformance.sample_actors",), **tls
+):
     """A worker in this loop, so that a test can look inside it."""
-    worker = server.Server(registry, server.load_credentials(token, *map(tls.get, ("cert", "key", "ca"))))
+    worker = server.Server(server.load_credentials(token, *map(tls.get, ("cert", "key", "ca"))), imports)
     listener = await worker.listen(endpoint)
     worker.endpoint = endpoints.join(*listener.getsockname())
     running = asyncio.create_task(worker.run(listener))

@@ -13,14 +13,14 @@ from asynplex import HostsLostError, solve
 from asynplex.actors.roles.messages import Checkpoint
 from asynplex.actors.roles.supervisor import Supervisor
 from asynplex.actors.runtime.observer import Observer
+from asynplex.testing.conformance import sample_actors
+from asynplex.testing.conformance.sample_actors import Script
 from asynplex.transport import DaskTransport, SubprocessTransport, TcpTransport, TransportError
 from tests.certificates import verify
 from tests.pacing import IN_STEP
 from tests.random_problems import KINDS, random_problem
-from tests.transport import sample_actors
 from tests.transport.harness import TOKEN, descriptor_limit, frozen, gone, tcp_workers, until
 from tests.transport.problems import packing
-from tests.transport.sample_actors import Script
 
 SMALL, LONG = packing(30), packing(300)
 
@@ -44,7 +44,7 @@ class WorkerPair:
         return TcpTransport([process.endpoint for process in self.processes], TOKEN, timeout=60, **options)
 
     def pid(self, worker):
-        return worker.process.pid if self.kind == "subprocess" else self.pids[worker.name]
+        return worker.handle.process.pid if self.kind == "subprocess" else self.pids[worker.name]
 
     def busy(self, transport):
         return [self.pid(worker) for worker in transport.pool.workers if worker.sessions]

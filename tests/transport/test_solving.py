@@ -18,7 +18,6 @@ from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.trace import Trace
 from asynplex.solver_core.formats import read
 from asynplex.transport import DaskTransport, LocalTransport, SubprocessTransport, TcpTransport
-from asynplex.transport.wire.registry import Registry
 from tests.certificates import verify
 from tests.pacing import IN_STEP
 from tests.random_problems import KINDS, random_problem
@@ -159,14 +158,14 @@ def test_no_host_keeps_the_starting_basis_of_an_epoch_that_has_ended():
     class Tally(Observer):
         def received(self, address, message):
             if isinstance(message, EpochEnded):
-                tables = [transport.pool.active.copy().pop().host, *worker.sessions.values()]
+                tables = [transport.pool.active.copy().pop().host, *worker.worker.hosts.values()]
                 held.append(
                     [len(host.codec.shares.values) + len(host.codec.shares.unread) for host in tables]
                 )
 
     async def main():
         nonlocal worker, transport
-        async with serving(registry=Registry(["asynplex.actors.roles"])) as worker:
+        async with serving(imports=["asynplex.actors.roles"]) as worker:
             transport = TcpTransport([worker.endpoint], TOKEN, timeout=60)
             return await solve(problem, 1, transport, presolve=False, method="primal", observer=Tally())
 

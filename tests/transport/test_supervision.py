@@ -9,10 +9,10 @@ import pytest
 
 from asynplex.actors.runtime import HostLost, Supervisor
 from asynplex.actors.runtime.trace import Trace
+from asynplex.testing.conformance import sample_actors
+from asynplex.testing.conformance.sample_actors import Number, Script, Survivor
 from asynplex.transport import SubprocessTransport, System, TcpTransport, TransportError
-from tests.transport import sample_actors
 from tests.transport.harness import TOKEN, resources, tcp_workers, until
-from tests.transport.sample_actors import Number, Script, Survivor
 
 
 @pytest.fixture(params=["subprocess", "tcp"])

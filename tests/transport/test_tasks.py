@@ -1,4 +1,4 @@
-"""The second half of the conformance suite: actors as asyncio tasks, back-pressure and supervision.
+"""Actors as asyncio tasks, in ways that the conformance suite cannot check: they need files or a server.
 
 Each test runs on every transport, with the caller under asyncio's loop and under uvloop.
 """
@@ -10,11 +10,22 @@ import pytest
 import uvloop
 
 from asynplex.actors.runtime import Actor, ActorEnded, Supervisor
-from asynplex.transport import SimulatedTransport, System, TransportError
-from asynplex.transport.simulated import Crash, sweep
-from tests.transport import scenarios
-from tests.transport.sample_actors import raises
-from tests.transport.scenarios import SCENARIOS, Echo, Job, QuickRunner, Root, Runner, Say, serve, tenant
+from asynplex.testing.conformance import scenarios
+from asynplex.testing.conformance.sample_actors import raises
+from asynplex.testing.conformance.scenarios import (
+    SCENARIOS,
+    Echo,
+    Job,
+    QuickRunner,
+    Root,
+    Runner,
+    Say,
+    running,
+    serve,
+    tenant,
+)
+from asynplex.transport import SimulatedTransport, System
+from asynplex.transport.simulated import sweep
 
 
 @pytest.fixture(params=[asyncio.run, uvloop.run], ids=["asyncio", "uvloop"])
@@ -26,42 +37,6 @@ def run(request):
         return result
 
     return lambda coroutine: request.param(leaves_no_task(coroutine))
-
-
-def running(name, is_beside_root=False):
-    async def life(root):
-        return await root.error_of(root.start(getattr(scenarios, name), root.place(is_beside_root)))
-
-    return Root(life)
-
-
-def steady(transport):
-    """Some timeouts in the scenarios must not beat a message, so the simulator may not hold steps back."""
-    return SimulatedTransport(1, max_delay=0) if isinstance(transport, SimulatedTransport) else transport
-
-
-@pytest.mark.parametrize("name", SCENARIOS)
-def test_on_the_callers_host_and_on_a_worker(transport, run, name):
-    for is_beside_root in True, False:
-        if error := run(steady(transport).run(running(name, is_beside_root), hosts=2)):
-            raise error
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "a_busy_actor_gets_its_timers_and_can_be_stopped",
-        "restarts_an_actor_at_its_address",
-        "puts_and_asks_one_at_a_time",
-    ],
-)
-def test_with_mailbox_only(transport, run, name):
-    async def life(root):
-        root.watch(address := root.spawn(QuickRunner(name, root.address), root.place()))
-        return await root.error_of(address)
-
-    if error := run(steady(transport).run(Root(life), hosts=2)):
-        raise error
 
 
 @pytest.mark.parametrize("hosts", [None, 2], ids=["own processors", "shared processors"])
@@ -235,102 +210,6 @@ def test_under_an_eager_task_factory(name):
 
     if error := asyncio.run(main()):
         raise error
-
-
-# Lost hosts.
-
-
-@pytest.fixture
-def with_losses(transport, run):
-    """Runs a life in a `System`, with a function that loses the host of an actor called `doomed`."""
-    if transport.is_in_loop:
-        pytest.skip("it has no host to lose")
-
-    async def lose(root, doomed):
-        if transport.is_remote:
-            root.running_host().links[doomed.host].end("the test cut it")
-        else:
-            root.send(doomed, Echo("doomed", reply_to=root.reserve(Runner)))
-
-    async def main(life, losses):
-        crashes = [Crash("doomed", after="Say", count=count) for count in losses]
-        chosen = (
-            transport if transport.is_remote else SimulatedTransport(1, hosts=2, crashes=crashes, max_delay=0)
-        )
-        async with System(Root(lambda root: life(root, lose)), chosen, hosts=2) as system:
-            return await system.wait()
-
-    return lambda life, losses=(2,): run(main(life, losses))
-
-
-async def until_hosts(root, hosts):
-    while root.hosts != hosts:  # noqa: ASYNC110 (no message tells of it)
-        await asyncio.sleep(0.05)
-
-
-def test_a_system_gets_replacements_for_all_its_hosts(with_losses):
-    async def life(root, lose):
-        hosts, old = root.hosts, []
-        for host in hosts:
-            old.append(doomed := root.start(serve, root.reserve(Runner, "doomed", host)))
-            await root.hear()
-            unanswered = asyncio.create_task(root.ask(doomed, Echo("ignore")))
-            await asyncio.sleep(0)
-            await lose(root, doomed)
-            await raises(ActorEnded, unanswered)
-            assert isinstance(await root.error_of(doomed), TransportError)
-            await raises(ActorEnded, root.put(doomed, Job(0)))
-        await until_hosts(root, hosts)
-        for address in old:
-            root.watch(address)
-            assert isinstance(await root.error_of(address), TransportError)
-            await raises(ActorEnded, root.ask(address, Echo("anyone")))
-        for host in hosts:  # each new host reserves addresses on the other, and so uses their link
-            checker = root.start(scenarios.restarts_an_actor_at_its_address, root.reserve(Runner, host=host))
-            assert await root.error_of(checker) is None
-
-    with_losses(life, losses=(2, 3))
-
-
-def test_a_supervisor_restarts_a_child_on_the_replacement_of_its_host(with_losses):
-    async def life(root, lose):
-        doomed = root.reserve(Runner, "doomed", 1)
-        root.start(scenarios.serve_beside_a_supervisor, root.reserve(Runner, host=2), other=doomed)
-        assert await root.hear() == "up"
-        await lose(root, doomed)
-        assert await root.hear() == "up"
-        return await root.ask(doomed, Echo("same address"))
-
-    assert with_losses(life) == Say("same address")
-
-
-def test_a_supervisors_children_stop_when_its_host_is_lost(with_losses):
-    async def life(root, lose):
-        child = root.reserve(Runner, host=1)
-        root.start(scenarios.serve_beside_a_supervisor, root.reserve(Runner, host=2), other=child)
-        doomed = root.start(serve, root.reserve(Runner, "doomed", 2))
-        root.watch(child)
-        assert [await root.hear(), await root.hear()] == ["up", "up"]
-        await lose(root, doomed)
-        return await root.error_of(child)
-
-    assert with_losses(life) is None
-
-
-def test_a_lost_sender_gives_up_its_place_in_a_mailbox(with_losses):
-    async def life(root, lose):
-        server = root.start(serve, root.reserve(Runner, host=1), mailbox_capacity=1)
-        await root.put(server, Job(-1))
-        root.send(root.start(scenarios.produce, root.reserve(Runner, host=2), other=server), Say("0"))
-        doomed = root.start(serve, root.reserve(Runner, "doomed", 2))
-        assert [await root.hear(), await root.hear()] == ["up", "up"]
-        await lose(root, doomed)
-        await root.error_of(doomed)
-        assert await root.ask(server, Echo("drain")) == Say("[-1]")
-        await root.put(server, Job(7))
-        return await root.ask(server, Echo("drain"))
-
-    assert with_losses(life) == Say("[7]")
 
 
 @pytest.mark.parametrize(

@@ -22,8 +22,3 @@ def on_client(client: Any, work: Coroutine[Any, Any, T]) -> Future[T]:
         work.close()
         raise TransportError(f"the Dask client is {client.status}")
     return asyncio.run_coroutine_threadsafe(work, client.loop.asyncio_loop)
-
-
-async def wait_shielded(future: Future[T]) -> T:
-    """Wait for a future that others may be waiting for too. Cancelling the wait leaves it running."""
-    return future.result() if future.done() else await asyncio.shield(asyncio.wrap_future(future))

@@ -12,10 +12,22 @@ from asynplex.transport.cluster.security import encrypts, worker_contexts
 from asynplex.transport.tcp import endpoints
 from asynplex.transport.tcp.handshake import Credentials
 from asynplex.transport.tcp.server import Server
-from asynplex.transport.wire.registry import Registry
 
 IDLE_SECONDS = 600.0  # so that a client that dies leaves nothing listening; a later run starts another
 CHECK_SECONDS = 1.0
+
+
+def hosts_of(worker: Any) -> tuple[str, str]:
+    """The host to listen on, and the host that peers must dial.
+
+    A worker with a contact address advertises a host that need not be its own, as behind a NAT. Then we
+    listen where it listens. Otherwise we listen only at its advertised address, even if it uses a wildcard.
+    """
+    if worker.address.startswith("inproc:"):
+        return "127.0.0.1", "127.0.0.1"
+    if worker.address == worker.listener.contact_address:
+        return worker.ip, worker.ip
+    return endpoints.split(worker.listen_address.partition("://")[2])[0], worker.ip
 
 
 class EmbeddedServer:
@@ -26,7 +38,7 @@ class EmbeddedServer:
         self.worker = worker
         self.uses_tls = uses_tls or encrypts(worker.security, worker.address)
         contexts = worker_contexts(worker.security) if self.uses_tls else (None, None)
-        self.server = Server(Registry(), Credentials(token, *contexts))
+        self.server = Server(Credentials(token, *contexts))
         self.endpoint: Future[str] = Future()
         self.modules: set[str] = set()
         self.idle_seconds = 0.0
@@ -43,20 +55,18 @@ class EmbeddedServer:
 
     async def serve(self) -> None:
         try:
-            in_process = self.worker.address.startswith("inproc:")
-            listener = await self.server.listen(
-                endpoints.join("127.0.0.1" if in_process else self.worker.ip, 0)
-            )
+            bound, advertised = hosts_of(self.worker)
+            listener = await self.server.listen(endpoints.join(bound, 0))
         except Exception as error:
             self.unregister()
             self.endpoint.set_exception(error)
             return
-        self.endpoint.set_result(endpoints.join(*listener.getsockname()[:2]))
+        self.endpoint.set_result(endpoints.join(advertised, listener.getsockname()[1]))
         running = asyncio.create_task(self.server.run(listener))
         try:
             while self.idle_seconds < IDLE_SECONDS and self.worker.status.name not in ("closing", "closed"):
                 await asyncio.sleep(CHECK_SECONDS)
-                self.idle_seconds = 0.0 if self.server.sessions else self.idle_seconds + CHECK_SECONDS
+                self.idle_seconds = 0.0 if self.server.worker.hosts else self.idle_seconds + CHECK_SECONDS
         finally:
             self.unregister()
             running.cancel()
@@ -72,7 +82,7 @@ SERVERS: dict[tuple[str, str], EmbeddedServer] = {}
 
 
 async def start_server(
-    owner: str, token: str, modules: list[str], uses_tls: bool, dask_worker: Any
+    owner: str, credentials: Credentials, modules: list[str], uses_tls: bool, dask_worker: Any
 ) -> tuple[str, bool]:
     """Start this worker's server unless it is running. Returns its address, and whether it requires TLS.
 
@@ -81,12 +91,12 @@ async def start_server(
     key = owner, dask_worker.address
     embedded = SERVERS.get(key)
     if embedded is None:
-        embedded = SERVERS[key] = EmbeddedServer(key, dask_worker, token, uses_tls)
+        embedded = SERVERS[key] = EmbeddedServer(key, dask_worker, credentials.token, uses_tls)
         embedded.thread.start()
     embedded.idle_seconds = 0.0
     for module in sorted(set(modules) - embedded.modules):
         with suppress(ImportError):  # it matters only if one of its actors is started, and that will say so
-            await asyncio.to_thread(embedded.server.registry.add_module, module)
+            await asyncio.to_thread(embedded.server.worker.registry.add_module, module)
     embedded.modules.update(modules)
     return await asyncio.shield(asyncio.wrap_future(embedded.endpoint)), embedded.uses_tls
 

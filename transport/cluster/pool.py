@@ -3,20 +3,23 @@
 import asyncio
 import os
 import secrets
-from collections.abc import Mapping
+import time
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 from asynplex.actors.runtime import Actor
-from asynplex.transport.cluster.client import on_client, wait_shielded
+from asynplex.transport.cluster.client import on_client
 from asynplex.transport.cluster.embedded_server import start_server, stop_server
 from asynplex.transport.cluster.security import client_context, encrypts
 from asynplex.transport.errors import TransportError
-from asynplex.transport.pooling.pool import log
-from asynplex.transport.pooling.worker_state import suspicion_timeout_for
-from asynplex.transport.tcp.handshake import Credentials
-from asynplex.transport.tcp.pool import TcpPool, TcpWorker
+from asynplex.transport.pooling.handle import WorkerHandle
+from asynplex.transport.pooling.listed_pool import ListedPool, PoolHistory
+from asynplex.transport.pooling.monitor import wait_shielded
+from asynplex.transport.pooling.pool import PoolSettings, log
+from asynplex.transport.pooling.worker_state import WorkerState, suspicion_timeout_for
+from asynplex.transport.tcp.handshake import Credentials, dial
+from asynplex.transport.tcp.link import TcpLink
 from asynplex.transport.wire.registry import loaded
 
 DIAL_SECONDS = 10.0
@@ -29,75 +32,80 @@ def actor_modules() -> list[str]:
     return sorted({role.__module__ for role in loaded(Actor)} - {"__main__"})
 
 
-class DaskWorker(TcpWorker):
-    """The state of one Dask worker, which is reached through the TCP server that we start in it."""
+class DaskWorker(WorkerHandle):
+    """The handle on one Dask worker, which is reached through the TCP server that we start in it."""
 
-    def __init__(self, address: str, pool: "DaskPool") -> None:
-        super().__init__("", Credentials(pool.token), pool.silence)
-        self.name, self.address = f"Dask worker {address}", address
+    def __init__(self, dask_address: str, pool: "DaskPool") -> None:
+        self.name, self.dask_address = f"Dask worker {dask_address}", dask_address
         self.pool = pool
-        self.needs_heartbeats = False
+        self.credentials = pool.credentials
+        self.is_needed = False  # whether a run has asked for its server, and that has not ended since
         self.starting: Future[str | None] | None = None  # its result is the fault, if there is one
         self.modules: list[str] = []
-        self.is_importing = False
+        self.importing_until = 0.0  # until then, being slow to answer does not make it busy
 
-    @property
-    def is_busy(self) -> bool:
-        return self.busy_seconds >= self.silence if self.is_importing else super().is_busy
-
-    async def resolve(self) -> None:
+    async def connect(self) -> TcpLink:
+        """Start the server first, unless it is running and has all the actor types that this process has."""
         modules = actor_modules()
         with self.pool.lock:
-            self.needs_heartbeats = True
-            self.pool.used.add(self.address)
+            self.is_needed = True
+            self.pool.used.add(self.dask_address)
             if self.starting is None or modules != self.modules:
                 self.starting, self.modules = on_client(self.pool.client, self.start_server(modules)), modules
             starting = self.starting
-        if fault := await wait_shielded(starting):
-            raise TransportError(fault)
+        try:
+            if fault := await wait_shielded(starting):
+                raise TransportError(fault)
+            return await dial(self.address, self.credentials, DIAL_SECONDS)
+        except TransportError:
+            self.starting = None  # its server may have ended
+            raise
 
     async def start_server(self, modules: list[str]) -> str | None:
-        pool, client = self.pool, self.pool.client
+        pool, client, workers = self.pool, self.pool.client, [self.dask_address]
         try:
             uses_tls = encrypts(client.security, client.scheduler.address)
             async with asyncio.timeout(CALL_SECONDS):
-                if pool.imported.get(self.address) != modules:  # imports may be slow, so ping it first
-                    await client.run(os.getpid, workers=[self.address])
-                    self.is_importing = True
-                arguments = pool.owner, pool.token, modules, uses_tls
-                answers = await client.run(start_server, *arguments, workers=[self.address])
-            self.endpoint, uses_tls = answers[self.address]
-            self.credentials = Credentials(pool.token, client_context(client.security) if uses_tls else None)
+                if pool.imported.get(self.dask_address) != modules:  # imports may be slow, so ping it first
+                    await client.run(os.getpid, workers=workers)
+                    self.importing_until = time.monotonic() + pool.settings.silence
+                # Dask logs the arguments of a call that fails. The `repr` of credentials hides their token.
+                answers = await client.run(
+                    start_server, pool.owner, pool.credentials, modules, uses_tls, workers=workers
+                )
+            self.address, uses_tls = answers[self.dask_address]
+            self.credentials = Credentials(
+                pool.credentials.token, client_context(client.security) if uses_tls else None
+            )
         except Exception as error:
             return f"cannot start a host on {self.name}: {error!r}"
         finally:
-            self.busy_ticks, self.is_importing = 0, False
-        pool.imported[self.address] = modules
+            self.importing_until = 0.0
+        pool.imported[self.dask_address] = modules
         return None
 
-    def mark_failed(self, fault: str) -> None:
-        super().mark_failed(fault)
-        self.starting = None  # its server may have ended
+
+def handle_of(worker: WorkerState) -> DaskWorker:
+    return cast(DaskWorker, worker.handle)
 
 
-class DaskPool(TcpPool):
-    """A pool of TCP workers whose list comes from a Dask scheduler."""
+class DaskPool(ListedPool):
+    """A pool whose list of workers comes from a Dask scheduler."""
 
     def __init__(
         self,
+        settings: PoolSettings,
+        history: PoolHistory,
         client: Any,
         imported: dict[str, list[str]],
-        failed_before: set[str],
-        placement: Mapping[str, int],
-        silence: float,
         no_workers_timeout: float,
     ) -> None:
-        super().__init__(placement, silence, DIAL_SECONDS, failed_before)
+        super().__init__(settings, (), history)
         self.client = client
         self.imported = imported  # the modules that each worker is known to have, from earlier pools too
         self.no_workers_timeout = no_workers_timeout
-        self.owner, self.token = secrets.token_hex(8), secrets.token_hex(32)
-        self.by_address: dict[str, DaskWorker] = {}
+        self.owner, self.credentials = secrets.token_hex(8), Credentials(secrets.token_hex(32))
+        self.by_address: dict[str, WorkerState] = {}
         self.used: set[str] = set()
         self.refreshing: Future[str | None] | None = None
         self.ticks = 0
@@ -116,23 +124,31 @@ class DaskPool(TcpPool):
         except Exception as error:
             return f"the Dask scheduler did not list its workers: {error!r}"
         with self.lock:
-            known = self.by_address
+            known, silence = self.by_address, self.settings.silence
             self.by_address = {
-                name: known.pop(name) if name in known else DaskWorker(name, self) for name in addresses
+                name: known.pop(name) if name in known else WorkerState(DaskWorker(name, self), silence)
+                for name in addresses
             }
             self.workers = list(self.by_address.values())
-            for worker in known.values():
+            for address, worker in known.items():
                 worker.close_heartbeats()
-                worker.mark_failed(f"{worker.name} has left the cluster")
-                self.imported.pop(worker.address, None)
+                self.mark_failed(worker, f"{worker.name} has left the cluster")
+                worker.loss = "it has left the cluster"  # no heartbeat will tell its runs any more
+                self.imported.pop(address, None)
             self.dispatch()
         return None
+
+    async def warm_up(self) -> None:
+        """Nothing is started until a run needs it, since the cluster may have no workers yet."""
 
     async def prepare(self, hosts: int) -> None:
         if fault := await wait_shielded(self.refresh_workers()):
             raise TransportError(fault)
 
     def maintain(self) -> None:
+        for worker in self.workers:
+            if time.monotonic() < handle_of(worker).importing_until:
+                worker.busy_ticks = worker.unheard_ticks = 0
         super().maintain()
         self.ticks += 1
         if (self.waiting or self.active) and self.ticks % REFRESH_TICKS == 0:
@@ -142,10 +158,13 @@ class DaskPool(TcpPool):
                 for lease in list(self.waiting):
                     self.reject(lease, str(error))
 
-    def on_disconnect(self, worker: TcpWorker) -> None:
+    def needs_heartbeats(self, worker: WorkerState) -> bool:
+        return handle_of(worker).is_needed or worker.sessions > 0
+
+    def on_disconnect(self, worker: WorkerState) -> None:
         """A server also ends when it is long unused, so another is started only when a run needs it."""
         super().on_disconnect(worker)
-        worker.needs_heartbeats = False
+        handle_of(worker).is_needed, handle_of(worker).starting = False, None
 
     def reason_to_give_up(self, seconds: float) -> str | None:
         if self.workers:
@@ -157,18 +176,18 @@ class DaskPool(TcpPool):
     async def release_workers(self) -> None:
         """Stop the servers, but wait only briefly. One that is not reached ends when long unused."""
         with self.lock:
-            used = [worker for worker in self.by_address.values() if worker.address in self.used]
-            healthy = [
-                worker.address for worker in used if not worker.unavailable_reason() and not worker.is_busy
-            ]
+            used = {name: worker for name, worker in self.by_address.items() if name in self.used}
+            healthy = [name for name, each in used.items() if not (each.unavailable_reason() or each.is_busy)]
             self.by_address.clear()
         await super().release_workers()
         with suppress(TransportError, TimeoutError):
-            if unhealthy := [worker.address for worker in used if worker.address not in healthy]:
+            if unhealthy := [name for name in used if name not in healthy]:
                 on_client(self.client, self.stop_servers(unhealthy))
             if healthy:
                 stopping = on_client(self.client, self.stop_servers(healthy))
-                await asyncio.wait_for(wait_shielded(stopping), 2 * suspicion_timeout_for(self.silence))
+                await asyncio.wait_for(
+                    wait_shielded(stopping), 2 * suspicion_timeout_for(self.settings.silence)
+                )
 
     async def stop_servers(self, addresses: list[str]) -> None:
         try:

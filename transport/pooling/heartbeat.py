@@ -1,8 +1,9 @@
-"""The heartbeat channel: a socket on which a worker shows that it is alive, with or without a run.
+"""The heartbeat channel: a connection on which a worker shows that it is alive, with or without a run.
 
 It carries single bytes, from the worker to the transport. Thread heartbeats come from a thread that needs no
 GIL, and loop heartbeats come from the event loop. So a frozen worker sends neither, and a worker that is in a
-long step sends only thread heartbeats.
+long step sends only thread heartbeats. That thread can write only to a socket, so over any other medium
+there are only loop heartbeats.
 """
 
 import asyncio
@@ -13,6 +14,9 @@ from collections import Counter
 from contextlib import suppress
 
 from asynplex.transport.pooling.heartbeat_thread import run_heartbeat_thread
+from asynplex.transport.remote.channel import LoopLink
+from asynplex.transport.remote.link import Link
+from asynplex.transport.remote.opening import until_ended
 
 THREAD_HEARTBEAT, LOOP_HEARTBEAT, ACK = b".tr"  # `ACK` says that a worker process has received a link
 THREAD_HEARTBEAT_SECONDS = 0.1
@@ -20,10 +24,13 @@ LOOP_HEARTBEAT_SECONDS = 0.25
 
 
 class HeartbeatChannel:
-    """The transport's end of a heartbeat channel. Any thread may use it, and it needs no event loop."""
+    """The transport's end of a heartbeat channel. Any thread may read it."""
 
-    def __init__(self, channel: socket.socket) -> None:
-        channel.setblocking(False)
+    def __init__(self, channel: socket.socket | LoopLink) -> None:
+        if isinstance(channel, LoopLink):
+            channel.unframed = bytearray()
+        else:
+            channel.setblocking(False)
         self.channel = channel
         self.received: Counter[int] = Counter()
         self.has_ended = False
@@ -33,7 +40,7 @@ class HeartbeatChannel:
         """Read what has arrived, and return how often this byte has been received in total."""
         with self.lock:
             try:
-                data = self.channel.recv(1 << 16)
+                data = self.read()
                 self.received.update(data)
                 self.has_ended = not data
             except BlockingIOError:
@@ -41,6 +48,19 @@ class HeartbeatChannel:
             except OSError:
                 self.has_ended = True
             return self.received[byte]
+
+    def read(self) -> bytes:
+        if not isinstance(self.channel, LoopLink):
+            return self.channel.recv(1 << 16)
+        assert self.channel.unframed is not None
+        data = bytes(self.channel.unframed)
+        del self.channel.unframed[: len(data)]
+        if not data and self.channel.cause is None:
+            raise BlockingIOError
+        return data
+
+    def has_begun(self) -> bool:
+        return self.count(LOOP_HEARTBEAT) > 0
 
     def close(self) -> None:
         with self.lock:
@@ -50,6 +70,18 @@ class HeartbeatChannel:
 def send_byte(channel: socket.socket, byte: int) -> None:
     with suppress(OSError):  # the socket is full because nobody reads it, or it has closed
         channel.send(bytes([byte]))
+
+
+async def send_heartbeats_on(link: Link) -> None:
+    """Run the worker's end until the link ends."""
+    if isinstance(link, LoopLink) and (channel := link.duplicate_socket()):
+        with channel:
+            link.close()
+            return await send_heartbeats(channel)
+    while link.cause is None:
+        link.write_bytes(bytes([LOOP_HEARTBEAT]))
+        with suppress(TimeoutError):
+            await asyncio.wait_for(until_ended(link), LOOP_HEARTBEAT_SECONDS)
 
 
 async def send_heartbeats(channel: socket.socket, parent: int = 0) -> None:

@@ -1,22 +1,21 @@
 """A run's lease on a pool: first its place in the queue, and then its workers and its session."""
 
 import asyncio
-import errno
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from contextvars import Context
-from typing import Any, Generic
+from typing import Any
 
 from asynplex.actors.runtime import Shared
 from asynplex.actors.runtime.observer import Observer
-from asynplex.transport import base
+from asynplex.transport.base import Lease
 from asynplex.transport.errors import TransportError
-from asynplex.transport.pooling.monitor import TICK_SECONDS
-from asynplex.transport.pooling.pool import CLOSED, Pool, W, log
+from asynplex.transport.pooling.dialling import OutOfDescriptors, RetryableError
+from asynplex.transport.pooling.monitor import MONITOR_DELAY_SECONDS, TICK_SECONDS
+from asynplex.transport.pooling.pool import CLOSED, Pool, log
 from asynplex.transport.pooling.worker_state import WorkerState
 from asynplex.transport.remote.caller import CallerHost
 
-MONITOR_DELAY_SECONDS = 0.05  # a run that ends sooner does not pay for starting the health monitor
 # A run is given up when it has lost all its workers this often: in a row without progress, or in total.
 MAX_LOSSES_WITHOUT_PROGRESS = 3
 MAX_LOSSES = 10
@@ -25,29 +24,7 @@ DESCRIPTOR_WAIT_TICKS = 10  # how long to wait for descriptors when no other ses
 MAX_REPLACEMENT_PAUSE = 2.0  # seconds between attempts to replace a lost host, when they keep failing
 
 
-class RetryableError(TransportError):
-    """A session did not open, but another attempt may succeed.
-
-    If a worker was at fault, the pool has already marked it as failed.
-    """
-
-    def __init__(
-        self, reason: str, *, is_worker_at_fault: bool = False, is_worker_full: bool = False
-    ) -> None:
-        super().__init__(reason)
-        self.is_worker_at_fault = is_worker_at_fault
-        self.is_worker_full = is_worker_full
-
-
-class OutOfDescriptors(RetryableError):
-    """A session did not open because this process has run out of file descriptors."""
-
-
-def is_out_of_descriptors(error: BaseException | None) -> bool:
-    return isinstance(error, OSError) and error.errno in (errno.EMFILE, errno.ENFILE)
-
-
-class Lease(base.Lease, Generic[W]):
+class PoolLease(Lease):
     """A lease gets workers from a pool for one run, and opens sessions on them, one at a time.
 
     A run that `is_movable` can resume on other workers. So it drops a worker as soon as that is suspect, and
@@ -58,13 +35,13 @@ class Lease(base.Lease, Generic[W]):
 
     can_fail_over = True
 
-    def __init__(self, pool: Pool[W], hosts: int, observer: Observer | None, is_movable: bool) -> None:
+    def __init__(self, pool: Pool, hosts: int, observer: Observer | None, is_movable: bool) -> None:
         self.pool = pool
         self.hosts = hosts
         self.observer = observer
         self.is_movable = is_movable
         self.loop = asyncio.get_running_loop()
-        self.workers: list[W] = []
+        self.workers: list[WorkerState] = []
         self.rejection: str | None = None  # why the pool will give it no workers
         self.ticks_without_workers = 0
         self.notified = asyncio.Event()
@@ -108,7 +85,7 @@ class Lease(base.Lease, Generic[W]):
             try:
                 await self.pool.prepare(1)
                 if worker := self.pool.replace_worker(self, lost[0], host.hosts):
-                    await self.pool.connect_replacement(host, lost[0], worker)
+                    await self.pool.connect_replacement(host, self.workers, lost[0])
                     log.warning("%s takes over as host %d", worker.name, lost[0])
                     pause = TICK_SECONDS
             except TransportError as error:
@@ -151,7 +128,7 @@ class Lease(base.Lease, Generic[W]):
                 if shortages > DESCRIPTOR_WAIT_TICKS:
                     raise TransportError(str(error)) from None
             except RetryableError as error:
-                if error.is_worker_at_fault and faults < len(self.pool.workers):
+                if error.culprit and not error.is_worker_full and faults < len(self.pool.workers):
                     faults, pause = faults + 1, 0
                 elif not error.is_worker_full and not (attempts := attempts - 1):
                     raise TransportError(str(error)) from None
@@ -194,6 +171,8 @@ class Lease(base.Lease, Generic[W]):
         with self.pool.lock:
             if self.pool.is_closed:
                 return CLOSED
+            if worker.loss is not None:
+                return worker.loss
             if (
                 self.is_movable
                 and worker.is_suspect

@@ -5,9 +5,14 @@ It cannot use a run's event loop, because that loop may be busy, and may end wit
 
 import asyncio
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 TICK_SECONDS = 0.1
+MONITOR_DELAY_SECONDS = 0.05  # a run that ends sooner does not pay for starting the health monitor
 
 
 class HealthMonitor:
@@ -27,6 +32,11 @@ class HealthMonitor:
                 self.running = loop, thread
                 thread.start()
 
+    def submit(self, work: Coroutine[Any, Any, T]) -> Future[T]:
+        """Start a coroutine in the monitor's event loop, which must be running."""
+        assert self.running is not None
+        return asyncio.run_coroutine_threadsafe(work, self.running[0])
+
     def stop(self) -> None:
         with self.lock:
             running, self.running, self.tick = self.running, None, None
@@ -35,6 +45,11 @@ class HealthMonitor:
             loop.call_soon_threadsafe(loop.stop)
             if thread is not threading.current_thread():  # the garbage collector may close a pool here
                 thread.join()
+
+
+async def wait_shielded(future: Future[T]) -> T:
+    """Wait for a future that others may be waiting for too. Cancelling the wait leaves it running."""
+    return future.result() if future.done() else await asyncio.shield(asyncio.wrap_future(future))
 
 
 def repeat(tick: Callable[[], None]) -> None:

@@ -6,16 +6,28 @@ import resource
 import threading
 from abc import ABC, abstractmethod
 from collections import OrderedDict
-from contextlib import AbstractAsyncContextManager
-from typing import Any, Generic, Protocol, TypeVar
+from collections.abc import AsyncIterator, Iterator, Mapping
+from contextlib import asynccontextmanager, contextmanager
+from typing import NamedTuple, Protocol
 
-from asynplex.actors.runtime.observer import Observer
-from asynplex.transport.base import MOST_WORKERS
+from asynplex.actors.runtime import Observer
+from asynplex.transport.pooling.dialling import (
+    Links,
+    OutOfDescriptors,
+    RetryableError,
+    closing_links,
+    dial,
+    dial_all,
+    invite,
+)
+from asynplex.transport.pooling.heartbeat import HeartbeatChannel
 from asynplex.transport.pooling.monitor import TICK_SECONDS, HealthMonitor
-from asynplex.transport.pooling.worker_state import WorkerState
+from asynplex.transport.pooling.worker_state import WorkerState, WorkerStatus
 from asynplex.transport.remote.caller import CallerHost
-
-W = TypeVar("W", bound=WorkerState)
+from asynplex.transport.remote.channel import LoopLink
+from asynplex.transport.remote.control import Invite, OpenHeartbeats
+from asynplex.transport.remote.opening import send_control
+from asynplex.transport.remote.settings import MAX_HOSTS
 
 MAX_WORKER_LINKS = 48  # on one worker from one pool; a session of p workers takes p links on each
 DESCRIPTOR_SHARE = 4  # a pool's links may take the process's limit on descriptors divided by this
@@ -24,12 +36,28 @@ CLOSED = "the transport was closed"
 log = logging.getLogger("asynplex.transport")
 
 
-class LeaseProtocol(Protocol[W]):
+class PoolSettings(NamedTuple):
+    """The settings of a transport that its pool needs."""
+
+    placement: Mapping[str, int]
+    silence: float
+    timeout: float  # for a worker to answer a new connection
+
+
+class PoolStatus(NamedTuple):
+    """A pool's workers, and how many runs have workers or are waiting for them."""
+
+    workers: tuple[WorkerStatus, ...] = ()
+    running: int = 0
+    waiting: int = 0
+
+
+class LeaseProtocol(Protocol):
     """The part of a `Lease` that a pool uses."""
 
     hosts: int
     is_movable: bool
-    workers: list[W]
+    workers: list[WorkerState]
     host: CallerHost | None
     rejection: str | None
     ticks_without_workers: int
@@ -45,19 +73,21 @@ def link_budget() -> float:
     return float("inf") if limit == resource.RLIM_INFINITY else limit // DESCRIPTOR_SHARE
 
 
-class Pool(ABC, Generic[W]):
+class Pool(ABC):
     """A pool serves leases in order of arrival, and gives each the least loaded of its healthy workers.
 
     Runs on any thread may share it, and `lock` guards all its state.
     """
 
-    def __init__(self) -> None:
-        self.workers: list[W] = []
-        self.waiting: OrderedDict[LeaseProtocol[W], None] = OrderedDict()
-        self.active: set[LeaseProtocol[W]] = set()
+    max_hosts = MAX_HOSTS  # in one session
+
+    def __init__(self, settings: PoolSettings) -> None:
+        self.settings = settings
+        self.workers: list[WorkerState] = []
+        self.waiting: OrderedDict[LeaseProtocol, None] = OrderedDict()
+        self.active: set[LeaseProtocol] = set()
         self.links, self.budget = 0, link_budget()
         self.balances_load = True  # if False, workers are chosen in the order of the list
-        self.max_hosts = MOST_WORKERS  # in one session
         self.users = 0
         self.is_closed = False
         self.lock = threading.RLock()
@@ -66,12 +96,12 @@ class Pool(ABC, Generic[W]):
     # What each kind of pool decides.
 
     @abstractmethod
-    def connect(self, workers: list[W], observer: Observer | None) -> AbstractAsyncContextManager[CallerHost]:
-        """Open a session on these workers. It may raise `RetryableError`."""
+    async def warm_up(self) -> None:
+        """Start or check the workers. This is called when the transport is entered."""
 
     @abstractmethod
-    async def connect_replacement(self, host: Any, index: int, worker: W) -> None:
-        """Make a worker the lost host `index` of a session that `connect` opened, or raise TransportError."""
+    def mark_failed(self, worker: WorkerState, fault: str) -> None:
+        """The worker could not be reached, so no new run is to use it."""
 
     @abstractmethod
     def maintain(self) -> None:
@@ -85,10 +115,11 @@ class Pool(ABC, Generic[W]):
     async def release_workers(self) -> None:
         """End the workers, or disconnect from them. This is called when the pool closes."""
 
+    @abstractmethod
     async def prepare(self, hosts: int) -> None:
         """Start or look up workers. This is called before a lease joins the queue."""
 
-    def suitable(self, lease: LeaseProtocol[W]) -> list[W]:
+    def suitable(self, lease: LeaseProtocol) -> list[WorkerState]:
         """The workers that a lease may be given.
 
         A run that cannot move later gets busy workers too, since it would otherwise never have them.
@@ -99,13 +130,61 @@ class Pool(ABC, Generic[W]):
             if worker.unavailable_reason() is None and not (lease.is_movable and worker.is_busy)
         ]
 
-    def has_alternative(self, lease: LeaseProtocol[W]) -> bool:
+    def has_alternative(self, lease: LeaseProtocol) -> bool:
         """Whether a lease that gave up its workers would find another worker."""
         return bool(self.suitable(lease))
 
+    def on_link_lost(self, worker: WorkerState, cause: str) -> str:
+        """A session has lost its link to the worker. Returns the cause, in better words if it has any."""
+        return cause
+
+    # Sessions.
+
+    @asynccontextmanager
+    async def connect(
+        self, workers: list[WorkerState], observer: Observer | None
+    ) -> AsyncIterator[CallerHost]:
+        """Open a session on these workers. It may raise `RetryableError`."""
+        host = CallerHost(len(workers), self.settings.placement, observer)
+        host.on_link_lost = lambda index, cause: self.on_link_lost(workers[index - 1], cause)
+        async with closing_links() as links, host.serving():
+            await self.link_hosts(host, workers, list(host.hosts), links)
+            yield host
+
+    async def connect_replacement(self, host: CallerHost, workers: list[WorkerState], index: int) -> None:
+        """Bring in the worker that has taken the place of lost host `index`, or raise TransportError."""
+        async with closing_links() as links, host.replacing(index):
+            await self.link_hosts(host, workers, [index], links)
+            links.clear()  # the host closes it from now on
+
+    async def link_hosts(
+        self, host: CallerHost, workers: list[WorkerState], new: list[int], links: Links
+    ) -> None:
+        """Invite the new hosts in turn. Each dials the workers that are already in the session."""
+        with self.marking_failures():
+            await dial_all([workers[index - 1] for index in new], links, self.settings.timeout)
+            for index in new:
+                worker, terms = workers[index - 1], host.terms_for(index)
+                peers = enumerate(workers if terms.generation else workers[: index - 1], 1)
+                absent = set(range(host.span)) - set(host.hosts) if terms.generation else ()
+                addresses = tuple(peer.address if number not in absent else "" for number, peer in peers)
+                request = Invite(terms, host.session, addresses, worker.silence)
+                await invite(host, worker, links[worker], request, self.settings.timeout)
+
+    @contextmanager
+    def marking_failures(self) -> Iterator[None]:
+        try:
+            yield
+        except RetryableError as error:
+            if error.culprit is not None:
+                with self.lock:
+                    self.mark_failed(error.culprit, str(error))
+                    self.log_health(error.culprit, str(error))
+            raise
+
     # The queue.
 
-    def enqueue(self, lease: LeaseProtocol[W], first: bool) -> None:
+    def enqueue(self, lease: LeaseProtocol, first: bool) -> None:
         with self.lock:
             if self.is_closed:
                 lease.rejection = CLOSED
@@ -115,7 +194,7 @@ class Pool(ABC, Generic[W]):
             self.waiting.move_to_end(lease, last=not first)
             self.dispatch()
 
-    def release(self, lease: LeaseProtocol[W]) -> None:
+    def release(self, lease: LeaseProtocol) -> None:
         """Take a lease out of the queue, or take its workers back."""
         with self.lock:
             self.waiting.pop(lease, None)
@@ -124,12 +203,12 @@ class Pool(ABC, Generic[W]):
             self.add_load(workers, -1)
             self.dispatch()
 
-    def reject(self, lease: LeaseProtocol[W], reason: str) -> None:
+    def reject(self, lease: LeaseProtocol, reason: str) -> None:
         del self.waiting[lease]
         lease.rejection = reason
         lease.notify()
 
-    def add_load(self, workers: list[W], sessions: int) -> None:
+    def add_load(self, workers: list[WorkerState], sessions: int) -> None:
         self.links += sessions * len(workers)
         for worker in workers:
             worker.sessions += sessions
@@ -150,7 +229,7 @@ class Pool(ABC, Generic[W]):
             del self.waiting[lease]
             lease.notify()
 
-    def choose(self, lease: LeaseProtocol[W]) -> list[W]:
+    def choose(self, lease: LeaseProtocol) -> list[WorkerState]:
         """The workers for a lease, or none if it must wait. A session of any size fits in an idle pool."""
         workers = self.suitable(lease)
         if lease.is_quarantined:  # two of these never share a worker, so a death shows which one caused it
@@ -165,7 +244,7 @@ class Pool(ABC, Generic[W]):
         best = set(sorted(with_room, key=self.rank)[:count])
         return [worker for worker in with_room if worker in best]
 
-    def replace_worker(self, lease: LeaseProtocol[W], index: int, live: tuple[int, ...]) -> W | None:
+    def replace_worker(self, lease: LeaseProtocol, index: int, live: tuple[int, ...]) -> WorkerState | None:
         """Give a lease a worker for its lost host `index`, other than those of its `live` hosts."""
         with self.lock:
             in_use = {lease.workers[host - 1] for host in live}
@@ -177,11 +256,31 @@ class Pool(ABC, Generic[W]):
             self.add_load(lease.workers, 1)
             return worker
 
-    def rank(self, worker: W) -> tuple[bool, int, bool]:
+    def rank(self, worker: WorkerState) -> tuple[bool, int, bool]:
         """The key by which workers are sorted, best first."""
         return worker.is_busy, self.balances_load * worker.sessions, worker.is_cold
 
     # Health.
+
+    def status(self) -> PoolStatus:
+        with self.lock:
+            return PoolStatus(
+                tuple(worker.status() for worker in self.workers), len(self.active), len(self.waiting)
+            )
+
+    async def open_heartbeats(self, worker: WorkerState) -> HeartbeatChannel:
+        """Call this in the monitor's event loop. uvloop would not send the request before the link closes."""
+        link = await dial(worker, self.settings.timeout)
+        assert isinstance(link, LoopLink)
+        send_control(link, OpenHeartbeats())
+        try:
+            channel = link.duplicate_socket()
+        except OSError as error:
+            link.close()
+            raise OutOfDescriptors(f"cannot monitor {worker.name}: {error}") from None
+        if channel is not None:
+            link.close()
+        return HeartbeatChannel(channel or link)
 
     def tick(self) -> None:
         """Check the workers' health, and tell the leases that are affected. The health monitor calls this."""
@@ -192,15 +291,14 @@ class Pool(ABC, Generic[W]):
                 worker.read_heartbeats()
             self.maintain()
             for worker in self.workers:
-                self.log_health(worker)
+                self.log_health(worker, worker.unavailable_reason())
             self.dispatch()
             self.reject_unservable()
             for lease in self.active:
-                if any(worker.unavailable_reason() or worker.is_busy for worker in lease.workers):
+                if any(each.unavailable_reason() or each.is_busy or each.loss for each in lease.workers):
                     lease.notify()
 
-    def log_health(self, worker: W) -> None:
-        warning = worker.health_warning()
+    def log_health(self, worker: WorkerState, warning: str | None) -> None:
         if warning is not None and not worker.is_warning_logged:
             log.warning("%s; going on without it", warning)
         elif warning is None and worker.is_warning_logged:
@@ -222,9 +320,11 @@ class Pool(ABC, Generic[W]):
                 self.reject(lease, CLOSED)
             for lease in self.active:
                 lease.notify()
-        self.monitor.stop()
         try:
             if self.active:  # active leases need one turn of the loop to close their links
                 await asyncio.sleep(0)
         finally:
-            await self.release_workers()
+            try:
+                await self.release_workers()
+            finally:
+                self.monitor.stop()

@@ -10,16 +10,15 @@ import subprocess
 import sys
 import threading
 from array import array
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import NamedTuple
 
-from asynplex.transport.pooling.heartbeat import ACK, THREAD_HEARTBEAT, HeartbeatChannel
-from asynplex.transport.pooling.monitor import TICK_SECONDS
-from asynplex.transport.pooling.worker_state import WorkerState
-from asynplex.transport.processes.ring import ENDED
+from asynplex.transport.pooling.handle import WorkerHandle
+from asynplex.transport.pooling.heartbeat import ACK, HeartbeatChannel
+from asynplex.transport.processes.ring import RingLink, new_memory
 
-# A grant hands a worker one end of a link. It holds the session, the worker's host number in that session,
-# and the host at the link's other end. Host number 0 revokes the session's earlier grants.
-GRANT = struct.Struct("=QII")
+GRANT = struct.Struct("=16sII?")
 
 # A fresh interpreter that finds modules where the parent does, and never runs the parent's script.
 PROGRAM = """\
@@ -37,12 +36,27 @@ ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_
 NEEDS_ACKS = sys.platform == "darwin"
 
 
-class WorkerProcess(WorkerState):
+class Grant(NamedTuple):
+    """The record that comes with one end of a link, when the parent hands it to a worker."""
+
+    session: bytes = b""
+    host: int = 1  # the worker's number in that session. Number 0 revokes the session's earlier grants
+    peer: int = 0  # the host at the other end. A link to the caller needs no session: an invitation follows
+    is_replacement: bool = False
+
+
+@contextmanager
+def ring_ends() -> Iterator[tuple[int, socket.socket, socket.socket]]:
+    """The shared memory and the two wake-up sockets of one link. Leaving the context closes our copies."""
+    near, far = socket.socketpair()
+    with near, far, open(new_memory(), "rb", buffering=0) as file:
+        yield file.fileno(), near, far
+
+
+class WorkerProcess(WorkerHandle):
     """The parent's handle on one worker process. Any thread may use it, and it belongs to no event loop."""
 
-    heartbeats: HeartbeatChannel
-
-    def __init__(self, silence: float) -> None:
+    def __init__(self) -> None:
         with ExitStack() as ours, ExitStack() as theirs:
             self.grants, their_grants = socket.socketpair(type=socket.SOCK_DGRAM)
             ours.enter_context(self.grants)
@@ -60,24 +74,28 @@ class WorkerProcess(WorkerState):
                 process_group=0,  # Ctrl-C is for the parent to act on
             )
             ours.pop_all()
-        super().__init__(f"worker process {self.process.pid}", silence)
+        self.name = f"worker process {self.process.pid}"
         self.grants.setblocking(False)
         self.heartbeats = HeartbeatChannel(channel)
-        self.starting_seconds = 0.0  # how long it has been starting; 0 after its first heartbeat
-        self.killed = False
-        self.cause: str | None = None  # why the pool killed it
         self.granted = 0
-        self.revocations: list[int] = []  # sessions whose revocation did not fit in the socket
+        self.revocations: list[bytes] = []  # sessions whose revocation did not fit in the socket
         self.sending = threading.Lock()
 
-    def has_ended(self) -> bool:
-        return self.process.poll() is not None
+    async def connect(self) -> RingLink:
+        with ring_ends() as (memory, near, far):
+            await self.grant(Grant(), memory, far)
+            return RingLink(self.name, 0, 1, memory, socket.socket(fileno=near.detach()))
 
-    def alive(self) -> bool:
-        return not self.killed and not self.has_ended()
-
-    def has_started(self) -> bool:
-        return self.heartbeats.count(THREAD_HEARTBEAT) > 0
+    async def stop(self) -> None:
+        self.process.kill()
+        try:
+            while self.process.poll() is None:  # noqa: ASYNC110 (a blocking wait would hold up the monitor)
+                await asyncio.sleep(0.001)
+        finally:
+            self.process.wait()
+            with self.sending:
+                self.grants.close()
+            self.heartbeats.close()
 
     def is_stopped(self) -> bool:
         """Whether a signal has stopped it. Where the system reports that, it shows before heartbeats do."""
@@ -85,73 +103,43 @@ class WorkerProcess(WorkerState):
             return os.waitid(os.P_PID, self.process.pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT) is not None
         return False
 
-    @property
-    def is_orphaned(self) -> bool:
-        """Whether it is in a long step for a run that has ended."""
-        return self.is_busy and not self.sessions
-
-    @property
-    def is_cold(self) -> bool:
-        return not self.heartbeats.received[THREAD_HEARTBEAT]
-
-    def read_heartbeats(self) -> None:
-        super().read_heartbeats()
-        self.starting_seconds = 0.0 if self.thread_heartbeats else self.starting_seconds + TICK_SECONDS
-        if not self.thread_heartbeats and not self.is_stopped():
-            self.silent_ticks = self.busy_ticks = 0
-
-    def exit_reason(self) -> str:
-        """How it ended. Its sockets close just before its status is known, so this may wait a moment."""
-        if self.cause is not None:
-            return self.cause
+    def exit_reason(self, seconds: float = 0.0) -> str | None:
+        """How it ended, or None if it has not ended within this time."""
         try:
-            status = self.process.wait(0.02)
+            status = self.process.wait(seconds) if seconds else self.process.poll()
         except subprocess.TimeoutExpired:
-            return ENDED
-        if status < 0:
+            return None
+        if status is not None and status < 0:
             return f"it died of signal {-status} ({signal.strsignal(-status)})"
-        return f"it exited with status {status}"
+        return None if status is None else f"it exited with status {status}"
 
-    async def grant(
-        self, session: int, index: int, peer: int, memory: int, wakeup_socket: socket.socket
-    ) -> None:
+    async def grant(self, grant: Grant, memory: int, wakeup_socket: socket.socket) -> None:
         """Hand over one end of a link. If the worker is dead, the other end finds the link closed."""
         rights = [(socket.SOL_SOCKET, socket.SCM_RIGHTS, array("i", [memory, wakeup_socket.fileno()]))]
-        while not (number := self.send(GRANT.pack(session, index, peer), rights)):
-            if not self.alive():
+        while not (number := self.send(grant, rights)):
+            if self.exit_reason():
                 return
             await asyncio.sleep(0.005)  # the workers have yet to take the grants before this one
-        while NEEDS_ACKS and self.heartbeats.count(ACK) < number and self.alive():  # noqa: ASYNC110
+        while NEEDS_ACKS and self.heartbeats.count(ACK) < number and not self.exit_reason():  # noqa: ASYNC110
             await asyncio.sleep(0.001)
 
-    def send(self, record: bytes, rights: list[tuple[int, int, "array[int]"]]) -> int:
-        """Returns the record's number, counting from 1, or 0 if it could not be sent."""
+    def send(self, grant: Grant, rights: list[tuple[int, int, "array[int]"]]) -> int:
+        """Returns the grant's number, counting from 1, or 0 if it could not be sent."""
         with self.sending:
             try:
-                self.grants.sendmsg([record], rights)
+                self.grants.sendmsg([GRANT.pack(*grant)], rights)
             except OSError as error:
                 if error.errno not in (errno.EAGAIN, errno.ENOBUFS, errno.ETOOMANYREFS):
-                    self.kill()  # its end has closed
+                    self.process.kill()  # its end has closed
                 return 0
             self.granted += 1
             return self.granted
 
-    def revoke(self, session: int) -> None:
+    def revoke(self, session: bytes) -> None:
         """Tell the worker to close the links of a session that will not open."""
-        if not self.send(GRANT.pack(session, 0, 0), []):
+        if not self.send(Grant(session, 0), []):
             self.revocations.append(session)
 
     def send_revocations(self) -> None:
-        while self.revocations and self.send(GRANT.pack(self.revocations[0], 0, 0), []):
+        while self.revocations and self.send(Grant(self.revocations[0], 0), []):
             del self.revocations[0]
-
-    def kill(self) -> None:
-        self.killed = True
-        self.process.kill()
-
-    def reap(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        with self.sending:
-            self.grants.close()
-        self.heartbeats.close()

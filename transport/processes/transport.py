@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 
-from asynplex.transport.base import MOST_WORKERS, usable_cores
+from asynplex.transport.base import MOST_WORKERS
+from asynplex.transport.pooling.pool import PoolSettings
 from asynplex.transport.pooling.transport import PooledTransport
 from asynplex.transport.processes.pool import ProcessPool
-from asynplex.transport.remote.settings import SILENCE_SECONDS
+from asynplex.transport.processes.process import WorkerProcess
+from asynplex.transport.remote.settings import SILENCE_SECONDS, check_count
 
 
-class SubprocessTransport(PooledTransport[ProcessPool]):
+class SubprocessTransport(PooledTransport):
     """Runs actors in fresh interpreters that exchange messages through shared memory.
 
     `processes` is the size of the pool, and entering the transport starts them all. By default they
@@ -24,15 +26,14 @@ class SubprocessTransport(PooledTransport[ProcessPool]):
         placement: Mapping[str, int] | None = None,
         silence: float = SILENCE_SECONDS,
     ) -> None:
-        if processes is not None and not (isinstance(processes, int) and 1 <= processes <= MOST_WORKERS):
-            raise ValueError(f"processes must be from 1 to {MOST_WORKERS}, or None, not {processes!r}")
-        super().__init__(placement, processes or MOST_WORKERS, silence)
+        super().__init__(
+            check_count("processes", processes, MOST_WORKERS), placement=placement, silence=silence
+        )
         self.processes = processes
-        self.size = processes or max(usable_cores(), self.min_hosts)
+
+    def new_worker(self) -> WorkerProcess:
+        return WorkerProcess()
 
     def new_pool(self) -> ProcessPool:
-        return ProcessPool(self.size, self.placement, self.silence)
-
-    async def warm_up(self, pool: ProcessPool) -> None:
-        if self.processes is not None:
-            await pool.start(self.processes)
+        settings = PoolSettings(self.placement, self.silence, self.timeout)
+        return ProcessPool(settings, self.new_worker, self.size, self.min_workers)

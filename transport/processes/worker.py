@@ -6,47 +6,42 @@ import socket
 
 import uvloop
 
+from asynplex.transport.base import MOST_WORKERS
 from asynplex.transport.pooling.heartbeat import ACK, send_byte, send_heartbeats
-from asynplex.transport.processes.process import GRANT
+from asynplex.transport.pooling.worker import Worker
+from asynplex.transport.processes.process import GRANT, Grant
 from asynplex.transport.processes.ring import RingLink
-from asynplex.transport.remote.codec import Codec
-from asynplex.transport.remote.control import Open
-from asynplex.transport.remote.heap_trimming import HeapTrimmer
+from asynplex.transport.remote.control import Invite
 from asynplex.transport.remote.worker import WorkerHost
-from asynplex.transport.wire.registry import ImportingRegistry
 
 SPIN_SECONDS = 0.02  # longer than most steps of a peer: on a virtual machine, waking can take milliseconds
 SLICE_SECONDS = 0.002
 
 
-class Worker:
-    """The main object of a worker process. It runs one `WorkerHost` for each session.
+class ChildWorker(Worker):
+    """The worker in a child process. The parent grants it links to its peers, and then invites it."""
 
-    The parent grants it a session's links one by one. The link to the caller comes last.
-    A link that comes after that is to the replacement of a lost host.
-    """
+    _max_hosts = MOST_WORKERS
 
     def __init__(self, grants: socket.socket, heartbeats: socket.socket, sends_acks: bool) -> None:
+        super().__init__()
         self.grants = grants
         self.heartbeats = heartbeats
         self.sends_acks = sends_acks
-        self.registry = ImportingRegistry()
-        self.granted: dict[int, list[RingLink]] = {}
-        self.hosts: dict[int, WorkerHost] = {}
-        self.trimmer = HeapTrimmer(self.hosts)
+        self.granted: dict[bytes, list[tuple[Grant, RingLink]]] = {}  # for sessions that have yet to open
 
-    async def serve(self, parent: int) -> None:
+    async def run(self, parent: int) -> None:
         asyncio.get_running_loop().add_reader(self.grants.fileno(), self.take_grant)
         await send_heartbeats(self.heartbeats, parent)
         os._exit(0)
 
     def take_grant(self) -> None:
         record, descriptors, _, _ = socket.recv_fds(self.grants, GRANT.size, 2)
-        session, index, peer = GRANT.unpack(record)
+        grant = Grant(*GRANT.unpack(record))
         if self.sends_acks:
             send_byte(self.heartbeats, ACK)
-        if index == 0:  # the caller gave up before the session began
-            for link in self.granted.pop(session, ()):
+        if grant.host == 0:  # the caller gave up before the session began
+            for _, link in self.granted.pop(grant.session, ()):
                 link.close()
             return
         if len(descriptors) < 2:
@@ -54,40 +49,26 @@ class Worker:
         memory, wakeup_socket = descriptors
         os.set_inheritable(wakeup_socket, False)
         try:
-            link = RingLink(f"host {peer}", index, peer, memory, socket.socket(fileno=wakeup_socket))
+            link = RingLink(
+                f"host {grant.peer}", grant.host, grant.peer, memory, socket.socket(fileno=wakeup_socket)
+            )
         finally:
             os.close(memory)
-        if session in self.hosts:
-            return self.hosts[session].offer_replacement(link)
-        self.granted.setdefault(session, []).append(link)
-        if peer == 0:
-            link.notify = lambda: self.open(session, link)
-            self.open(session, link)
+        if grant.peer == 0:
+            self._serve_in_background(link)
+        elif grant.is_replacement and grant.session in self.hosts:
+            self.hosts[grant.session].offer_replacement(link)
+        else:
+            self.granted.setdefault(grant.session, []).append((grant, link))
 
-    def open(self, session: int, caller: RingLink) -> None:
-        """Start the session's host, once the caller's first frame is whole."""
-        codec = Codec(self.registry)
-        caller.flush()
-        while not codec.receive(caller):
-            if caller.cause is not None:
-                for link in self.granted.pop(session):
-                    link.close()
-                return
-            if caller.prepare_to_sleep():
-                return
-            caller.flush()
-        assert isinstance(codec.message, Open)
-        host = self.hosts[session] = WorkerHost(
-            codec.message, self.registry, lambda: self.on_session_end(session)
-        )
+    async def _link_to_peers(self, host: WorkerHost, invite: Invite) -> None:
+        for grant, link in self.granted.pop(invite.session, ()):
+            host.offer_replacement(link) if grant.is_replacement else host.attach(link)
         host.inline_steps = True  # a thread costs more than it saves, and heartbeats go on regardless
-        for link in self.granted.pop(session):
-            host.attach(link)
         self.share_time()
 
-    def on_session_end(self, session: int) -> None:
-        del self.hosts[session]
-        self.trimmer.note_end()
+    def _end_session(self, session: bytes) -> None:
+        super()._end_session(session)
         self.share_time()
 
     def share_time(self) -> None:
@@ -100,5 +81,5 @@ class Worker:
 def main(grants: int, heartbeats: int, parent: int, sends_acks: int) -> None:
     for descriptor in (grants, heartbeats):
         os.set_inheritable(descriptor, False)
-    worker = Worker(socket.socket(fileno=grants), socket.socket(fileno=heartbeats), bool(sends_acks))
-    uvloop.run(worker.serve(parent))
+    worker = ChildWorker(socket.socket(fileno=grants), socket.socket(fileno=heartbeats), bool(sends_acks))
+    uvloop.run(worker.run(parent))

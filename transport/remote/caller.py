@@ -1,8 +1,10 @@
 """Host 0: it runs the root actor in the caller's loop, and decides which workers are still in the session."""
 
 import asyncio
+import os
 from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import asynccontextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
 from asynplex.actors.runtime import Actor, HostLost, Message, Shared
@@ -17,6 +19,7 @@ from asynplex.transport.remote.control import (
     Forget,
     Linked,
     Lost,
+    Observed,
     Open,
     Replaced,
     RunsTasks,
@@ -25,11 +28,10 @@ from asynplex.transport.remote.control import (
 )
 from asynplex.transport.remote.host import LinkedHost
 from asynplex.transport.remote.link import Link
+from asynplex.transport.remote.observing import EventReceiver
 from asynplex.transport.wire.registry import LoadedRegistry
 
-ANSWER_SECONDS = (
-    0.5  # for a worker to answer `Finish`. One that takes longer is in a step that it cannot leave
-)
+ANSWER_SECONDS = 0.5  # for a worker to answer `Finish`. One that takes longer is stuck in a step
 
 
 class CallerHost(LinkedHost):
@@ -37,7 +39,11 @@ class CallerHost(LinkedHost):
 
     def __init__(self, workers: int, placement: Mapping[str, int], observer: Observer | None) -> None:
         self.traces = list(traces_in(observer))
-        self.terms = Open(0, workers + 1, tuple(placement.items()), bool(self.traces))
+        self.receiver = EventReceiver(observer)
+        self.terms = Open(
+            0, workers + 1, tuple(placement.items()), bool(self.traces), 0, self.receiver.events
+        )
+        self.session = os.urandom(16)  # its name among the workers
         super().__init__(self.terms, LoadedRegistry(), observer)
         self.offsets: dict[int, float] = {}  # our clock less each worker's, where they differ
         self.changed = asyncio.Event()  # set when a link ends or a worker answers
@@ -46,12 +52,13 @@ class CallerHost(LinkedHost):
         self.linked: dict[int, set[int]] = {}  # for each replacement under way, the workers linked to it
         self.wants_replacements = False
         self.on_replacement_needed: Callable[[], object] | None = None  # set by the pool
+        self.on_link_lost: Callable[[int, str], str] | None = None  # likewise; it may know a better cause
         self.early_losses: list[HostLost] = []
         self.cut_off: dict[int, str] = {}  # hosts that were reported lost before we had a link to them
 
     def terms_for(self, index: int) -> Open:
         generation = self.generations.get(index, 0) + (index in self.linked)
-        return Open(index, self.span, self.terms.placement, self.terms.tracing, generation)
+        return replace(self.terms, index=index, generation=generation)
 
     async def run(self, root: Actor[Any]) -> Any:
         for news in self.early_losses:
@@ -62,30 +69,30 @@ class CallerHost(LinkedHost):
     async def serving(self) -> AsyncIterator[None]:
         """End the session on leaving, and wait for the actors' cleanup on every host.
 
-        Unless it was cancelled, wait for the workers' traces too.
+        Unless it was cancelled, wait for the workers' traces and events too.
         """
-        wants_traces = bool(self.traces)
+        wants_events = bool(self.traces or self.receiver.events)
         try:
             yield
         except BaseException as error:
-            wants_traces &= isinstance(error, Exception)
+            wants_events &= isinstance(error, Exception)
             raise
         finally:
             try:
-                await self.finish_session(wants_traces)
+                await self.finish_session(wants_events)
             finally:
                 self.disconnect()
 
-    async def finish_session(self, wants_traces: bool) -> None:
+    async def finish_session(self, wants_events: bool) -> None:
         self.close()
-        waits_for_workers = wants_traces or self.has_placed_tasks
+        waits_for_workers = wants_events or self.has_placed_tasks
         if waits_for_workers:
             for host in list(self.links):
                 self.tell(host, Finish())
         await self.shut_down()
         if waits_for_workers:
             with suppress(TimeoutError):
-                async with asyncio.timeout(None if wants_traces else ANSWER_SECONDS):
+                async with asyncio.timeout(None if wants_events else ANSWER_SECONDS):
                     await self.until(lambda: self.finishing >= self.links.keys())
             await self.until(lambda: self.finishing.isdisjoint(self.links))
 
@@ -128,6 +135,8 @@ class CallerHost(LinkedHost):
                     self.lose(message.host, cause)
                 elif message.host in self.hosts:
                     self.cut_off[message.host] = cause
+        elif isinstance(message, Observed):
+            self.receiver.show(message, self, link.name)
         elif isinstance(message, Traced):
             self.merge(link, message)
         elif isinstance(message, Finishing):
@@ -156,7 +165,7 @@ class CallerHost(LinkedHost):
         self.lose(link.peer, str(link.cause))
 
     def lose(self, host: int, cause: str) -> None:
-        self.evict(host, cause)
+        self.evict(host, cause if self.on_link_lost is None else self.on_link_lost(host, cause))
 
     def evict(self, host: int, cause: str) -> None:
         """Put a worker out of this session, whatever becomes of it."""
@@ -177,7 +186,7 @@ class CallerHost(LinkedHost):
     def announce(self, news: HostLost, role: type[Actor[Any]]) -> None:
         if HostLost in role.accepts:
             self.post(news)
-        elif not self.is_supervised:  # if it is, the loss ends it only if it took an unwatched actor
+        elif not self.remote.is_supervised:  # if it is, the loss ends it only if it took an unwatched actor
             self.fail(TransportError(f"lost {news.cause}"))
 
     # Replacing lost hosts.
@@ -209,9 +218,9 @@ class CallerHost(LinkedHost):
                 self.tell(host, Lost(absent, "it was lost before this host joined"))
             await self.until(lambda: linked >= set(self.hosts) or host not in self.links)
             if host not in self.links:
-                raise TransportError(f"lost {self.losses[host]}")
+                raise TransportError(f"lost {self.remote.losses[host]}")
         except BaseException:
-            self.drop(host, self.losses.get(host, ""))
+            self.drop(host, self.remote.losses.get(host, ""))
             for other in self.hosts:
                 self.tell(other, Lost(host, "its replacement failed"))
             raise

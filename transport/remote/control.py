@@ -1,19 +1,22 @@
 """The control messages that hosts send to one another. These frames go to number 0, and not to an actor."""
 
-from typing import Any
+from typing import Any, Literal
 
 from asynplex.actors.runtime import Address, Message
 from asynplex.actors.runtime.signals import HasRoom, ReleaseRoom, TargetEnded, WantRoom
 
+Event = Literal["spawned", "resumed", "sent", "received", "worked"]
+
 
 class Open(Message):
-    """Caller to worker: be host `index` of a session. `generation` counts its predecessors."""
+    """The terms on which a worker is host `index` of a session. `generation` counts its predecessors."""
 
     index: int
     span: int
     placement: tuple[tuple[str, int], ...]
     tracing: bool
     generation: int = 0
+    observed: tuple[Event, ...] = ()  # the events to send to the caller
 
 
 class Share(Message):
@@ -166,15 +169,29 @@ class Clock(Message):
     reading: float
 
 
-class Heartbeat(Message):
-    """Shows that its sender is alive."""
+class Copy(Message):
+    """An actor or message for an observer. Each field is encoded, or else is an exception or a `repr`."""
+
+    kind: str
+    values: tuple[bytes | str | Failed | None, ...]
 
 
-# Only TCP needs the rest, to set a session up.
+class Observed(Message):
+    """Worker to caller: an event, with the arguments of the observer's method."""
+
+    event: Event
+    address: Address[Any]
+    subject: Copy | None = None
+    to: Address[Any] | None = None
+    step: str = ""
+    work: float = 0.0
+
+
+# The rest pass on a link before a host attaches it.
 
 
 class Proof(Message):
-    """Shows that its sender knows the token."""
+    """Over TCP: shows that its sender knows the token."""
 
     digest: bytes
 
@@ -189,10 +206,25 @@ class OpenHeartbeats(Message):
     """Caller to worker: from now on this connection carries only heartbeats, with no frames and no TLS."""
 
 
+class Multiplex(Message):
+    """Caller to worker: from now on this connection carries only packets."""
+
+
+class Packet(Message):
+    """An event on one stream of a multiplexed link.
+
+    By its kind, `value` is the address to relay to, some bytes, a count of bytes received, or a cause.
+    """
+
+    stream: int
+    kind: Literal["open", "data", "ack", "close"]
+    value: str | bytes | int
+
+
 class Invite(Message):
     """Caller to worker: open a session, and link to the workers at `peers`, from host 1 on.
 
-    These are the workers before you. A replacement is given all of them, with "" for each that is absent.
+    These are the workers before you. A replacement is given all of them. "" stands for one not to dial.
     """
 
     open: Open
@@ -216,9 +248,9 @@ class Ready(Message):
 CONTROL: dict[str, type] = {
     kind.__name__: kind
     for kind in (
-        *(Open, Share, Forget, Reserved, Spawn, Stop, Signalled, Lost, Failed, Clock, Heartbeat),
+        *(Open, Share, Forget, Reserved, Spawn, Stop, Signalled, Lost, Failed, Clock, Observed),
         *(RunsTasks, WantReplacements, Linked, ReservedBefore, Replaced, Finish, Finishing, Traced),
         *(Watch, Unwatch, Terminated, WatchedElsewhere, Supervising, UnwatchedLost),
-        *(Proof, Refusal, OpenHeartbeats, Invite, Join, Ready),
+        *(Proof, Refusal, OpenHeartbeats, Multiplex, Packet, Invite, Join, Ready),
     )
 }

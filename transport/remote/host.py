@@ -1,16 +1,19 @@
 """A host with a link to each of the others in its session."""
 
+from functools import partial
 from typing import Any
+from weakref import proxy
 
 from asynplex.actors.runtime import Actor, Address, Message
 from asynplex.actors.runtime.actor import ReplyRole
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.pending_ask import PendingAsk
 from asynplex.actors.runtime.scheduler import Cell
-from asynplex.transport.errors import WireError
+from asynplex.transport.errors import TransportError, WireError
+from asynplex.transport.loop_host import LoopHost
+from asynplex.transport.remote.channel import LoopLink
 from asynplex.transport.remote.codec import Codec
 from asynplex.transport.remote.control import (
-    Heartbeat,
     Open,
     Reserved,
     ReservedBefore,
@@ -27,15 +30,16 @@ from asynplex.transport.remote.control import (
 )
 from asynplex.transport.remote.link import Link
 from asynplex.transport.remote.polling import PollingHost
-from asynplex.transport.remote.watches import WatchingHost
+from asynplex.transport.remote.watches import RemoteWatches
 from asynplex.transport.time_slices import SLICE_SECONDS
 from asynplex.transport.wire.registry import Registry, type_name
 
+BRIEF_SLICE_SECONDS = 50e-6  # for a worker whose peers' frames arrive only when the event loop has a turn
 GENERATION_STRIDE = 1 << 36  # a replacement counts on from a multiple of this, above all of its predecessor's
 MAX_GENERATION = 1 << 17  # beyond which the numbers of a large session would reach those of replies
 
 
-class LinkedHost(WatchingHost, PollingHost):
+class LinkedHost(LoopHost, PollingHost):
     """One host of a session that spans processes.
 
     Subclasses say what the caller's host and a worker do about failures, losses and control messages.
@@ -44,6 +48,8 @@ class LinkedHost(WatchingHost, PollingHost):
 
     def __init__(self, terms: Open, registry: Registry, observer: Observer | None) -> None:
         super().__init__(terms.index, terms.span, tuple(range(1, terms.span)), observer)
+        weak_self = proxy(self)  # with no cycle, an ended host's buffers are freed at once
+        self.remote = RemoteWatches(weak_self, partial(LinkedHost.tell, weak_self))
         self.placement = dict(terms.placement)
         self.reserved = self.asked = terms.generation * GENERATION_STRIDE
         self.codec = Codec(registry, self.latest_number(), terms.span)
@@ -59,12 +65,16 @@ class LinkedHost(WatchingHost, PollingHost):
     def attach(self, link: Link) -> None:
         self.links[link.peer] = link
         self.polled = tuple(self.links.values())
+        if isinstance(link, LoopLink):
+            self.buffered = True
+            if self.index != 0 and self.span > 2:
+                self.slice_seconds = BRIEF_SLICE_SECONDS
         link.notify = self.wake
         self.wake()
 
     def attach_replacement(self, link: Link) -> None:
         """Take a link to a host that has the number of a lost one."""
-        self.losses.pop(link.peer, None)
+        self.remote.losses.pop(link.peer, None)
         self.attach(link)
         self.tell(link.peer, ReservedBefore(self.latest_number()))
 
@@ -74,8 +84,10 @@ class LinkedHost(WatchingHost, PollingHost):
     def inherit(self, number: int) -> None:
         """Count one host's addresses up to this number as lost with this host's predecessor."""
         self.directory.skip_to(number)
-        self.lost_before[number % self.span] = number
-        for old in [old for old in {*self.early, *self.rooms, *self.watching_hosts} if self.has_ended(old)]:
+        self.remote.lost_before[number % self.span] = number
+        for old in [
+            old for old in {*self.early, *self.rooms, *self.remote.watching_hosts} if self.has_ended(old)
+        ]:
             self.report_end(old, self.early.pop(old, []), [])
 
     def detach(self, peer: int) -> None:
@@ -88,9 +100,9 @@ class LinkedHost(WatchingHost, PollingHost):
         """Go on without a host. What is sent to it from now on is lost."""
         self.detach(host)
         self.hosts = tuple([other for other in self.hosts if other != host])
-        self.notify_host_lost(host, cause or f"host {host}")
+        self.remote.notify_host_lost(host, cause or f"host {host}")
         for ask in [ask for ask in self.asks.values() if ask.to.host == host]:
-            ask.fail(f"lost {self.losses[host]}")
+            ask.fail(f"lost {self.remote.losses[host]}")
         for number, room in list(self.rooms.items()):
             for sender in room.senders():
                 if sender.host == host:
@@ -125,14 +137,12 @@ class LinkedHost(WatchingHost, PollingHost):
         number = address.number
         if address.host == self.index:
             super().spawn(actor, address)
-            if number <= self.lost_before.get(number % self.span, 0):
-                self.restarted.add(number)
-            self.unconfirmed.pop(number, None)
+            self.remote.note_start(number)
         elif address.host == 0:
             raise ValueError(f"{address.name} cannot be started in the caller's process from a worker")
         elif address.host in self.links and not self.halted:
             self.codec.send_actor(self.links[address.host], actor, address, number in self.supervised)
-            self.placed[number] = address
+            self.remote.placed[number] = address
             self.has_placed_tasks |= not actor.mailbox_only
             self.deadline = 0
             self.wake()
@@ -152,8 +162,8 @@ class LinkedHost(WatchingHost, PollingHost):
         if address.host == self.index:
             super().stop(address)
         elif not self.halted:
-            if address.number in self.placed:
-                self.stopped.add(address.number)
+            if address.number in self.remote.placed:
+                self.remote.stopped.add(address.number)
             self.tell(address.host, Stop(address))
 
     def signal(self, sender: int, to: Address[Any], signal: Any) -> None:
@@ -166,13 +176,36 @@ class LinkedHost(WatchingHost, PollingHost):
         return address.host == self.index
 
     def why_unreachable(self, address: Address[Any]) -> str | None:
-        if address.host in self.losses:
-            return f"lost {self.losses[address.host]}"
+        if address.host in self.remote.losses:
+            return f"lost {self.remote.losses[address.host]}"
         return super().why_unreachable(address)
 
     def expect(self, asker: Address[Any], role: type[Any], ask: PendingAsk) -> Address[Any]:
         self.codec.registry.messages.update({type_name(kind): kind for kind in ask.replies})
         return super().expect(asker, role, ask)
+
+    # Watches.
+
+    def add_watch(self, watcher: Address[Any], address: Address[Any]) -> None:
+        self.remote.note_supervision()
+        super().add_watch(watcher, address)
+        self.remote.watched(address)
+
+    def unwatched(self, address: Address[Any]) -> None:
+        self.remote.unwatched(address)
+
+    def may_be_watched(self, address: Address[Any]) -> bool:
+        return self.remote.is_watched(address.number) or address.number in self.remote.spawners
+
+    def error_of(self, number: int) -> Exception | None:
+        if self.remote.is_inherited(number):
+            return TransportError(f"lost the worker that was host {self.index} before this one")
+        error: Exception | None = super().error_of(number)
+        return error
+
+    def notify_watchers(self, number: int) -> None:
+        self.remote.report_end(number, self.error_of(number))
+        super().notify_watchers(number)
 
     # Running.
 
@@ -200,7 +233,7 @@ class LinkedHost(WatchingHost, PollingHost):
         elif isinstance(message, Spawn) and message.address.host == self.index != 0:
             if not self.halted:
                 self.start(self.codec.actor_in(message), message.address)
-                self.note_spawner(message.address, link.peer, message.is_dependent)
+                self.remote.note_spawner(message.address, link.peer, message.is_dependent)
         elif isinstance(message, Reserved) and message.number % self.span == link.peer:
             self.directory.announce(message.number)
         elif isinstance(message, ReservedBefore) and message.number % self.span == link.peer:
@@ -215,8 +248,8 @@ class LinkedHost(WatchingHost, PollingHost):
             message, Watch | Unwatch | Terminated | WatchedElsewhere | Supervising | UnwatchedLost
         ):
             if not self.halted:
-                self.handle_watch_message(link, message)
-        elif not isinstance(message, Heartbeat):
+                self.remote.handle(link, message)
+        else:
             raise WireError(f"{type(message).__name__} is out of place here")
 
     def start(self, actor: Actor[Any], address: Address[Any]) -> None:
@@ -228,4 +261,5 @@ class LinkedHost(WatchingHost, PollingHost):
 
     def close(self) -> None:
         self.halted = True
+        self.remote.clear()
         super().close()

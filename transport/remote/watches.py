@@ -5,12 +5,12 @@ told to the host that spawned it, which decides about a failure that nobody seem
 `Watch` may still be on the way. That host also knows, if the actor's host is lost, that it was there.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from asynplex.actors.runtime import Address, HostLost, Message
-from asynplex.actors.runtime.observer import Observer
+from asynplex.actors.runtime.host import Host
 from asynplex.transport.errors import TransportError
-from asynplex.transport.loop_host import LoopHost
 from asynplex.transport.remote import failures
 from asynplex.transport.remote.control import (
     Supervising,
@@ -23,11 +23,12 @@ from asynplex.transport.remote.control import (
 from asynplex.transport.remote.link import Link
 
 
-class WatchingHost(LoopHost):
-    """A host that keeps watches between its actors and others. Its tables go by actors' numbers."""
+class RemoteWatches:
+    """One host's record of the watches between its actors and others. Its tables go by actors' numbers."""
 
-    def __init__(self, index: int, span: int, hosts: tuple[int, ...], observer: Observer | None) -> None:
-        super().__init__(index, span, hosts, observer)
+    def __init__(self, host: Host, tell: Callable[[int, Message], None]) -> None:
+        self.host = host
+        self.tell = tell
         # Of actors here:
         self.spawners: dict[int, int] = {}  # the other host that started each
         self.watching_hosts: dict[int, set[int]] = {}  # the other hosts that watch each
@@ -42,25 +43,23 @@ class WatchingHost(LoopHost):
         self.losses: dict[int, str] = {}  # by host
         self.is_supervised = False  # whether any actor of the system has watched another
 
-    def tell(self, host: int, message: Message) -> None:
-        raise NotImplementedError
-
     # The watcher's side.
 
-    def add_watch(self, watcher: Address[Any], address: Address[Any]) -> None:
+    def note_supervision(self) -> None:
         if not self.is_supervised:
             self.is_supervised = True
             self.tell(0, Supervising())
-        super().add_watch(watcher, address)
-        if address.host == self.index:
+
+    def watched(self, address: Address[Any]) -> None:
+        if address.host == self.host.index:
             self.report_watchers(address.number)
         elif address.host in self.losses:
-            self.tell_watchers(address.number, TransportError(f"lost {self.losses[address.host]}"))
-        elif address.number in self.watches.watchers:
+            self.host.tell_watchers(address.number, TransportError(f"lost {self.losses[address.host]}"))
+        elif address.number in self.host.watches.watchers:
             self.tell(address.host, Watch(address.number, address.number in self.placed))
 
     def unwatched(self, address: Address[Any]) -> None:
-        if address.host == self.index:
+        if address.host == self.host.index:
             self.report_watchers(address.number)
         else:
             self.tell(address.host, Unwatch(address.number))
@@ -68,10 +67,10 @@ class WatchingHost(LoopHost):
     def handle_termination(self, link: Link, news: Terminated) -> None:
         self.forget_placed(news.number)
         error = None if news.failure is None else failures.rebuild(news.failure, link.name)
-        if news.number in self.watches.watchers or not news.seems_unwatched or error is None:
-            self.tell_watchers(news.number, error)
-        elif self.index == 0:
-            self.fail(error)
+        if news.number in self.host.watches.watchers or not news.seems_unwatched or error is None:
+            self.host.tell_watchers(news.number, error)
+        elif self.host.index == 0:
+            self.host.fail(error)
         else:
             self.tell(link.peer, Unwatch(news.number))
 
@@ -84,7 +83,7 @@ class WatchingHost(LoopHost):
 
     def note_spawner(self, address: Address[Any], host: int, is_dependent: bool) -> None:
         number = address.number
-        if number not in self.cells:  # a stop has overtaken the order to start
+        if number not in self.host.cells:  # a stop has overtaken the order to start
             return self.tell(host, Terminated(number, None, False))
         self.spawners[number] = host
         if is_dependent:
@@ -92,26 +91,26 @@ class WatchingHost(LoopHost):
         if self.is_watched(number):  # a watch has overtaken it
             self.report_watchers(number)
 
-    def error_of(self, number: int) -> Exception | None:
-        if number <= self.lost_before.get(number % self.span, 0) and number not in self.restarted:
-            return TransportError(f"lost the worker that was host {self.index} before this one")
-        error: Exception | None = super().error_of(number)
-        return error
+    def note_start(self, number: int) -> None:
+        if self.is_inherited(number):
+            self.restarted.add(number)
+        self.unconfirmed.pop(number, None)
 
-    def may_be_watched(self, address: Address[Any]) -> bool:
-        return self.is_watched(address.number) or address.number in self.spawners
+    def is_inherited(self, number: int) -> bool:
+        """Whether this address was lost with this host's predecessor, and has not been used since."""
+        return number <= self.lost_before.get(number % self.host.span, 0) and number not in self.restarted
 
     def is_watched(self, number: int) -> bool:
-        return number in self.watches.watchers or number in self.watching_hosts
+        return number in self.host.watches.watchers or number in self.watching_hosts
 
     def report_watchers(self, number: int) -> None:
         if number in self.spawners:
             spawner = self.spawners[number]
             others = self.watching_hosts.get(number, set()) - {spawner}
-            self.tell(spawner, WatchedElsewhere(number, bool(others) or number in self.watches.watchers))
+            self.tell(spawner, WatchedElsewhere(number, bool(others) or number in self.host.watches.watchers))
 
-    def notify_watchers(self, number: int) -> None:
-        error, is_watched = self.error_of(number), self.is_watched(number)
+    def report_end(self, number: int, error: Exception | None) -> None:
+        is_watched = self.is_watched(number)
         self.dependents.pop(number, None)
         hosts, spawner = self.watching_hosts.pop(number, set()), self.spawners.pop(number, None)
         if spawner is not None:
@@ -124,11 +123,10 @@ class WatchingHost(LoopHost):
             self.tell(
                 host, Terminated(number, None if error is None else failures.describe(error), not is_watched)
             )
-        super().notify_watchers(number)
 
     def remove_watching_host(self, host: int, number: int) -> None:
         if number in self.unconfirmed and self.unconfirmed[number][0] == host:
-            self.fail(self.unconfirmed.pop(number)[1])
+            self.host.fail(self.unconfirmed.pop(number)[1])
         elif host in self.watching_hosts.get(number, ()):
             self.watching_hosts[number].remove(host)
             if not self.watching_hosts[number]:
@@ -137,7 +135,7 @@ class WatchingHost(LoopHost):
 
     # Both.
 
-    def handle_watch_message(
+    def handle(
         self,
         link: Link,
         message: Watch | Unwatch | Terminated | WatchedElsewhere | Supervising | UnwatchedLost,
@@ -147,8 +145,8 @@ class WatchingHost(LoopHost):
                 self.unconfirmed.pop(number, None)
             case Watch(number):
                 self.watching_hosts.setdefault(number, set()).add(link.peer)
-                if self.has_ended(number):
-                    self.notify_watchers(number)
+                if self.host.has_ended(number):
+                    self.host.notify_watchers(number)
                 elif self.spawners.get(number) != link.peer:
                     self.report_watchers(number)
             case Unwatch(number):
@@ -171,24 +169,23 @@ class WatchingHost(LoopHost):
         for number in [number for number, spawner in self.spawners.items() if spawner == host]:
             del self.spawners[number]
             if number in self.dependents:
-                self.stop(self.dependents[number])
+                self.host.stop(self.dependents[number])
         for address in [address for address in self.placed.values() if address.host == host]:
             number = address.number
             is_provided_for = number in self.watched_elsewhere or number in self.stopped
             self.forget_placed(number)
-            if number not in self.watches.watchers and not is_provided_for:
+            if number not in self.host.watches.watchers and not is_provided_for:
                 self.unwatched_lost(f"{cause}; nobody was watching {address.name}, which ran there")
-        for number in self.watches.on_host(host):
-            self.tell_watchers(number, TransportError(f"lost {cause}"))
+        for number in self.host.watches.on_host(host):
+            self.host.tell_watchers(number, TransportError(f"lost {cause}"))
 
     def unwatched_lost(self, cause: str) -> None:
         """End a system that uses watches. In one that does not, the caller has dealt with the loss itself."""
-        if self.index != 0:
+        if self.host.index != 0:
             self.tell(0, UnwatchedLost(cause))
-        elif self.is_supervised and HostLost not in self.root.role.accepts:
-            self.fail(TransportError(f"lost {cause}"))
+        elif self.is_supervised and HostLost not in self.host.root.role.accepts:
+            self.host.fail(TransportError(f"lost {cause}"))
 
-    def close(self) -> None:
+    def clear(self) -> None:
         for table in self.spawners, self.watching_hosts, self.unconfirmed, self.placed, self.dependents:
             table.clear()
-        super().close()

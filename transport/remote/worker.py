@@ -4,8 +4,10 @@ import os
 import time
 from collections.abc import Callable
 from typing import Any
+from weakref import proxy
 
 from asynplex.actors.runtime import Actor, Address, Message
+from asynplex.actors.runtime.observers import as_observer
 from asynplex.actors.runtime.scheduler import Cell
 from asynplex.actors.runtime.trace import Trace
 from asynplex.transport.errors import TransportError, WireError
@@ -25,6 +27,8 @@ from asynplex.transport.remote.control import (
 )
 from asynplex.transport.remote.host import LinkedHost
 from asynplex.transport.remote.link import Link
+from asynplex.transport.remote.observing import EventSender
+from asynplex.transport.remote.settings import SILENCE_SECONDS
 from asynplex.transport.wire.registry import Registry
 
 FLUSH_SECONDS = 0.002  # how long a long step waits for peers to take what was sent before it
@@ -37,9 +41,15 @@ class WorkerHost(LinkedHost):
     After a failure it keeps its links open, or its peers would report a lost host instead.
     """
 
-    def __init__(self, terms: Open, registry: Registry, on_end: Callable[[], None]) -> None:
+    def __init__(
+        self, terms: Open, registry: Registry, on_end: Callable[[], None], silence: float = SILENCE_SECONDS
+    ) -> None:
         self.trace = Trace() if terms.tracing else None
-        super().__init__(terms, registry, self.trace)
+        sender = EventSender(terms.observed) if terms.observed else None
+        super().__init__(terms, registry, as_observer([each for each in (self.trace, sender) if each]))
+        if sender is not None:
+            sender.host = proxy(self)
+        self.silence = silence
         self.on_end: Callable[[], None] | None = on_end
         self.offered: dict[int, Link] = {}  # from replacements of hosts whose loss has yet to be heard of
 
@@ -120,7 +130,7 @@ class WorkerHost(LinkedHost):
 
     def rejected(self, link: Link, error: WireError) -> None:
         self.fail(TransportError(f"refused a frame from {link.name}: {error}"))
-        if link.peer == 0 and self.trace is not None:  # the caller's `Finish` would go unheard
+        if link.peer == 0 and self.observer is not None:  # the caller's `Finish` would go unheard
             self.send_trace(last=True)
 
     def disconnect(self) -> None:

@@ -10,7 +10,6 @@
 
 import asyncio
 import hmac
-import os
 import secrets
 import socket
 import ssl
@@ -22,15 +21,14 @@ from typing import Any
 import msgpack
 
 from asynplex.transport.errors import TransportError, WireError
-from asynplex.transport.remote.control import OpenHeartbeats, Proof
+from asynplex.transport.remote.control import Proof
+from asynplex.transport.remote.opening import PEER_ERRORS, expect, explain, refuse, send_control
 from asynplex.transport.tcp import endpoints
 from asynplex.transport.tcp.link import TcpLink
 from asynplex.transport.wire.limits import HANDSHAKE_FRAME_BYTES
 
-PROTOCOL = 3
+PROTOCOL = 4
 WRONG_PROTOCOL = "it does not speak the asynplex protocol"
-FULL = "the worker is at its limit"
-PEER_ERRORS = (OSError, TransportError, WireError)  # all that a peer or the network can cause
 
 
 @dataclass(frozen=True)
@@ -49,20 +47,6 @@ def version() -> str:
 def framed(content: dict[str, Any]) -> bytes:
     body: bytes = msgpack.packb(content)
     return len(body).to_bytes(4) + body
-
-
-def explain(error: BaseException, seconds: float) -> str:
-    if isinstance(error, ssl.SSLCertVerificationError):
-        return f"its TLS certificate is not trusted ({error.verify_message})"
-    if isinstance(error, ssl.SSLError):
-        return f"TLS failed ({error.reason or error})"
-    if isinstance(error, TimeoutError):
-        return f"it did not answer within {seconds:g} s"
-    if isinstance(error, socket.gaierror | socket.herror):  # the resolver's codes are not the system's
-        return str(error.strerror or error).lower()
-    if isinstance(error, OSError) and error.errno and error.errno > 0:
-        return os.strerror(error.errno).lower()
-    return str(error) or "the connection was closed"
 
 
 async def read_exactly(connection: socket.socket, count: int) -> bytes:
@@ -166,8 +150,8 @@ async def dial(endpoint: str, credentials: Credentials, seconds: float) -> TcpLi
                 await asyncio.get_running_loop().create_connection(
                     lambda: link, sock=connection.dup(), ssl=tls, server_hostname=name
                 )
-            link.send_control(Proof(proof(credentials.token, b"caller", greetings)))
-            reply = await link.expect(Proof)
+            send_control(link, Proof(proof(credentials.token, b"caller", greetings)))
+            reply = await expect(link, Proof)
         if not hmac.compare_digest(reply.digest, proof(credentials.token, b"listener", greetings)):
             raise TransportError("it does not know the token")
     except BaseException as error:
@@ -177,21 +161,6 @@ async def dial(endpoint: str, credentials: Credentials, seconds: float) -> TcpLi
         raise
     link.mark_authenticated()
     return link
-
-
-async def dial_heartbeats(endpoint: str, credentials: Credentials, seconds: float) -> socket.socket:
-    """Open a worker's heartbeat channel.
-
-    Call this in asyncio's own event loop. uvloop would not send the request before the link closes.
-    """
-    link = await dial(endpoint, credentials, seconds)
-    try:
-        link.send_control(OpenHeartbeats())
-        return link.bare_socket()
-    except OSError as error:
-        raise TransportError(f"cannot use {link.name}: {explain(error, seconds)}") from error
-    finally:
-        link.close()
 
 
 async def accept(connection: socket.socket, link: TcpLink, credentials: Credentials) -> None:
@@ -206,11 +175,11 @@ async def accept(connection: socket.socket, link: TcpLink, credentials: Credenti
             lambda: link, connection.dup(), ssl=credentials.listening
         )
     try:
-        offered = await link.expect(Proof)
+        offered = await expect(link, Proof)
         if not hmac.compare_digest(offered.digest, proof(credentials.token, b"caller", theirs + ours)):
             raise TransportError("wrong token")
     except (TransportError, WireError) as error:
-        await link.refuse(str(error))
+        await refuse(link, str(error))
         raise
     link.mark_authenticated()
-    link.send_control(Proof(proof(credentials.token, b"listener", theirs + ours)))
+    send_control(link, Proof(proof(credentials.token, b"listener", theirs + ours)))

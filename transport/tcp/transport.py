@@ -1,21 +1,30 @@
 """Actors on workers that are reached over TCP."""
 
-import asyncio
 import ssl
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from asynplex.transport.errors import TransportError
-from asynplex.transport.pooling.pool import CLOSED
+from asynplex.transport.pooling.handle import WorkerHandle
 from asynplex.transport.pooling.transport import PooledTransport
-from asynplex.transport.remote.settings import SILENCE_SECONDS, check_seconds
+from asynplex.transport.remote.settings import SILENCE_SECONDS
 from asynplex.transport.tcp import endpoints
-from asynplex.transport.tcp.handshake import Credentials
-from asynplex.transport.tcp.pool import TcpWorker
-from asynplex.transport.tcp.static_pool import PoolHistory, StaticPool
+from asynplex.transport.tcp.handshake import Credentials, dial
+from asynplex.transport.tcp.link import TcpLink
 
 
-class TcpTransport(PooledTransport[StaticPool]):
+class TcpWorker(WorkerHandle):
+    """The handle on a worker that listens at `HOST:PORT`."""
+
+    def __init__(self, endpoint: str, credentials: Credentials, timeout: float) -> None:
+        self.name, self.address = f"worker {endpoint}", endpoint
+        self.credentials = credentials
+        self.timeout = timeout
+
+    async def connect(self) -> TcpLink:
+        return await dial(self.address, self.credentials, self.timeout)
+
+
+class TcpTransport(PooledTransport):
     """Runs actors on `asynplex worker` processes at `hosts`, each given as `HOST:PORT`.
 
     The workers link to one another at these same addresses. `token` is required unless all are loopback.
@@ -49,18 +58,7 @@ class TcpTransport(PooledTransport[StaticPool]):
         if not isinstance(tls, ssl.SSLContext | None):
             raise ValueError("tls must be an ssl.SSLContext, such as ssl.create_default_context() returns")
         self.credentials = Credentials(token or "", dialling=tls)
-        super().__init__(placement, len(self.endpoints), silence)
-        self.timeout = check_seconds("timeout", timeout)
-        self.history = PoolHistory()
+        super().__init__(len(self.endpoints), placement=placement, silence=silence, timeout=timeout)
 
-    def new_pool(self) -> StaticPool:
-        workers = [TcpWorker(endpoint, self.credentials, self.silence) for endpoint in self.endpoints]
-        return StaticPool(workers, self.history, self.placement, self.silence, self.timeout)
-
-    async def warm_up(self, pool: StaticPool) -> None:
-        while pool.pending_workers():
-            if pool.is_closed:
-                raise TransportError(CLOSED)
-            await asyncio.sleep(0.001)
-        if faults := pool.faults():
-            raise TransportError(faults)
+    def list_workers(self) -> list[TcpWorker]:
+        return [TcpWorker(endpoint, self.credentials, self.timeout) for endpoint in self.endpoints]

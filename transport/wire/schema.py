@@ -14,7 +14,9 @@ from asynplex.actors.runtime import Address, Shared
 from asynplex.transport.wire import shapes
 from asynplex.transport.wire.shapes import Record, Shape
 
-DTYPES = [np.dtype(code) for code in "?bhiqBHIQefdFD"]  # bool, integers, floats and complex numbers
+# Named by size, since `np.int64` is C's long on some systems and its long long on others.
+DTYPES = [np.dtype(code) for code in "? i1 i2 i4 i8 u1 u2 u4 u8 f2 f4 f8 c8 c16".split()]  # noqa: SIM905
+SIZED: dict[type, type] = {np.longlong: np.int64, np.ulonglong: np.uint64}
 
 # One shape for each annotation, so that shapes can be compared by identity.
 KNOWN: dict[Any, Shape] = {
@@ -32,11 +34,17 @@ BUILDING = threading.Lock()
 
 def record_of(kind: type) -> Record:
     """The shape of a message or actor type. Raises TypeError if one of its fields cannot cross."""
+    shape = checked_shape_of(kind)
+    assert isinstance(shape, Record)
+    return shape
+
+
+def checked_shape_of(annotation: Any) -> Shape:
+    """The shape of any annotation. Raises TypeError if its values cannot cross."""
     with BUILDING:
         known = dict(KNOWN)  # a failure must leave no half-built record behind
-        shape = shape_of(kind, known)
+        shape = shape_of(annotation, known)
         KNOWN.update(known)
-    assert isinstance(shape, Record)
     return shape
 
 
@@ -144,6 +152,7 @@ def allowed_dtypes(arguments: tuple[Any, ...]) -> list[np.dtype[Any]]:
     scalar = get_origin(scalar) or scalar
     if not (isinstance(scalar, type) and issubclass(scalar, np.generic)):
         return DTYPES
+    scalar = SIZED.get(scalar, scalar)
     allowed = [dtype for dtype in DTYPES if np.issubdtype(dtype, scalar)]
     if not allowed:
         raise TypeError(f"an array of {scalar.__name__} cannot cross between hosts")

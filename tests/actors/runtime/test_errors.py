@@ -6,8 +6,8 @@ import re
 import pytest
 
 from asynplex.actors.runtime import Actor, Address, Ended, Message
+from asynplex.testing.conformance.sample_actors import Number, Script, Square, Squarer
 from asynplex.transport import LocalTransport, SimulatedTransport
-from tests.transport.sample_actors import Number, Script, Square, Squarer
 
 
 class Synchronous(Actor[Number]):

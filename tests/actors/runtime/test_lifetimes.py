@@ -11,10 +11,10 @@ import pytest
 from asynplex.actors.runtime import Actor, Ended
 from asynplex.actors.runtime.directory import Directory
 from asynplex.actors.runtime.observer import Observer
+from asynplex.testing.conformance import scenarios
+from asynplex.testing.conformance.sample_actors import Counter, Number, Relay, Script
+from asynplex.testing.conformance.scenarios import Echo, Job, Root, serve
 from asynplex.transport import LocalTransport, time_slices
-from tests.transport import scenarios
-from tests.transport.sample_actors import Counter, Number, Relay, Script
-from tests.transport.scenarios import Echo, Job, Root, serve
 
 
 def test_memory_does_not_grow_with_actors_asks_or_puts():

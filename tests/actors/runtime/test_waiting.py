@@ -15,10 +15,10 @@ from asynplex.actors.runtime import Actor, Ended, Message, Request
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.timers import SLACK
 from asynplex.actors.runtime.watches import KEPT_ERRORS
+from asynplex.testing.conformance import sample_actors
+from asynplex.testing.conformance.sample_actors import Block, Number, Script, Square, Squared, Squarer
 from asynplex.transport import LocalTransport, System
 from asynplex.transport.blocking import BlockingHost
-from tests.transport import sample_actors
-from tests.transport.sample_actors import Block, Number, Script, Square, Squared, Squarer
 
 
 def play(life, observer=None):

@@ -4,12 +4,12 @@ import os
 import pytest
 
 from asynplex import solve_many
+from asynplex.testing.conformance import sample_actors
+from asynplex.testing.conformance.sample_actors import Script
 from asynplex.transport import DaskTransport, TransportError
 from asynplex.transport.cluster import embedded_server
-from tests.transport import sample_actors
 from tests.transport.harness import dask_client, eventually
 from tests.transport.problems import packing
-from tests.transport.sample_actors import Script
 
 distributed = pytest.importorskip("distributed")
 

@@ -21,10 +21,11 @@ def certified():
 async def reach(scheme, security, client_uses_tls, tls):
     """Returns whether the host requires TLS."""
     status = SimpleNamespace(name="running")
+    listener = SimpleNamespace(contact_address=(address := f"{scheme}://127.0.0.1:1"))
     worker = SimpleNamespace(
-        address=f"{scheme}://127.0.0.1:1", ip="127.0.0.1", security=security, status=status
+        address=address, ip="127.0.0.1", listener=listener, security=security, status=status
     )
-    endpoint, uses_tls = await start_server("owner", "token", [], client_uses_tls, worker)
+    endpoint, uses_tls = await start_server("owner", Credentials("token"), [], client_uses_tls, worker)
     try:
         link = await dial(endpoint, Credentials("token", tls), 60)
         link.close()

@@ -2,23 +2,31 @@
 
 import asyncio
 
+from asynplex.transport import WorkerHandle
 from asynplex.transport.pooling import lease as leases
-from asynplex.transport.pooling.lease import Lease
-from asynplex.transport.pooling.pool import DESCRIPTOR_SHARE, MAX_WORKER_LINKS, Pool
+from asynplex.transport.pooling.lease import PoolLease
+from asynplex.transport.pooling.pool import DESCRIPTOR_SHARE, MAX_WORKER_LINKS, Pool, PoolSettings
 from asynplex.transport.pooling.worker_state import WorkerState
 from tests.transport.harness import descriptor_limit
 
 
+class Named(WorkerHandle):
+    connect = None
+
+    def __init__(self, name):
+        self.name = name
+
+
 class StubPool(Pool):
-    connect = connect_replacement = maintain = reason_to_give_up = release_workers = None
+    warm_up = prepare = mark_failed = maintain = reason_to_give_up = release_workers = None
 
     def __init__(self, count):
-        super().__init__()
-        self.workers = [WorkerState(str(number), 15) for number in range(count)]
+        super().__init__(PoolSettings({}, 15, 5))
+        self.workers = [WorkerState(Named(str(number)), 15) for number in range(count)]
 
     def ask(self, hosts=1, losses=0, is_movable=True):
         async def make():
-            return Lease(self, hosts, None, is_movable)
+            return PoolLease(self, hosts, None, is_movable)
 
         lease = asyncio.run(make())
         for _ in range(losses):

@@ -13,15 +13,16 @@ import pytest
 from asynplex import solve, start
 from asynplex.actors.runtime import Actor
 from asynplex.actors.runtime.observer import Observer
+from asynplex.testing.conformance import sample_actors
+from asynplex.testing.conformance.sample_actors import Number, Script
 from asynplex.transport import SubprocessTransport, TransportError
 from asynplex.transport.pooling.heartbeat import THREAD_HEARTBEAT
+from asynplex.transport.processes.process import Grant
 from asynplex.transport.processes.ring import new_memory
 from benchmarks.kills import kill_at_random
 from tests.certificates import verify
-from tests.transport import sample_actors
 from tests.transport.harness import asleep, entered, eventually, frozen, gone, resources, settle, until
 from tests.transport.problems import packing
-from tests.transport.sample_actors import Number, Script
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 
@@ -118,7 +119,7 @@ def test_a_worker_sends_heartbeats_during_a_step_that_holds_the_gil():
 UNGUARDED = """
 import asyncio, os, sys, time
 from asynplex.transport import SubprocessTransport
-from tests.transport import sample_actors
+from asynplex.testing.conformance import sample_actors
 
 async def life(root):
     root.start(sample_actors.Hog(root.address, 1000))
@@ -184,13 +185,15 @@ def test_a_socket_can_be_kept_open_until_its_worker_has_it(monkeypatch):
             (worker,) = transport.pool.workers
             near, far = socket.socketpair()
             with near, far, open(new_memory(), "rb") as memory:  # noqa: ASYNC230
-                with frozen(worker.process.pid):
-                    await until(worker.is_stopped)
-                    granting = asyncio.create_task(worker.grant(10**9, 1, 2, memory.fileno(), far))
+                with frozen(worker.handle.process.pid):
+                    await until(worker.handle.is_stopped)
+                    granting = asyncio.create_task(
+                        worker.handle.grant(Grant(b"", 1, 2), memory.fileno(), far)
+                    )
                     await settle()
                     assert not granting.done()
                 await granting
-            assert await transport.run(Script(worker_pids)) == {worker.process.pid}
+            assert await transport.run(Script(worker_pids)) == {worker.handle.process.pid}
 
     asyncio.run(main())
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import uvloop
 
+from asynplex.testing.conformance.sample_actors import Block, Number
 from asynplex.transport.processes.ring import ENDED, RingLink, new_memory
 from asynplex.transport.remote.codec import Codec
 from tests.transport.frames import REGISTRY
 from tests.transport.harness import settle
-from tests.transport.sample_actors import Block, Number
 
 
 def on_a_link(test):

@@ -6,7 +6,7 @@ import tempfile
 
 import pytest
 
-from asynplex.transport.pooling.lease import is_out_of_descriptors
+from asynplex.transport.pooling.dialling import is_out_of_descriptors
 from asynplex.transport.processes import shared_memory
 from asynplex.transport.processes.shared_memory import create_shared_memory
 from tests.transport.harness import descriptor_limit

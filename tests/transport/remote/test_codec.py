@@ -7,13 +7,13 @@ import psutil
 import pytest
 
 from asynplex.actors.runtime import Address, Message, Shared
+from asynplex.testing.conformance import sample_actors
+from asynplex.testing.conformance.sample_actors import Carrier, Number
 from asynplex.transport.errors import WireError
 from asynplex.transport.remote import control
 from asynplex.transport.remote.codec import Codec
 from asynplex.transport.wire import limits
-from tests.transport import sample_actors
 from tests.transport.frames import PLACE, REGISTRY, Tape, decode, encode, frame
-from tests.transport.sample_actors import Carrier, Number
 
 
 @dataclass
@@ -64,8 +64,8 @@ def test_a_shared_value_crosses_each_link_once():
         (frame(7), "1 items"),
         (frame(7, "os:system", ["true"]), "no actor type registered here accepts"),
         (frame(0, "Eval", ["1"]), "no control message"),
-        (frame(7, "tests.transport.sample_actors:Carrier", [3]), "has not been sent"),
-        (b"\0\0\0\x0e" + frame(0, "Heartbeat", [])[4:] + b"\0", "goes on after"),
+        (frame(7, "asynplex.testing.conformance.sample_actors:Carrier", [3]), "has not been sent"),
+        (b"\0\0\0\x0e" + frame(0, "Finishing", [])[4:] + b"\0", "goes on after"),
     ],
 )
 def test_a_bad_frame_is_refused(data, complaint):

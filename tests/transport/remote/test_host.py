@@ -6,13 +6,13 @@ import pytest
 
 from asynplex.actors.runtime import Address, HostLost
 from asynplex.actors.runtime.trace import Trace
+from asynplex.testing.conformance import sample_actors
 from asynplex.transport import SubprocessTransport, TransportError
 from asynplex.transport.remote import control, failures
 from asynplex.transport.remote.caller import CallerHost
 from asynplex.transport.remote.codec import Codec
 from asynplex.transport.remote.worker import WorkerHost
 from asynplex.transport.wire import limits
-from tests.transport import sample_actors
 from tests.transport.frames import PLACE, REGISTRY, Tape, decode, frame
 from tests.transport.harness import settle
 
@@ -35,7 +35,7 @@ def worker_and_link():
     return host, link
 
 
-NUMBER = frame(7, "tests.transport.sample_actors:Number", [0, 0])
+NUMBER = frame(7, "asynplex.testing.conformance.sample_actors:Number", [0, 0])
 UNWANTED = frame(7, "asynplex.actors.runtime.message:HostLost", [0, ""])
 
 

@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 
 from asynplex.actors.runtime import Ended, Supervisor
+from asynplex.testing.conformance import scenarios
+from asynplex.testing.conformance.sample_actors import raises
+from asynplex.testing.conformance.scenarios import Echo, Root, Runner, Say, serve
 from asynplex.transport import TransportError
 from asynplex.transport.simulated import Crash, Deadlock, SimulatedTransport, explore, shrink, sweep
 from asynplex.transport.simulated.schedule import Schedule
-from tests.transport import scenarios
-from tests.transport.sample_actors import raises
-from tests.transport.scenarios import Echo, Root, Runner, Say, serve
 from tests.transport.simulated.released_program import Manager
 from tests.transport.simulated.systems import Gather, in_loop
 

@@ -5,9 +5,9 @@ import pytest
 
 from asynplex import InputError
 from asynplex.charts.sequence import to_mermaid, write_sequence
+from asynplex.testing.conformance.sample_actors import Number, Relay, Script
 from asynplex.transport.simulated import Fifo, Lose, Partition, SimulatedTransport
 from asynplex.transport.simulated.schedule import Schedule
-from tests.transport.sample_actors import Number, Relay, Script
 from tests.transport.simulated.systems import Listener
 
 

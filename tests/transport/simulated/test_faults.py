@@ -7,6 +7,8 @@ import pytest
 
 import asynplex
 from asynplex.actors.runtime import Actor, Address, Ended, Message, Shared
+from asynplex.testing.conformance import sample_actors
+from asynplex.testing.conformance.sample_actors import Script
 from asynplex.transport import TransportError
 from asynplex.transport.simulated import (
     Crash,
@@ -22,8 +24,6 @@ from asynplex.transport.simulated import (
     sweep,
 )
 from asynplex.transport.simulated.policies import VARIED
-from tests.transport import sample_actors
-from tests.transport.sample_actors import Script
 from tests.transport.simulated.systems import Gather, Listener, Waiter, in_loop
 
 

@@ -13,7 +13,7 @@ PLUGIN = "asynplex.testing.plugin"
 TESTS = """
 import itertools, os, pytest
 from asynplex.transport.simulated import Crash, Fifo, Lose
-from tests.transport.sample_actors import Number, Script
+from asynplex.testing.conformance.sample_actors import Number, Script
 from tests.transport.simulated.systems import Bank, Listener
 
 RUNS = itertools.count()

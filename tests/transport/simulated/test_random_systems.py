@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from asynplex.actors.runtime import Actor, Ended, Request
+from asynplex.testing.conformance.sample_actors import Number, PlainError
 from asynplex.transport.simulated import (
     Duplicate,
     Lose,
@@ -14,7 +15,6 @@ from asynplex.transport.simulated import (
     shrink,
     sweep,
 )
-from tests.transport.sample_actors import Number, PlainError
 from tests.transport.simulated.systems import in_loop
 
 VERBS = ["send", "send", "receive", "receive", "ask", "sleep", "send_after", "watch", "fail"]

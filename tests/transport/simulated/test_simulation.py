@@ -7,6 +7,7 @@ import pytest
 
 from asynplex.actors.runtime import Actor, Address, Ended, Message, Shared
 from asynplex.actors.runtime.trace import Trace
+from asynplex.testing.conformance import sample_actors
 from asynplex.transport import TransportError
 from asynplex.transport.simulated import (
     Crash,
@@ -17,7 +18,6 @@ from asynplex.transport.simulated import (
     sweep,
 )
 from asynplex.transport.simulated.machine import size_of
-from tests.transport import sample_actors
 from tests.transport.simulated.systems import Done, Gather, LossReporter, Note, Waiter, Writer, in_loop
 
 FREE = Machine(per_work=1, per_step=0, per_message=0, latency=0, bandwidth=np.inf, jitter=0)

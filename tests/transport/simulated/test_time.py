@@ -5,6 +5,7 @@ import asyncio
 import pytest
 
 from asynplex.actors.runtime import Actor
+from asynplex.testing.conformance.sample_actors import Desk, Number, Script, Square, Squared, Squarer
 from asynplex.transport import System
 from asynplex.transport.simulated import (
     Deadlock,
@@ -20,7 +21,6 @@ from asynplex.transport.simulated import (
     shrink,
     sweep,
 )
-from tests.transport.sample_actors import Desk, Number, Script, Square, Squared, Squarer
 from tests.transport.simulated.systems import Impatient, in_loop
 
 

@@ -10,15 +10,16 @@ import pytest
 import trustme
 
 from asynplex.actors.runtime import Actor
+from asynplex.testing.conformance import sample_actors
+from asynplex.testing.conformance.sample_actors import Number, Script
 from asynplex.transport import TcpTransport, TransportError
 from asynplex.transport.remote import control
+from asynplex.transport.remote.opening import expect, explain, send_control
 from asynplex.transport.tcp import endpoints, handshake, server
 from asynplex.transport.tcp.handshake import Credentials
-from tests.transport import sample_actors
 from tests.transport.frames import frame
 from tests.transport.harness import TOKEN, tcp_workers, until
 from tests.transport.in_loop_worker import serving
-from tests.transport.sample_actors import Number, Script
 
 
 class Unregistered(Actor[Number]):
@@ -147,7 +148,7 @@ def test_bad_peers_are_told_why_and_harm_no_run_in_progress(workers):
         greeting() + (10**6).to_bytes(4): b"over the limit of 512",
         greeting() + frame(0, "Proof", [bytes(32)]): b"wrong token",
         greeting() + frame(0, "Join", [bytes(16), 2, False]): b"out of place",
-        greeting() + frame(7, "tests.transport.sample_actors:Number", [0, 0]): b"no actor type",
+        greeting() + frame(7, "asynplex.testing.conformance.sample_actors:Number", [0, 0]): b"no actor type",
     }
 
     async def life(root):
@@ -175,8 +176,8 @@ def test_a_bad_request_from_a_peer_with_the_token_is_refused(workers, request_, 
     async def main():
         link = await handshake.dial(workers[0], Credentials(TOKEN), 10)
         try:
-            link.send_control(request_)
-            await link.expect(control.Ready)
+            send_control(link, request_)
+            await expect(link, control.Ready)
         finally:
             link.close()
             await link.closed
@@ -224,7 +225,7 @@ def test_connections_are_limited_and_freed(monkeypatch):
             await asyncio.wait(worker.connections)
             assert await hosts_reached([worker.endpoint]) == 1
             await asyncio.gather(*worker.connections)
-            assert not worker.sessions
+            assert not worker.worker.hosts
 
     asyncio.run(main())
 
@@ -325,4 +326,4 @@ def test_a_worker_that_restarts_is_taken_back(caplog):
 
 def test_a_resolvers_error_is_given_in_its_own_words():
     error = socket.gaierror(8, "nodename nor servname provided, or not known")  # as on macOS
-    assert handshake.explain(error, 1) == "nodename nor servname provided, or not known"
+    assert explain(error, 1) == "nodename nor servname provided, or not known"

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from typing_extensions import TypeAliasType
 
 from asynplex.actors.runtime import Address, Message
+from asynplex.testing.conformance.sample_actors import Number, Tree
 from asynplex.transport.errors import WireError
 from asynplex.transport.wire import limits
 from asynplex.transport.wire.reader import Reader
@@ -22,7 +23,6 @@ from asynplex.transport.wire.schema import choices_of, precedence, record_of
 from asynplex.transport.wire.shares import Shares
 from asynplex.transport.wire.writer import Writer
 from tests.transport.frames import PLACE, REGISTRY, decode, encode
-from tests.transport.sample_actors import Number, Tree
 
 T, U = TypeVar("T"), TypeVar("U")
 Votes = TypeAliasType("Votes", dict[str, bool])

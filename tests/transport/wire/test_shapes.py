@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 
 from asynplex.actors.runtime import Message
+from asynplex.testing.conformance import sample_actors
+from asynplex.testing.conformance.sample_actors import Block, Number, Tree
 from asynplex.transport.errors import WireError
 from asynplex.transport.wire import limits
 from asynplex.transport.wire.registry import LoadedRegistry
-from tests.transport import sample_actors
+from asynplex.transport.wire.schema import allowed_dtypes
 from tests.transport.frames import PLACE, decode, encode, frame
-from tests.transport.sample_actors import Block, Number, Tree
 
-EVERYTHING = "tests.transport.sample_actors:Everything"
+EVERYTHING = "asynplex.testing.conformance.sample_actors:Everything"
 
 
 class Forest(Message):
@@ -34,7 +35,11 @@ def test_a_frame_is_plain_msgpack_with_arrays_as_raw_bytes():
     (data,) = encode(Block(np.array([1.0, 2.0])))
     assert int.from_bytes(data[:4]) == len(data) - 4
     raw = np.array([1.0, 2.0]).tobytes()
-    assert msgpack.unpackb(data[4:]) == [7, "tests.transport.sample_actors:Block", [["<f8", raw]]]
+    assert msgpack.unpackb(data[4:]) == [
+        7,
+        "asynplex.testing.conformance.sample_actors:Block",
+        [["<f8", raw]],
+    ]
 
 
 def test_what_another_msgpack_writer_makes_of_the_same_values_reads_the_same():
@@ -50,7 +55,7 @@ def test_integers_of_every_width_agree_with_the_library():
         (data,) = encode(Number(0, value))
         assert msgpack.unpackb(data[4:])[2] == [0, value]
         assert (
-            decode(data, frame(7, "tests.transport.sample_actors:Number", [0, value]))
+            decode(data, frame(7, "asynplex.testing.conformance.sample_actors:Number", [0, value]))
             == [Number(0, value)] * 2
         )
 
@@ -78,8 +83,12 @@ def test_numpy_scalars_pass_for_python_ones():
         ("values", ["<i8", bytes(8)], "expected an array of <f8"),
         ("values", ["|O", bytes(8)], "expected an array of <f8"),
         ("values", ["<f8", bytes(7)], "got 7 bytes"),
-        ("place", [1, 0, "x", "tests.transport.sample_actors:Relay"], "no actor has number 0"),
-        ("place", [2**40, 7, "x", "tests.transport.sample_actors:Relay"], "no actor has number 7"),
+        ("place", [1, 0, "x", "asynplex.testing.conformance.sample_actors:Relay"], "no actor has number 0"),
+        (
+            "place",
+            [2**40, 7, "x", "asynplex.testing.conformance.sample_actors:Relay"],
+            "no actor has number 7",
+        ),
         ("place", [1, 7, "x", "subprocess:Popen"], "not registered"),
     ],
 )
@@ -136,3 +145,8 @@ def test_nesting_is_limited_at_both_ends():
 def test_items_are_limited():
     with pytest.raises(WireError, match="items"):
         decode(frame(7, EVERYTHING, plain_everything(maybe=[None] * limits.FRAME_ITEMS)))
+
+
+@pytest.mark.parametrize("scalar", [np.int64, np.uint64, np.longlong, np.ulonglong, np.intp, np.float32])
+def test_an_array_crosses_under_each_name_of_its_dtype(scalar):
+    assert allowed_dtypes((np.dtype[scalar],)) == [np.dtype(scalar)]

@@ -1,20 +1,24 @@
-"""What an actor must be able to do on any host of any transport. Workers import this, so pytest stays out.
+"""What an actor must be able to do on any host of any transport.
 
 Each function in `SCENARIOS` is the life of one `Runner`, and asserts what it sees. No outcome depends on how
 long anything takes.
 """
+
+# These are tests, and like the project's other tests they have no annotations.
+# mypy: allow-untyped-defs, allow-untyped-calls, no-check-untyped-defs
 
 import asyncio
 import contextvars
 import threading
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import asynplex
 from asynplex.actors.runtime import Actor, ActorEnded, Address, Ended, Message, Request, Supervisor
-from tests.transport.sample_actors import PlainError, raises
+from asynplex.testing.conformance.sample_actors import PlainError, raises
 
-SCENARIOS = []
+SCENARIOS: list[str] = []
 HOUR = 3600
 tenant = contextvars.ContextVar("tenant", default="nobody")
 
@@ -547,7 +551,7 @@ async def each_actor_has_random_numbers_of_its_own(actor):
     return draws
 
 
-# These need more than the scenarios do, and have tests of their own.
+# These need more than the scenarios do, such as a host to lose or a file to write.
 
 
 async def send_from_a_thread(actor):
@@ -602,8 +606,17 @@ async def serve_beside_a_supervisor(actor):
 class Root(Runner):
     """A root whose life is a test's own function."""
 
-    name: object
-    parent: None = None
+    name: Any
+    parent: Any = None
 
     async def run(self):
         return await self.name(self)
+
+
+def running(name, is_beside_root=False):
+    """A root that runs one scenario, and returns its error."""
+
+    async def life(root):
+        return await root.error_of(root.start(globals()[name], root.place(is_beside_root)))
+
+    return Root(life)

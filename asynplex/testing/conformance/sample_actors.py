@@ -1,4 +1,7 @@
-"""Actors that know nothing of LP. Workers import this module, so it imports no test tools."""
+"""The actors and messages of the conformance suite. They know nothing of LPs."""
+
+# These are tests, and like the project's other tests they have no annotations.
+# mypy: allow-untyped-defs, allow-untyped-calls, no-check-untyped-defs
 
 import ctypes
 import os
@@ -218,6 +221,43 @@ class Hog(Actor[Number]):
     async def run(self):
         self.send(self.to, Number(0, os.getpid()))
         await self.offload(lambda: ctypes.PyDLL(None).usleep(int(self.seconds * 1e6)))
+
+
+class Deserter(Actor[Number]):
+    """Makes its host close all the channels of this session."""
+
+    async def run(self):
+        self.running_host().links[0].end("the conformance suite cut it")
+
+
+class Crasher(Actor[Number]):
+    """Ends its process at once, with no cleanup."""
+
+    async def run(self):
+        os._exit(1)
+
+
+RESIDENTS: list[str] = []  # the keys of those that are running in this process
+
+
+class Resident(Actor[Number]):
+    """Reports how many with its key are running in its process. It counts itself only if it `stays`."""
+
+    to: Address[Number]
+    key: str
+    stays: bool
+
+    mailbox_only = True
+
+    async def run(self):
+        if not self.stays:
+            return self.send(self.to, Number(0, RESIDENTS.count(self.key)))
+        RESIDENTS.append(self.key)
+        try:
+            self.send(self.to, Number(0, RESIDENTS.count(self.key)))
+            await self.mailbox.receive()
+        finally:
+            RESIDENTS.remove(self.key)
 
 
 class PlainError(ArithmeticError):
