@@ -70,6 +70,8 @@ class Asynplex(solvers.Solver[None]):
     features = frozenset(
         solvers.SolverFeature[name] for name in ("DIRECT_API", "SOLUTION_FILE_NOT_NEEDED", "IIS_COMPUTATION")
     )
+    log_fn: Path | None = None
+    tolerance: float | None = None  # of the last solve
     last_solve: LastSolve | None = None  # only a solver that the user keeps is asked to solve again
 
     @classmethod
@@ -80,7 +82,8 @@ class Asynplex(solvers.Solver[None]):
     def solver_name(self) -> Any:
         return solvers.SolverName(NAME)
 
-    def _build_direct(self, **_: Any) -> None:
+    def _build_direct(self, log_fn: Path | None = None, **_: Any) -> None:
+        self.log_fn = log_fn or self.log_fn
         self.translation, self.io_api = Translation(self.model), "direct"
         self._cache_model_labels(self.model)
 
@@ -95,7 +98,7 @@ class Asynplex(solvers.Solver[None]):
         basis_fn: Path | None = None,
         **_: Any,
     ) -> Any:
-        settings = settings_from(self.options, {"log_fn": log_fn})
+        settings = settings_from(self.options, {"log_fn": log_fn or self.log_fn})
         problem, basis, labels = self.translation.problem, None, (self._clabels, self._vlabels)
         if warmstart_fn is not None:
             basis = read_labelled_basis(warmstart_fn, problem, *labels)

@@ -87,7 +87,10 @@ class Asynplex(PersistentSolverBase):
     CONFIG.declare("warmstart", ConfigValue(default=None, domain=bool, description=WARM_START))
 
     _translation: Translation | None = None
-    _last_solve: LastSolve | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy starts with no model, since a translation knows each variable by its address."""
+        return vars(self) | {"_translation": None}
 
     def available(self) -> Availability:
         return Availability.FullLicense
@@ -99,41 +102,37 @@ class Asynplex(PersistentSolverBase):
         config, log = self.config(value=keywords, preserve_implicit=True), StringIO()
         settings, clock = settings_from(*options_in(config)), Clock(config.timer)
         with settings.logging(config.tee, log):
-            result = self._solve(model, settings.options, config.auto_updates, config.warmstart, clock)
-        results = Results()
+            loader = self._solve(model, settings.options, config.auto_updates, config.warmstart, clock)
+        results, result = Results(), loader.result
         results.solver_name, results.solver_version = self.name, self.version()
         results.solver_config, results.solver_log = config, log.getvalue()
         results.termination_condition, results.solution_status = CONDITIONS[result.status], status_of(result)
-        results.incumbent_objective, results.objective_bound = self._objective_and_bound(result)
+        results.incumbent_objective, results.objective_bound = loader.objective_and_bound()
         results.extra_info.iterations = result.stats.iterations
         results.timing_info = clock.timing_info()
-        results.solution_loader = ResultLoader(model, self._instance.layout, result)
-        results.solution_loader.finish(config.raise_exception_on_nonoptimal_result, config.load_solutions)
+        results.solution_loader = loader
+        loader.finish(config.raise_exception_on_nonoptimal_result, config.load_solutions)
         return results
 
     def _solve(
         self, model: Any, options: Options, auto_updates: Any, warmstart: bool | None, clock: Clock
-    ) -> Result:
+    ) -> ResultLoader:
         StaleFlagManager.mark_all_as_stale()
+        translation = self._translation  # read once, since another thread may be solving another model
         with clock.timing("translate"), PauseGC():
-            if self._translation is not None and self._translation.model is model:
-                self._translation.update(auto_updates)
+            if translation is not None and translation.model is model:
+                translation.update(auto_updates)
             else:
-                self.set_instance(model)
-            problem, layout, basis = self._instance.problem(), self._instance.layout, None
-            if self._last_solve is not None and warmstart is not False:
-                problem, basis = self._last_solve.resume(problem, layout.row_keys, layout.col_keys)
+                translation = self._translation = Translation(model)
+            problem, layout, basis = translation.problem(), translation.layout, None
+            if translation.last_solve is not None and warmstart is not False:
+                problem, basis = translation.last_solve.resume(problem, layout.row_keys, layout.col_keys)
             elif warmstart:
                 basis = basis_near(problem, [variable.value for variable in layout.variables])
         with clock.timing("solve"):
             result = solve_from(problem, basis, options)
-        self._last_solve = LastSolve(result, layout.row_keys, layout.col_keys)
-        return result
-
-    def _objective_and_bound(self, result: Result) -> tuple[float | None, float | None]:
-        if self._instance.objective is None:
-            return None, None
-        return result.objective if has_answer(result) else None, result.bound
+        translation.last_solve = LastSolve(result, layout.row_keys, layout.col_keys)
+        return ResultLoader(translation, result)
 
     @property
     def _instance(self) -> Translation:
@@ -143,7 +142,7 @@ class Asynplex(PersistentSolverBase):
 
     def set_instance(self, model: Any) -> None:
         with PauseGC():
-            self._translation, self._last_solve = Translation(model), None
+            self._translation = Translation(model)
 
     def set_objective(self, obj: Any) -> None:
         self._instance.set_objective(obj)
@@ -212,29 +211,30 @@ class LegacyAsynplex(LegacySolverWrapper, Asynplex):
         settings = settings_from(*options_in(config), named, options or {}, solver_options or {})
         with settings.logging(TextIO_or_Logger(tee or False)):
             warmstart = config.warmstart if warmstart is None else warmstart
-            result = self._solve(model, settings.options, config.auto_updates, warmstart, clock)
-        loader, results = ResultLoader(model, self._instance.layout, result), self._legacy_results(result)
+            loader = self._solve(model, settings.options, config.auto_updates, warmstart, clock)
+        results = legacy_results(loader)
         loader.finish(raise_exception_on_nonoptimal_result, load_solutions)
-        if not load_solutions and has_answer(result):
+        if not load_solutions and has_answer(loader.result):
             loader.store_in(results, suffixes or ())
         results.timing_info = clock.timing_info()
         if report_timing:
             print(clock.timer)
         return results
 
-    def _legacy_results(self, result: Result) -> Any:
-        results, condition, problem = SolverResults(), CONDITIONS[result.status], result.problem
-        results._smap_id = None
-        solver, summary = results.solver.add(), results.problem.add()
-        solver.status, solver.termination_message = legacy_solver_status_map[condition], str(condition)
-        solver.termination_condition = legacy_termination_condition_map[condition]
-        summary.number_of_constraints, summary.number_of_variables = len(problem.row_lower), len(problem.c)
-        summary.number_of_objectives = int(self._instance.objective is not None)
-        if self._instance.objective is not None:
-            found = self._objective_and_bound(result)
-            summary.sense = maximize if problem.maximize else minimize
-            summary.lower_bound, summary.upper_bound = found if problem.maximize else found[::-1]
-        return results
+
+def legacy_results(loader: ResultLoader) -> Any:
+    results, condition, problem = SolverResults(), CONDITIONS[loader.result.status], loader.result.problem
+    results._smap_id = None
+    solver, summary = results.solver.add(), results.problem.add()
+    solver.status, solver.termination_message = legacy_solver_status_map[condition], str(condition)
+    solver.termination_condition = legacy_termination_condition_map[condition]
+    summary.number_of_constraints, summary.number_of_variables = len(problem.row_lower), len(problem.c)
+    summary.number_of_objectives = int(loader.has_objective)
+    if loader.has_objective:
+        found = loader.objective_and_bound()
+        summary.sense = maximize if problem.maximize else minimize
+        summary.lower_bound, summary.upper_bound = found if problem.maximize else found[::-1]
+    return results
 
 
 def find_conflict(

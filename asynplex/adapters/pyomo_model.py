@@ -25,6 +25,7 @@ from scipy.sparse import csr_array
 
 from asynplex.adapters.building import build
 from asynplex.adapters.pyomo_rows import Row, TermCollector, has_unusable_value
+from asynplex.adapters.warm_starts import LastSolve
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.problem import Problem
 
@@ -78,7 +79,7 @@ class Layout:
 
 
 class Translation:
-    """The `rows` and `objective` of a Pyomo model, kept between solves.
+    """What is kept of a Pyomo model between solves: its `rows`, its `objective` and its `last_solve`.
 
     Its methods bring parts of it up to date. `problem` then puts the parts together, and sets `layout`.
     """
@@ -90,6 +91,7 @@ class Translation:
         self.rows: dict[Any, Row] = {}  # by constraint
         self.objective: Row | None = None
         self.is_layout_current = False
+        self.last_solve: LastSolve | None = None
         self.find_objective()
         self.find_constraints()
 

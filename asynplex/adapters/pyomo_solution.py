@@ -19,7 +19,7 @@ from pyomo.core.base.suffix import active_import_suffix_generator
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.opt import Solution, SolutionStatus
 
-from asynplex.adapters.pyomo_model import Layout
+from asynplex.adapters.pyomo_model import Translation
 from asynplex.result import Result, has_answer
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.status import Status
@@ -28,15 +28,20 @@ from asynplex.solver_core.status import Status
 class ResultLoader(SolutionLoader):
     """The solution loader. It stays valid when the model is changed or solved again."""
 
-    def __init__(self, model: Any, layout: Layout, result: Result) -> None:
-        self._pyomo_model = model
-        self.constraints, self.variables = layout.constraints, layout.variables
+    def __init__(self, translation: Translation, result: Result) -> None:
+        self._pyomo_model, self.has_objective = translation.model, translation.objective is not None
+        self.constraints, self.variables = translation.layout.constraints, translation.layout.variables
         self.is_free = [not variable.fixed for variable in self.variables]
         self.result = result
         self.is_optimal = result.status == Status.OPTIMAL
 
     def get_number_of_solutions(self) -> int:
         return int(has_answer(self.result))
+
+    def objective_and_bound(self) -> tuple[float | None, float | None]:
+        if not self.has_objective:
+            return None, None
+        return self.result.objective if has_answer(self.result) else None, self.result.bound
 
     def point(self) -> FloatArray:
         if not has_answer(self.result):

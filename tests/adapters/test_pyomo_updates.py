@@ -1,5 +1,7 @@
 """A solver that is kept follows every kind of change to a Pyomo model, and translates nothing else again."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -151,3 +153,12 @@ def test_changes_can_be_passed_by_hand():
     assert solver.solve(model).incumbent_objective > 2
     with pytest.raises(ValueError, match="was not added"):
         solver.remove_constraints([model.extra.cap])
+
+
+def test_a_solver_and_its_model_can_be_pickled_together():
+    model, solver = model_with_every_kind_of_input(np.random.default_rng(0)), Asynplex()
+    solver.solve(model)
+    other_model, other_solver = pickle.loads(pickle.dumps((model, solver)))
+    model.p[5] = other_model.p[5] = 3
+    expected = solver.solve(model).incumbent_objective
+    assert other_solver.solve(other_model).incumbent_objective == pytest.approx(expected)
