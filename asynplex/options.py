@@ -15,7 +15,7 @@ from asynplex.solver_core.numerics.tolerances import FINEST_TOLERANCE
 from asynplex.transport import Transport
 from asynplex.transport.base import MOST_WORKERS
 
-METHODS = ("auto", "primal", "dual", "paper")
+METHODS = ("auto", "primal", "dual", "barrier", "paper")
 PRICING_RULES = ("steepest", "dantzig")
 
 Check = Callable[[str, Any], object]  # takes an option's name and value, and converts the value or raises

@@ -53,6 +53,7 @@ class Progress:
     objective: float
     infeasibility: float  # the sum of bound violations in scaled units: zero from the end of phase 1
     seconds: float
+    method: str = "primal"  # or "dual" or "barrier"
 
 
 class Column(NamedTuple):

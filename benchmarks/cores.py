@@ -6,7 +6,6 @@ python -m benchmarks.cores [NAME ...] [--method METHOD] [--ways WAY ...] [--repe
   invert   INVERT runs on a helper thread, and no step is shared
   cores    both, which is what cores=2 does
   overlap  the paper's way: two iteration actors, on a warm pool of subprocesses
-  race     the primal and the dual method at once, on a warm pool. Its gain is over method="auto"
   pinned   cores=2 against cores=1, both pinned to one core
   busy     cores=2 against cores=1, with every core taken by other work
 
@@ -35,7 +34,7 @@ from asynplex.transport.simulated import SHARED_MEMORY, SimulatedTransport
 from tests.collection import Case, select
 
 NAMES = ("d2q06c", "pilot", "cre-b", "ken-13", "pds-20", "rail507", "sp98ar", "sprint08_j")
-WAYS = ("steps", "invert", "cores", "overlap", "race", "pinned", "busy")
+WAYS = ("steps", "invert", "cores", "overlap", "pinned", "busy")
 COUNTS = (2, 4, 8, 16)
 
 
@@ -84,22 +83,21 @@ async def seconds(case: Case, problem: asynplex.Problem, way: str, **options: An
 
 async def measured(case: Case, arguments: argparse.Namespace, pool: SubprocessTransport) -> list[float]:
     problem, method = asynplex.read(case.path, relax=True), arguments.method
-    special = {"overlap": {"workers": 2, "transport": pool}, "race": {"cores": 2, "transport": pool}}
+    special = {"overlap": {"workers": 2, "transport": pool}}
     alone: dict[str, list[float]] = {}
     together: dict[str, list[float]] = {}
     gains = []
     for _ in range(arguments.repeats):
         done = set()
         for way in arguments.ways:
-            base = way if way in ("race", "pinned", "busy") else "plain"
-            chosen = "auto" if way == "race" else method
+            base = way if way in ("pinned", "busy") else "plain"
             with machine(way):
                 if base not in done:
-                    alone.setdefault(base, []).append(await seconds(case, problem, "", method=chosen))
+                    alone.setdefault(base, []).append(await seconds(case, problem, "", method=method))
                     done.add(base)
                 options = special.get(way, {"cores": 2})
                 together.setdefault(way, []).append(
-                    await seconds(case, problem, way, method=chosen, **options)
+                    await seconds(case, problem, way, method=method, **options)
                 )
     for way in arguments.ways:
         gains.append(min(alone.get(way) or alone["plain"]) / min(together[way]))

@@ -17,6 +17,7 @@ from typing import Any
 
 US, HIGHS = "asynplex", "highs"
 US_ON_TWO, HIGHS_ON_TWO = "asynplex-2", "highs-2"  # with two cores
+HIPO, IPX = "hipo", "ipx"  # HiGHS's interior-point methods
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,7 @@ def installed(method: str = "auto") -> dict[str, Callable[[Path, float], Run]]:
         US_ON_TWO: partial(run_asynplex, method, 2),
         HIGHS: run_highs,
         HIGHS_ON_TWO: partial(run_highs, parallel="on", threads=2, simplex_strategy=3),  # its PAMI
+        **{name: partial(run_highs, solver=name, threads=1, run_crossover="on") for name in (HIPO, IPX)},
     }
     if library := ctypes.util.find_library("Clp"):
         solvers["clp-primal"] = partial(run_clp, library, "Primal")

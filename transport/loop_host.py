@@ -172,7 +172,12 @@ class LocalHost(LoopHost):
         return has_more
 
     async def offload(self, cell: Cell, function: Callable[[], Any]) -> Any:
-        """The other actors that are ready wait for the step, so that thread timing changes nothing."""
+        """The other actors that are ready wait for the step, so that thread timing changes nothing.
+
+        They go on if the actor has a true attribute `runs_alongside`.
+        """
+        if getattr(cell.actor, "runs_alongside", False):
+            return await super().offload(cell, function)
         held = []
         for queue in self.urgent, self.runnable:
             held += [other for other in queue if other is not cell]

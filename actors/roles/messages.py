@@ -6,6 +6,7 @@ an earlier epoch.
 """
 
 from asynplex.actors.runtime import Message
+from asynplex.solver_core.driver.barrier_request import BarrierEnding, BarrierProgress
 from asynplex.solver_core.driver.epoch import Ending, Reason
 from asynplex.solver_core.dual.update import DualUpdate
 from asynplex.solver_core.factor.factors import Factors
@@ -136,6 +137,19 @@ class ProgressReport(Message):
 
 class ProgressAck(Message):
     """The supervisor acknowledges a `ProgressReport`. The next waits for this, so none queue up."""
+
+
+class BarrierReport(Message):
+    """The barrier actor tells the supervisor what its latest step has reached, or how its run has ended."""
+
+    run: int
+    report: BarrierProgress | BarrierEnding
+
+
+class UseThreads(Message):
+    """The supervisor gives the barrier actor the cores that the simplex method has left."""
+
+    threads: int
 
 
 class Interrupt(Message):

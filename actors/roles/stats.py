@@ -15,3 +15,4 @@ class Stats:
     lost_hosts: int = 0
     seconds: float = 0.0
     method: str = "primal"  # or "dual": whichever made most of the pivots
+    barrier_iterations: int = 0

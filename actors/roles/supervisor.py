@@ -8,6 +8,7 @@ from dataclasses import field, replace
 from functools import partial
 from typing import Any
 
+from asynplex.actors.roles.barrier_control import BarrierControl
 from asynplex.actors.roles.base_iteration import BaseIterationActor
 from asynplex.actors.roles.basis_manager import BasisManager
 from asynplex.actors.roles.column_manager import ColumnManager
@@ -17,6 +18,7 @@ from asynplex.actors.roles.invert import InvertActor
 from asynplex.actors.roles.iteration import IterationActor
 from asynplex.actors.roles.listener import Listener
 from asynplex.actors.roles.messages import (
+    BarrierReport,
     Checkpoint,
     EndEpoch,
     EpochEnded,
@@ -30,6 +32,7 @@ from asynplex.actors.roles.placement import place
 from asynplex.actors.roles.row_manager import RowManager
 from asynplex.actors.roles.variants import Variant, Variants
 from asynplex.actors.runtime import Actor, HostLost, Shared
+from asynplex.solver_core.driver.barrier_request import BarrierReason, BarrierRequest
 from asynplex.solver_core.driver.driver import Driver
 from asynplex.solver_core.driver.epoch import Ending, Epoch, Reason
 from asynplex.solver_core.driver.outcome import Outcome
@@ -46,8 +49,8 @@ SPAWN_BATCH = 8  # the same, for each later batch
 log = logging.getLogger("asynplex")
 
 
-class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
-    """The root actor. It runs each epoch that the driver asks for with new actors, and returns the outcome.
+class Supervisor(Actor[FromEpoch | BarrierReport | Interrupt | HostLost]):
+    """The root actor. It runs each epoch and barrier run that the driver asks for, and returns the outcome.
 
     If every host is lost and it `can_fail_over`, it returns None, and the caller runs `for_failover()` on new
     hosts. If it cannot, it returns the outcome of an interrupted solve.
@@ -60,42 +63,38 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
     thread_pool: ThreadPool = field(default_factory=ThreadPool)
     deadline: float = math.inf  # on the monotonic clock
     variants: Variants = field(default_factory=dict)
+    may_race: bool = False  # whether the barrier method has a core of its own
     can_fail_over: bool = False  # whether the caller may get new hosts if all are lost
     release_on_hosts: Callable[[Shared[Any]], None] | None = None  # frees other hosts' copies of a value
     host_failure: str | None = None  # why the last host was lost, if none is left
     # The state of the solve, which survives a failover.
     counts: Counter[str] = field(default_factory=Counter)  # by the names of the fields of `Stats`
     net_dual_pivots: int = 0  # the dual method's pivots, less the primal's
-    first_method: str | None = None  # that of the first epoch, once it has begun
-    pending_epoch: Epoch | None = None  # one that could not start, because no host was left
+    pending_step: Epoch | BarrierRequest | None = None  # one that could not start, because no host was left
 
     mailbox_only = True
 
     def for_failover(self) -> "Supervisor":
-        """A copy that has not yet run, and resumes from the pending epoch."""
+        """A copy that has not yet run, and resumes from the pending step."""
         return replace(self, host_failure=None, release_on_hosts=None)
 
     async def run(self) -> Outcome | None:
         self.interrupt: Interrupt | None = None
         self.shared_program: Shared[LinearProgram] | None = None
-        step, self.pending_epoch = self.pending_epoch or await self.advance(None), None
-        while isinstance(step, Epoch):
+        self.barrier: BarrierControl | None = None
+        step, self.pending_step = self.pending_step or await self.advance(None), None
+        while not isinstance(step, Outcome):
             self.interrupt = self.interrupt or self.mailbox.poll(Interrupt)
             while lost := self.mailbox.poll(HostLost):
                 self.record_host_loss(lost)
             if self.host_failure and not self.must_stop():
-                self.pending_epoch = step
+                self.pending_step = step
                 return None
-            ending = await self.run_epoch(step)
-            log.debug(
-                "epoch %d ended after %d iterations: %s",
-                self.counts["epochs"],
-                ending.iterations,
-                ending.reason.value,
-            )
-            self.counts["iterations"] += ending.iterations
-            self.net_dual_pivots += ending.iterations if step.start.dual else -ending.iterations
-            step = await self.advance(ending)
+            if isinstance(step, Epoch):
+                step = await self.advance(await self.run_epoch(step))
+            else:
+                await self.run_barrier(step)
+                step = await self.advance(None)
         self.method = "dual" if self.net_dual_pivots > 0 else "primal"
         if self.can_fail_over:
             self.host_failure = None
@@ -104,15 +103,41 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
     def must_stop(self) -> bool:
         return self.interrupt is not None or (self.host_failure is not None and not self.can_fail_over)
 
-    async def advance(self, ending: Ending | None) -> Epoch | Outcome:
-        advance = partial(next_step, self.driver, ending, self.size)
-        step = await offload_if_long(self, 100.0 * self.size, advance)
+    async def advance(self, ending: Ending | None) -> Epoch | BarrierRequest | Outcome:
+        driver, is_first = self.driver, not self.driver.has_begun
+        driver.barrier.can_race = self.may_race and self.spare_host() is not None
+        step = await offload_if_long(self, 100.0 * self.size, partial(next_step, driver, ending, self.size))
+        if self.barrier is not None and not driver.barrier.is_running:
+            self.barrier.stop()
         if self.listener is not None:
-            if ending is None and self.driver.presolved is not None:
-                self.listener.presolved(self.driver.presolved.reduced)
+            if is_first and driver.presolved is not None:
+                self.listener.presolved(driver.presolved.reduced)
             if isinstance(step, Epoch) and step.reason is not None:
                 self.listener.method_chosen("primal" if step.start.dual is None else "dual", step.reason)
         return step
+
+    def spare_host(self) -> int | None:
+        """Where the barrier actor can run without holding up an epoch. On this host it has a thread."""
+        hosts = self.hosts
+        return hosts[-1] if len(hosts) > self.workers or hosts == (self.address.host,) else None
+
+    async def run_barrier(self, request: BarrierRequest) -> None:
+        """Start the barrier actor, and unless it is to race, wait for it to end."""
+        barrier = self.barrier = self.barrier or BarrierControl(
+            self, self.driver.barrier, self.listener, self.counts, self.release
+        )
+        if not self.must_stop():
+            barrier.serve(request, self.hosts[-1], self.deadline)
+        while barrier.address is not None and not (request.is_race or self.must_stop()):
+            message = await self.mailbox.receive()
+            if isinstance(message, BarrierReport):
+                barrier.receive(message)
+            elif isinstance(message, HostLost):
+                self.record_host_loss(message)
+            elif isinstance(message, Interrupt):
+                self.interrupt = message
+        if self.must_stop():
+            barrier.end(request, BarrierReason.STOPPED)
 
     async def run_epoch(self, epoch: Epoch) -> Ending:
         ending = Ending(Reason.STOPPED, epoch.start.status)
@@ -128,6 +153,11 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
         for address in config.addresses():
             self.stop(address)
         self.release(start)
+        log.debug(
+            "epoch %d ended after %d iterations: %s", config.epoch, ending.iterations, ending.reason.value
+        )
+        self.counts["iterations"] += ending.iterations
+        self.net_dual_pivots += ending.iterations if epoch.start.dual else -ending.iterations
         return replace(ending, reason=Reason.STOPPED) if self.must_stop() else ending
 
     def release(self, shared: Shared[Any] | None) -> None:
@@ -139,9 +169,9 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
     ) -> EpochConfig:
         """An interrupt can make this return before all of a large number of actors have been spawned."""
         self.counts["epochs"] += 1
-        hosts = place(self.workers, self.hosts)
+        is_racing = self.barrier is not None and self.barrier.address is not None
+        hosts = place(self.workers, self.hosts[: self.workers] if self.may_race else self.hosts)
         actor, manager, noun = roles_for(epoch)
-        self.first_method = self.first_method or ("primal" if epoch.start.dual is None else "dual")
         config = EpochConfig(
             self.counts["epochs"],
             tuple(self.reserve(actor, f"iteration {i}", host) for i, host in enumerate(hosts.workers)),
@@ -150,7 +180,7 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
             self.reserve(BasisManager, "basis manager", hosts.managers[1]),
             self.address,
             update_limit(epoch.program.rows),
-            self.thread_pool,
+            ThreadPool() if is_racing else self.thread_pool,  # the barrier method has the other cores
         )
         for i, address in enumerate(config.workers):
             self.spawn(
@@ -187,6 +217,9 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
                     return last_good
                 self.interrupt = message
                 self.send(config.selection_manager, EndEpoch(0, Reason.STOPPED))
+            elif isinstance(message, BarrierReport):
+                if self.barrier is not None and self.barrier.receive(message):
+                    self.send(config.selection_manager, EndEpoch(0, Reason.WORK_LIMIT))
             elif message.epoch != config.epoch:
                 continue
             elif isinstance(message, Checkpoint):
@@ -208,6 +241,8 @@ class Supervisor(Actor[FromEpoch | Interrupt | HostLost]):
 
     def record_host_loss(self, lost: HostLost) -> None:
         self.counts.update(lost_hosts=1)
+        if self.barrier is not None:
+            self.barrier.note_lost_host(lost.host)
         if self.hosts:
             log.warning(
                 "%s; resuming from the last good basis on the %d that remain", lost.cause, len(self.hosts)
@@ -223,7 +258,7 @@ def roles_for(epoch: Epoch) -> tuple[type[BaseIterationActor], type[ColumnManage
     return DualIterationActor, RowManager, "row"
 
 
-def next_step(driver: Driver, ending: Ending | None, size: int = 0) -> Epoch | Outcome:
+def next_step(driver: Driver, ending: Ending | None, size: int = 0) -> Epoch | BarrierRequest | Outcome:
     if ending is not None and ending.iterations > LONG_EPOCH:
         give_back_memory(size)
     return driver.advance(ending)

@@ -35,6 +35,8 @@ def summary(result: Result, simulated_seconds: float | None, with_values: bool =
         )
     facts["size"] = terminal.sizes(matrix.rows, matrix.columns, len(matrix.value))
     facts["iterations"] = f"{stats.iterations:,}"
+    if stats.barrier_iterations:
+        facts["iterations"] += f", and {stats.barrier_iterations:,} of the barrier method"
     facts["inverts"] = f"{stats.inverts:,}"
     facts["wasted"] = (
         f"{stats.unattractive:,} unattractive candidates, {stats.refused_offers:,} refused offers"

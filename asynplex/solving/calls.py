@@ -36,9 +36,9 @@ async def solve(
 
     With no `transport`, one worker runs in this loop and more run in subprocesses. `pricing` is "steepest" or
     "dantzig". A `basis` may come from a problem with fewer rows or columns, and turns presolve off.
-    `method` is "primal", "dual", or "auto" to choose by the problem and the basis. "paper" is Hall and
-    McKinnon's setting: the primal method with Dantzig's rule, from the logical basis, with no presolve.
-    `cores` lets it use up to that many, for helper threads and a race of the two methods.
+    `method` is "primal", "dual", "barrier" (with crossover), or "auto" to choose among them. "paper" is Hall
+    and McKinnon's setting: the primal method with Dantzig's rule, from the logical basis, with no presolve.
+    `cores` lets it use up to that many, for threads and for a race of the barrier and simplex methods.
     `time_limit` is in seconds, and covers start-up, presolve and solving. `tolerance` is the violation that
     a verdict may have, relative to the size of the terms in each row and reduced cost.
     `objective_limit` ends the solve as soon as the optimum is known to be worse than that value.
@@ -47,9 +47,9 @@ async def solve(
     At a limit, the result has the last point and basis. Cancelling ends every actor, and gives no result.
     """
     options = options_among(locals())
-    from asynplex.solving.racing import loop_run
+    from asynplex.solving.in_loop import LoopRun
 
-    return await loop_run(problem, options).run()
+    return await LoopRun(problem, options).run()
 
 
 def solve_sync(
@@ -73,7 +73,7 @@ def solve_sync(
     options = options_among(locals())
     if can_block(problem, options):
         return BlockingRun(problem, options).run()
+    from asynplex.solving.in_loop import LoopRun
     from asynplex.solving.own_loop import run_in_own_loop
-    from asynplex.solving.racing import loop_run
 
-    return run_in_own_loop(loop_run(problem, options).run())
+    return run_in_own_loop(LoopRun(problem, options).run())

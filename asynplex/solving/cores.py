@@ -1,42 +1,47 @@
 """How a solve uses its `cores`, and how the work on the extra ones is traced."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from asynplex.actors.runtime.observer import Observer
 from asynplex.actors.runtime.observers import traces_in
-from asynplex.actors.runtime.trace import WORKED, Trace
+from asynplex.actors.runtime.trace import WORKED
 from asynplex.options import Options
 from asynplex.solver_core.problem import Problem, size_of
 from asynplex.solver_core.threads.thread_pool import ThreadPool
 from asynplex.transport.base import usable_cores
 
 MAX_HELPERS = 4  # one for INVERT, and three that share a step with the actor's own thread
-MIN_RACE_SIZE = 5000  # entries, rows and columns: a smaller LP is solved before a second run could start
-SECOND_RUN_OFFSET = 1 << 40  # added to the numbers of the second run's actors in a trace
+MIN_RACE_SIZE = 5000  # entries, rows and columns: a smaller LP is solved before a race could start
+FIRST_HELPER = 1 << 40  # the number of the first helper thread in a trace, which puts it after the actors
 
 
 def local_cores(options: Options) -> int:
     return 1 if options["cores"] == 1 else min(options["cores"], usable_cores())
 
 
+def cores_of(options: Options) -> int:
+    """How many the solve can use. Those of other machines are not known here."""
+    transport = options["transport"]
+    return local_cores(options) if transport is None or transport.is_in_loop else options["cores"]
+
+
 def may_race(problem: Problem, options: Options) -> bool:
-    """Locally, a second core gains more as a helper thread, so the race needs a third."""
-    if options["cores"] == 1 or options["method"] != "auto" or options["pricing"] != "steepest":
+    """Whether the barrier method may run beside the simplex method, on a core of its own."""
+    if options["cores"] == 1 or barrier_use(options) != "auto":
         return False
-    if options["transport"] is None:
-        has_room = local_cores(options) >= max(3, 2 * options["workers"])
-    else:
-        has_room = options["transport"].is_remote and options["cores"] >= 2 * options["workers"]
-    return has_room and size_of(problem) >= MIN_RACE_SIZE
+    return cores_of(options) > options["workers"] and size_of(problem) >= MIN_RACE_SIZE
 
 
-def new_thread_pool(problem: Problem, options: Options) -> ThreadPool:
+def barrier_use(options: Options) -> str:
+    if options["method"] == "barrier":
+        return "first"
+    return "auto" if options["method"] == "auto" and options["pricing"] == "steepest" else "never"
+
+
+def new_thread_pool(options: Options) -> ThreadPool:
     """The pool has helper threads only for a single iteration actor in the caller's process."""
     transport = options["transport"]
     if options["cores"] == 1 or options["workers"] > 1 or not (transport is None or transport.is_in_loop):
         return ThreadPool()
-    size = min(local_cores(options) - 1 - may_race(problem, options), MAX_HELPERS)
+    size = min(local_cores(options) - 1, MAX_HELPERS)
     return ThreadPool(size, logs=any(traces_in(options["observer"])))
 
 
@@ -48,7 +53,7 @@ def close_thread_pool(thread_pool: ThreadPool, observer: Observer | None) -> Non
             (
                 WORKED,
                 began,
-                SECOND_RUN_OFFSET - 1 - MAX_HELPERS + helper,
+                FIRST_HELPER + helper,
                 f"helper {helper}",
                 step,
                 ended - began,
@@ -58,16 +63,3 @@ def close_thread_pool(thread_pool: ThreadPool, observer: Observer | None) -> Non
         ]
         for trace in traces_in(observer):
             trace.merge(events)
-
-
-@contextmanager
-def second_run_observer(observer: Observer | None) -> Iterator[Trace | None]:
-    """Only traces observe a race's second run. Its actors' names get a prefix, and so rows of their own."""
-    traces = list(traces_in(observer))
-    second_trace = Trace(max(trace.limit for trace in traces)) if traces else None
-    try:
-        yield second_trace
-    finally:
-        for trace in traces:
-            assert second_trace is not None
-            trace.adopt(second_trace, "rival ", SECOND_RUN_OFFSET)

@@ -70,7 +70,7 @@ class LoopRun(Run):
         """
         workers, observer = self.options["workers"], self.options["observer"]
         chosen = self.options["transport"] or (default_pool() if workers > 1 else transport.LocalTransport())
-        async with chosen.lease(workers, observer) as self.lease:
+        async with chosen.lease(workers + root.may_race, observer) as self.lease:
             return await self.run_with_failover(self.lease, root)
 
     async def run_with_failover(self, lease: Lease, root: Supervisor) -> Outcome | None:

@@ -1,6 +1,7 @@
 """Turns what the supervisor tells of a solve into progress reports, and into the lines of its log."""
 
 import math
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import asdict
@@ -9,6 +10,15 @@ import numpy as np
 
 from asynplex.actors.roles.listener import Listener
 from asynplex.result import Progress, Result, has_answer
+from asynplex.solver_core.driver.barrier_request import (
+    BarrierEnding,
+    BarrierIteration,
+    BarrierPlan,
+    BarrierProgress,
+    BarrierReason,
+    BarrierRequest,
+    CrossoverProgress,
+)
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.problem import Problem, to_program
@@ -18,7 +28,7 @@ from asynplex.version import __version__
 
 ProgressCallback = Callable[[Progress], None]
 
-TITLES = {"primal": "Primal simplex", "dual": "Dual simplex"}
+TITLES = {"primal": "Primal simplex", "dual": "Dual simplex", "barrier": "Barrier method"}
 # The seconds between two lines of progress are a tenth of the time so far, but within these limits.
 LEAST_INTERVAL, MOST_INTERVAL = 1.0, 10.0
 
@@ -31,7 +41,7 @@ class Reporter(Listener):
     ) -> None:
         self.began, self.report, self.log = began, report, log
         self.sense = -1.0 if problem.maximize else 1.0
-        self.method = "primal"
+        self.method, self.iterations = "primal", 0  # of the simplex method
         self.heading = ""  # of the table that is being written
         self.next_line_due = 0.0
         if log is not None:
@@ -50,7 +60,7 @@ class Reporter(Listener):
             self.write("heading", f"{heading}{'Time':>9}")
         seconds, self.heading = self.seconds(), heading
         self.next_line_due = seconds + min(max(0.1 * seconds, LEAST_INTERVAL), MOST_INTERVAL)
-        self.write(event, f"{cells}{seconds:>7.1f} s", method=self.method, **figures)
+        self.write(event, f"{cells}{seconds:>7.1f} s", **figures)
 
     def describe(self, problem: Problem) -> None:
         program = to_program(problem)
@@ -67,11 +77,16 @@ class Reporter(Listener):
         self.write("presolve", f"Presolve left {sizes(*size.values())} ({self.seconds():.2f} s)", **size)
 
     def method_chosen(self, method: str, reason: str) -> None:
-        self.method, self.heading, self.next_line_due = method, "", 0.0
+        self.heading, self.next_line_due = "", 0.0
+        if method != "barrier":
+            self.method = method
         self.write("method", f"{TITLES[method]}: {reason}", method=method, reason=reason)
 
     def simplex_progress(self, iterations: int, objective: float, infeasibility: float) -> None:
-        progress = Progress(iterations, self.sense * objective + 0.0, infeasibility, self.seconds())
+        self.iterations = iterations
+        progress = Progress(
+            iterations, self.sense * objective + 0.0, infeasibility, self.seconds(), self.method
+        )
         if self.report is not None:
             self.report(progress)
         if self.log is None or progress.seconds < self.next_line_due:
@@ -83,9 +98,50 @@ class Reporter(Listener):
             "progress",
             f"{'Iteration':>12}{title:>19}{'Infeasibility':>16}",
             f"{iterations:>12,}{value:>19}{'' if is_phase_one else f'{infeasibility:.2e}':>16}",
+            method=self.method,
             iterations=iterations,
             objective=None if is_phase_one else progress.objective,
             infeasibility=infeasibility,
+        )
+
+    def barrier_progress(self, request: BarrierRequest, report: BarrierProgress | BarrierEnding) -> None:
+        if isinstance(report, BarrierPlan):
+            self.method_chosen("barrier", request.reason)
+            factor = (
+                f"{report.factor_nonzeros:,} nonzeros in its factor, and {report.memory / 1e6:,.0f} MB in all"
+            )
+            self.write("plan", f"It uses the {report.system}, with {factor}", **report._asdict())
+        elif isinstance(report, BarrierIteration):
+            self.barrier_iteration(request, report)
+        elif isinstance(report, CrossoverProgress):
+            if not (request.is_race or (self.seconds() < self.next_line_due and report.pushes)):
+                heading, cells = (
+                    f"{'Crossover':>12}{'Pushes left':>19}",
+                    f"{report.pushes:>12,}{report.pushes_left:>19,}",
+                )
+                self.write_row("progress", heading, cells, method="crossover", **report._asdict())
+        elif report.reason not in (BarrierReason.TOO_COSTLY, BarrierReason.STOPPED):
+            self.heading, reason = "", report.reason.value
+            self.write("barrier ended", f"The barrier method has ended: {reason}", reason=reason)
+
+    def barrier_iteration(self, request: BarrierRequest, report: BarrierIteration) -> None:
+        """During a race, the lines and the reports are the simplex method's."""
+        if request.is_race:
+            return
+        primal, dual = (
+            self.sense * (request.offset + request.cost_unit * objective) + 0.0
+            for objective in (report.primal_objective, report.dual_objective)
+        )
+        if self.report is not None:  # never zero, which would promise a feasible point to a solve that stops
+            infeasibility = max(report.primal_infeasibility, sys.float_info.min)
+            self.report(Progress(self.iterations, primal, infeasibility, self.seconds(), "barrier"))
+        self.write_row(
+            "progress",
+            f"{'Iteration':>12}{'Objective':>19}{'Dual objective':>19}{'Primal inf.':>13}{'Dual inf.':>11}",
+            f"{report.iteration:>12}{primal:>19.9e}{dual:>19.9e}"
+            f"{report.primal_infeasibility:>13.2e}{report.dual_infeasibility:>11.2e}",
+            method="barrier",
+            **report._replace(primal_objective=primal, dual_objective=dual)._asdict(),
         )
 
     def finished(self, result: Result) -> None:
@@ -99,7 +155,8 @@ class Reporter(Listener):
             parts.append(f"best bound {result.bound:.12g}")
         if result.accuracy == "scaled":
             parts.append("to scaled accuracy")
-        self.write("work", f"{stats.iterations:,} simplex iterations in {stats.seconds:.3f} s")
+        barrier = f"{stats.barrier_iterations:,} barrier and " if stats.barrier_iterations else ""
+        self.write("work", f"{barrier}{stats.iterations:,} simplex iterations in {stats.seconds:.3f} s")
         figures = {"status": str(result.status), "objective": objective, "bound": result.bound}
         self.write("result", ", ".join(parts), **figures, **asdict(stats))
 

@@ -12,19 +12,27 @@ from asynplex.actors.roles.supervisor import Supervisor
 from asynplex.actors.roles.variants import by_role
 from asynplex.options import Options
 from asynplex.result import HostsLostError, Result, to_result
+from asynplex.solver_core.driver.barrier_schedule import BarrierSchedule
 from asynplex.solver_core.driver.driver import Driver
 from asynplex.solver_core.driver.outcome import Outcome
 from asynplex.solver_core.driver.warm_start import LazyWarmStart
 from asynplex.solver_core.errors import InputError
-from asynplex.solver_core.presolve import Presolved
 from asynplex.solver_core.problem import Problem, size_of, to_program
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
 from asynplex.solver_core.threads.stop_flag import StopFlag
-from asynplex.solving.cores import new_thread_pool
+from asynplex.solving.cores import barrier_use, cores_of, may_race, new_thread_pool
 from asynplex.solving.log import Log, is_log_wanted
 from asynplex.solving.reporting import ProgressCallback, Reporter
-from asynplex.solving.warm_starts import attach_warm_start, statuses, warm_start_of
+from asynplex.solving.warm_starts import (
+    attach_suspension,
+    attach_warm_start,
+    statuses,
+    suspension_of,
+    warm_start_of,
+)
+
+STOPS = Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.INTERRUPTED, Status.OBJECTIVE_LIMIT
 
 log = logging.getLogger("asynplex")
 
@@ -41,8 +49,7 @@ class Run:
         self.time_limit = as_limit(options["time_limit"])
         self.first_basis = None if options["basis"] is None else statuses(problem, options["basis"])
         self.stop = StopFlag()
-        self.presolved: Presolved | None = None  # set this to start from another run's presolve
-        self.thread_pool = new_thread_pool(problem, options)
+        self.thread_pool = new_thread_pool(options)
         self.interruption: Interrupt | None = None
         self.reporter: Reporter | None = None
         limit = options["objective_limit"]
@@ -70,6 +77,8 @@ class Run:
         driver = supervisor.driver
         warm_start = driver.warm_start or LazyWarmStart(driver.original, outcome.vertex.status)
         attach_warm_start(result.basis, self.problem, warm_start)
+        if driver.suspension is not None and result.status in STOPS:
+            attach_suspension(result.basis, self.problem, driver.suspension)
         if supervisor.host_failure and result.status is Status.INTERRUPTED:
             raise HostsLostError(supervisor.host_failure, result.basis)
         if self.reporter is not None:
@@ -88,28 +97,41 @@ class Run:
         deadline = self.began + self.time_limit
         if deadline < math.inf and self.interruption is None:
             self.stop = StopFlag(deadline)
-        warm_start = warm_start_of(options["basis"], self.problem)
+        basis, warm_start = self.first_basis, warm_start_of(options["basis"], self.problem)
+        suspension = suspension_of(options["basis"], self.problem, presolve)
+        if suspension is not None or options["method"] == "barrier":
+            basis = warm_start = None
         driver = Driver(
             program,
             settings,
             presolve,
-            self.first_basis,
+            basis,
             warm_start,
             self.stop,
-            self.presolved,
-            self.objective_limit,
+            suspension=suspension,
+            objective_limit=self.objective_limit,
+            barrier=BarrierSchedule(barrier_use(options), cores_of(options)),
         )
-        size, variants = size_of(self.problem), by_role(options["roles"])
         return Supervisor(
-            driver, size, options["workers"], self.reporter, self.thread_pool, deadline, variants
+            driver,
+            size_of(self.problem),
+            options["workers"],
+            self.reporter,
+            self.thread_pool,
+            deadline,
+            by_role(options["roles"]),
+            may_race(self.problem, options),
         )
 
 
 def settings_of(options: Options) -> Settings:
     is_paper = options["method"] == "paper"
     is_dantzig = is_paper or options["pricing"] == "dantzig"
+    method = (
+        options["method"] if options["method"] in ("primal", "dual") else "primal" if is_dantzig else "auto"
+    )
     return Settings(
-        method="primal" if is_paper or (is_dantzig and options["method"] == "auto") else options["method"],
+        method=method,
         steepest=not is_dantzig,
         candidates=max(10, 2 * options["workers"]),
         iteration_limit=as_limit(options["iteration_limit"]),

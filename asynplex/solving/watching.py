@@ -9,7 +9,6 @@ from asynplex.result import Progress, Result
 from asynplex.solver_core.problem import Problem
 from asynplex.solver_core.status import Status
 from asynplex.solving.in_loop import LoopRun
-from asynplex.solving.racing import loop_run
 
 
 def start(problem: Problem, **options: Unpack[Options]) -> "Solve":
@@ -20,7 +19,7 @@ def start(problem: Problem, **options: Unpack[Options]) -> "Solve":
     """
     if unknown := options.keys() - RULES.keys():
         raise TypeError(f"start() got an unexpected keyword argument {min(unknown)!r}")
-    return Solve(loop_run(problem, options_among({"method": "primal", **options})))
+    return Solve(LoopRun(problem, options_among({"method": "primal", **options})))
 
 
 class Solve:

@@ -79,10 +79,16 @@ class Attempt:
         attractive = min(start.wrong_signs, self.workspace.program.rows) + (0 if self.dual else start.flips)
         return basis.infeasibilities(self.settings.primal_tolerance) + attractive
 
-    def epoch(self, limit: ObjectiveLimit | None, reason: str | None) -> Epoch:
+    def work_to_come(self) -> float:
+        """A low guess: one pivot for each violation, at the latest epoch's cost."""
+        return (
+            self.violations() * self.ending.work / max(self.ending.iterations, 1) if self.iterations else 0.0
+        )
+
+    def epoch(self, work: float, limit: ObjectiveLimit | None, reason: str | None) -> Epoch:
         # An epoch far longer than any solve should be is cycling, and a new perturbation ends that.
         iterations = min(self.budget.iterations_left, 1000.0 + 20.0 * len(self.workspace.program.lower))
-        work = min(self.budget.work_left, self.turn_ends - self.work)
+        work = min(work, self.budget.work_left, self.turn_ends - self.work)
         start = (self.dual or self.primal).start(iterations, work)
         if limit is not None:
             gain = limit.gain_allowed(self.workspace, start)
@@ -104,10 +110,6 @@ class Attempt:
         assert self.status is not None
         workspace.factorise(self.status, is_quick and ending.reason not in NEEDS_INVERT)
         self.status = workspace.basis.status
-        if ending.reason is Reason.STOPPED:
-            return Move.STOPPED
-        if self.has_poor_scaling and ending.reason in (Reason.INACCURATE, Reason.SINGULAR):
-            return Move.POOR_SCALING
         if dual:
             budget.note_merit("dual", (dual.phase_one, -workspace.objective()))
             dual.note(ending)
@@ -116,6 +118,12 @@ class Attempt:
             self.primal.note(ending, is_stalled=budget.stalled_rounds > 0)
             self.row_weight = None if ending.iterations else self.row_weight
             self.may_use_dual = ending.reason is Reason.EXHAUSTED and not self.primal.is_sifting
+        if ending.reason is Reason.STOPPED:
+            return Move.STOPPED
+        if self.has_poor_scaling and ending.reason in (Reason.INACCURATE, Reason.SINGULAR):
+            return Move.POOR_SCALING
+        if dual and ending.reason is Reason.LIMIT and budget.iterations_left <= 0:
+            return Move.ITERATION_LIMIT  # while it is still the dual method, for its bound and to resume it
         return Move.SEEMS_PAST_LIMIT if ending.reason is Reason.OBJECTIVE_LIMIT else Move.REFACTORISED
 
     def review(self, _: Move) -> Move:

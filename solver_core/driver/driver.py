@@ -8,12 +8,13 @@ import logging
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from asynplex.solver_core.driver import evidence
 from asynplex.solver_core.driver.attempt import Attempt
+from asynplex.solver_core.driver.barrier_request import BarrierReason, BarrierRequest
+from asynplex.solver_core.driver.barrier_schedule import BarrierSchedule
 from asynplex.solver_core.driver.budget import Budget
 from asynplex.solver_core.driver.choice import takes_dual
 from asynplex.solver_core.driver.crash import logical_vertex
@@ -21,9 +22,11 @@ from asynplex.solver_core.driver.epoch import Ending, Epoch
 from asynplex.solver_core.driver.objective_limit import ObjectiveLimit, proved_bound
 from asynplex.solver_core.driver.outcome import Outcome, no_verdict
 from asynplex.solver_core.driver.states import EXPLAINING, Move, State
+from asynplex.solver_core.driver.suspension import Suspension
 from asynplex.solver_core.driver.turns import Turns
 from asynplex.solver_core.driver.warm_start import LazyWarmStart, WarmStart
 from asynplex.solver_core.driver.workspace import Workspace
+from asynplex.solver_core.factor.factorised_basis import FactorisedBasis
 from asynplex.solver_core.form.scaling import Scaled, equilibrate, scale
 from asynplex.solver_core.form.standard import LinearProgram, Vertex
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
@@ -51,9 +54,10 @@ log = logging.getLogger("asynplex.driver")
 class Driver:
     """Solves one LP.
 
-    Call `advance` with nothing at first, and then with the ending of each epoch it asks for.
+    Call `advance` with nothing at first, and then with the ending of each epoch it asks for. After a request
+    for the barrier method, call it with nothing, once `barrier` has the ending or, in a race, at once.
 
-    A `basis` turns presolve off, and a `warm_start` goes with it. `presolved` saves doing presolve again.
+    A `basis` turns presolve off, and a `warm_start` goes with it. A `suspension` is given in place of both.
     `program` is the LP being solved, the original or the reduced one. `best` is the best answer for the
     original that no running attempt holds.
     """
@@ -66,12 +70,22 @@ class Driver:
         basis: StatusArray | None = None,
         warm_start: WarmStart | LazyWarmStart | None = None,
         stop: StopFlag | None = None,
-        presolved: Presolved | None = None,
+        *,
+        suspension: Suspension | None = None,
         objective_limit: float = math.inf,
+        barrier: BarrierSchedule | None = None,
     ) -> None:
         self.original = self.program = program
         self.settings, self.basis, self.stop = settings, basis, stop or StopFlag()
-        self.use_presolve, self.presolved = use_presolve and basis is None, presolved
+        self.use_presolve = (
+            use_presolve and basis is None and (suspension is None or suspension.status is None)
+        )
+        self.presolved: Presolved | None = suspension.presolved if suspension else None
+        self.suspension = (
+            suspension  # at first the one to resume from, and at last the one for the next solve
+        )
+        self.barrier = barrier or BarrierSchedule("never")
+        self.has_begun = False
         self.given = None if basis is None else warm_start or LazyWarmStart(program, basis)
         self.warm_start: WarmStart | None = None  # for the next solve, once this one has ended
         self.limits, self.budget = Tolerances.of(settings.tolerance), Budget(settings.iteration_limit)
@@ -85,9 +99,12 @@ class Driver:
         self.bound = -math.inf  # the best lower bound on the optimum that has been found
         self.method: str | None = None  # of the latest epoch
 
-    def advance(self, ending: Ending | None = None) -> Epoch | Outcome:
-        move = self.attempt.note_ending(ending) if self.attempt and ending else Move.SOLVE_BEGINS
-        cause = None
+    def advance(self, ending: Ending | None = None) -> Epoch | BarrierRequest | Outcome:
+        if self.attempt and ending:
+            move = self.attempt.note_ending(ending)
+        else:
+            move = Move.BARRIER_REPORTED if self.has_begun else Move.SOLVE_BEGINS
+        cause, self.has_begun = None, True
         while True:
             if self.attempt and move.state in NEEDS_BUDGET:
                 move = self.reason_to_stop(self.attempt, move.state) or move
@@ -97,7 +114,10 @@ class Driver:
                 return self.outcome
             if state in SIMPLEX and self.attempt:
                 cause, self.method = cause or (None if state == self.method else move), state
-                return self.attempt.epoch(self.objective_limit, cause.reason if cause else None)
+                work = self.barrier.due - self.budget.work
+                return self.attempt.epoch(work, self.objective_limit, cause.reason if cause else None)
+            if state is State.BARRIER:
+                return self.barrier_request(move)
             try:
                 move = getattr(self if state in vars(Driver) else self.attempt, state)(move)
             except Stopped:
@@ -111,13 +131,14 @@ class Driver:
             return Move.STOPPED if self.stop.is_set() else None
         if self.budget.iterations_left <= 0:
             return Move.ITERATION_LIMIT
+        if self.budget.work >= self.barrier.due:
+            return Move.BARRIER_DUE
         return Move.TURN_ENDED if attempt.work >= attempt.turn_ends else None
 
     def presolve(self, _: Move) -> Move:
         conflicts: list[FloatArray] = []
         if self.use_presolve and self.presolved is None:
-            is_for_dual = partial(takes_dual, settings=self.settings)
-            self.presolved = presolve(self.original, self.stop, is_for_dual, conflicts.append)
+            self.presolved = presolve(self.original, self.stop, self.is_for_dual, conflicts.append)
             give_back_memory(len(self.original.value))
         if self.basis is None and self.stop.is_set():
             return Move.STOPPED
@@ -130,7 +151,10 @@ class Driver:
             )
         return Move.PROVED if self.best else Move.NOT_PRESOLVED
 
-    def start(self, _: Move) -> Move:
+    def is_for_dual(self, reduced: LinearProgram) -> bool:
+        return self.barrier.use != "first" and takes_dual(reduced, self.settings)
+
+    def start(self, cause: Move) -> Move:
         program, is_reduced = self.program, self.program is not self.original
         valid = uncrossed(program, 0 if is_reduced else program.columns, self.limits)
         if valid is None and is_reduced:
@@ -143,15 +167,69 @@ class Driver:
             return Move.BOUNDS_CROSSED
         self.warm_start = warm = self.given.fitted(program, self.stop) if self.given else None
         scaled, known = (warm.scaling(valid), warm.known) if warm else (self.scaling(valid), None)
-        workspace = Workspace(program, scaled, self.stop, known)
-        self.attempt = attempt = Attempt(workspace, self.settings, self.budget, is_reduced)
-        attempt.best, attempt.row_weight = self.best, warm.weight if warm else None
-        self.budget.reset_progress()
-        self.turns = None
-        move = attempt.begin(self.basis, self.settings.method, is_given=warm is not None)
+        self.scaled = scaled
+        if cause is not Move.SIMPLEX_TAKES_OVER and self.barrier.begin(program):
+            return Move.BARRIER_DUE
+        attempt = self.new_attempt(known)
+        attempt.row_weight = warm.weight if warm else None
+        suspension, self.suspension = self.suspension, None
+        if suspension and suspension.status is not None:
+            move = suspension.resume(attempt, self.settings.method)
+        else:
+            move = attempt.begin(self.basis, self.settings.method, is_given=warm is not None)
         if self.basis is None and self.settings.method == "auto":
             self.turns = Turns(attempt)
         return move
+
+    def new_attempt(self, known: FactorisedBasis | None) -> Attempt:
+        workspace = Workspace(self.program, self.scaled, self.stop, known)
+        self.attempt = Attempt(workspace, self.settings, self.budget, self.program is not self.original)
+        self.attempt.best, self.turns = self.best, None
+        self.budget.reset_progress()
+        return self.attempt
+
+    def consider_barrier(self, _: Move) -> Move:
+        barrier, attempt, ending = self.barrier, self.attempt, self.barrier.ending
+        if barrier.bound > -math.inf:
+            self.bound = max(self.bound, self.program.offset + self.scaled.cost_unit * barrier.bound)
+        if attempt and (attempt.best or attempt.workspace.magnification):  # it is all but finished
+            barrier.close()
+        elif ending and ending.status is not None:
+            return Move.CROSSED_OVER
+        elif ending and ending.reason is BarrierReason.STOPPED:
+            return Move.STOPPED
+        elif ending and ending.reason is BarrierReason.ITERATION_LIMIT and not attempt:
+            return Move.ITERATION_LIMIT
+        elif ending:
+            barrier.postpone(ending, self.budget.work)
+        if self.budget.work >= barrier.due:
+            work_to_come = attempt.work_to_come() if attempt else math.inf
+            if move := barrier.decide(self.budget.work, work_to_come, self.settings.iteration_limit):
+                return move
+        return Move.SIMPLEX_GOES_ON if attempt else Move.SIMPLEX_TAKES_OVER
+
+    def barrier_request(self, move: Move) -> BarrierRequest:
+        is_race, barrier = move is Move.BARRIER_RACES, self.barrier
+        self.method = self.method if is_race else None
+        units = self.scaled.cost_unit, self.program.offset
+        return BarrierRequest(
+            self.plain()[1].program, barrier.limits, barrier.threads - is_race, is_race, *units, move.reason
+        )
+
+    def plain(self) -> tuple[LinearProgram, Scaled]:
+        """The LP being solved, without the bounds that presolve adds for the dual method, and its scaling."""
+        if self.presolved and self.program is self.presolved.reduced:
+            plain = self.presolved.without_added_bounds()
+            if plain is not self.program and (valid := uncrossed(plain, 0, self.limits)):
+                return plain, self.scaled.with_data_of(valid)
+        return self.program, self.scaled
+
+    def clean_up(self, _: Move) -> Move:
+        ending = self.barrier.ending
+        assert ending is not None
+        self.barrier.close()
+        (self.program, self.scaled), self.basis, self.suspension = self.plain(), ending.status, None
+        return self.new_attempt(ending.known).begin(self.basis, self.settings.method, is_given=True)
 
     def switch_method(self, _: Move) -> Move:
         assert self.turns is not None
@@ -169,6 +247,7 @@ class Driver:
 
     def postsolve(self, move: Move) -> Move:
         assert self.presolved and self.attempt
+        self.barrier.close()
         reduced = self.attempt.best if move is Move.REDUCED_SOLVED else None
         vertex = self.presolved.postsolve(reduced.vertex if reduced else self.latest_vertex())
         self.program, self.basis, self.attempt, self.turns = self.original, vertex.status, None, None
@@ -184,6 +263,7 @@ class Driver:
         assert self.attempt is not None
         if self.attempt.is_reduced:
             return Move.REDUCED_FAILED
+        self.barrier.close()
         self.best, self.failure = self.attempt.best, self.failure or cause.reason
         is_final = self.best and self.best.has_converged and cause is Move.NOTHING_TO_MAGNIFY
         if is_final or self.budget.work_left <= 0.0 or not self.restarts:
@@ -196,6 +276,7 @@ class Driver:
         return Move.RESCALED
 
     def finish(self, cause: Move) -> Move:
+        self.barrier.close()
         attempt, is_reduced = self.attempt, self.program is not self.original
         if cause in STOPS and cause is not Move.OBJECTIVE_LIMIT:
             for each in (self.turns.main, self.turns.other) if self.turns else (attempt,):
@@ -211,6 +292,13 @@ class Driver:
             status = STOPS.get(cause, Status.NUMERICAL_ERROR)
             self.outcome = no_verdict(self.original, status, vertex, None if cause in STOPS else self.failure)
             self.outcome = replace(self.outcome, bound=self.bound)
+            if (
+                cause in STOPS
+                and self.given is None
+                and self.scaling is scale
+                and (is_reduced or not self.presolved)
+            ):
+                self.suspension = self.suspension or Suspension.of(self.presolved, attempt, self.budget.work)
         if self.warm_start and attempt:
             is_optimum = cause is Move.PROVED and self.outcome.status is Status.OPTIMAL
             known = attempt.workspace.factors(self.outcome.vertex if is_optimum else None)

@@ -7,13 +7,15 @@ from enum import Enum, StrEnum, auto
 
 
 class State(StrEnum):
-    """What the driver is doing. Each state but the last three is a method of `Driver` or `Attempt`."""
+    """What the driver is doing. Each state but the last four is a method of `Driver` or `Attempt`."""
 
     PRESOLVE = auto()
     START = auto()  # scale the LP, factorise a first basis, and choose a method
     REFACTORISE = auto()  # the last basis of an epoch, with no perturbation
     REVIEW = auto()  # see what that basis lacks, by the actors' own tolerances
     SWITCH_METHOD = auto()
+    CONSIDER_BARRIER = auto()  # see whether the barrier method is likely to pay
+    CLEAN_UP = auto()  # start the simplex method from crossover's basis
     CHECK_OPTIMUM = auto()
     CHECK_INFEASIBLE = auto()
     CHECK_UNBOUNDED = auto()
@@ -24,6 +26,7 @@ class State(StrEnum):
     FINISH = auto()  # with the best answer so far
     PRIMAL = auto()  # the actors run an epoch of this method
     DUAL = auto()
+    BARRIER = auto()  # the barrier actor starts, or goes on alone
     DONE = auto()
 
 
@@ -49,6 +52,15 @@ class Move(Enum):
     TURN_ENDED = State.SWITCH_METHOD, "the method has used its share of the work"
     SAME_METHOD = State.REVIEW, "the other method could not finish on its share of the work"
     OTHER_METHOD = State.REVIEW, "the other method has used its share of the work"
+
+    BARRIER_DUE = State.CONSIDER_BARRIER, "the barrier method is due to be considered"
+    BARRIER_REPORTED = State.CONSIDER_BARRIER, "the barrier actor has started or ended"
+    BARRIER_FIRST = State.BARRIER, "it was asked for"
+    BARRIER_MAY_PAY = State.BARRIER, "it is predicted to cost less than the simplex method still needs"
+    BARRIER_RACES = State.BARRIER, "it has a chance, so it races the simplex method"
+    SIMPLEX_GOES_ON = State.REVIEW, "the simplex method goes on"
+    SIMPLEX_TAKES_OVER = State.START, "the barrier method has found no basis"
+    CROSSED_OVER = State.CLEAN_UP, "it finishes from crossover's basis"
 
     DUAL_FINISHED = State.CHECK_OPTIMUM, "the dual method has no row left that it can pivot on"
     SEEMS_OPTIMAL = State.CHECK_OPTIMUM, "nothing is infeasible or attractive"
@@ -91,6 +103,8 @@ EXPLAINING = frozenset(
         Move.STARTS_PRIMAL,
         Move.STARTS_DUAL,
         Move.OTHER_METHOD,
+        Move.SIMPLEX_TAKES_OVER,
+        Move.CROSSED_OVER,
         Move.DUAL_CLEAN_UP,
         Move.POSTSOLVE_INEXACT,
         Move.RESCALED,

@@ -88,6 +88,15 @@ class Presolved:
         """How many steps of each kind were taken."""
         return self._stack.step_counts()
 
+    def without_added_bounds(self) -> LinearProgram:
+        """The reduced program with no implied bounds added, which help only the dual simplex method."""
+        lower, upper = self._own_bounds
+        if lower is self.reduced.lower:
+            return self.reduced
+        plain = replace(self.reduced, lower=lower, upper=upper)
+        plain.share_matrix(self.reduced)
+        return plain
+
     def postsolve(self, vertex: Vertex) -> Vertex:
         """Turn any basis of the reduced program into one of the original, optimal if the first was."""
         basics = np.count_nonzero(vertex.status == BASIC)

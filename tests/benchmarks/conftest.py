@@ -20,6 +20,7 @@ def small_collection(tmp_path_factory):
         "netlib/sound": (problem, f"optimal,{optimum}"),
         "netlib/misprint": (problem, f"optimal,{optimum * 1.00001}"),
         "large/big": (problem, f"optimal,{optimum}"),
+        "long/tall": (problem, f"optimal,{optimum}"),
         "infeasible/overfull": (problem.with_rows([[1] * len(problem.c)], lower=100), "infeasible,"),
     }
     lines = ["file,nonzeros,status,objective"]

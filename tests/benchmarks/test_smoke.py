@@ -11,6 +11,8 @@ from tests.installing import ROOT
 UNTIMED = {
     "across_hosts": ("sound", "DaskTransport"),
     "calibrate": ("sound", "| whole solve |"),
+    "barrier": ("long", "speed-up of cores=2"),
+    "barrier verdicts": ("verdicts sound overfull --seeds 0", "2 of 2 right"),
     "cancellations": ("--count 3", "left: 0 threads, 0 processes"),
     "chaos": ("subprocess --burst 10", "10 of 10 proved"),
     "cores": ("sound", "geometric mean"),

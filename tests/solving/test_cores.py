@@ -1,26 +1,21 @@
-"""`cores`: helper threads change no answer and repeat exactly, a race gives the best of two, and both end."""
+"""`cores`: helper threads change no answer and repeat exactly, and end with the solve."""
 
 import asyncio
 import threading
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 import psutil
 import pytest
 from scipy import sparse
 
-import asynplex
-from asynplex import InputError, Problem, Status, solve, solve_sync
+from asynplex import InputError, Problem, solve, solve_sync
 from asynplex.actors.checkers import Invariants
-from asynplex.actors.roles.basis_manager import BasisManager
-from asynplex.actors.roles.supervisor import Supervisor
 from asynplex.actors.runtime.observer import Observer
 from asynplex.charts import Trace
 from asynplex.solver_core.threads.thread_pool import ThreadPool
-from asynplex.solving import cores, racing
-from asynplex.transport import SubprocessTransport
+from asynplex.solving import cores
 from tests.certificates import verify
-from tests.pacing import slow_down
 
 
 @pytest.fixture(autouse=True)
@@ -130,80 +125,6 @@ def test_cancelling_at_any_step_leaves_no_thread(method):
         with pytest.raises(KeyboardInterrupt):
             solve_sync(busy_problem(), method=method, cores=2, observer=Cancelling(steps))
         assert_nothing_is_left(children)
-
-
-@pytest.fixture
-def stuck(monkeypatch):
-    """A run whose method is in this set never gets an offer accepted. The second run starts at once."""
-    methods, spawn = set(), Supervisor.spawn
-
-    def spawn_unless_stuck(self, actor, address=None):
-        if isinstance(actor, BasisManager) and self.first_method in methods:
-            return address
-        return spawn(self, actor, address)
-
-    monkeypatch.setattr(racing, "SECOND_RUN_DELAY", 0.001)
-    monkeypatch.setattr(Supervisor, "spawn", spawn_unless_stuck)
-    return methods
-
-
-@pytest.mark.parametrize(("loser", "winner"), [("dual", "primal"), ("primal", "dual")])
-@pytest.mark.parametrize(
-    "where", [{"cores": 3}, {"cores": 2, "transport": SubprocessTransport()}], ids=["here", "remote"]
-)
-def test_the_first_verdict_wins_the_race(stuck, loser, winner, where):
-    stuck.add(loser)
-    problem, children, trace = busy_problem(150, 700), psutil.Process().children(), Trace()
-    result = solve_sync(problem, observer=trace, **where)
-    verify(problem, result)
-    assert (result.status, result.stats.method) == ("optimal", winner)
-    assert ("rival column manager" if winner == "primal" else "row manager") in {
-        s.actor for s in trace.spans()
-    }
-    assert_nothing_is_left(children)
-
-
-def test_a_stop_gives_the_feasible_point_of_either_run(stuck, monkeypatch):
-    stuck.add("dual")
-    monkeypatch.setattr(racing.Race, "stop_if_behind", lambda race, *_: partial(stop_once_feasible, race))
-    slow_down(monkeypatch.setattr)
-
-    def stop_once_feasible(race, progress):
-        if progress.infeasibility == 0.0:
-            race.interrupt(Status.TIME_LIMIT)
-
-    result = solve_sync(busy_problem(150, 700), cores=3)
-    assert (result.status, result.feasible, result.stats.method) == ("time_limit", True, "primal")
-
-
-def test_a_stop_and_a_cancellation_end_both_runs(stuck):
-    stuck.update(["primal", "dual"])
-    children = psutil.Process().children()
-
-    async def until_both_run(ending):
-        async with asynplex.start(busy_problem(150, 700), method="auto", cores=3) as running:
-            while psutil.Process().children() == children:  # noqa: ASYNC110
-                await asyncio.sleep(0.005)
-            if ending == "stop":
-                running.stop()
-                assert (await running.result()).status == "interrupted"
-
-    for ending in "stop", "cancel":
-        asyncio.run(until_both_run(ending))
-        assert_nothing_is_left(children)
-
-
-def test_a_run_that_is_clearly_behind_gives_its_core_to_the_other():
-    race = racing.Race(busy_problem(150, 700), asynplex.options.options_among({"cores": 3}))
-    second = racing.LoopRun(race.problem, race.options)
-    on_progress = race.stop_if_behind(second, "primal")
-    for iterations, infeasibility, other_is_past in (100, 1.0, True), (200, 0.0, True), (200, 1.0, False):
-        race.is_past_phase_one = other_is_past
-        on_progress(asynplex.Progress(iterations, 0.0, infeasibility, 1.0))
-    assert second.interruption is None
-    race.is_past_phase_one = True
-    on_progress(asynplex.Progress(200, 0.0, 1.0, 1.0))
-    assert second.interruption is not None
 
 
 @pytest.mark.parametrize("count", [0, -1, 1.5, "2", True])

@@ -1,0 +1,83 @@
+"""The supervisor's dealings with the barrier actor."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from asynplex.actors.roles.barrier import BarrierActor
+from asynplex.actors.roles.listener import Listener
+from asynplex.actors.roles.messages import BarrierReport, UseThreads
+from asynplex.actors.runtime import Actor, Address, Shared
+from asynplex.solver_core.driver.barrier_request import (
+    BarrierEnding,
+    BarrierIteration,
+    BarrierProgress,
+    BarrierReason,
+    BarrierRequest,
+)
+from asynplex.solver_core.driver.barrier_schedule import BarrierSchedule
+
+
+@dataclass
+class BarrierControl:
+    """Starts and stops the barrier actor, and passes its reports to the driver's schedule and the listener.
+
+    `address` is that of the actor while it runs. `release` frees other hosts' copies of a value.
+    """
+
+    supervisor: Actor[Any]
+    schedule: BarrierSchedule
+    listener: Listener | None
+    counts: Counter[str]
+    release: Callable[[Shared[Any]], None]
+    address: Address[UseThreads] | None = None
+    runs: int = 0
+
+    def serve(self, request: BarrierRequest, host: int, deadline: float) -> None:
+        """Start the actor on this host, or tell the one that is running how many threads it now has."""
+        supervisor, self.request = self.supervisor, request
+        if self.address is not None:
+            supervisor.send(self.address, UseThreads(request.threads))
+            if self.listener is not None:
+                self.listener.method_chosen("barrier", request.reason)
+            return
+        self.runs += 1
+        self.address, self.program = (
+            supervisor.reserve(BarrierActor, "barrier", host),
+            Shared(request.program),
+        )
+        deadline = deadline if self.address.host == supervisor.address.host else math.inf  # clocks may differ
+        arguments = request.limits, request.threads, supervisor.address, request.is_race, deadline
+        supervisor.spawn(BarrierActor(self.runs, self.program, *arguments), self.address)
+
+    def receive(self, message: BarrierReport) -> bool:
+        """Returns whether the simplex method should end its epoch."""
+        report = message.report
+        if self.address is None or message.run != self.runs:
+            return False
+        if isinstance(report, BarrierEnding):
+            self.stop()
+        elif isinstance(report, BarrierIteration) and report.iteration:
+            self.counts["barrier_iterations"] += 1
+        return self.pass_on(self.request, report)
+
+    def note_lost_host(self, host: int) -> None:
+        if self.address is not None and self.address.host == host:
+            self.end(self.request, BarrierReason.LOST)
+
+    def end(self, request: BarrierRequest, reason: BarrierReason) -> None:
+        self.stop()
+        self.pass_on(request, BarrierEnding(reason))
+
+    def stop(self) -> None:
+        if self.address is not None:
+            self.supervisor.stop(self.address)
+            self.release(self.program)
+            self.address = None
+
+    def pass_on(self, request: BarrierRequest, report: BarrierProgress | BarrierEnding) -> bool:
+        if self.listener is not None:
+            self.listener.barrier_progress(request, report)
+        return self.schedule.note(report)

@@ -1,0 +1,241 @@
+"""The barrier method within a solve: first, or when `auto` calls it, or in a race; and how each can end."""
+
+import asyncio
+import logging
+import math
+import threading
+
+import psutil
+import pytest
+
+import asynplex
+from asynplex import solve, solve_sync
+from asynplex.actors.checkers import Invariants
+from asynplex.actors.roles import BasisManager
+from asynplex.actors.roles.barrier import BarrierActor
+from asynplex.actors.roles.messages import BarrierReport, Offer, UseThreads
+from asynplex.actors.runtime.observer import Observer
+from asynplex.charts import Trace
+from asynplex.solver_core.driver import available_memory, barrier_run, barrier_schedule
+from asynplex.solver_core.driver.barrier_request import BarrierEnding, BarrierIteration, BarrierReason
+from asynplex.solving import cores
+from asynplex.transport import LocalTransport, SimulatedTransport, SubprocessTransport
+from tests.certificates import verify
+from tests.random_problems import KINDS, random_problem, reference
+from tests.solving.test_cores import busy_problem
+from tests.solving.test_methods import covering
+
+
+class Reports(Observer):
+    """What the barrier actor has told the supervisor. `action` is called at its third iteration."""
+
+    def __init__(self, action=lambda: None):
+        self.endings, self.action = [], action
+
+    def received(self, address, message):
+        report = message.report if type(message) is BarrierReport else None
+        if isinstance(report, BarrierEnding):
+            self.endings.append(report.reason)
+        elif isinstance(report, BarrierIteration) and report.iteration == 3:
+            self.action()
+
+
+class Stuck(BasisManager):
+    """In the second epoch it accepts no offer, so that the simplex method cannot win a race."""
+
+    async def run(self):
+        while self.config.epoch == 2:
+            await self.mailbox.receive(Offer)
+        await super().run()
+
+
+@pytest.fixture
+def early(monkeypatch):
+    """The barrier method is considered after the first few pivots."""
+    monkeypatch.setattr(barrier_schedule, "FIRST_LOOK", (1e6, 0.0))
+    monkeypatch.setattr(cores, "usable_cores", lambda: 8)
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_verdict_is_proved(kind, presolve):
+    for seed in range(5):
+        problem = random_problem(kind, seed, 40)
+        result = solve_sync(problem, method="barrier", presolve=presolve)
+        verify(problem, result)
+        status, objective = reference(problem)
+        assert result.status == status and (
+            status != "optimal" or result.objective == pytest.approx(objective)
+        )
+
+
+@pytest.mark.parametrize("transport", [LocalTransport, SimulatedTransport, SubprocessTransport])
+def test_it_is_an_actor_on_every_transport_and_leaves_few_pivots(transport):
+    problem, trace = covering(200, 300), Trace()
+    result = solve_sync(problem, 2, transport(), method="barrier", observer=trace)
+    verify(problem, result)
+    assert 5 < result.stats.barrier_iterations < 40 and result.stats.iterations < 20
+    assert result.stats.method in ("primal", "dual")
+    assert {span.step for span in trace.spans() if span.actor == "barrier"} == {
+        "ORDERING",
+        "BARRIER",
+        "CROSSOVER",
+    }
+    assert solve_sync(problem, basis=result.basis).stats.iterations == 0
+
+
+@pytest.mark.parametrize("kind", ["infeasible", "unbounded"])
+def test_the_simplex_method_takes_over_and_the_log_says_so(kind, caplog):
+    problem, reports = random_problem(kind, 0, 60), Reports()
+    with caplog.at_level(logging.INFO, "asynplex.solve"):
+        result = solve_sync(problem, method="barrier", presolve=False, observer=reports)
+    verify(problem, result)
+    assert result.status == kind and reports.endings in ([BarrierReason.DIVERGED], [BarrierReason.STALLED])
+    assert "simplex: the barrier method has found no basis" in caplog.text
+
+
+def test_a_factor_that_would_not_fit_is_not_attempted(monkeypatch):
+    monkeypatch.setattr(barrier_run, "available_memory", lambda: 1e4)
+    problem, reports = covering(200, 300), Reports()
+    result = solve_sync(problem, method="barrier", observer=reports)
+    verify(problem, result)
+    assert (reports.endings, result.stats.barrier_iterations) == ([BarrierReason.TOO_LARGE], 0)
+
+
+@pytest.mark.parametrize(
+    ("controller", "limit", "usage"),
+    [("", "memory.max", "anon"), ("memory", "memory.limit_in_bytes", "total_rss")],
+)
+def test_the_tightest_control_group_limits_the_memory(tmp_path, monkeypatch, controller, limit, usage):
+    monkeypatch.setattr(available_memory, "PROC", tmp_path)
+    monkeypatch.setattr(available_memory, "CGROUPS", tmp_path)
+    files = {
+        "meminfo": "MemTotal: 9 kB\nMemAvailable: 8 kB\n",
+        "self/cgroup": f"4:{controller}:/outer/inner\n",
+    }
+    for group, most in ("outer", "5000"), ("outer/inner", "max"):
+        files[f"{controller or '.'}/{group}/{limit}"] = most
+        files[f"{controller or '.'}/{group}/memory.stat"] = f"file 4000\n{usage} 1200\n"
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert available_memory.available_memory() == 3800
+    (tmp_path / "self/cgroup").unlink()
+    assert available_memory.available_memory() == 8 * 1024
+
+
+def test_limits_and_a_stop_end_it_with_a_basis_to_go_on_from():
+    problem = covering(200, 300)
+
+    async def stopped():
+        async with asynplex.start(
+            problem, method="barrier", observer=Reports(lambda: handle.stop())
+        ) as handle:
+            progress = [report async for report in handle]
+            assert all(report.method == "barrier" and report.infeasibility > 0 for report in progress)
+            return await handle.result()
+
+    best = solve_sync(problem).objective
+    for result, status in [
+        (asyncio.run(stopped()), "interrupted"),
+        (solve_sync(problem, method="barrier", iteration_limit=3), "iteration_limit"),
+        (solve_sync(problem, method="barrier", time_limit=0), "time_limit"),
+    ]:
+        assert result.status == status and result.stats.barrier_iterations <= 5
+        assert result.bound is None or result.bound <= best
+        assert solve_sync(problem, basis=result.basis).objective == pytest.approx(best)
+
+
+def test_cancelling_leaves_no_thread():
+    async def main():
+        task = asyncio.create_task(
+            solve(busy_problem(), method="barrier", cores=2, observer=Reports(lambda: task.cancel()))
+        )
+        with pytest.raises(asyncio.CancelledError):
+            await task
+
+    before = set(threading.enumerate())
+    asyncio.run(main())
+    assert set(threading.enumerate()) <= before
+
+
+def test_it_starts_again_on_another_worker_when_its_host_is_lost():
+    def kill_once():
+        if not killed:
+            killed.extend(set(psutil.Process().children()) - others)
+            for process in killed:
+                process.kill()
+
+    others, killed, problem = set(psutil.Process().children()), [], busy_problem(600, 4000)
+    result = solve_sync(problem, 1, SubprocessTransport(), method="barrier", observer=Reports(kill_once))
+    verify(problem, result)
+    assert killed and result.stats.barrier_iterations > 3
+
+
+def test_a_short_solve_never_asks_for_a_prediction():
+    class Spawned(Observer):
+        def spawned(self, actor):
+            assert not isinstance(actor, BarrierActor)
+
+    assert solve_sync(covering(200, 300), cores=2, observer=Spawned()).status == "optimal"
+
+
+def test_auto_calls_it_once_it_is_predicted_to_pay_and_the_run_repeats(early):
+    problem, reports = busy_problem(), Reports()
+    first, second = solve_sync(problem, observer=[reports, Invariants()]), asyncio.run(solve(problem))
+    verify(problem, first)
+    assert (
+        reports.endings[0] is BarrierReason.TOO_COSTLY and reports.endings[-1] is BarrierReason.CROSSED_OVER
+    )
+    assert 0 < first.stats.iterations < solve_sync(problem, method="dual").stats.iterations
+    assert (first.x.tobytes(), first.stats.iterations) == (second.x.tobytes(), second.stats.iterations)
+
+
+def test_the_simplex_method_goes_on_where_it_was_if_the_barrier_method_fails(early, monkeypatch):
+    monkeypatch.setattr(
+        barrier_run.BarrierRun, "iterate", lambda *_: (yield from ()) or BarrierReason.STALLED
+    )
+    problem, reports = busy_problem(), Reports()
+    result = solve_sync(problem, observer=reports)
+    verify(problem, result)
+    assert reports.endings.count(BarrierReason.STALLED) == 1
+    assert result.stats.iterations < 1.3 * solve_sync(problem, method="dual").stats.iterations
+
+
+@pytest.mark.parametrize("transport", [lambda: None, SimulatedTransport, SubprocessTransport])
+def test_the_barrier_method_can_win_a_race(early, monkeypatch, transport):
+    monkeypatch.setattr(barrier_schedule, "RACE_ODDS", math.inf)
+    problem, trace = busy_problem(), Trace()
+    result = solve_sync(problem, 1, transport(), cores=2, roles=[Stuck], observer=trace)
+    verify(problem, result)
+    assert result.stats.barrier_iterations > 5
+
+
+def test_the_simplex_method_can_win_a_race_and_the_barrier_actor_is_stopped(early, monkeypatch):
+    async def wait_for_ever(self):
+        running.append(self)
+        try:
+            await self.mailbox.receive(UseThreads)
+        finally:
+            running.remove(self)
+            ended.append(self)
+
+    running, ended = [], []
+    monkeypatch.setattr(BarrierActor, "run", wait_for_ever)
+    result = solve_sync(busy_problem(), cores=2)
+    verify(busy_problem(), result)
+    assert (len(running), len(ended), result.stats.barrier_iterations) == (0, 1, 0)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_ordering_of_a_race_keeps_the_invariants(early, seed):
+    problem = busy_problem(150, 700)
+    verify(problem, solve_sync(problem, 2, SimulatedTransport(seed=seed), cores=3, observer=Invariants()))
+
+
+def test_a_barrier_method_that_is_clearly_ahead_gets_every_core(early, monkeypatch):
+    monkeypatch.setattr("asynplex.solver_core.driver.attempt.Attempt.work_to_come", lambda _: 1e12)
+    trace = Trace()
+    result = solve_sync(busy_problem(), 1, SimulatedTransport(seed=0), cores=3, roles=[Stuck], observer=trace)
+    verify(busy_problem(), result)
+    assert [transfer.text for transfer in trace.transfers(labels=["UseThreads"])] == ["UseThreads(threads=3)"]
