@@ -1,7 +1,6 @@
 """The supervisor's dealings with the barrier actor."""
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -30,7 +29,7 @@ class BarrierControl:
     supervisor: Actor[Any]
     schedule: BarrierSchedule
     listener: Listener | None
-    counts: Counter[str]
+    counts: dict[str, int]
     release: Callable[[Shared[Any]], None]
     address: Address[UseThreads] | None = None
     runs: int = 0

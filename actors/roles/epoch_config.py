@@ -1,16 +1,16 @@
 """The addresses and settings that every actor of an epoch is given."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from asynplex.actors.roles.messages import BasisChanged, FromEpoch, Offer, ToIteration, ToSelectionManager
 from asynplex.actors.runtime import Address
+from asynplex.solver_core.form.records import record
 from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 MAX_LAG = 100  # basis changes that others may make while an actor holds one candidate, before they must wait
 
 
-@dataclass(frozen=True)
+@record
 class EpochConfig:
     """The configuration of one epoch: its number, its actors' addresses and their shared settings."""
 

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import field, replace
 from functools import partial
@@ -68,7 +68,7 @@ class Supervisor(Actor[FromEpoch | BarrierReport | Interrupt | HostLost]):
     release_on_hosts: Callable[[Shared[Any]], None] | None = None  # frees other hosts' copies of a value
     host_failure: str | None = None  # why the last host was lost, if none is left
     # The state of the solve, which survives a failover.
-    counts: Counter[str] = field(default_factory=Counter)  # by the names of the fields of `Stats`
+    counts: dict[str, int] = field(default_factory=partial(defaultdict, int))  # by the fields of `Stats`
     net_dual_pivots: int = 0  # the dual method's pivots, less the primal's
     pending_step: Epoch | BarrierRequest | None = None  # one that could not start, because no host was left
 
@@ -153,9 +153,9 @@ class Supervisor(Actor[FromEpoch | BarrierReport | Interrupt | HostLost]):
         for address in config.addresses():
             self.stop(address)
         self.release(start)
-        log.debug(
-            "epoch %d ended after %d iterations: %s", config.epoch, ending.iterations, ending.reason.value
-        )
+        if log.isEnabledFor(logging.DEBUG):
+            reason = ending.reason.value
+            log.debug("epoch %d ended after %d iterations: %s", config.epoch, ending.iterations, reason)
         self.counts["iterations"] += ending.iterations
         self.net_dual_pivots += ending.iterations if epoch.start.dual else -ending.iterations
         return replace(ending, reason=Reason.STOPPED) if self.must_stop() else ending
@@ -240,7 +240,7 @@ class Supervisor(Actor[FromEpoch | BarrierReport | Interrupt | HostLost]):
             self.listener.simplex_progress(iterations, objective, report.infeasibility)
 
     def record_host_loss(self, lost: HostLost) -> None:
-        self.counts.update(lost_hosts=1)
+        self.counts["lost_hosts"] += 1
         if self.barrier is not None:
             self.barrier.note_lost_host(lost.host)
         if self.hosts:

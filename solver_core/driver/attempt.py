@@ -50,7 +50,7 @@ class Attempt:
     def begin(self, status: StatusArray | None, method: str, is_given: bool = False) -> Move:
         """From this basis, or else from one that suits the method."""
         workspace, self.status, self.primal.is_cold = self.workspace, status, status is None
-        settings = self.settings._replace(method=method)
+        settings = self.settings if method == self.settings.method else self.settings._replace(method=method)
         if status is None:
             self.dual = choose_cold(workspace, settings)
         else:

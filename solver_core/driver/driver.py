@@ -104,12 +104,13 @@ class Driver:
             move = self.attempt.note_ending(ending)
         else:
             move = Move.BARRIER_REPORTED if self.has_begun else Move.SOLVE_BEGINS
-        cause, self.has_begun = None, True
+        cause, is_logged, self.has_begun = None, log.isEnabledFor(logging.DEBUG), True
         while True:
             if self.attempt and move.state in NEEDS_BUDGET:
                 move = self.reason_to_stop(self.attempt, move.state) or move
             state, cause = move.state, cause or (move if move in EXPLAINING else None)
-            log.debug("%s: %s", state, move.reason)
+            if is_logged:
+                log.debug("%s: %s", state, move.reason)
             if state is State.DONE:
                 return self.outcome
             if state in SIMPLEX and self.attempt:
@@ -119,7 +120,7 @@ class Driver:
             if state is State.BARRIER:
                 return self.barrier_request(move)
             try:
-                move = getattr(self if state in vars(Driver) else self.attempt, state)(move)
+                move = getattr(self if state in OWN_STATES else self.attempt, state)(move)
             except Stopped:
                 move = Move.STOPPED
 
@@ -166,6 +167,8 @@ class Driver:
             )
             return Move.BOUNDS_CROSSED
         self.warm_start = warm = self.given.fitted(program, self.stop) if self.given else None
+        if self.given and self.basis is not None:
+            self.basis = self.given.first_basis(program, self.basis, self.stop)
         scaled, known = (warm.scaling(valid), warm.known) if warm else (self.scaling(valid), None)
         self.scaled = scaled
         if cause is not Move.SIMPLEX_TAKES_OVER and self.barrier.begin(program):
@@ -314,3 +317,6 @@ class Driver:
             return self.attempt.workspace.vertex()
         vertex = logical_vertex(self.program)
         return vertex if status is None else replace(vertex, status=status)
+
+
+OWN_STATES = frozenset(state for state in State if state in vars(Driver))

@@ -1,8 +1,8 @@
 """What the driver asks of the actors, and what they report back."""
 
-from dataclasses import dataclass
 from enum import Enum
 
+from asynplex.solver_core.form.records import record
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
 from asynplex.solver_core.simplex.start import Start
@@ -25,7 +25,7 @@ class Reason(Enum):
     STOPPED = "the solve was told to stop"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@record
 class Epoch:
     """A request for one run of the actors."""
 
@@ -36,7 +36,7 @@ class Epoch:
     reason: str | None = None  # why its method starts, unless it only goes on from the epoch before
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@record
 class Ending:
     """How an epoch ended."""
 

@@ -1,9 +1,9 @@
 """How a solve ended, in its LP's own units."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
+from asynplex.solver_core.form.records import record
 from asynplex.solver_core.form.standard import LinearProgram, Vertex
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
 from asynplex.solver_core.status import Status
@@ -21,7 +21,7 @@ class Measures(NamedTuple):
     gap: float
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@record
 class Outcome:
     """A status with its evidence. Of two, the better has the higher `grade`, or else the smaller `error`."""
 

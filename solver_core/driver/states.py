@@ -36,6 +36,8 @@ class Move(Enum):
     def __init__(self, state: State, reason: str) -> None:
         self.state, self.reason = state, reason
 
+    __hash__ = object.__hash__  # Enum's own is written in Python, and every move is looked up
+
     SOLVE_BEGINS = State.PRESOLVE, "the solve begins"
     NOT_PRESOLVED = State.START, "the LP is solved as it stands"
     PRESOLVED = State.START, "presolve has reduced the LP"

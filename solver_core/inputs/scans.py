@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import cython
 import numpy as np
+from cython.cimports.asynplex.solver_core.numerics.ndarray import plain_items
 from cython.cimports.cpython.buffer import PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cython.cimports.libc.math import INFINITY, copysign, fabs, isnan
 from cython.cimports.libc.string import memcpy
@@ -20,13 +21,16 @@ if TYPE_CHECKING:
 Array = TypeVar("Array", bound="np.ndarray[Any, Any]")
 
 FLOAT64, INT64, INT32, INT8 = np.dtype(np.float64), np.dtype(np.int64), np.dtype(np.int32), np.dtype(np.int8)
-empty = np.empty
+empty, ndarray = np.empty, np.ndarray
 INFINITE = 1e20  # a number this large, in the user's units, stands for infinity
 LARGE = INFINITE  # the same, as a C number
 
 
 def items(array: Any, size: int, length: int) -> Any:
     """The memory of a contiguous array, which the caller must keep alive."""
+    memory = plain_items(array, ndarray, FLOAT64 if size == 8 else INT32 if size == 4 else INT8, length)
+    if memory != cython.NULL:
+        return memory
     view = cython.declare(cython.Py_buffer)
     PyObject_GetBuffer(array, cython.address(view), PyBUF_SIMPLE)
     memory, found, total = view.buf, view.itemsize, view.len

@@ -1,10 +1,10 @@
 """What the actors of one epoch start from."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from asynplex.solver_core.factor.factorised_basis import Etas
 from asynplex.solver_core.factor.factors import Factors
+from asynplex.solver_core.form.records import record
 from asynplex.solver_core.numerics import tolerances
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray, StatusArray
 
@@ -29,7 +29,7 @@ class Settings(NamedTuple):
     gain_limit: float = float("inf")  # by how much the dual method may raise the objective
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@record
 class DualTerms:
     """What the dual method iterates on in place of the program's own costs and bounds, by variable."""
 
@@ -39,7 +39,7 @@ class DualTerms:
     is_phase_one: bool  # then the bounds are small boxes, and the values mean nothing to a caller
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@record
 class Start:
     """Basis 0 of an epoch. Arrays are by variable, except `basic`.
 

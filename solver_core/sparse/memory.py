@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 import numpy as np
-from cython.cimports.cpython.buffer import PyBUF_ND, PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from cython.cimports.asynplex.solver_core.numerics.ndarray import plain_items
+from cython.cimports.cpython.buffer import PyBUF_ND, PyBuffer_Release, PyObject_GetBuffer
 from cython.cimports.libc.stdlib import calloc, free, malloc, realloc
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.string import memcpy, memset
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, DTypeLike
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 FLOAT64, INT32, INT8 = np.dtype(np.float64), np.dtype(np.int32), np.dtype(np.int8)
 as_contiguous, empty = np.ascontiguousarray, np.empty
+NDARRAY = cython.declare(object, np.ndarray)
+SMALL_BLOCK = cython.declare(cython.int, 1024)  # bytes: glibc has a quick cache of these, which calloc skips
 
 
 class Arena:
@@ -45,9 +48,11 @@ class Arena:
             self.blocks = cython.cast(cython.pp_void, blocks)
             self.capacity += 32
         size += 8  # a spare item lets a loop write one past what it keeps
-        block = calloc(size, 1) if zeroed else malloc(size)
+        block = calloc(size, 1) if zeroed and size > SMALL_BLOCK else malloc(size)
         if block == cython.NULL:
             raise MemoryError
+        if zeroed and size <= SMALL_BLOCK:
+            memset(block, 0, size)
         self.blocks[self.count] = block
         self.count += 1
         return block
@@ -87,6 +92,10 @@ class Arena:
 
     def borrow(self, array: ArrayLike, dtype: DTypeLike, length: int) -> Any:
         """Point to an array's items, which must not change. They are copied if their layout differs."""
+        block = plain_items(array, NDARRAY, dtype, length)
+        if block != cython.NULL:
+            self.borrowed = array, self.borrowed
+            return block
         source = as_contiguous(array, dtype)
         view = cython.declare(cython.Py_buffer)
         PyObject_GetBuffer(source, cython.address(view), PyBUF_ND)
@@ -130,19 +139,12 @@ class Arena:
     def new_array(self, length: int) -> Doubles:
         """Allocate a NumPy array, not zeroed, to fill in place. It is then available as `newest`."""
         self.newest = empty(length, FLOAT64)
-        view = cython.declare(cython.Py_buffer)
-        PyObject_GetBuffer(self.newest, cython.address(view), PyBUF_SIMPLE)
-        block = cython.cast(cython.p_double, view.buf)
-        PyBuffer_Release(cython.address(view))
-        self.borrowed = self.newest, self.borrowed
-        return block
+        return self.borrow_doubles(self.newest, length)
 
     def export(self, block: Any, dtype: DTypeLike, length: int) -> Any:
-        array = empty(length, dtype)
-        view = cython.declare(cython.Py_buffer)
-        PyObject_GetBuffer(array, cython.address(view), PyBUF_SIMPLE)
-        memcpy(view.buf, block, view.len)
-        PyBuffer_Release(cython.address(view))
+        array, borrowed = empty(length, dtype), self.borrowed
+        memcpy(self.borrow(array, dtype, length), block, array.nbytes)
+        self.borrowed = borrowed
         return array
 
     def export_doubles(self, block: Doubles, length: int) -> FloatArray:

@@ -180,6 +180,30 @@ def test_factors_and_weights_are_kept_only_where_they_hold():
     assert kept(problem.without_rows([rows.argmax()])) == (0, 0)
 
 
+@pytest.mark.parametrize("axis", ["rows", "columns"])
+def test_removing_what_the_basis_needs_costs_no_more_pivots_than_disabling_it(axis):
+    removed = disabled = 0
+    for seed in range(4):
+        result, random = solve_sync(random_problem("bounded", seed, 120)), np.random.default_rng(seed)
+        problem, basis = result.problem, result.basis
+        for _ in range(4):
+            needed = np.flatnonzero(basis.row_status != 0 if axis == "rows" else basis.col_status == 0)
+            keys = random.choice(needed, 2, replace=False).tolist()
+            if axis == "rows":
+                smaller = problem.without_rows(keys)
+                same = problem.replace(
+                    row_lower=dict.fromkeys(keys, -INF), row_upper=dict.fromkeys(keys, INF)
+                )
+            else:
+                smaller = problem.without_columns(keys)
+                same = problem.replace(col_lower=dict.fromkeys(keys, 0), col_upper=dict.fromkeys(keys, 0))
+            one, other = solve_sync(smaller, basis=basis), solve_sync(same, basis=basis)
+            verify(smaller, one)
+            assert one.status == other.status
+            removed, disabled = removed + one.stats.iterations, disabled + other.stats.iterations
+    assert 0 < removed <= disabled
+
+
 def test_a_light_basis_keeps_only_what_it_shares():
     root = resolved(covering())
     child = solve_sync(root.problem.replace(col_upper={int(root.x.argmax()): 0}), basis=root.basis)
