@@ -4,6 +4,7 @@ from libc.stdint cimport uint64_t
 from asynplex.solver_core.factor.etas cimport EtaFile
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.vector cimport SparseVector
+from asynplex.solver_core.threads.preemption cimport Preemption
 
 cdef double DROP, LINK_WORK, NOT_ZERO
 
@@ -12,6 +13,7 @@ cdef double DROP, LINK_WORK, NOT_ZERO
 cdef class EtaSolver:
     cdef Arena arena
     cdef EtaFile etas
+    cdef Preemption preemption
     cdef long slots
     cdef double* total
     cdef uint64_t* marks

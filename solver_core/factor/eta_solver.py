@@ -19,6 +19,7 @@ from cython.cimports.libc.string import memset
 
 from asynplex.solver_core.numerics.tolerances import DROP, NOT_ZERO
 from asynplex.solver_core.sparse.memory import Arena
+from asynplex.solver_core.threads.preemption import Preemption
 
 if TYPE_CHECKING:
     from asynplex.solver_core.factor.etas import EtaFile
@@ -40,6 +41,7 @@ class EtaSolver:
     def __init__(self, etas: EtaFile) -> None:
         self.arena = Arena()
         self.etas = etas
+        self.preemption = Preemption()
         self.waiting = 0
         self.slots = -1
         self.resize_workspace()
@@ -170,6 +172,7 @@ class EtaSolver:
             for which in range(width):
                 x[width * self.waiting_position[k] + which] = self.pivotal[2 * k + which]
         self.waiting = 0
+        self.preemption.after(0.5 * self.etas.size)
 
     def btran(self, vector: SparseVector) -> float:
         """Apply all the etas, transposed, newest first."""
@@ -195,6 +198,7 @@ class EtaSolver:
         for eta in range(self.etas.count - 1, -1, -1):
             if self.etas.block_of[eta] >= 0:
                 total = dot(x, self.etas.block + self.etas.block_of[eta] * self.etas.size, self.etas.size)
+                self.preemption.after(0.17 * self.etas.size)
             else:
                 total, other, e, end = 0.0, 0.0, self.etas.start[eta], self.etas.start[eta + 1]
                 while e + 1 < end:  # two sums, since each addition must wait for the last
@@ -227,7 +231,7 @@ class EtaSolver:
                     dense = self.etas.block + self.etas.block_of[eta] * self.etas.size
                     for k in range(vector.count):
                         total += dense[vector.index[k]] * x[vector.index[k]]
-                    work += 1.5 * vector.count
+                    work += self.preemption.after(1.5 * vector.count)
                 before = x[position]
                 result = (before - total) * self.etas.reciprocal[eta]
                 if before != 0.0:

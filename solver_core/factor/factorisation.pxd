@@ -8,6 +8,7 @@ from asynplex.solver_core.factor.triangular cimport TriangularFactors
 from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.vector cimport SparseVector
+from asynplex.solver_core.threads.preemption cimport Preemption
 
 cdef double DROP, HYPER_SPARSE, LONG_COLUMN
 
@@ -18,6 +19,7 @@ cdef class BasisFactorisation:
     cdef readonly Factors factors
     cdef readonly EtaFile etas
     cdef EtaSolver eta_solver
+    cdef Preemption preemption
     cdef int size
     cdef double* by_step
     cdef double* by_position

@@ -36,6 +36,7 @@ class BasisFactorisation:
     """The inverse of the current basis, as LU factors followed by an eta for each later change.
 
     `ftran` and `btran` work in place and return their work. `eta_work` adds up the part that the etas caused.
+    There is a preemption point after each pass of a solve.
     """
 
     def __init__(self, factors: Factors, etas: Etas = ()) -> None:
@@ -44,6 +45,7 @@ class BasisFactorisation:
         self.size = self.factors.size
         self.etas = EtaFile(self.size)
         self.eta_solver = EtaSolver(self.etas)
+        self.preemption = self.eta_solver.preemption
         self.by_step = self.arena.doubles(2 * self.size)  # zero between solves, as are the marks
         self.by_position = self.arena.blank_doubles(2 * self.size)
         self.marks = self.arena.words(self.factors.by_row.words)
@@ -102,7 +104,7 @@ class BasisFactorisation:
             )
             eta_work = self.eta_solver.ftran_dense(vector.value, 1, 0)
         self.eta_work += eta_work
-        return work + eta_work
+        return work + self.preemption.after(eta_work)
 
     def btran(self, vector: SparseVector) -> float:
         """Replace a vector by position with B⁻ᵀ times it, by row."""
@@ -138,6 +140,7 @@ class BasisFactorisation:
             work += self.factors.by_column.solve_pairs_transposed(pairs)
         else:
             work += self.factors.by_row.solve_pairs(pairs, max(first.density, second.density))
+        self.preemption.after(work)
         self.sample_density(first, pairs, 2)
         self.sample_density(second, pairs + 1, 2)
         permute_pairs(first.value, second.value, pairs, row_at, self.size)
@@ -149,7 +152,7 @@ class BasisFactorisation:
     def btran_etas(self, vector: SparseVector) -> float:
         work = self.eta_solver.btran(vector)
         self.eta_work += work
-        return work
+        return self.preemption.after(work)
 
     def btran_factors(self, vector: SparseVector) -> float:
         step_of, before, item_at = self.factors.step_of_position, self.factors.reciprocal, self.factors.row_at
@@ -170,12 +173,13 @@ class BasisFactorisation:
     ) -> float:
         """Permute and scale into pivot order, solve with the triangles, and scale and permute back."""
         self.load(vector, self.by_step, 1, step_of, before)
-        work = triangles.solve(self.by_step, vector.density)
+        self.preemption.after(vector.count)
+        work = self.preemption.after(triangles.solve(self.by_step, vector.density))
         self.sample_density(vector, self.by_step, 1)
         permute(vector.value, self.by_step, after, item_at, self.size)
         memset(self.by_step, 0, 8 * self.size)
         vector.count = self.size
-        return work + self.size
+        return work + self.preemption.after(self.size)
 
     def solve_sparse(
         self,
@@ -195,7 +199,7 @@ class BasisFactorisation:
             x[listed[k]] = 0.0
             marks[step >> 6] |= bit(step)
             regions[step >> 9] = 1
-        work = triangles.solve_hyper_sparse(by_step, marks, regions)
+        work = self.preemption.after(triangles.solve_hyper_sparse(by_step, marks, regions))
         for region in range(triangles.words // 8):
             if not regions[region]:
                 continue

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 from asynplex.solver_core.factor.factorisation import BasisFactorisation
 from asynplex.solver_core.numerics.tolerances import PIVOT_DRIFT, PIVOT_MISMATCH
 from asynplex.solver_core.simplex.refinement import Refiner
-from asynplex.solver_core.threads.preemption import Preemption
 from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 if TYPE_CHECKING:
@@ -33,7 +32,7 @@ class SimplexState:
         self.matrix = program.matrix
         self.thread_pool = thread_pool or ThreadPool()
         self.factorisation = BasisFactorisation(start.factors, start.etas)
-        self.preemption = Preemption()
+        self.preemption = self.factorisation.preemption
         self.refiner = Refiner(self.matrix, self.factorisation)
         self.basis = self.factored = self.iterations = 0
         self.inaccurate = False  # whether the latest pivot differed by row and by column

@@ -6,7 +6,7 @@ import pytest
 
 import asynplex
 from asynplex.actors.checkers import Invariants
-from asynplex.actors.roles import IterationActor, invert
+from asynplex.actors.roles import DualIterationActor, IterationActor, invert
 from asynplex.actors.roles.messages import BasisChanged, Offer, Unattractive
 from asynplex.actors.runtime.observer import Observer
 from asynplex.transport.simulated import SimulatedTransport
@@ -43,7 +43,9 @@ def test_an_invert_does_not_begin_while_the_actor_beside_it_awaits_its_turn(monk
     assert share_of_blocking_inverts() > 0
 
 
-@pytest.mark.parametrize(("role", "method"), [(IterationActor, "paper")])
+@pytest.mark.parametrize(
+    ("role", "method"), [(IterationActor, "paper"), (IterationActor, "primal"), (DualIterationActor, "dual")]
+)
 def test_kernels_have_preemption_points_which_change_no_result(role, method):
     calls = []
 
