@@ -2,9 +2,10 @@
 
 import math
 from functools import partial
+from itertools import count
 from typing import TYPE_CHECKING
 
-from asynplex.actors.roles.messages import BarrierReport, UseThreads
+from asynplex.actors.roles.messages import BarrierAck, BarrierReport
 from asynplex.actors.roles.offloading import offload_if_long
 from asynplex.actors.runtime import Actor, Address, Shared
 from asynplex.solver_core.driver.barrier_request import BarrierEnding, BarrierLimits
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.driver.barrier_run import BarrierRun
 
 
-class BarrierActor(Actor[UseThreads]):
+class BarrierActor(Actor[BarrierAck]):
     """The actor that runs the barrier method and crossover, and reports to the supervisor after each step."""
 
     number: int  # of this run, among those of the solve
@@ -31,11 +32,11 @@ class BarrierActor(Actor[UseThreads]):
     async def run(self) -> None:
         run = await self.offload(partial(self.new_run, StopFlag(self.deadline)))
         try:
-            while True:
-                while change := self.mailbox.poll(UseThreads):
-                    run.threads = change.threads
+            for step in count():
                 report = await offload_if_long(self, run.next_work, run.advance)
                 await self.worked(run.step, run.work)
+                if step:  # at most one report is on its way, and the supervisor has a turn after each step
+                    run.threads = (await self.mailbox.receive(BarrierAck)).threads
                 self.send(self.supervisor, BarrierReport(self.number, report))
                 if isinstance(report, BarrierEnding):
                     return

@@ -7,7 +7,7 @@ from typing import Any
 
 from asynplex.actors.roles.barrier import BarrierActor
 from asynplex.actors.roles.listener import Listener
-from asynplex.actors.roles.messages import BarrierReport, UseThreads
+from asynplex.actors.roles.messages import BarrierAck, BarrierReport
 from asynplex.actors.runtime import Actor, Address, Shared
 from asynplex.solver_core.driver.barrier_request import (
     BarrierEnding,
@@ -31,14 +31,13 @@ class BarrierControl:
     listener: Listener | None
     counts: dict[str, int]
     release: Callable[[Shared[Any]], None]
-    address: Address[UseThreads] | None = None
+    address: Address[BarrierAck] | None = None
     runs: int = 0
 
     def serve(self, request: BarrierRequest, host: int, deadline: float) -> None:
-        """Start the actor on this host, or tell the one that is running how many threads it now has."""
+        """Start the actor on this host, unless it is running. The next acknowledgement has the threads."""
         supervisor, self.request = self.supervisor, request
         if self.address is not None:
-            supervisor.send(self.address, UseThreads(request.threads))
             if self.listener is not None:
                 self.listener.method_chosen("barrier", request.reason)
             return
@@ -58,7 +57,9 @@ class BarrierControl:
             return False
         if isinstance(report, BarrierEnding):
             self.stop()
-        elif isinstance(report, BarrierIteration) and report.iteration:
+        else:
+            self.supervisor.send(self.address, BarrierAck(self.request.threads))
+        if isinstance(report, BarrierIteration) and report.iteration:
             self.counts["barrier_iterations"] += 1
         return self.pass_on(self.request, report)
 

@@ -146,8 +146,8 @@ class BarrierReport(Message):
     report: BarrierProgress | BarrierEnding
 
 
-class UseThreads(Message):
-    """The supervisor gives the barrier actor the cores that the simplex method has left."""
+class BarrierAck(Message):
+    """The supervisor acknowledges a `BarrierReport`, and says how many threads the actor may now use."""
 
     threads: int
 

@@ -114,11 +114,9 @@ class Reporter(Listener):
         elif isinstance(report, BarrierIteration):
             self.barrier_iteration(request, report)
         elif isinstance(report, CrossoverProgress):
-            if not (request.is_race or (self.seconds() < self.next_line_due and report.pushes)):
-                heading, cells = (
-                    f"{'Crossover':>12}{'Pushes left':>19}",
-                    f"{report.pushes:>12,}{report.pushes_left:>19,}",
-                )
+            heading = f"{'Crossover pushes':>19}{'Pushes left':>16}"
+            if not request.is_race and (heading != self.heading or self.seconds() >= self.next_line_due):
+                cells = f"{report.pushes:>19,}{report.pushes_left:>16,}"
                 self.write_row("progress", heading, cells, method="crossover", **report._asdict())
         elif report.reason not in (BarrierReason.TOO_COSTLY, BarrierReason.STOPPED):
             self.heading, reason = "", report.reason.value

@@ -41,5 +41,5 @@ class ObjectiveLimit:
 
     def is_passed(self, bound: float) -> bool:
         if bound <= self.limit:
-            self.margin = 4.0 * self.margin + 2.0 * (self.limit - bound) or math.inf
+            self.margin = 4.0 * abs(self.margin) + 2.0 * (self.limit - bound) or math.inf
         return bound > self.limit

@@ -27,8 +27,6 @@ def test_the_method_reaches_the_optimum_that_another_solver_finds_for_the_whole(
 @pytest.mark.parametrize("on_dask", [False, True])
 def test_the_example_agrees_with_its_deterministic_equivalent(on_dask, request, capsys):
     address = request.getfixturevalue("client").scheduler.address if on_dask else None
-    asyncio.run(
-        l_shaped.main(argparse.Namespace(scenarios=20, processes=2, dask=address))
-    )
+    asyncio.run(l_shaped.main(argparse.Namespace(scenarios=20, processes=2, dask=address)))
     method, whole = (line.split(": ")[1].split()[0] for line in capsys.readouterr().out.splitlines()[-2:])
     assert float(method) == pytest.approx(float(whole), rel=1e-7)

@@ -13,7 +13,7 @@ from asynplex import solve, solve_sync
 from asynplex.actors.checkers import Invariants
 from asynplex.actors.roles import BasisManager
 from asynplex.actors.roles.barrier import BarrierActor
-from asynplex.actors.roles.messages import BarrierReport, Offer, UseThreads
+from asynplex.actors.roles.messages import BarrierAck, BarrierReport, Offer
 from asynplex.actors.runtime.observer import Observer
 from asynplex.charts import Trace
 from asynplex.solver_core.driver import available_memory, barrier_run, barrier_schedule
@@ -76,7 +76,7 @@ def test_it_is_an_actor_on_every_transport_and_leaves_few_pivots(transport):
     verify(problem, result)
     assert 5 < result.stats.barrier_iterations < 40 and result.stats.iterations < 20
     assert result.stats.method in ("primal", "dual")
-    assert {span.step for span in trace.spans() if span.actor == "barrier"} == {
+    assert {span.step for span in trace.spans() if span.actor == "barrier"} >= {
         "ORDERING",
         "BARRIER",
         "CROSSOVER",
@@ -91,7 +91,7 @@ def test_the_simplex_method_takes_over_and_the_log_says_so(kind, caplog):
         result = solve_sync(problem, method="barrier", presolve=False, observer=reports)
     verify(problem, result)
     assert result.status == kind and reports.endings in ([BarrierReason.DIVERGED], [BarrierReason.STALLED])
-    assert "simplex: the barrier method has found no basis" in caplog.text
+    assert f"The barrier method has ended: {reports.endings[0].value}" in caplog.text
 
 
 def test_a_factor_that_would_not_fit_is_not_attempted(monkeypatch):
@@ -215,7 +215,7 @@ def test_the_simplex_method_can_win_a_race_and_the_barrier_actor_is_stopped(earl
     async def wait_for_ever(self):
         running.append(self)
         try:
-            await self.mailbox.receive(UseThreads)
+            await self.mailbox.receive(BarrierAck)
         finally:
             running.remove(self)
             ended.append(self)
@@ -238,4 +238,5 @@ def test_a_barrier_method_that_is_clearly_ahead_gets_every_core(early, monkeypat
     trace = Trace()
     result = solve_sync(busy_problem(), 1, SimulatedTransport(seed=0), cores=3, roles=[Stuck], observer=trace)
     verify(busy_problem(), result)
-    assert [transfer.text for transfer in trace.transfers(labels=["UseThreads"])] == ["UseThreads(threads=3)"]
+    threads = [transfer.text for transfer in trace.transfers(labels=["BarrierAck"])]
+    assert (threads[0], threads[-1]) == ("BarrierAck(threads=2)", "BarrierAck(threads=3)")

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from asynplex import Basis, Problem, solve_sync
-from asynplex.solver_core.driver import budget, choice, turns
+from asynplex.solver_core.driver import barrier_schedule, budget, choice, objective_limit, turns
 from asynplex.solver_core.driver.driver import Driver
 from asynplex.solver_core.driver.epoch import Ending, Epoch, Reason
 from asynplex.solver_core.driver.states import Move, State
 from asynplex.solver_core.problem import to_program
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.threads.stop_flag import StopFlag
+from asynplex.transport import SimulatedTransport
 from tests.awkward_problems import awkward_problem
 from tests.models import FAMILIES
 from tests.random_problems import random_problem
@@ -80,6 +81,14 @@ CASES = {
     "powers": (FAMILIES["sensor_calibration"](3300, 18), {}, "optimal", "POOR_SCALING RESCALED PROVED"),
     "trial": (short_path(104), {}, "optimal", "TURN_ENDED OTHER_METHOD"),
     "no trial": (store(12_000, 0.99, 12_000), {}, "optimal", "TURN_ENDED SAME_METHOD"),
+    "barrier": (covering(), {"method": "barrier"}, "optimal", "BARRIER_FIRST BARRIER_REPORTED CROSSED_OVER"),
+    "no interior": (
+        squeezed(2, 1),
+        {**WHOLE, "method": "barrier"},
+        "infeasible",
+        "SIMPLEX_TAKES_OVER PROVED",
+    ),
+    "hopeless": (covering(), {"objective_limit": 5}, "objective_limit", "SEEMS_PAST_LIMIT OBJECTIVE_LIMIT"),
     "limit": (covering(), {"iteration_limit": 2}, "iteration_limit", "ITERATION_LIMIT"),
     "no time": (covering(), {"time_limit": 0}, "time_limit", "STOPPED"),
 }
@@ -116,7 +125,7 @@ def test_actors_that_claim_an_end_without_reaching_it_get_no_verdict(reason, met
     assert (Move.REDUCED_FAILED in moves()) == (Move.PRESOLVED in moves())
 
 
-def test_every_move_is_made_somewhere(moves):
+def test_every_move_is_made_somewhere(moves, monkeypatch):
     for problem, options, *_ in CASES.values():
         solve_sync(problem, **options)
     for seed in range(12):
@@ -127,6 +136,11 @@ def test_every_move_is_made_somewhere(moves):
     doubling = Problem(np.ones(1100), np.eye(1100) - 2 * np.eye(1100, k=-1), np.eye(1100)[0], np.eye(1100)[0])
     overflow = solve_sync(doubling, basis=Basis(np.zeros(1100), np.ones(1100)), iteration_limit=0)
     assert not overflow.feasible
+    monkeypatch.setattr(objective_limit, "FIRST_MARGIN", -0.1)  # so that the actors stop too soon
+    assert solve_sync(covering(), objective_limit=5).bound > 5
+    monkeypatch.setattr(barrier_schedule, "FIRST_LOOK", (1e5, 0.0))
+    for cores in 1, 2:
+        solve_sync(covering(200, 300), transport=SimulatedTransport(), cores=cores)
     assert set(Move) - set(moves()) == set()
 
 
