@@ -9,7 +9,7 @@ from contextlib import asynccontextmanager
 from asynplex.transport.errors import TransportError
 from asynplex.transport.pooling.worker_state import WorkerState
 from asynplex.transport.remote.caller import CallerHost
-from asynplex.transport.remote.channel import LoopLink
+from asynplex.transport.remote.channel import LoopLink, until_closed
 from asynplex.transport.remote.control import Clock, Invite, Ready
 from asynplex.transport.remote.link import Link
 from asynplex.transport.remote.opening import FULL, PEER_ERRORS, cannot_use, expect, send_control
@@ -44,9 +44,7 @@ async def closing_links() -> AsyncIterator[Links]:
     finally:
         for link in links.values():
             link.close()
-        # A socket closes on a later turn of the loop, which may be about to stop.
-        if closing := [link.closed for link in links.values() if isinstance(link, LoopLink)]:
-            await asyncio.wait(closing, timeout=1)
+        await until_closed(links.values())
 
 
 async def dial(worker: WorkerState, seconds: float) -> Link:

@@ -9,7 +9,7 @@ from asynplex.transport.pooling.handle import WorkerHandle
 from asynplex.transport.pooling.monitor import wait_shielded
 from asynplex.transport.pooling.pool import CLOSED, LeaseProtocol, Pool, PoolSettings, log
 from asynplex.transport.pooling.worker_state import WorkerState
-from asynplex.transport.remote.channel import as_link
+from asynplex.transport.remote.channel import as_link, until_closed
 from asynplex.transport.remote.control import Multiplex, Packet
 from asynplex.transport.remote.multiplexer import Multiplexer
 from asynplex.transport.remote.opening import send_control
@@ -99,8 +99,10 @@ class ElasticPool(Pool):
             settle(worker.started)
             if worker.heartbeats is not None:
                 worker.heartbeats.close()
+                await until_closed([worker.heartbeats.channel])
             if worker.multiplexer is not None:
                 worker.multiplexer.close()
+                await until_closed([worker.multiplexer.link])
             try:
                 async with asyncio.timeout(STOP_SECONDS):
                     await worker.handle.stop()

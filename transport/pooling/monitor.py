@@ -7,6 +7,7 @@ import asyncio
 import threading
 from collections.abc import Callable, Coroutine
 from concurrent.futures import Future
+from contextvars import Context
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -33,9 +34,9 @@ class HealthMonitor:
                 thread.start()
 
     def submit(self, work: Coroutine[Any, Any, T]) -> Future[T]:
-        """Start a coroutine in the monitor's event loop, which must be running."""
+        """Start a coroutine in the monitor's event loop, without the caller's context variables."""
         assert self.running is not None
-        return asyncio.run_coroutine_threadsafe(work, self.running[0])
+        return Context().run(asyncio.run_coroutine_threadsafe, work, self.running[0])
 
     def stop(self) -> None:
         with self.lock:

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from asynplex.transport.errors import TransportError, WireError
 from asynplex.transport.pooling.heartbeat import send_heartbeats_on
-from asynplex.transport.remote.channel import Channel, LoopLink, as_link
+from asynplex.transport.remote.channel import Channel, LoopLink, as_link, until_closed
 from asynplex.transport.remote.control import Invite, Join, Multiplex, OpenHeartbeats, Packet, Ready
 from asynplex.transport.remote.heap_trimming import HeapTrimmer
 from asynplex.transport.remote.host import MAX_GENERATION
@@ -79,8 +79,7 @@ class Worker:
             await refuse(link, str(error))
         finally:
             link.close()
-        if isinstance(link, LoopLink):
-            await asyncio.wait([link.closed], timeout=1)
+        await until_closed([link])
 
     async def wait_until_released(self) -> None:
         """Wait until the pool that started this worker has let it go, has died, or has never connected."""

@@ -5,6 +5,7 @@ import math
 import os
 import socket
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from contextlib import suppress
 from contextvars import Context
 
@@ -53,7 +54,9 @@ class StreamChannel(Channel):
     async def close(self) -> None:
         if not self.writer.is_closing():
             self.writer.transport.abort()
-            await asyncio.sleep(0)  # its descriptor closes in the next turn of the loop
+        if source := getattr(self.reader, "_transport", None):  # a pipe has one for each direction
+            source.close()
+        await asyncio.sleep(0)  # descriptors close in the next turn of the loop
 
 
 class LoopLink(Link):
@@ -172,6 +175,12 @@ class ChannelLink(LoopLink):
     def close(self) -> None:
         super().close()
         self.is_closing.set()
+
+
+async def until_closed(links: Iterable[object]) -> None:
+    """Wait a moment for closed links to free what they hold, since their loop may be about to stop."""
+    if closing := [link.closed for link in links if isinstance(link, LoopLink)]:
+        await asyncio.wait(closing, timeout=1)
 
 
 def as_link(channel: Channel | Link, name: str) -> Link:

@@ -61,7 +61,7 @@ def the_caller_notices_a_channel_that_a_worker_closes(trial):
         root.start(sample_actors.Deserter())
         return (await root.mailbox.receive(HostLost)).host
 
-    assert trial.run(trial.transport.run(Survivor(life), hosts=HOSTS)) == 1
+    assert trial.run(trial.transport.run(Survivor(life))) == 1  # on one host, or another would report it
 
 
 @check_with_a_pool

@@ -1,5 +1,7 @@
 import asyncio
 import os
+import sys
+from contextlib import asynccontextmanager
 
 import pytest
 
@@ -8,6 +10,8 @@ from asynplex.testing.conformance import sample_actors
 from asynplex.testing.conformance.sample_actors import Script
 from asynplex.transport import DaskTransport, TransportError
 from asynplex.transport.cluster import embedded_server
+from asynplex.transport.tcp import endpoints
+from asynplex.transport.tcp.handshake import Credentials, dial
 from tests.transport.harness import dask_client, eventually
 from tests.transport.problems import packing
 
@@ -84,3 +88,49 @@ def test_the_hosts_of_a_client_that_never_returns_end_by_themselves(monkeypatch)
 def test_something_other_than_a_client_is_refused():
     with pytest.raises(ValueError, match=r"dask\.distributed\.Client, not str"):
         DaskTransport("tcp://127.0.0.1:8786")
+
+
+@asynccontextmanager
+async def one_worker(**options):
+    loopback = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    async with (
+        distributed.Scheduler(host="127.0.0.1", port=0, **loopback) as scheduler,
+        distributed.Worker(scheduler.address, host="127.0.0.1", nthreads=1, **loopback, **options) as worker,
+        distributed.Client(scheduler.address, asynchronous=True, set_as_default=False) as client,
+    ):
+        yield client, worker
+
+
+def test_a_failed_start_leaves_no_token_in_the_workers_log(monkeypatch):
+    def fail(worker):
+        raise OSError("no address is left")
+
+    async def main():
+        async with one_worker() as (client, _), DaskTransport(client) as transport:
+            with pytest.raises(TransportError, match="no address is left") as caught:
+                await transport.run(Script(worker_pids))
+            return transport.pool.credentials.token, f"{await client.get_worker_logs()} {caught.value}"
+
+    monkeypatch.setattr(embedded_server, "hosts_of", fail)
+    token, log = asyncio.run(main())
+    assert "Run Failed" in log
+    assert token not in log
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs a second loopback address")
+def test_a_worker_with_a_contact_address_listens_where_dask_does_and_is_dialled_where_it_advertises():
+    """As behind a NAT, the advertised address is not the one at which the worker listens."""
+
+    async def main():
+        async with one_worker(contact_address="tcp://127.0.0.2:1") as (_, worker):
+            endpoint, _ = await embedded_server.start_server("owner", Credentials("token"), [], False, worker)
+            try:
+                host, port = endpoints.split(endpoint)
+                link = await dial(f"127.0.0.1:{port}", Credentials("token"), 60)
+                link.close()
+                await link.closed
+            finally:
+                await embedded_server.stop_server("owner", worker)
+            return host
+
+    assert asyncio.run(main()) == "127.0.0.2"
