@@ -2,13 +2,12 @@
 
 import math
 from functools import partial
-from itertools import count
 from typing import TYPE_CHECKING
 
 from asynplex.actors.roles.messages import BarrierAck, BarrierReport
 from asynplex.actors.roles.offloading import offload_if_long
 from asynplex.actors.runtime import Actor, Address, Shared
-from asynplex.solver_core.driver.barrier_request import BarrierEnding, BarrierLimits
+from asynplex.solver_core.driver.barrier_request import BarrierEnding, BarrierLimits, BarrierPlan
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.threads.stop_flag import StopFlag
 
@@ -22,7 +21,6 @@ class BarrierActor(Actor[BarrierAck]):
     number: int  # of this run, among those of the solve
     program: Shared[LinearProgram]
     limits: BarrierLimits
-    threads: int
     supervisor: Address[BarrierReport]
     runs_alongside: bool = False  # whether the other actors of its host go on during its steps
     deadline: float = math.inf  # on the monotonic clock
@@ -32,14 +30,18 @@ class BarrierActor(Actor[BarrierAck]):
     async def run(self) -> None:
         run = await self.offload(partial(self.new_run, StopFlag(self.deadline)))
         try:
-            for step in count():
+            is_unacknowledged = False
+            while True:
                 report = await offload_if_long(self, run.next_work, run.advance)
                 await self.worked(run.step, run.work)
-                if step:  # at most one report is on its way, and the supervisor has a turn after each step
+                if is_unacknowledged:  # so reports never queue up, and the supervisor has a turn after each
                     run.threads = (await self.mailbox.receive(BarrierAck)).threads
                 self.send(self.supervisor, BarrierReport(self.number, report))
                 if isinstance(report, BarrierEnding):
                     return
+                is_unacknowledged = not isinstance(report, BarrierPlan)
+                if not is_unacknowledged:  # the plan is acknowledged only when it is to be carried out
+                    run.threads = (await self.mailbox.receive(BarrierAck)).threads
         finally:
             run.close()
 
@@ -47,4 +49,4 @@ class BarrierActor(Actor[BarrierAck]):
         """The kernels are imported here, since most solves never need them."""
         from asynplex.solver_core.driver.barrier_run import BarrierRun
 
-        return BarrierRun(self.program.value, self.limits, self.threads, stop)
+        return BarrierRun(self.program.value, self.limits, stop)

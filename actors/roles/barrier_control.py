@@ -12,6 +12,7 @@ from asynplex.actors.runtime import Actor, Address, Shared
 from asynplex.solver_core.driver.barrier_request import (
     BarrierEnding,
     BarrierIteration,
+    BarrierPlan,
     BarrierProgress,
     BarrierReason,
     BarrierRequest,
@@ -23,7 +24,7 @@ from asynplex.solver_core.driver.barrier_schedule import BarrierSchedule
 class BarrierControl:
     """Starts and stops the barrier actor, and passes its reports to the driver's schedule and the listener.
 
-    `address` is that of the actor while it runs. `release` frees other hosts' copies of a value.
+    `address` is that of the actor, while there is one. `release` frees other hosts' copies of a value.
     """
 
     supervisor: Actor[Any]
@@ -34,27 +35,40 @@ class BarrierControl:
     address: Address[BarrierAck] | None = None
     runs: int = 0
 
+    @property
+    def is_running(self) -> bool:
+        return self.address is not None and not self.schedule.is_paused
+
     def serve(self, request: BarrierRequest, host: int, deadline: float) -> None:
-        """Start the actor on this host, unless it is running. The next acknowledgement has the threads."""
+        """Start the actor on this host, or let the one that there is go on as the request says."""
         supervisor, self.request = self.supervisor, request
-        if self.address is not None:
+        if self.address is None:
+            self.runs, self.program, self.has_begun = self.runs + 1, Shared(request.program), False
+            self.address = supervisor.reserve(BarrierActor, "barrier", host)
+            deadline = deadline if self.address.host == supervisor.address.host else math.inf  # clocks differ
+            arguments = request.limits, supervisor.address, request.is_race, deadline
+            supervisor.spawn(BarrierActor(self.runs, self.program, *arguments), self.address)
+        elif not self.has_begun:
+            self.begin_unless_paused()
+        elif self.listener is not None:
+            self.listener.method_chosen("barrier", request.reason)
+
+    def begin_unless_paused(self) -> None:
+        if self.address is not None and self.schedule.plan is not None and not self.schedule.is_paused:
+            self.has_begun = True
+            self.supervisor.send(self.address, BarrierAck(self.request.threads))
             if self.listener is not None:
-                self.listener.method_chosen("barrier", request.reason)
-            return
-        self.runs += 1
-        self.address, self.program = (
-            supervisor.reserve(BarrierActor, "barrier", host),
-            Shared(request.program),
-        )
-        deadline = deadline if self.address.host == supervisor.address.host else math.inf  # clocks may differ
-        arguments = request.limits, request.threads, supervisor.address, request.is_race, deadline
-        supervisor.spawn(BarrierActor(self.runs, self.program, *arguments), self.address)
+                self.listener.barrier_progress(self.request, self.schedule.plan)
 
     def receive(self, message: BarrierReport) -> bool:
         """Returns whether the simplex method should end its epoch."""
         report = message.report
         if self.address is None or message.run != self.runs:
             return False
+        if isinstance(report, BarrierPlan):
+            is_urgent = self.schedule.note(report)
+            self.begin_unless_paused()
+            return is_urgent
         if isinstance(report, BarrierEnding):
             self.stop()
         else:

@@ -107,7 +107,7 @@ class Supervisor(Actor[FromEpoch | BarrierReport | Interrupt | HostLost]):
         driver, is_first = self.driver, not self.driver.has_begun
         driver.barrier.can_race = self.may_race and self.spare_host() is not None
         step = await offload_if_long(self, 100.0 * self.size, partial(next_step, driver, ending, self.size))
-        if self.barrier is not None and not driver.barrier.is_running:
+        if self.barrier is not None and not driver.barrier.has_actor:
             self.barrier.stop()
         if self.listener is not None:
             if is_first and driver.presolved is not None:
@@ -122,13 +122,13 @@ class Supervisor(Actor[FromEpoch | BarrierReport | Interrupt | HostLost]):
         return hosts[-1] if len(hosts) > self.workers or hosts == (self.address.host,) else None
 
     async def run_barrier(self, request: BarrierRequest) -> None:
-        """Start the barrier actor, and unless it is to race, wait for it to end."""
+        """Start the barrier actor, and unless it is to race, wait for it to end or to pause."""
         barrier = self.barrier = self.barrier or BarrierControl(
             self, self.driver.barrier, self.listener, self.counts, self.release
         )
         if not self.must_stop():
             barrier.serve(request, self.hosts[-1], self.deadline)
-        while barrier.address is not None and not (request.is_race or self.must_stop()):
+        while barrier.is_running and not (request.is_race or self.must_stop()):
             message = await self.mailbox.receive()
             if isinstance(message, BarrierReport):
                 barrier.receive(message)
@@ -169,7 +169,7 @@ class Supervisor(Actor[FromEpoch | BarrierReport | Interrupt | HostLost]):
     ) -> EpochConfig:
         """An interrupt can make this return before all of a large number of actors have been spawned."""
         self.counts["epochs"] += 1
-        is_racing = self.barrier is not None and self.barrier.address is not None
+        is_racing = self.barrier is not None and self.barrier.is_running
         hosts = place(self.workers, self.hosts[: self.workers] if self.may_race else self.hosts)
         actor, manager, noun = roles_for(epoch)
         config = EpochConfig(

@@ -10,16 +10,16 @@ from asynplex.solver_core.numerics.arrays import StatusArray
 
 
 class BarrierLimits(NamedTuple):
-    """When a run of the barrier method gives up. Work is in the kernels' units."""
+    """How far a run of the barrier method may go. Work is in the kernels' units."""
 
-    work: float  # it does not begin if it is predicted to cost more
+    work: float  # if it is predicted to cost more, it waits after its plan
     planning_horizon: float  # a prediction above this is not worked out
     iterations: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BarrierRequest:
-    """A request to start the barrier method or, if it is running, to let it go on with these threads."""
+    """A request to start the barrier actor or, if there is one, to let it go on with these threads."""
 
     program: LinearProgram  # scaled
     limits: BarrierLimits
@@ -78,6 +78,5 @@ class BarrierEnding:
     """How a run of the barrier method ended."""
 
     reason: BarrierReason
-    predicted_work: float | None = None  # if it was too costly, but within the planning horizon
     status: StatusArray | None = None  # crossover's basis
     known: FactorisedBasis | None = None  # the factors of that basis

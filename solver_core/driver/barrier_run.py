@@ -34,8 +34,8 @@ class BarrierRun:
     After each step, `step` names it, `work` is what it cost, and `next_work` is a guess for the next.
     """
 
-    def __init__(self, program: LinearProgram, limits: BarrierLimits, threads: int, stop: StopFlag) -> None:
-        self.program, self.limits, self.threads, self.stop = program, limits, threads, stop
+    def __init__(self, program: LinearProgram, limits: BarrierLimits, stop: StopFlag) -> None:
+        self.program, self.limits, self.threads, self.stop = program, limits, 1, stop
         self.size = len(program.value) + len(program.lower)
         self.step, self.work, self.next_work = "ORDERING", 0.0, math.inf
         self.steps, self.lock = self.run(), Lock()
@@ -68,8 +68,6 @@ class BarrierRun:
             yield BarrierEnding(
                 BarrierReason.TOO_LARGE if chosen.limit == "memory" else BarrierReason.TOO_COSTLY
             )
-        elif chosen.total_work > self.limits.work:
-            yield BarrierEnding(BarrierReason.TOO_COSTLY, chosen.total_work)
         else:
             yield BarrierPlan(chosen.system, chosen.analysis.nonzeros, chosen.memory, chosen.total_work)
             point = yield from self.iterate(chosen)

@@ -18,9 +18,12 @@ from asynplex.solver_core.driver.barrier_request import (
 from asynplex.solver_core.driver.states import Move
 from asynplex.solver_core.form.standard import LinearProgram
 
-FIRST_LOOK = 1e8, 3000.0  # simplex work before the first prediction: this much, and this for each entry
-HORIZON = 8.0  # a prediction is worked out only up to this many times what can be afforded
-RACE_ODDS = 8.0  # a race is run if the barrier method costs at most this many times that
+FIRST_LOOK = 8e7, 2000.0  # simplex work before the first prediction: this much, and this for each entry
+RACE_FIRST_LOOK = 0.25  # the share of that before a race, whose prediction costs the simplex method nothing
+UNCOUNTED = 1.5  # the simplex method's whole cost over its iteration actors' counted work, which lacks INVERT
+HORIZON = 8.0  # a prediction is worked out only up to this many times the work that can be afforded
+RACE_HORIZON = 32.0  # the same, for a race
+RACE_ODDS = 8.0  # a race is run if the barrier method costs at most this many times that work
 DUAL_FEASIBLE = 1e-8  # the relative dual infeasibility below which the dual objective counts as a bound
 
 
@@ -35,59 +38,69 @@ class BarrierSchedule:
     def __init__(self, use: str, threads: int = 1) -> None:
         self.use, self.threads, self.can_race = use, threads, False
         self.due = math.inf
-        self.is_running = False
+        self.has_actor = False
         self.plan: BarrierPlan | None = None
-        self.latest: BarrierIteration | None = None
+        self.spent = 0.0  # of the plan's work
         self.ending: BarrierEnding | None = None
         self.bound = -math.inf  # in scaled units
+
+    @property
+    def is_paused(self) -> bool:
+        """Whether the actor has a plan that costs too much as yet, and waits with it."""
+        return self.has_actor and self.plan is not None and self.plan.work > self.limits.work
 
     def begin(self, program: LinearProgram) -> bool:
         """Returns whether the barrier method is to run before the simplex method."""
         if self.use != "never" and program.rows and program.columns:
-            size = len(program.value) + len(program.lower)
-            self.due = 0.0 if self.use == "first" else FIRST_LOOK[0] + FIRST_LOOK[1] * size
+            first_look = FIRST_LOOK[0] + FIRST_LOOK[1] * (len(program.value) + len(program.lower))
+            self.due = (
+                0.0 if self.use == "first" else first_look * (RACE_FIRST_LOOK if self.can_race else 1.0)
+            )
         return self.due == 0.0
 
     def close(self) -> None:
         """The barrier method has nothing more to offer."""
-        self.use, self.due, self.is_running, self.ending = "never", math.inf, False, None
+        self.use, self.due, self.has_actor, self.ending = "never", math.inf, False, None
 
     def note(self, report: BarrierProgress | BarrierEnding) -> bool:
         """Keep a report. Returns whether the simplex method should end its epoch, for the driver to look."""
-        is_urgent = False
-        if isinstance(report, BarrierEnding):
-            self.ending, self.is_running, is_urgent = report, False, True
-        elif isinstance(report, BarrierPlan):
-            self.plan, self.latest, is_urgent = report, None, report.work <= self.affordable
-        elif isinstance(report, BarrierIteration):
-            self.latest = report
+        if isinstance(report, BarrierIteration):
+            self.spent = report.work
             self.bound = report.dual_objective if report.dual_infeasibility <= DUAL_FEASIBLE else self.bound
-        self.due = 0.0 if is_urgent else self.due
-        return is_urgent
+        elif isinstance(report, BarrierPlan):
+            self.plan, self.spent = report, 0.0
+            if self.is_paused or report.work <= self.affordable:
+                self.due = 0.0
+        elif isinstance(report, BarrierEnding):
+            self.ending, self.has_actor, self.plan, self.due = report, False, None, 0.0
+        return self.due == 0.0
 
     def decide(self, work: float, work_to_come: float, iterations: float) -> Move | None:
-        """What the barrier method is to do, within `limits`. None if a race is to go on as it is.
+        """What the barrier actor is to do, within `limits`. None if it is to stay as it is.
 
-        `work` is what the simplex method has used, and `work_to_come` a guess at what it still needs.
+        `work` is what the simplex method has used, and `work_to_come` a low guess at what it still needs.
         """
-        self.affordable, self.due = max(work, work_to_come), 2.0 * work
-        if self.is_running:
-            spent = self.latest.work if self.latest else 0.0
-            return Move.BARRIER_MAY_PAY if self.plan and self.plan.work - spent <= self.affordable else None
-        self.is_running = True
-        if self.can_race and self.use == "auto":
-            self.limits = BarrierLimits(RACE_ODDS * self.affordable, RACE_ODDS * self.affordable, iterations)
-            return Move.BARRIER_RACES
-        self.limits = BarrierLimits(self.affordable, HORIZON * self.affordable, iterations)
+        self.affordable = affordable = UNCOUNTED * max(work, work_to_come)
+        self.due, may_race = 2.0 * work, self.can_race and self.use == "auto"
+        if self.plan is not None and self.plan.work - self.spent <= affordable:
+            self.limits = self.limits._replace(work=math.inf)
+            return Move.BARRIER_MAY_PAY
+        if self.plan is not None:
+            self.due = min(self.due, max((self.plan.work - self.spent) / UNCOUNTED, 1.2 * work))
+        if self.has_actor and not (may_race and self.is_paused):
+            return None
+        odds, horizon = (RACE_ODDS, RACE_HORIZON) if may_race else (1.0, HORIZON)
+        self.limits, self.has_actor = BarrierLimits(odds * affordable, horizon * affordable, iterations), True
+        if may_race:
+            return None if self.is_paused else Move.BARRIER_RACES
         return Move.BARRIER_FIRST if self.use == "first" else Move.BARRIER_MAY_PAY
 
     def postpone(self, ending: BarrierEnding, work: float) -> None:
         """The run has ended without a basis. Only one that was too costly or was lost is tried again."""
-        self.ending = self.plan = None
+        self.ending = None
         if ending.reason is BarrierReason.LOST:
             self.due = work
-        elif ending.reason is BarrierReason.TOO_COSTLY:
-            growth = HORIZON if ending.predicted_work is None else ending.predicted_work / self.affordable
-            self.due = work * max(growth, 1.5)
+        elif ending.reason is BarrierReason.TOO_COSTLY and self.use == "auto":
+            self.due = work * self.limits.planning_horizon / self.limits.work
         else:
             self.close()

@@ -204,6 +204,7 @@ class Driver:
         elif ending and ending.reason is BarrierReason.ITERATION_LIMIT and not attempt:
             return Move.ITERATION_LIMIT
         elif ending:
+            self.method = self.method if ending.reason is BarrierReason.TOO_COSTLY else None
             barrier.postpone(ending, self.budget.work)
         if self.budget.work >= barrier.due:
             work_to_come = attempt.work_to_come() if attempt else math.inf
@@ -213,7 +214,6 @@ class Driver:
 
     def barrier_request(self, move: Move) -> BarrierRequest:
         is_race, barrier = move is Move.BARRIER_RACES, self.barrier
-        self.method = self.method if is_race else None
         units = self.scaled.cost_unit, self.program.offset
         return BarrierRequest(
             self.plain()[1].program, barrier.limits, barrier.threads - is_race, is_race, *units, move.reason

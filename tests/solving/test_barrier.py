@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import math
 import threading
 
 import psutil
@@ -184,11 +183,17 @@ def test_auto_calls_it_once_it_is_predicted_to_pay_and_the_run_repeats(early):
     problem, reports = busy_problem(), Reports()
     first, second = solve_sync(problem, observer=[reports, Invariants()]), asyncio.run(solve(problem))
     verify(problem, first)
-    assert (
-        reports.endings[0] is BarrierReason.TOO_COSTLY and reports.endings[-1] is BarrierReason.CROSSED_OVER
-    )
+    assert reports.endings[-1] is BarrierReason.CROSSED_OVER
     assert 0 < first.stats.iterations < solve_sync(problem, method="dual").stats.iterations
     assert (first.x.tobytes(), first.stats.iterations) == (second.x.tobytes(), second.stats.iterations)
+
+
+def test_a_plan_that_costs_too_much_waits_and_is_not_made_again(early, monkeypatch):
+    monkeypatch.setattr(barrier_schedule, "HORIZON", 1e9)
+    trace = Trace()
+    assert solve_sync(busy_problem(), observer=trace).stats.barrier_iterations > 5
+    steps = [span.step for span in trace.spans()]
+    assert steps.count("ORDERING") == 1 and "FTRAN" in steps[steps.index("ORDERING") : steps.index("BARRIER")]
 
 
 def test_the_simplex_method_goes_on_where_it_was_if_the_barrier_method_fails(early, monkeypatch):
@@ -204,7 +209,9 @@ def test_the_simplex_method_goes_on_where_it_was_if_the_barrier_method_fails(ear
 
 @pytest.mark.parametrize("transport", [lambda: None, SimulatedTransport, SubprocessTransport])
 def test_the_barrier_method_can_win_a_race(early, monkeypatch, transport):
-    monkeypatch.setattr(barrier_schedule, "RACE_ODDS", math.inf)
+    monkeypatch.setattr(barrier_schedule, "RACE_ODDS", 1e9)
+    monkeypatch.setattr(barrier_schedule, "RACE_HORIZON", 1e9)
+    monkeypatch.setattr(barrier_schedule, "UNCOUNTED", 1e-3)
     problem, trace = busy_problem(), Trace()
     result = solve_sync(problem, 1, transport(), cores=2, roles=[Stuck], observer=trace)
     verify(problem, result)
