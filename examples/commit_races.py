@@ -31,8 +31,8 @@ async def audited(
     return books
 
 
-async def run_everywhere() -> None:
-    async for name, transport in each_transport():
+async def run_everywhere(with_dask: bool) -> None:
+    async for name, transport in each_transport(with_dask):
         books = await audited(transport, failing={"Bob": 1})
         print(f"{name:<12}{', '.join(books.outcomes)}; {books.balances}; restarts: {books.restarts}")
 
@@ -49,8 +49,8 @@ async def find_bug(bug: Bug, folder: Path) -> None:
     print(f"drawn in {diagram}")
 
 
-async def main(folder: Path, seeds: int) -> None:
-    await run_everywhere()
+async def main(folder: Path, seeds: int, with_dask: bool) -> None:
+    await run_everywhere(with_dask)
     for bug in FAULTS_BY_BUG:
         await find_bug(bug, folder)
     faults = [Lose(rate=0.05), Duplicate("Commit"), Partition("Bob")]
@@ -65,5 +65,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="where the diagrams go")
     parser.add_argument("--seeds", type=int, default=1000, help="for the sweep of the correct protocol")
+    parser.add_argument("--dask", action="store_true", help="also start a local Dask cluster, and run on it")
     arguments = parser.parse_args()
-    asyncio.run(main(arguments.out, arguments.seeds))
+    asyncio.run(main(arguments.out, arguments.seeds, arguments.dask))

@@ -7,7 +7,6 @@ import secrets
 import sys
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
-from importlib.util import find_spec
 from pathlib import Path
 
 import uvloop
@@ -80,17 +79,15 @@ TRANSPORTS = {
 }
 
 
-async def each_transport() -> AsyncIterator[tuple[str, Transport]]:
+async def each_transport(with_dask: bool) -> AsyncIterator[tuple[str, Transport]]:
     for name, open_transport in TRANSPORTS.items():
-        if name == "dask" and not find_spec("distributed"):
-            print(f"{name:<12}skipped: pip install 'asynplex[dask]'")
-            continue
-        async with open_transport() as transport:
-            yield name, transport
+        if name != "dask" or with_dask:
+            async with open_transport() as transport:
+                yield name, transport
 
 
-async def main(limit: int) -> None:
-    async for name, transport in each_transport():
+async def main(limit: int, with_dask: bool) -> None:
+    async for name, transport in each_transport(with_dask):
         primes = await transport.run(Foreman(limit, sievers=HOSTS), hosts=HOSTS)
         print(f"{name:<12}{primes} primes below {limit}")
 
@@ -98,4 +95,6 @@ async def main(limit: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("limit", nargs="?", type=int, default=1_000_000)
-    uvloop.run(main(parser.parse_args().limit))
+    parser.add_argument("--dask", action="store_true", help="also start a local Dask cluster, and run on it")
+    arguments = parser.parse_args()
+    uvloop.run(main(arguments.limit, arguments.dask))

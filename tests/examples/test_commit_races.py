@@ -1,7 +1,6 @@
 import re
 import subprocess
 import sys
-from importlib.util import find_spec
 
 from tests.installing import ROOT
 
@@ -11,7 +10,7 @@ def test_it_commits_on_every_transport_and_both_planted_bugs_are_found(tmp_path)
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     ran = re.findall(r"^(\w+) +committed, refused; {'Ada': 30, 'Bob': 70}; restarts: 1$", done.stdout, re.M)
-    assert ran == ["local", "simulated", "subprocess", "tcp", *["dask"] * bool(find_spec("distributed"))]
+    assert ran == ["local", "simulated", "subprocess", "tcp"]  # Dask is started only on request
     race, partition = done.stdout.split("stale vote:")[1].split("no retry:")
     assert "overdrawn" in race and "waits until 'Coordinator times out'" in race
     assert "'Commit from Coordinator to Bob is lost, as a partition begins'" in partition

@@ -6,9 +6,9 @@ from tests.installing import ROOT
 
 
 def test_every_transport_gives_the_same_count(tmp_path):
-    command = [sys.executable, ROOT / "examples/own_actors.py"]
+    dask = ["dask"] if find_spec("distributed") else []
+    command = [sys.executable, ROOT / "examples/own_actors.py", *(f"--{name}" for name in dask)]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     counts = dict(line.split()[:2] for line in done.stdout.splitlines())
-    expected = dict.fromkeys(["local", "simulated", "subprocess", "tcp"], "78498")
-    assert counts == expected | {"dask": "78498" if find_spec("distributed") else "skipped:"}
+    assert counts == dict.fromkeys(["local", "simulated", "subprocess", "tcp", *dask], "78498")
