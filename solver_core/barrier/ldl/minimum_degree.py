@@ -10,6 +10,7 @@ holds its elements and then the variables next to it, and an element's holds its
 | `weight` | How many vertices it stands for: 0 once merged, negated in the pivot's element | 0 |
 | `degree` | A bound on the weight of its neighbours | The weight of its variables |
 | `stamp` | Marks it while lists are compared | 0 once absorbed. See `measure_elements` |
+| `stage` | It is queued only once every variable of an earlier stage is eliminated | |
 | `member` | The next in the ring of vertices that it stands for | |
 
 Dense vertices are ordered last and kept out of the lists, since scanning theirs would take quadratic time.
@@ -57,19 +58,20 @@ class MinimumDegree:
         self.head = self.arena.blank_ints(self.buckets)  # of each bucket of the queue
         self.same_hash = self.arena.blank_ints(2 * self.size)  # the heads of a hash table
         self.order = self.arena.blank_ints(self.size)
-        self.used = self.ordered = self.scanned = self.sparse_count = 0
+        self.used = self.ordered = self.scanned = self.sparse_count = self.stage = self.queued = 0
         self.stamp, self.flops = 2, 0.0
 
-    def find_order(self, dense: IndexArray, flop_limit: float) -> IndexArray | None:
-        """The pivots in order, ending with `dense`. None once the factorisation must pass `flop_limit`."""
+    def find_order(self, stages: IndexArray, dense: IndexArray, flop_limit: float) -> IndexArray | None:
+        """The pivots, by rising stage and ending with `dense`. None once their flops must pass the limit."""
         dense_count: int = len(dense)
         last = self.arena.load_ints(dense, dense_count, 0, self.size)
+        stage_of = self.arena.load_ints(stages, self.size, 0, 64)
         with cython.nogil:
-            self.load(last, dense_count)
+            self.load(stage_of, last, dense_count)
             self.eliminate_all(flop_limit)
         return self.arena.export_ints(self.order, self.size) if self.ordered == self.sparse_count else None
 
-    def load(self, dense: Ints, dense_count: int) -> int:
+    def load(self, stages: Ints, dense: Ints, dense_count: int) -> int:
         nodes = self.nodes
         self.sparse_count = self.size - dense_count
         memcpy(self.order + self.sparse_count, dense, 4 * dense_count)
@@ -82,7 +84,7 @@ class MinimumDegree:
             if dense_number[i] >= 0:
                 continue
             node = nodes + i
-            node.start, node.stamp, node.weight, node.member = self.used, 1, 1, i
+            node.start, node.stamp, node.weight, node.member, node.stage = self.used, 1, 1, i, stages[i]
             for e in range(self.graph.start[i], self.graph.start[i + 1]):
                 j = self.graph.neighbour[e]
                 if dense_number[j] >= 0:
@@ -91,12 +93,14 @@ class MinimumDegree:
                     self.lists[self.used] = j
                     self.used += 1
             node.length = node.degree = self.used - node.start
-            self.enqueue(i, 0)
+            self.enqueue(i, 0, 0)
             self.counter.add(20.0 + 2.0 * node.length)
         return 0
 
     def eliminate_all(self, flop_limit: float) -> int:
         while self.ordered < self.sparse_count:
+            while self.queued == 0:
+                self.begin_next_stage()
             while self.head[self.lowest] < 0:
                 self.lowest += 1
             pivot, first = self.head[self.lowest], self.ordered
@@ -123,6 +127,13 @@ class MinimumDegree:
             self.counter.add(50.0 + 30.0 * element.length + 2.0 * self.scanned)
             self.scanned = 0
         return 0
+
+    def begin_next_stage(self) -> int:
+        self.stage += 1
+        for i in range(self.size):
+            if self.nodes[i].weight > 0 and self.nodes[i].stage == self.stage:
+                self.link(i)
+        return self.counter.add(3.0 * self.size)
 
     def form_element(self, pivot: int) -> None:
         """Replace the pivot's list by the union of its variables and its elements, which it absorbs."""
@@ -218,7 +229,7 @@ class MinimumDegree:
                 while before.next >= 0:
                     other = nodes + before.next
                     if self.has_marked_list(other, node):
-                        node.weight += other.weight
+                        node.weight, node.stage = node.weight + other.weight, max(node.stage, other.stage)
                         node.member, other.member = other.member, node.member
                         other.weight = other.length = 0
                         before.next = other.next
@@ -249,22 +260,32 @@ class MinimumDegree:
                 node.degree = (
                     min(node.degree + element.degree, self.sparse_count - self.ordered) - node.weight
                 )
-                self.enqueue(i, element.degree - node.weight + dense)
+                self.enqueue(i, element.degree - node.weight, dense)
                 self.lists[end] = i
                 end += 1
         element.length = end - element.start
 
-    def enqueue(self, i: int, clique: int) -> None:
+    def enqueue(self, i: int, clique: int, dense_in_clique: int) -> None:
         """Queue a variable, `clique` of whose neighbours are known to be next to each other already."""
         node = self.nodes + i
-        bucket = node.degree + (count_bits(node.dense) if node.dense else 0)
+        dense = count_bits(node.dense) if node.dense else 0
+        bucket = node.degree + dense
         if self.by_fill:
-            fill = max(bucket * (bucket - 1.0) - clique * (clique - 1.0), 0.0)
+            # Twice the number of new edges. Those between dense vertices will come anyway.
+            fill = node.degree * (node.degree - 1.0 + 2.0 * dense)
+            fill = max(fill - clique * (clique - 1.0 + 2.0 * dense_in_clique), 0.0)
             if self.fill_exponent > 0.0 and node.weight > 1:
                 fill /= node.weight if self.fill_exponent == 1.0 else sqrt(node.weight)
             # The root keeps the search for the lowest bucket as short as it is with degrees.
             bucket = cython.cast(cython.int, min(BUCKETS_PER_DEGREE * sqrt(fill), self.buckets - 1.0))
-        node.bucket, node.previous, node.next = bucket, -1, self.head[bucket]
+        node.bucket = bucket
+        if node.stage <= self.stage:
+            self.link(i)
+
+    def link(self, i: int) -> None:
+        node, bucket = self.nodes + i, self.nodes[i].bucket
+        node.previous, node.next = -1, self.head[bucket]
+        self.queued += 1
         if node.next >= 0:
             self.nodes[node.next].previous = i
         self.head[bucket] = i
@@ -272,6 +293,9 @@ class MinimumDegree:
 
     def dequeue(self, i: int) -> None:
         node = self.nodes + i
+        if node.stage > self.stage:
+            return
+        self.queued -= 1
         if node.next >= 0:
             self.nodes[node.next].previous = node.previous
         if node.previous >= 0:

@@ -1,9 +1,13 @@
 import numpy as np
 import pytest
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from asynplex.solver_core.barrier.ldl.analysis import FILL_EXPONENTS, analyse, try_ordering
+from asynplex.solver_core.barrier.ldl.analysis import analyse
+from asynplex.solver_core.barrier.ldl.dissection import Dissection
 from asynplex.solver_core.barrier.ldl.graph import Graph
+from asynplex.solver_core.barrier.ldl.minimum_degree import MinimumDegree
+from asynplex.solver_core.barrier.ldl.ordering import OrderSearch
 from asynplex.solver_core.barrier.ldl.work_counter import WorkCounter
 from asynplex.solver_core.threads.stop_flag import StopFlag, Stopped
 from tests.solver_core.barrier.ldl.matrices import (
@@ -14,6 +18,15 @@ from tests.solver_core.barrier.ldl.matrices import (
     scattered,
     staircase,
 )
+
+
+def search_of(system):
+    counter = WorkCounter(StopFlag())
+    return OrderSearch(Graph(system.triangle.indptr, system.triangle.indices, counter), counter)
+
+
+def stages_of(search, depth):
+    return Dissection(search.graph, search.counter).find_stages(np.arange(search.graph.size), depth)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -27,13 +40,13 @@ def test_the_counts_are_those_of_a_dense_symbolic_factorisation(shape):
         assert (analysis.nonzeros, analysis.flops) == (counts.sum(), (counts * (counts + 1) // 2).sum())
 
 
-@pytest.mark.parametrize("exponent", FILL_EXPONENTS)
+@pytest.mark.parametrize("exponent", [None, 0.5, 1.0])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_each_score_fills_about_as_little_as_multiple_minimum_degree(shape, exponent):
-    system, counter = shape(np.random.default_rng(1), 900), WorkCounter(StopFlag())
-    graph = Graph(system.triangle.indptr, system.triangle.indices, counter)
+    search = search_of(system := shape(np.random.default_rng(1), 900))
+    search.try_order(exponent)
     peer = splu(system.matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    assert try_ordering(graph, exponent, np.inf, counter).tree.nonzeros <= 1.15 * (peer.L.nnz - 900)
+    assert search.best.tree.nonzeros <= 1.15 * (peer.L.nnz - 900)
 
 
 def test_a_tree_is_ordered_without_fill():
@@ -57,9 +70,8 @@ def test_it_gives_up_exactly_when_the_limit_is_too_low():
 def test_a_low_limit_ends_the_ordering_early():
     system, works = scattered(np.random.default_rng(0), 3000, per_row=10), []
     for limit in (1e5, np.inf):
-        counter = WorkCounter(StopFlag())
-        try_ordering(Graph(system.triangle.indptr, system.triangle.indices, counter), 0.5, limit, counter)
-        works.append(counter.work)
+        (search := search_of(system)).try_order(None, flop_limit=limit)
+        works.append(search.counter.work)
     assert works[0] < 0.3 * works[1]
 
 
@@ -71,6 +83,33 @@ def test_further_orderings_never_predict_more_work():
         gains.append(first.run_work - (better := first.improved()).run_work)
         assert better.work > work
     assert min(gains) >= 0 and max(gains) > 0
+
+
+@pytest.mark.parametrize("side", [30, 70])
+def test_the_separator_of_a_grid_is_about_one_line_and_leaves_two_large_sides(side):
+    system = grid(np.random.default_rng(0), side * side)
+    kept = np.flatnonzero(stages_of(search_of(system), 1) == 0)
+    assert side * side - len(kept) <= 1.1 * side
+    sizes = np.bincount(connected_components(system.matrix[kept][:, kept])[1])
+    assert sizes.max() <= 0.75 * side * side
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_dissection_of_any_graph_gives_an_order_of_all_its_vertices(shape):
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        search = search_of(shape(rng, size := int(rng.integers(200, 1500))))
+        minimum_degree = MinimumDegree(search.graph, 0.5, search.counter)
+        assert sorted(minimum_degree.find_order(stages_of(search, 4), search.dense, np.inf)) == list(
+            range(size)
+        )
+
+
+def test_dissection_is_found_to_pay_on_a_three_dimensional_grid():
+    k = np.arange(24**3).reshape(24, 24, 24)
+    pairs = [(np.delete(k, 0, axis).ravel(), np.delete(k, -1, axis).ravel()) for axis in range(3)]
+    first = from_edges(np.random.default_rng(0), k.size, *np.concatenate(pairs, axis=1)).analyse()
+    assert first.improved().flops < 0.6 * first.flops
 
 
 def test_a_stop_ends_it():
