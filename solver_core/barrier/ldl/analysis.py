@@ -22,7 +22,7 @@ from asynplex.solver_core.barrier.ldl.work_counter import WorkCounter
 from asynplex.solver_core.numerics.arrays import IndexArray
 from asynplex.solver_core.threads.stop_flag import StopFlag
 
-LEAST_WORK_PER_FLOP = 0.025  # in the largest dense blocks, as in costs.pxd
+LEAST_WORK_PER_FLOP = 0.04  # in the largest dense blocks, as in costs.pxd
 MOST_GAIN = 4.0  # by which further orders may be hoped to divide the work of the first
 
 

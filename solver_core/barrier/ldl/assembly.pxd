@@ -17,7 +17,7 @@ cdef class Assembly:
     cdef long entries
     cdef long* entry_start
     cdef int* entry_number
-    cdef long* entry_offset
+    cdef int* entry_offset
     cdef long* target_start
     cdef int* target
     cdef long sum_count

@@ -2,7 +2,7 @@
 
 | List | For each block | Says |
 |---|---|---|
-| `entry_*` | From `entry_start` | Which entries of the matrix it holds, and at which offsets |
+| `entry_*` | From `entry_start` | Which entries of the matrix it holds, and where within it |
 | `target` | From `target_start` | Where each product of two entries of a plain column is subtracted |
 | `sum_*` | From `sum_start` | Which partial sums a panel of the top takes, and at which offsets |
 | `update_*` | From `update_start` | Which earlier panels update a panel, and from which of their rows |
@@ -52,16 +52,17 @@ class Assembly:
 
     def list_entries(self, graph: Graph, structure: Structure, scratch: Arena, counter: WorkCounter) -> int:
         blocks, position = self.layout.block_count, structure.position
-        block_of_entry, offset = scratch.blank_ints(self.entries), new_longs(scratch, self.entries)
+        block_of_entry, offset = scratch.blank_ints(self.entries), scratch.blank_ints(self.entries)
         for j in range(graph.size):
             for e in range(graph.entry_start[j], graph.entry_start[j + 1]):
                 one, other = position[j], position[graph.entry_row[e]]
                 block_of_entry[e] = structure.block_of[min(one, other)]
-                offset[e] = structure.locate(max(one, other), min(one, other))
+                origin = self.layout.blocks[block_of_entry[e]].value
+                offset[e] = structure.locate(max(one, other), min(one, other)) - origin
             counter.add(5.0 + 20.0 * (graph.entry_start[j + 1] - graph.entry_start[j]))
         self.entry_start = new_longs(self.arena, blocks + 2)
         self.entry_number = self.arena.blank_ints(self.entries)
-        self.entry_offset = new_longs(self.arena, self.entries)
+        self.entry_offset = self.arena.blank_ints(self.entries)
         sort_by_key(
             cython.NULL, self.entries, block_of_entry, self.entry_start, blocks, self.entry_number, counter
         )

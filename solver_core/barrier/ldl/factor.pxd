@@ -15,6 +15,7 @@ cdef class LdlFactor:
     cdef readonly double work
     cdef NumericFactor numeric
     cdef Substitution substitution
+    cdef Arena copied_values
     cdef ForkJoinPool pool
     cdef StopFlag stop
     cdef long size, entries

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.barrier.ldl.analysis import Analysis
     from asynplex.solver_core.numerics.arrays import Doubles, FloatArray, IndexArray
 
-BLAS_FLOPS = 3e7  # in wide supernodes, from which a run of the barrier method repays the import of SciPy
+BLAS_FLOPS = 1e8  # in wide supernodes, from which a run of the barrier method repays the import of SciPy
 SECOND_SIDE = 0.5  # the work of a second right-hand side, as a share of the first's
 
 
@@ -74,14 +74,13 @@ class LdlFactor:
 
     def set_values(self, values: FloatArray) -> None:
         """Copy the numbers of the pattern's entries. They serve every factorisation until the next call."""
-        borrowed = Arena()
-        given = borrowed.borrow_doubles(values, self.entries)
-        with cython.nogil:
-            self.load_values(given)
+        copied = Arena()
+        self.load_values(copied.load_doubles(values, self.entries))
+        self.copied_values = copied
 
     def load_values(self, values: Doubles) -> None:
-        self.numeric.set_values(values)
-        self.work += self.entries
+        """These are not copied: each factorisation reads them afresh."""
+        self.numeric.entry_value = values
 
     def factorise(
         self, diagonal: FloatArray, threshold: float | FloatArray = 1e-13, replacement: float = 1e-7

@@ -28,7 +28,7 @@ cdef class NumericFactor(ParallelTask):
     cdef Assembly assembly
     cdef StopFlag stop
     cdef double* value
-    cdef double* entry_value
+    cdef const double* entry_value
     cdef int* consecutive
     cdef long* is_done
     cdef Pivots pivots
@@ -36,7 +36,6 @@ cdef class NumericFactor(ParallelTask):
     cdef Workspace* workspaces
     cdef long workspace_count, first_task
 
-    cdef void set_values(self, const double* values) noexcept nogil
     cdef long factorise(
         self, const double* diagonal, const double* threshold, double replacement, ForkJoinPool pool
     ) except -1 nogil

@@ -63,10 +63,6 @@ class NumericFactor(ParallelTask):
         self.workspaces = cython.cast("Workspace*", arena.allocate(0, False))
         self.workspace_count = self.first_task = 0
 
-    def set_values(self, values: Doubles) -> None:
-        for e in range(self.assembly.entries):
-            self.entry_value[e] = values[self.assembly.entry_number[e]]
-
     def factorise(self, diagonal: Doubles, threshold: Doubles, replacement: float, pool: ForkJoinPool) -> int:
         """Returns how many pivots were replaced. After a stop the factors are not usable."""
         self.pivots.diagonal, self.pivots.threshold, self.pivots.replacement = (
@@ -141,10 +137,11 @@ class NumericFactor(ParallelTask):
 
     def load(self, b: int) -> None:
         """Set a block to its entries of the matrix. The diagonal is added when each pivot is taken."""
-        block, value, offset = self.layout.blocks + b, self.value, self.assembly.entry_offset
-        memset(value + block.value, 0, 8 * block.width * block.height)
+        block, offset, number = self.layout.blocks + b, self.assembly.entry_offset, self.assembly.entry_number
+        value = self.value + block.value
+        memset(value, 0, 8 * block.width * block.height)
         for e in range(self.assembly.entry_start[b], self.assembly.entry_start[b + 1]):
-            value[offset[e]] += self.entry_value[e]
+            value[offset[e]] += self.entry_value[number[e]]
 
     def factorise_panel(self, b: int, workspace: Any) -> None:
         panel, place, place_of_row = self.layout.blocks + b, workspace.place, workspace.place_of_row

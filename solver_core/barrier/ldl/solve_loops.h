@@ -61,16 +61,33 @@ static void backward_run(const Solve *solve, const Block *run) {
 
 /* Panels, in strips of up to four columns. A strip's `entry` points to row 0 of its first column. */
 
+enum { PREFETCH_DISTANCE = 512, PREFETCH_HEIGHT = 400 };
+
+/* The processor's own prefetching misses a strip's short streams, which halves the speed of a solve from memory. */
+SPECIALISED void prefetch_strip(const double *entry, long columns, long height, long direction) {
+    const double *ahead = direction > 0 ? entry + PREFETCH_DISTANCE : entry + columns * height - PREFETCH_DISTANCE;
+    for (long i = 0; i < (height < PREFETCH_HEIGHT ? columns * height : 0); i += 8) __builtin_prefetch(ahead + direction * i);
+}
+
 SPECIALISED void multiply_strip(long columns, const double *entry, long height, const double *known, double4 *sum) {
     *sum = *(const double4 *)entry * known[0];
     for (long c = 1; c < columns; c++) *sum += *(const double4 *)(entry + c * height) * known[c];
 }
 
+/* Adds a strip's product to `sums`, or with `is_first` sets them to it. */
+SPECIALISED void accumulate_strip(const double *entry, long height, const double *known, long begin, long end, int is_first,
+                                  double *restrict sums) {
+    for (long i = begin; i < end; i += 4) {
+        double4 sum;
+        multiply_strip(4, entry + i, height, known, &sum);
+        if (!is_first) sum += *(double4 *)(sums + i);
+        *(double4 *)(sums + i) = sum;
+    }
+}
+
 /* Subtracts a strip's product, and the `sums` of earlier strips if there are any, from the rows of x. */
-SPECIALISED void scatter_strip(long columns, const double *entry, long height, const double *own, const double *sums,
+SPECIALISED void scatter_strip(long columns, const double *entry, long height, const double *known, const double *sums,
                                const int *row, long begin, long end, double *x) {
-    double known[4];
-    for (long c = 0; c < columns; c++) known[c] = own[c];
     for (long i = begin; i < end; i += 4) {
         double4 sum;
         multiply_strip(columns, entry + i, height, known, &sum);
@@ -81,117 +98,112 @@ SPECIALISED void scatter_strip(long columns, const double *entry, long height, c
     }
 }
 
-/* Subtracts from each of a strip's own items its column's product with `known`, which is padded with zeros. */
-SPECIALISED void gather_strip(long columns, const double *entry, long height, const double *known, long begin, long end,
-                              double *own) {
+/* Solves with the triangle of the strip from column j, and passes the solution on to the rows before `end`. */
+SPECIALISED void forward_strip(long columns, int is_last, const Solve *solve, const Block *panel, long j, long end, double *x,
+                               double *restrict sums) {
+    long height = panel->height;
+    const double *entry = solve->value + panel->value + j * height;
+    double known[4], *own = x + panel->first + j;
+    prefetch_strip(entry, columns, height, 1);
+    for (long c = 0; c < columns; c++) {
+        known[c] = j > 0 ? own[c] - sums[j + c] : own[c];
+        for (long k = 0; k < c; k++) known[c] -= entry[k * height + j + c] * known[k];
+        own[c] = known[c];
+    }
+    if (is_last) scatter_strip(columns, entry, height, known, j > 0 ? sums : 0, solve->rows + panel->rows, j + columns, end, x);
+    else accumulate_strip(entry, height, known, j + 4, end, j == 0, sums);
+}
+
+#define BY_COLUMNS(count, call)                      \
+    switch (count) {                                 \
+        case 1: { enum { COLUMNS = 1 }; call; } break; \
+        case 2: { enum { COLUMNS = 2 }; call; } break; \
+        case 3: { enum { COLUMNS = 3 }; call; } break; \
+        case 4: { enum { COLUMNS = 4 }; call; } break; \
+    }
+
+MULTIVERSIONED static void forward_panel(const Solve *solve, const Block *panel, long end, double *sums) {
+    for (double *x = solve->x; x < solve->x + solve->sides * solve->stride; x += solve->stride) {
+        long j = 0;
+        for (; j + 4 < panel->width; j += 4) forward_strip(4, 0, solve, panel, j, end, x, sums);
+        BY_COLUMNS(panel->width - j, forward_strip(COLUMNS, 1, solve, panel, j, end, x, sums))
+    }
+}
+
+MULTIVERSIONED static void forward_rectangle(const Solve *solve, const Block *panel, long begin, long end, double *sums) {
+    for (double *x = solve->x; x < solve->x + solve->sides * solve->stride; x += solve->stride) {
+        const double *entry = solve->value + panel->value, *own = x + panel->first;
+        const int *row = solve->rows + panel->rows;
+        long height = panel->height, j = 0;
+        for (; j + 4 < panel->width; j += 4, entry += 4 * height) accumulate_strip(entry, height, own + j, begin, end, j == 0, sums);
+        BY_COLUMNS(panel->width - j, scatter_strip(COLUMNS, entry, height, own + j, j > 0 ? sums : 0, row, begin, end, x))
+    }
+}
+
+/* Copies the solution in the panel's rows from its width to `end`, and pads it with zeros. */
+SPECIALISED void gather_rows(const Solve *solve, const Block *panel, long end, const double *x, double *restrict known) {
+    const int *row = solve->rows + panel->rows;
+    long i = panel->width;
+    for (; i + 4 <= end; i += 4) *(double4 *)(known + i) = (double4){x[row[i]], x[row[i + 1]], x[row[i + 2]], x[row[i + 3]]};
+    *(double4 *)(known + i) = (double4){i < end ? x[row[i]] : 0, i + 1 < end ? x[row[i + 1]] : 0, i + 2 < end ? x[row[i + 2]] : 0, 0};
+    known[i + 4] = known[i + 5] = 0;
+}
+
+/* Each column's product with `known`. The first rows come last, since they are the latest to be solved for. */
+SPECIALISED void dot_strip(long columns, const double *entry, long height, const double *known, long begin, long end,
+                           double *products) {
     double4 sum[4] = {{0}};
-    for (long i = begin; i < end; i += 4)
+    for (long i = begin + ((end - begin - 1) & ~3L); i >= begin; i -= 4)
         for (long c = 0; c < columns; c++) sum[c] += *(const double4 *)(entry + c * height + i) * *(const double4 *)(known + i);
-    for (long c = 0; c < columns; c++) own[c] -= (sum[c][0] + sum[c][2]) + (sum[c][1] + sum[c][3]);
+    for (long c = 0; c < columns; c++) products[c] = (sum[c][0] + sum[c][2]) + (sum[c][1] + sum[c][3]);
 }
 
-SPECIALISED void forward_triangle_of(const double *entry, long width, long height, double *restrict own) {
-    long j = 0;
-    for (; j + 4 <= width; j += 4, entry += 4 * height) {
-        for (long c = 0; c < 3; c++)
-            for (long i = c + 1; i < 4; i++) own[j + i] -= entry[c * height + j + i] * own[j + c];
-        double known[4] = {own[j], own[j + 1], own[j + 2], own[j + 3]};
-        for (long i = j + 4; i < width; i += 4) {
-            double4 sum;
-            multiply_strip(4, entry + i, height, known, &sum);
-            if (i + 4 <= width) *(double4 *)(own + i) -= sum;
-            else
-#pragma GCC unroll 3
-                for (long lane = 0; lane < 3; lane++)
-                    if (i + lane < width) own[i + lane] -= sum[lane];
+/* Solves for the strip from column j, given the solution in its rows before `end`. */
+SPECIALISED void backward_strip(long columns, const Solve *solve, const Block *panel, long j, long end, double *x,
+                                double *restrict known) {
+    long height = panel->height;
+    const double *entry = solve->value + panel->value + j * height;
+    double solved[4], *own = x + panel->first + j;
+    prefetch_strip(entry, columns, height, -1);
+    dot_strip(columns, entry, height, known, j + columns, end, solved);
+    for (long c = columns - 1; c >= 0; c--) {
+        solved[c] = (end == height ? own[c] * entry[c * height + j + c] : own[c]) - solved[c];
+        for (long k = columns - 1; k > c; k--) solved[c] -= entry[c * height + j + k] * solved[k];
+    }
+    for (long c = 0; c < columns; c++) known[j + c] = own[c] = solved[c];
+}
+
+MULTIVERSIONED static void backward_panel(const Solve *solve, const Block *panel, long end, double *known) {
+    for (double *x = solve->x; x < solve->x + solve->sides * solve->stride; x += solve->stride) {
+        long j = (panel->width - 1) & ~3L;
+        gather_rows(solve, panel, end, x, known);
+        BY_COLUMNS(panel->width - j, backward_strip(COLUMNS, solve, panel, j, end, x, known))
+        for (j -= 4; j >= 0; j -= 4) backward_strip(4, solve, panel, j, end, x, known);
+    }
+}
+
+MULTIVERSIONED static void backward_rectangle(const Solve *solve, const Block *panel, long begin, long end, double *known) {
+    for (double *x = solve->x; x < solve->x + solve->sides * solve->stride; x += solve->stride) {
+        long height = panel->height;
+        gather_rows(solve, panel, height, x, known);
+        for (long j = begin; j < end; j += 4) {
+            const double *entry = solve->value + panel->value + j * height;
+            double products[4], *own = x + panel->first + j;
+            long columns = end - j < 4 ? end - j : 4;
+            BY_COLUMNS(columns, dot_strip(COLUMNS, entry, height, known, panel->width, height, products))
+            for (long c = 0; c < columns; c++) own[c] = own[c] * entry[c * height + j + c] - products[c];
         }
     }
-    if (j + 1 < width) own[j + 1] -= entry[j + 1] * own[j];
-    if (j + 2 < width) own[j + 2] -= entry[j + 2] * own[j] + entry[height + j + 2] * own[j + 1];
-}
-
-SPECIALISED void backward_triangle_of(const double *entry, long width, long height, double *restrict own) {
-    long j = width;
-    for (; j >= 4; j -= 4) {
-        gather_strip(4, entry + (j - 4) * height, height, own, j, width, own + j - 4);
-        for (long c = 2; c <= 4; c++)
-            for (long i = 1; i < c; i++) own[j - c] -= entry[(j - c) * height + j - i] * own[j - i];
-    }
-    for (long c = j - 1; c >= 0; c--) {
-        gather_strip(1, entry + c * height, height, own, j, width, own + c);
-        for (long i = 1; i < 3 && c + i < j; i++) own[c] -= entry[c * height + c + i] * own[c + i];
-    }
-}
-
-SPECIALISED void forward_rectangle_of(const Solve *solve, const Block *panel, long begin, long end, double *x,
-                                      double *restrict sums) {
-    const double *entry = solve->value + panel->value, *own = x + panel->first;
-    const int *row = solve->rows + panel->rows;
-    long height = panel->height, left = panel->width;
-    for (; left > 4; left -= 4, entry += 4 * height, own += 4) {
-        double known[4] = {own[0], own[1], own[2], own[3]};
-        for (long i = begin; i < end; i += 4) {
-            double4 sum;
-            multiply_strip(4, entry + i, height, known, &sum);
-            if (left < panel->width) sum += *(double4 *)(sums + i);
-            *(double4 *)(sums + i) = sum;
-        }
-    }
-    const double *earlier = left < panel->width ? sums : 0;
-    switch (left) {
-        case 1: return scatter_strip(1, entry, height, own, earlier, row, begin, end, x);
-        case 2: return scatter_strip(2, entry, height, own, earlier, row, begin, end, x);
-        case 3: return scatter_strip(3, entry, height, own, earlier, row, begin, end, x);
-        case 4: return scatter_strip(4, entry, height, own, earlier, row, begin, end, x);
-    }
-}
-
-SPECIALISED void backward_rectangle_of(const Solve *solve, const Block *panel, long begin, long end, double *x,
-                                       double *restrict known) {
-    long height = panel->height, width = panel->width, i = width;
-    const double *entry = solve->value + panel->value + begin * height;
-    const int *row = solve->rows + panel->rows;
-    double *own = x + panel->first;
-    for (; i + 4 <= height; i += 4) *(double4 *)(known + i) = (double4){x[row[i]], x[row[i + 1]], x[row[i + 2]], x[row[i + 3]]};
-    if (i < height)
-        *(double4 *)(known + i) = (double4){x[row[i]], i + 1 < height ? x[row[i + 1]] : 0, i + 2 < height ? x[row[i + 2]] : 0, 0};
-    for (long j = begin; j < end; j++) own[j] *= entry[(j - begin) * height + j];
-    for (; begin + 4 <= end; begin += 4, entry += 4 * height) gather_strip(4, entry, height, known, width, height, own + begin);
-    switch (end - begin) {
-        case 1: return gather_strip(1, entry, height, known, width, height, own + begin);
-        case 2: return gather_strip(2, entry, height, known, width, height, own + begin);
-        case 3: return gather_strip(3, entry, height, known, width, height, own + begin);
-    }
-}
-
-MULTIVERSIONED static void forward_triangle(const Solve *solve, const Block *panel) {
-    for (long s = 0; s < solve->sides; s++)
-        forward_triangle_of(solve->value + panel->value, panel->width, panel->height, solve->x + s * solve->stride + panel->first);
-}
-
-MULTIVERSIONED static void backward_triangle(const Solve *solve, const Block *panel) {
-    for (long s = 0; s < solve->sides; s++)
-        backward_triangle_of(solve->value + panel->value, panel->width, panel->height, solve->x + s * solve->stride + panel->first);
-}
-
-MULTIVERSIONED static void forward_rectangle(const Solve *solve, const Block *panel, long begin, long end, double *scratch) {
-    for (long s = 0; s < solve->sides; s++) forward_rectangle_of(solve, panel, begin, end, solve->x + s * solve->stride, scratch);
-}
-
-MULTIVERSIONED static void backward_rectangle(const Solve *solve, const Block *panel, long begin, long end, double *scratch) {
-    for (long s = 0; s < solve->sides; s++) backward_rectangle_of(solve, panel, begin, end, solve->x + s * solve->stride, scratch);
 }
 
 static inline void forward_block(const Solve *solve, const Block *block, double *scratch) {
-    if (block->is_plain) return forward_run(solve, block);
-    if (block->width > 1) forward_triangle(solve, block);
-    forward_rectangle(solve, block, block->width, block->height, scratch);
+    if (block->is_plain) forward_run(solve, block);
+    else forward_panel(solve, block, block->height, scratch);
 }
 
 static inline void backward_block(const Solve *solve, const Block *block, double *scratch) {
-    if (block->is_plain) return backward_run(solve, block);
-    backward_rectangle(solve, block, 0, block->width, scratch);
-    if (block->width > 1) backward_triangle(solve, block);
+    if (block->is_plain) backward_run(solve, block);
+    else backward_panel(solve, block, block->height, scratch);
 }
 
 #endif

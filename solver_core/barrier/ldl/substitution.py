@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 import cython
 from cython.cimports.asynplex.solver_core.barrier.ldl.solve_loops import (
     backward_block,
+    backward_panel,
     backward_rectangle,
-    backward_triangle,
     forward_block,
+    forward_panel,
     forward_rectangle,
-    forward_triangle,
 )
 from cython.cimports.asynplex.solver_core.barrier.ldl.work_counter import new_longs
 from cython.cimports.libc.string import memcpy, memset
@@ -133,7 +133,7 @@ class Substitution(ParallelTask):
             if self.is_stopped_at(b):
                 return
             if self.is_shared(b, pool):
-                forward_triangle(state, self.panel)
+                forward_panel(state, self.panel, self.panel.width, self.scratch)
                 self.run_step(FORWARD_PANEL, self.shares, pool)
             else:
                 forward_block(state, self.panel, self.scratch)
@@ -142,17 +142,17 @@ class Substitution(ParallelTask):
                 return
             if self.is_shared(b, pool):
                 self.run_step(BACKWARD_PANEL, self.shares, pool)
-                backward_triangle(state, self.panel)
+                backward_panel(state, self.panel, self.panel.width, self.scratch)
             else:
                 backward_block(state, self.panel, self.scratch)
         self.scatter(self.layout.top_column, self.layout.size)
 
     def is_shared(self, b: int, pool: ForkJoinPool) -> bool:
-        """Make block b the current panel, and say whether several threads should share its rectangle."""
+        """Make block b the current panel, and say whether it is large enough for threads to share."""
         self.panel = self.layout.blocks + b
         entries = self.panel.width * (self.panel.height - self.panel.width)
         self.shares = min(pool.threads, entries // ENTRIES_PER_THREAD)
-        return self.shares > 1
+        return entries >= 2 * ENTRIES_PER_THREAD
 
     def forward_part(self, part: int, scratch: Doubles) -> None:
         state = cython.address(self.state)
