@@ -118,7 +118,7 @@ class Hierarchy:
         place, end = (
             self.scratch,
             0,
-        )  # of each neighbour in the list that is being made, counted from its start
+        )  # of each neighbour, within the list that is being made
         memset(place, -1, 4 * coarse.size)
         for first in range(fine.size):
             if self.mate[first] < first:

@@ -33,7 +33,7 @@ class Dissection:
         self.stage = self.arena.ints(graph.size)
 
     def find_stages(self, vertices: IndexArray, depth: int) -> IndexArray:
-        """Dissect the subgraph of these vertices. The first separator gets stage `depth`, and the rest less."""
+        """Dissect these vertices. The first separator gets stage `depth`, and what is not divided gets 0."""
         size, whole = len(vertices), self.hierarchy.graph.size
         listed = self.arena.load_ints(vertices, size, 0, whole)
         with cython.nogil:

@@ -3,7 +3,7 @@ cimport cython
 from asynplex.solver_core.threads.job_queue cimport JobQueue
 
 cdef double POLLING
-cdef long SPINS_BEFORE_SLEEP
+cdef long SPINS_BEFORE_YIELD, SPINS_BEFORE_SLEEP
 
 
 cdef class ParallelTask:

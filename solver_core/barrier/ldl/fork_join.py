@@ -23,7 +23,8 @@ from cython.cimports.asynplex.solver_core.threads.job_queue import (
 )
 
 POLLING = 1e-3  # seconds for which an idle helper looks for a task, before it sleeps
-SPINS_BEFORE_SLEEP = 50_000
+# A waiting thread keeps its core at first, since another process would hold it for milliseconds.
+SPINS_BEFORE_YIELD, SPINS_BEFORE_SLEEP = 20_000, 100_000
 
 
 class ParallelTask:
@@ -81,7 +82,13 @@ class ForkJoinPool:
         thread = cython.cast(cython.long, number)
         with cython.nogil:
             while await_job(cython.address(self.job_queue), POLLING) != cython.NULL:
-                self.run_unclaimed(thread)
+                spins = SPINS_BEFORE_YIELD - 1  # a job may be stale, and then gets only one look
+                while spins < SPINS_BEFORE_YIELD:
+                    if read_flag(cython.address(self.unclaimed)):
+                        self.run_unclaimed(thread)
+                        spins = 0
+                    spins += 1
+                    wait_briefly(spins)
 
     def run(self, task: ParallelTask, parts: int) -> None:
         """Call `task.run_part` once for each part, and return when all are done."""
@@ -114,4 +121,4 @@ def wait_briefly(spins: int) -> None:
     if spins > SPINS_BEFORE_SLEEP:
         sleep_briefly()
     else:
-        spin_pause(spins)
+        spin_pause(spins if spins > SPINS_BEFORE_YIELD else 0)

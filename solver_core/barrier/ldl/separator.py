@@ -2,7 +2,7 @@
 
 It is grown on the coarsest level of a `Hierarchy`, and improved on each finer level by the passes of Fiduccia
 and Mattheyses. A pass moves vertices from the separator to one side, each of which pulls its neighbours on
-the other side into the separator. It goes on for a while after it stops gaining, and then returns to its best.
+the other side into the separator. It goes on for a while after it stops gaining, then keeps its best.
 """
 
 from __future__ import annotations

@@ -150,7 +150,7 @@ class Substitution(ParallelTask):
     def is_shared(self, b: int, pool: ForkJoinPool) -> bool:
         """Make block b the current panel, and say whether it is large enough for threads to share."""
         self.panel = self.layout.blocks + b
-        entries = self.panel.width * (self.panel.height - self.panel.width)
+        entries: int = self.panel.width * (self.panel.height - self.panel.width)
         self.shares = min(pool.threads, entries // ENTRIES_PER_THREAD)
         return entries >= 2 * ENTRIES_PER_THREAD
 

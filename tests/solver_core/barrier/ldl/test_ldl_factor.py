@@ -24,7 +24,7 @@ LARGE = {
     "many linking rows": lambda rng: staircase(rng, 6000, linking=70),
     "forest": lambda rng: scattered(rng, 40000, per_row=0.6),
     "dense top": lambda rng: scattered(rng, 3000, per_row=3),
-    "cliques": lambda rng: cliques(rng, 1500),
+    "cliques": lambda rng: cliques(rng, 2000),
 }
 
 
