@@ -81,9 +81,9 @@ class Basis:
 
 
 def basis_of(status: StatusArray, columns: int) -> Basis:
-    """A basis from the solver's own statuses, which need no check."""
+    """A basis from the solver's own statuses, which need no check. `_status` holds them all."""
     basis, status = object.__new__(Basis), read_only(status.copy())
-    vars(basis).update(col_status=status[:columns], row_status=status[columns:])
+    vars(basis).update(col_status=status[:columns], row_status=status[columns:], _status=status)
     return basis
 
 
@@ -94,7 +94,11 @@ def set_numbering(basis: Basis, numbering: tuple[Numbering, Numbering]) -> None:
 
 def statuses_for(basis: Basis, rows: Numbering, columns: Numbering) -> StatusArray:
     """The status of each column and then each row of a problem. New columns are nonbasic, new rows basic."""
-    old_rows, old_columns = vars(basis).get("_numbering", (None, None))
+    fields = vars(basis)
+    old_rows, old_columns = fields.get("_numbering", (None, None))
+    if old_rows is rows and old_columns is columns and "_status" in fields:
+        status: StatusArray = fields["_status"]
+        return status
     col_status = carried_over(basis.col_status, old_columns, columns, AT_LOWER)
     row_status = carried_over(basis.row_status, old_rows, rows, BASIC)
     if col_status is None or row_status is None:

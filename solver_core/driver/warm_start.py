@@ -70,7 +70,9 @@ class WarmStart:
         return WarmStart(self.program, self.scaled)
 
     def scaling(self, program: LinearProgram) -> Scaled:
-        return self.scaled if program is self.program else self.scaled.with_data_of(program)
+        if program is self.program:
+            return self.scaled
+        return self.scaled.with_data_of(program, not differences(program.cost, self.program.cost))
 
 
 class LazyWarmStart:

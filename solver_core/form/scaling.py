@@ -50,29 +50,16 @@ class Scaled:
         reduced_cost = vertex.reduced_cost * (self.cost_unit / self.unit)
         return Vertex(vertex.status, vertex.value * self.unit, reduced_cost)
 
-    def with_data_of(self, program: LinearProgram) -> Scaled:
-        """The same scaling of a program that has the same matrix. Costs that are the same are shared."""
-        arena, old, variables, columns = Arena(), self.program, len(self.unit), len(program.cost)
-        unit, cost_unit = (
-            arena.borrow_doubles(self.unit, variables),
-            cython.cast(cython.double, self.cost_unit),
-        )
-        cost, known = arena.borrow_doubles(program.cost, columns), arena.borrow_doubles(old.cost, columns)
-        changes = cython.declare(cython.long, 0)
-        for j in range(min(columns, variables)):
-            changes += cost[j] * unit[j] != known[j] * cost_unit
-        scaled = LinearProgram(
-            costs_in_units(program.cost, self.unit, 1.0 / cost_unit) if changes else old.cost,
-            old.start,
-            old.index,
-            old.value,
-            quotient(program.lower, self.unit),
-            quotient(program.upper, self.unit),
-        )
+    def with_data_of(self, program: LinearProgram, has_same_costs: bool) -> Scaled:
+        """The same scaling of a program that has the same matrix."""
+        old, unit = self.program, self.unit
+        cost = old.cost if has_same_costs else costs_in_units(program.cost, unit, 1.0 / self.cost_unit)
+        lower, upper = quotient(program.lower, unit), quotient(program.upper, unit)
+        scaled = LinearProgram(cost, old.start, old.index, old.value, lower, upper)
         scaled.share_matrix(old)
-        if not changes:
+        if has_same_costs:
             scaled.preset("cost_by_variable", old.cost_by_variable)
-        return Scaled(scaled, self.unit, self.cost_unit)
+        return Scaled(scaled, unit, self.cost_unit)
 
     def dual_units(self) -> FloatArray:
         """For each row, its true dual over its scaled one."""

@@ -7,20 +7,26 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cython.cimports.libc.string import memcpy, memset
+import cython
+from cython.cimports.libc.string import memcmp, memcpy, memset
 
 from asynplex.solver_core.sparse.memory import Arena
 
 if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray
 
+BLOCK = cython.declare(cython.long, 256)  # items that are compared at once, since few blocks differ
+
 
 def differences(first: FloatArray, second: FloatArray) -> int:
     """How many items differ."""
     arena, length, count = Arena(), len(first), 0
     a, b = arena.borrow_doubles(first, length), arena.borrow_doubles(second, length)
-    for i in range(0 if first is second else length):
-        count += a[i] != b[i]
+    for block in range(0 if a == b else (length + BLOCK - 1) // BLOCK):
+        start, stop = block * BLOCK, min(block * BLOCK + BLOCK, length)
+        if memcmp(a + start, b + start, 8 * (stop - start)):
+            for i in range(start, stop):
+                count += a[i] != b[i]
     return count
 
 

@@ -10,7 +10,7 @@ from asynplex.solver_core.form.records import cached
 from asynplex.solver_core.form.scaling import Scaled
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.numerics.tolerances import ZERO_SHARES
-from asynplex.solver_core.refinement.refined_vector import RefinedVector
+from asynplex.solver_core.refinement.refined_vector import RefinedVector, corrected_values
 from asynplex.solver_core.simplex.fresh import FreshBasis
 from asynplex.solver_core.verification.optimality import Extended
 
@@ -50,7 +50,7 @@ class BasicSolution:
         dual_unit = scaled.dual_units()
         cost = scaled.program.cost_by_variable
         yield (
-            RefinedVector(self.basis, self.basis.value, single_pass=True).cleaned(0.0, scaled.unit),
+            corrected_values(self.basis, scaled.unit),
             RefinedVector(self.basis, cost, transposed=True, single_pass=True).cleaned(0.0, dual_unit),
         )
         yield from product(self.points(), [self.duals.cleaned(share, dual_unit) for share in ZERO_SHARES])

@@ -30,3 +30,7 @@ cdef class RefinedVector:
     cdef void find_sensitivity(self) noexcept nogil
     @cython.locals(is_kept=bint)
     cpdef tuple cleaned(self, double share, object unit=*)
+
+
+@cython.locals(is_kept=bint, j=long, noise=double, correction=double)
+cpdef tuple corrected_values(FreshBasis fresh, object unit)

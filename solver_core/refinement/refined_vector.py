@@ -33,7 +33,8 @@ class RefinedVector:
     """A refined solution: the values by variable that meet the rows, with the nonbasic ones as in `given`.
 
     Or, if `transposed`, the duals by row under which the basic variables' costs in `given` reduce to zero.
-    A `single_pass` makes one correction, and counts an item as small as a double's error as zero.
+    A `single_pass` finds the duals with one correction, and counts an item
+    as small as a double's error as zero.
     """
 
     def __init__(
@@ -51,7 +52,7 @@ class RefinedVector:
         self.sensitivity = self.arena.doubles(self.length)
         self.residual = Sums(self.fresh.matrix, self.rows)
         self.vector = SparseVector(self.rows)
-        self.steps = 1 + self.transposed if single_pass else STEPS  # the duals start from nothing
+        self.steps = 2 if single_pass else STEPS  # the duals start from nothing
         with cython.nogil:
             self.refine()
             if self.steps == STEPS:
@@ -134,3 +135,36 @@ class RefinedVector:
 
     def sensitivities(self) -> FloatArray:
         return self.arena.export_doubles(self.sensitivity, self.length)
+
+
+def corrected_values(fresh: FreshBasis, unit: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A basis's values times `unit`, as `high` and `low`, after one correction.
+
+    An item as small as a double's error counts as zero, as in a single pass of `RefinedVector`.
+    """
+    highs, lows, rows, variables = Arena(), Arena(), fresh.matrix.rows, fresh.matrix.variables
+    high, low, factor = (
+        highs.new_array(variables),
+        lows.new_array(variables),
+        highs.borrow_doubles(unit, variables),
+    )
+    residual, vector, downward = Sums(fresh.matrix, rows), SparseVector(rows), 1.0 / RESIDUAL_SCALE
+    with cython.nogil:
+        for j in range(variables):
+            high[j], low[j] = fresh.x[j] * factor[j], 0.0
+        residual.add_up_rows(fresh.x, low, variables)
+        for k in range(rows):
+            vector.value[k] = above(residual, k, 0.0) * -RESIDUAL_SCALE
+        vector.reindex()
+        fresh.factorisation.ftran(vector)
+        for e in range(vector.count):
+            j, correction = fresh.variable_at[vector.index[e]], vector.value[vector.index[e]] * downward
+            high[j], noise = fresh.x[j], NOISE_FACTOR * fabs(correction)
+            accumulate(high + j, low + j, correction)
+            normalise(high + j, low + j)
+            is_kept = not (fabs(high[j]) <= noise) & (noise < INFINITY)
+            high[j], low[j] = (
+                zero_unless(is_kept, high[j]) * factor[j],
+                zero_unless(is_kept, low[j]) * factor[j],
+            )
+    return highs.newest, lows.newest

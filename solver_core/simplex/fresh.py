@@ -129,11 +129,12 @@ class FreshBasis:
     def objective(self, cost: FloatArray) -> float:
         """For these costs by variable."""
         scratch = Arena()
-        given, total = scratch.borrow_doubles(cost, self.matrix.variables), 0.0
-        for j in range(self.matrix.variables):
-            if self.x[j] != 0.0:
-                total += given[j] * self.x[j]
-        return total
+        given, x, count = scratch.borrow_doubles(cost, self.matrix.variables), self.x, self.matrix.variables
+        even, odd = given[count - 1] * x[count - 1] if count % 2 else 0.0, 0.0  # two sums, which overlap
+        for k in range(count // 2):
+            even += given[2 * k] * x[2 * k]
+            odd += given[2 * k + 1] * x[2 * k + 1]
+        return even + odd
 
     def excess(self, j: int) -> float:
         """How far a variable is past a bound; negative if it is within them."""
