@@ -1,4 +1,4 @@
-"""Standard MPS basis files.
+"""Standard MPS basis files. HiGHS's own kind is read too.
 
 The default has every row basic and every column at its lower bound, and each line is a change to that:
 
@@ -13,13 +13,16 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import repeat
 from unicodedata import normalize
 
 import numpy as np
 
 from asynplex.solver_core.basis import Basis, BasisStatus, set_numbering
 from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.formats import highs_basis
 from asynplex.solver_core.formats.assembly import NOT_UTF_8, decode, warn_all
+from asynplex.solver_core.formats.escaped_names import DECLARATION, unescaper
 from asynplex.solver_core.formats.foreign_names import foreign_names
 from asynplex.solver_core.formats.gurobi_ranges import with_sides_chosen
 from asynplex.solver_core.formats.limits import DEFAULTS
@@ -66,12 +69,14 @@ class BasisAxis:
         self.all_statuses = np.full(len(names) + rows + 1, default, np.int8)
         self.status, self.auxiliaries = self.all_statuses[: len(names)], self.all_statuses[len(names) : -1]
         self.changed: set[int] = set()
+        self.unescape: Callable[[str], str] = str
         self.has_shrunk = all_names.numbering.kept is not None
 
     def change(self, name: str, status: BasisStatus) -> bool:
         """Returns False if the model has no such name."""
         if not name:
             raise ValueError(f"expected a {self.noun}'s name, found the end of the line")
+        name = self.unescape(name)
         i = self.number[name] if name in self.number else self.find_by_alias(name)
         if i is None:
             return False
@@ -102,8 +107,12 @@ class BasisAxis:
         ).astype(np.int8)
 
 
+Lines = Iterator[tuple[int, str]]
+Changes = Iterator[tuple[int, BasisAxis, str, BasisStatus]]  # each with the number of its line
+
+
 def read_basis(source: File, problem: Problem, *, encoding: str | None = None) -> Basis:
-    """Read an MPS basis file, fixed or free, whose names are those of `problem`.
+    """Read a basis file, in MPS format or in HiGHS's, whose names are those of `problem`.
 
     The file may be from before the model grew or shrank. Names that the model lacks are skipped.
     """
@@ -119,12 +128,18 @@ def read_basis(source: File, problem: Problem, *, encoding: str | None = None) -
         foreign = cache(lambda: foreign_names(problem, sizes is not None))
         columns = BasisAxis("column", col_names, BasisStatus.AT_LOWER, m, lambda: foreign()[0])
         rows = BasisAxis("row", row_names, BasisStatus.BASIC, m, lambda: foreign()[1])
-        for number, line in data_lines(text, messages):
+        if declaration := DECLARATION.search(head.decode("latin-1")):
+            columns.unescape = rows.unescape = unescaper(declaration[1])
+        if highs_basis.HEADING.match(head):
+            changes = highs_changes(text, messages, columns, rows)
+        else:
+            changes = mps_changes(text, messages, columns, rows)
+        for number, axis, name, status in changes:
             try:
-                unknown += ((number, *each) for each in apply_line(line, (columns, rows)))
+                if not axis.change(name, status):
+                    unknown.append((number, axis, name))
             except ValueError as error:
-                hint = f"; {NOT_UTF_8}" if messages else ""
-                raise malformed(text.name, number, f"{error}{hint}") from None
+                raise malformed(text.name, number, f"{error}" + f"; {NOT_UTF_8}" * bool(messages)) from None
     if unexpected := [(number, axis, name) for number, axis, name in unknown if not axis.has_shrunk]:
         number, axis, name = unexpected[0]
         cause = f"the model has no {axis.noun} {quote(name)}" + f"; {NOT_UTF_8}" * bool(messages)
@@ -149,9 +164,9 @@ def read_basis(source: File, problem: Problem, *, encoding: str | None = None) -
     return basis
 
 
-def data_lines(source: Source, messages: list[str]) -> Iterator[tuple[int, str]]:
+def data_lines(source: Source, messages: list[str], is_data: Callable[[str], object]) -> Lines:
+    """The number and text of each line that `is_data`. Too long a run of other lines is an error."""
     number = skipped_bytes = 0
-    ended = False  # reading continues after ENDATA, since a compressed file's checksum comes last
     for block in source.blocks():
         for line in decode(block, source.name, messages).split("\n")[:-1]:
             number += 1
@@ -161,33 +176,51 @@ def data_lines(source: Source, messages: list[str]) -> Iterator[tuple[int, str]]
             if skipped_bytes > (limit := source.limits.max_line_bytes):
                 cause = f"this is not a basis file: a line, or a run of comments, is over {limit:,} bytes"
                 raise malformed(source.name, number, cause)
-            first = "".join(line.split(maxsplit=1)[:1]).upper()
-            ended = ended or first.rstrip("\x1a") == "ENDATA"
-            if first and not ended and first != "NAME" and not first.startswith("*"):
+            if is_data(line):
                 skipped_bytes = 0
                 yield number, line
+
+
+def mps_changes(source: Source, messages: list[str], columns: BasisAxis, rows: BasisAxis) -> Changes:
+    seen, ended = 0, False  # reading continues after ENDATA, since a compressed file's checksum comes last
+
+    def is_data(line: str) -> bool:
+        nonlocal seen, ended
+        first = "".join(line.split(maxsplit=1)[:1]).upper()
+        seen, ended = seen + 1, ended or first.rstrip("\x1a") == "ENDATA"
+        return bool(first) and not ended and first != "NAME" and not first.startswith("*")
+
+    for number, line in data_lines(source, messages, is_data):
+        kind, *names = line.split(maxsplit=3)
+        if (statuses := CHANGES.get(kind.upper())) is None:
+            cause = f"expected XU, XL, UL or LL, with which a basis file's lines start, found {quote(kind)}"
+            raise malformed(source.name, number, cause)
+        # Only in fixed format may a name have spaces. What follows the names is a value, and is ignored.
+        fixed = [line[4:12].strip(), line[14:22].strip()][: len(statuses)]
+        aligned = not (line[3:4] + line[12:14] + (line[22:23] if len(fixed) == 2 else "")).strip()
+        known = [name in axis.number for name, axis in zip(fixed, (columns, rows), strict=False)]
+        # The model may have lost one of the two.
+        if aligned and (
+            all(known) or any(has and " " in name for has, name in zip(known, fixed, strict=True))
+        ):
+            names = fixed
+        yield from zip(repeat(number), (columns, rows), [*names, "", ""], statuses, strict=False)
     if not ended:
-        cause = "ends without ENDATA, so part of the basis may be missing" if number else "is empty"
-        raise malformed(source.name, number, f"the file {cause}")
+        cause = "ends without ENDATA, so part of the basis may be missing" if seen else "is empty"
+        raise malformed(source.name, seen, f"the file {cause}")
 
 
-def apply_line(line: str, axes: tuple[BasisAxis, BasisAxis]) -> list[tuple[BasisAxis, str]]:
-    """Returns the names on the line that the model lacks."""
-    kind, *names = line.split(maxsplit=3)
-    if kind.upper().startswith("HIGHS"):
-        raise ValueError("this is HiGHS's own basis format, and only the standard MPS one is read")
-    if kind.upper() not in CHANGES:
-        raise ValueError(
-            f"expected XU, XL, UL or LL, with which a basis file's lines start, found {quote(kind)}"
-        )
-    statuses = CHANGES[kind.upper()]
-    # Only in fixed format may a name have spaces. What follows the names is a value, and is ignored.
-    fixed = [line[4:12].strip(), line[14:22].strip()][: len(statuses)]
-    aligned = not (line[3:4] + line[12:14] + (line[22:23] if len(fixed) == 2 else "")).strip()
-    if aligned and all(name in axis.number for name, axis in zip(fixed, axes, strict=False)):
-        names = fixed
-    changes = zip(axes, [*names, "", ""], statuses, strict=False)
-    return [(axis, name) for axis, name, status in changes if not axis.change(name, status)]
+def highs_changes(source: Source, messages: list[str], columns: BasisAxis, rows: BasisAxis) -> Changes:
+    """An entry goes by position if it has no name, or only the one that HiGHS makes up."""
+    for number, noun, position, count, name, status in highs_basis.entries(
+        source.name, data_lines(source, messages, str.strip)
+    ):
+        axis = columns if noun == "column" else rows
+        if name is None and count != axis.names.count:
+            cause = f"the file has {count:,} {noun}s with no names, but the model has {axis.names.count:,}"
+            raise malformed(source.name, number, cause)
+        is_made_up = name == f"{noun[0]}{position}" and name not in axis.number and count == axis.names.count
+        yield number, axis, axis.names.strings[position] if name is None or is_made_up else name, status
 
 
 def write_basis(basis: Basis, problem: Problem, target: File) -> None:

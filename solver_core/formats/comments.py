@@ -15,7 +15,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from itertools import chain, compress
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +23,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asynplex.solver_core.formats.assembly import strings_of
+from asynplex.solver_core.formats.escaped_names import DECLARATION, unescaper
 from asynplex.solver_core.formats.messages import quote
 from asynplex.solver_core.formats.progress import checkpoint, with_checkpoints
 from asynplex.solver_core.inputs.arguments import INFINITE
@@ -121,6 +122,10 @@ def apply_comments(
     if not is_mps and not problem.offset and (match := first(GLPK_CONSTANT)):
         warnings.append(f"{file}: the objective's constant is {match[1]}, as GLPK's comment says")
         problem = problem.replace(offset=float(match[1]))
+    if match := first(DECLARATION):
+        unescape = unescaper(match[1])
+        row_names, col_names = (with_true_names(names, unescape) for names in names_of(problem))
+        problem = problem.replace(row_names=row_names, col_names=col_names)
     if notes["constant"]:
         problem = with_constants_folded(problem, notes["constant"])
     if notes["upper"]:
@@ -128,9 +133,9 @@ def apply_comments(
     if notes["pair"]:
         problem = with_pairs_joined(problem, notes["pair"])
     if notes["row"]:
-        problem = problem.replace(row_names=with_true_names(names_of(problem)[0], notes["row"]))
+        problem = problem.replace(row_names=with_noted_names(names_of(problem)[0], notes["row"]))
     if notes["column"]:
-        problem = problem.replace(col_names=with_true_names(names_of(problem)[1], notes["column"]))
+        problem = problem.replace(col_names=with_noted_names(names_of(problem)[1], notes["column"]))
     return problem
 
 
@@ -199,7 +204,12 @@ def with_pairs_joined(problem: Problem, pairs: dict[str, str]) -> Problem:
     return problem.replace(row_names=subset(names, kept), A=A, row_lower=lower[kept], row_upper=upper[kept])
 
 
-def with_true_names(names: Names, true_names: dict[str, str]) -> Names:
-    candidates = tuple(true_names.get(name, name) for name in with_checkpoints(strings_of(names)))
+def with_noted_names(names: Names, true_names: dict[str, str]) -> Names:
+    return with_true_names(names, lambda name: true_names.get(name, name))
+
+
+def with_true_names(names: Names, true_name: Callable[[str], str]) -> Names:
+    """The names stay as they are written if the true ones would not be distinct."""
+    candidates = tuple(map(true_name, with_checkpoints(strings_of(names))))
     are_distinct = len(set(with_checkpoints(candidates))) == names.count
     return Names(names.prefix, names.count, candidates) if are_distinct else names

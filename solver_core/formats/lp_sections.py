@@ -70,6 +70,11 @@ class LpSections(ModelBuilder):
                 self.tokens.advance()
             elif self.tokens.kind == END:
                 self.tokens.fail(b"the file ends without End, so part of the model may be missing")
+            elif self.section == OBJECTIVE and self.tokens.kind == LABEL and self.tokens.starts_line:
+                self.tokens.fail(
+                    b"expected +, - or a section such as Subject To, found {}; if there are several "
+                    b"objectives, only one can be optimised"
+                )
             elif self.section == OBJECTIVE:
                 self.tokens.fail_for_operator(b"expected +, - or a section such as Subject To, found {}")
             elif self.section in (CUTS, CONSTRAINTS):
@@ -105,11 +110,15 @@ class LpSections(ModelBuilder):
 
     def match_two_word_heading(self) -> int:
         """The section whose two-word heading starts here, if any. The token is extended over both."""
-        if self.tokens.is_keyword(b"subject such lazy") and self.tokens.extend(b"to that constraints"):
+        if self.tokens.is_keyword(b"subject subj such lazy") and self.tokens.extend(b"to that constraints"):
             self.tokens.phrase = CONSTRAINTS
             self.tokens.skip_lazy_level()
         elif self.tokens.is_keyword(b"user") and self.tokens.extend(b"cuts"):
             self.tokens.phrase = CONSTRAINTS if self.tokens.is_gurobi else CUTS  # Gurobi enforces them
+        elif self.tokens.is_keyword(b"delayed") and self.tokens.extend(b"rows"):
+            self.tokens.phrase = CONSTRAINTS
+        elif self.tokens.is_keyword(b"model") and self.tokens.extend(b"cuts"):
+            self.tokens.phrase = CUTS
         elif self.tokens.is_keyword(b"general") and self.tokens.extend(b"constraints constrs"):
             self.tokens.phrase = OTHER
         elif self.tokens.is_keyword(b"semi") and self.tokens.extend(b"-continuous -integer continuous"):
@@ -171,6 +180,8 @@ class LpSections(ModelBuilder):
             self.tokens.fail(b"{} starts several objectives, and only one can be optimised")
         self.tokens.advance()
         self.objective = self.start_row(False)
+        if self.tokens.is_keyword(b"priority weight abstol reltol") and self.tokens.following() == ord("="):
+            self.tokens.fail(b"{} belongs to one of several objectives, and only one can be optimised")
         return self.read_costs()
 
     def start_row(self, is_constraint: bool) -> int:

@@ -10,12 +10,14 @@ import re
 from cython.cimports.asynplex.solver_core.formats.checkpoints import periodic_checkpoint
 from cython.cimports.libc.math import INFINITY
 
+from asynplex.solver_core.formats.messages import malformed
 from asynplex.solver_core.formats.scanner import Scanner
 
 END, LABEL, NAME, NUMBER, PLUS, MINUS, TIMES, AT_MOST, AT_LEAST, EQUALS = range(10)
 
 # Word processors' operators, which would otherwise pass for part of a name.
 SYMBOLS = re.compile("^[‐-―]|[−≤≥×²＋－]")
+SPACE_HINT = "; an operator is missing, or a name has a space in it, which the LP format does not allow"
 
 
 class LpTokens(Scanner):
@@ -132,8 +134,10 @@ class LpTokens(Scanner):
         colon = self.skip_blanks(self.stop)
         if self.stop == self.start or self.text[colon] != ord(":"):
             return False
-        if self.text[colon + 1] == ord(":"):
-            self.fail(b"{} and :: make an SOS constraint, and only linear programs are solved")
+        if self.text[colon + 1] == ord(":"):  # MOSEK's mark of a ranged row, which starts with a number
+            colon += 1
+            if self.is_gurobi or self.text[self.skip_blanks(colon + 1)] not in b"+-.0123456789":
+                self.fail(b"{} and :: make an SOS constraint, and only linear programs are solved")
         self.position = colon + 1
         return True
 
@@ -241,9 +245,11 @@ class LpTokens(Scanner):
         return self.fail(cause)
 
     def fail_for_operator(self, cause: bytes) -> int:
-        """Fail where an operator was expected, with a special message for a typographic symbol."""
+        """Fail where an operator was expected, with a special message for a typographic symbol or a space."""
         if self.text[self.start] > 127:
             self.check_symbols()
+        if self.kind in (LABEL, NAME, NUMBER) and not self.starts_line:
+            raise malformed(self.file, self.line, self.describe(cause) + SPACE_HINT)
         return self.fail(cause)
 
     def check_symbols(self) -> int:

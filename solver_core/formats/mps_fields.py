@@ -153,7 +153,9 @@ class MpsFields(Scanner):
                 self.check_trailing(last_field)
                 break
             if field in (0, TRAILING):
-                self.fail(b"{} lies outside the columns of the fixed format's fields")
+                self.fail(
+                    b"{} lies outside the columns of the fixed format's fields, which names with spaces need"
+                )
             self.starts[count], self.stops[count] = self.start, self.stop
             count += 1
         self.count = count

@@ -71,7 +71,7 @@ class MpsParser(ModelBuilder):
             return OBJNAME
         if self.fields.is_keyword(b"refrow"):
             return REFROW
-        if self.fields.is_keyword(b"rows lazycons usercuts"):
+        if self.fields.is_keyword(b"rows lazycons usercuts delayedrows modelcuts"):
             return ROWS
         if self.fields.is_keyword(b"columns"):
             return COLUMNS
@@ -122,7 +122,7 @@ class MpsParser(ModelBuilder):
         if (section > ROWS and not self.has_rows) or (section == ROWS and self.has_columns):
             self.fields.fail(b"section {} is out of place: ROWS comes first, then COLUMNS, then the others")
         self.section, self.current_set = section, 0
-        self.in_cuts = self.fields.is_keyword(b"usercuts")
+        self.in_cuts = self.fields.is_keyword(b"usercuts modelcuts")
         self.awaits_reference = section == REFROW and count == 1
         self.has_rows |= section == ROWS
         self.has_columns |= section >= COLUMNS
@@ -188,7 +188,11 @@ class MpsParser(ModelBuilder):
             self.fields.select(1)
             self.fields.fail(b"row {} is one of several objectives, and only one can be optimised")
         self.fields.split(2)
-        self.expect_end(2)
+        if self.fields.count > 2:
+            self.fields.select(2)
+            self.fields.fail(
+                b"expected the end of the line, found {}; only in fixed format may a name have a space in it"
+            )
         self.fields.select(1)
         if self.fields.count < 2:
             self.fields.fail(b"expected a row's name, found {}")
@@ -249,6 +253,15 @@ class MpsParser(ModelBuilder):
         self.fields.select(k)
         row = self.fields.find_in(self.rows)
         if row < 0:
+            self.fields.select(k + 1)
+            is_shifted = cython.declare(
+                cython.bint, k + 1 < self.fields.count and not self.fields.is_number()
+            )
+            self.fields.select(k)
+            if is_shifted:
+                self.fields.fail(
+                    b"row {} is not declared in ROWS; only in fixed format may a name have a space in it"
+                )
             self.fields.fail(b"row {} is not declared in ROWS")
         return row
 

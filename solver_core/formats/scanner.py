@@ -109,7 +109,7 @@ class Scanner:
         self.start = self.stop = position
         while ord("a") <= self.text[self.stop] | 32 <= ord("z"):
             self.stop += 1
-        if self.is_keyword(b"asynplex sense constant non"):
+        if self.is_keyword(b"asynplex sense constant non names"):
             self.stop = self.line_end
             self.add_to(self.comments)
         return 0

@@ -72,7 +72,13 @@ def test_bases_come_back():
         ("", "the file is empty"),
         ("NAME\n XU CAKE OVEN\0\nENDATA", "line 2: this is binary data, not text: it has a NUL byte"),
         ("NAME\nROWS\nENDATA", "line 2: expected XU, XL, UL or LL"),
-        ("HiGHS_basis_file v2\n", "HiGHS's own basis format"),
+        ("HiGHS_basis_file v2\nValid\n# Columns 2\nCAKE 1\n", "line 4: the file ends early"),
+        ("HiGHS_basis_file v2\nNone\n", "line 2: HiGHS had no basis to write"),
+        ("HiGHS_basis_file v3\n", "only versions 1 and 2 of HiGHS's format are read, not '3'"),
+        ("HiGHS v1\nValid\n# Rows 1\n", "line 3: expected # Columns and their number"),
+        ("HiGHS v1\nValid\n# Columns 9\n1\n", "the file has 9 columns with no names, but the model has"),
+        ("HiGHS_basis_file v2\nValid\n# Columns 1\nCAKE 7\n", "a name and a status from 0 to 4, found '7'"),
+        ("HiGHS v1\nValid\n# Columns 0\n# Rows 0\n1\n", "line 5: expected the end of the file"),
     ],
 )
 def test_errors_name_their_cause(text, message):
