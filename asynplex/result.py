@@ -259,7 +259,8 @@ def cost_ranges(problem: Problem, ranging: "Ranging", columns: IndexArray) -> Fl
     return 0.0 - ranges[:, ::-1] if problem.maximize else ranges
 
 
-def column_table(result: Result, ranging: "Ranging | None" = None) -> Table:
+def column_table(result: Result, ranging: "Ranging | None" = None, chosen: IndexArray | None = None) -> Table:
+    """The fields of the `chosen` columns, or else of all."""
     problem = result.problem
     table = {
         "value": np.where(result.feasible, result.x, np.nan),
@@ -269,15 +270,16 @@ def column_table(result: Result, ranging: "Ranging | None" = None) -> Table:
         "upper": problem.col_upper,
         "cost": problem.c,
     }
+    columns = np.arange(len(problem.c), dtype=np.int32) if chosen is None else chosen
+    table = {name: field[columns] for name, field in table.items()}
     if ranging is not None:
-        columns = np.arange(len(problem.c), dtype=np.int32)
         table["least_cost"], table["greatest_cost"] = cost_ranges(problem, ranging, columns).T
     if result.status is Status.UNBOUNDED and result.ray is not None:
-        table["ray"] = result.ray
+        table["ray"] = result.ray[columns]
     return table
 
 
-def row_table(result: Result, ranging: "Ranging | None" = None) -> Table:
+def row_table(result: Result, ranging: "Ranging | None" = None, chosen: IndexArray | None = None) -> Table:
     problem, A = result.problem, matrix_of(result.problem)
     activity = np.bincount(A.index, A.value * np.repeat(result.x, np.diff(A.start)), A.rows)  # without SciPy
     table = {
@@ -287,12 +289,13 @@ def row_table(result: Result, ranging: "Ranging | None" = None) -> Table:
         "lower": problem.row_lower,
         "upper": problem.row_upper,
     }
+    rows = np.arange(A.rows, dtype=np.int32) if chosen is None else chosen
+    table = {name: field[rows] for name, field in table.items()}
     if ranging is not None:
-        rows = np.arange(A.rows, dtype=np.int32)
-        table["rhs"] = ranging.ranged_bounds()
+        table["rhs"] = ranging.ranged_bounds()[rows]
         table["least_rhs"], table["greatest_rhs"] = ranging.right_hand_sides(rows).T
     if result.status is Status.INFEASIBLE and result.ray is not None:
-        table["ray"] = result.ray
+        table["ray"] = result.ray[rows]
     return table
 
 

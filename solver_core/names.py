@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -119,6 +120,16 @@ class Names:
         if isinstance(self.given, Extension) and (found := self.given.first.index_of(name)) is not None:
             return found
         return self.own_indices.get(name)
+
+    def matching(self, pattern: str) -> list[int]:
+        """The indices of the names that match a pattern, in which `*` stands for any text."""
+        if "*" not in pattern:
+            return [] if (i := self.index_of(pattern)) is None else [i]
+        from fnmatch import translate
+
+        # To fnmatch, the brackets of x[1] would be a class of characters.
+        matches = re.compile(translate(pattern.replace("[", "[[]").replace("?", "[?]"))).match
+        return [i for i, name in enumerate(self.strings) if matches(name)]
 
     def number_in(self, name: str) -> int | None:
         """The number in `name`, if it is a default name that has been issued."""

@@ -4,7 +4,6 @@ Each result is printed as soon as it is found, since the next may be slow.
 """
 
 import argparse
-import re
 import sys
 from collections.abc import Iterable
 from functools import partial
@@ -31,7 +30,7 @@ from asynplex.solver_core import formats
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats.limits import flag_of
 from asynplex.solver_core.numerics.arrays import FloatArray
-from asynplex.solver_core.problem import Problem, size_of
+from asynplex.solver_core.problem import Problem, names_of, size_of
 from asynplex.solver_core.status import Status
 
 T = TypeVar("T")
@@ -153,9 +152,8 @@ def weights_from(problem: Problem, rules: Iterable[tuple[str, float]], keep_boun
     if keep_bounds:
         weights[:, : len(problem.c)] = np.inf
     for pattern, weight in rules:
-        # Fnmatch would take the brackets of x[1] for a character class.
-        matches = re.compile(".*".join(map(re.escape, pattern.split("*"))), re.DOTALL).fullmatch
-        positions = [j for j, name in enumerate(problem.col_names + problem.row_names) if matches(name)]
+        rows, columns = names_of(problem)
+        positions = columns.matching(pattern) + [columns.count + i for i in rows.matching(pattern)]
         if not positions:
             raise InputError(f"the model has no row or column named {pattern!r}")
         weights[:, positions] = weight

@@ -1,11 +1,17 @@
 """The report of `--sensitivity`: each column's and row's value, dual and range, as text, JSON or CSV."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from asynplex.result import Result, Table, column_table, has_answer, ranging_of, row_table
+from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.formats.solution_file import csv_lines, finite
 from asynplex.solver_core.formats.target import write_text
+from asynplex.solver_core.names import Mask, Names
+from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray
+from asynplex.solver_core.problem import Problem, names_of
 from asynplex.solver_core.showing.terminal import number, table
 from asynplex.solver_core.status import Status
 
@@ -27,22 +33,60 @@ LEGEND = (
 )
 
 
+class Selection:
+    """The columns and rows that a report is about. A pattern is a name, in which `*` stands for any text.
+
+    With no patterns at all, it has every column and row. `binding` keeps those whose dual is not zero.
+    """
+
+    def __init__(
+        self, problem: Problem, columns: Sequence[str] = (), rows: Sequence[str] = (), binding: bool = False
+    ) -> None:
+        row_names, col_names = names_of(problem)
+        self.binding = binding
+        self.masks = {
+            kind: matching(kind, patterns, names) if columns or rows else np.ones(names.count, bool)
+            for kind, patterns, names in (("column", columns, col_names), ("row", rows, row_names))
+        }
+
+    def indices(self, kind: str, duals: FloatArray) -> IndexArray:
+        mask = self.masks[kind] & (duals != 0.0) if self.binding else self.masks[kind]
+        return np.flatnonzero(mask).astype(np.int32)
+
+
+def matching(kind: str, patterns: Sequence[str], names: Names) -> Mask:
+    mask = np.zeros(names.count, bool)
+    for pattern in patterns:
+        if not (found := names.matching(pattern)):
+            raise InputError(f"--{kind}s {pattern!r} matches no {kind}'s name")
+        mask[found] = True
+    return mask
+
+
 class Sensitivity:
     """The sensitivity report of a result. It has no columns or rows unless the result is optimal."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, selection: Selection | None = None) -> None:
         self.result = result
         self.tables: dict[str, Table] = {}
         if result.status is Status.OPTIMAL:
-            ranging = ranging_of(result)
-            self.tables = {"column": column_table(result, ranging), "row": row_table(result, ranging)}
+            ranging, selection = ranging_of(result), selection or Selection(result.problem)
+            self.chosen = {
+                "column": selection.indices("column", result.reduced_costs),
+                "row": selection.indices("row", result.row_duals),
+            }
+            self.tables = {
+                "column": column_table(result, ranging, self.chosen["column"]),
+                "row": row_table(result, ranging, self.chosen["row"]),
+            }
 
     def records(self, kind: str) -> Iterator[tuple[Any, ...]]:
         """Yield the name of each column or row, followed by its `FIELDS`."""
         problem = self.result.problem
         if kind in self.tables:
             names = problem.col_names if kind == "column" else problem.row_names
-            yield from zip(names, *(self.tables[kind][field].tolist() for field in FIELDS[kind]), strict=True)
+            fields = (self.tables[kind][field].tolist() for field in FIELDS[kind])
+            yield from zip(map(names.__getitem__, self.chosen[kind].tolist()), *fields, strict=True)
 
     def lines(self) -> Iterator[str]:
         for kind in self.tables:
@@ -58,7 +102,8 @@ class Sensitivity:
                 yield ""
                 yield from table([TITLES[kind], *rows], "<>>>>>")
         if self.tables:
-            yield from ("", *LEGEND)
+            is_empty = not any(map(len, self.chosen.values()))
+            yield from ("", "The report has no columns or rows.") if is_empty else ("", *LEGEND)
 
     def as_json(self) -> dict[str, list[dict[str, Any]] | None]:
         def fields(kind: str) -> list[dict[str, Any]]:

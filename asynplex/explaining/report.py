@@ -121,8 +121,9 @@ def rows_to_show(names: Sequence[str], in_full: bool) -> list[int]:
 
 
 def pattern_counts(names: Sequence[str]) -> Table:
-    """A table of how many names match each of the commonest patterns."""
-    patterns = Counter(map(name_pattern, names))
+    """A table of how many names match each of the commonest patterns. A lone name stands for itself."""
+    alike = Counter(map(name_pattern, set(names)))
+    patterns = Counter(pattern if alike[pattern := name_pattern(name)] > 1 else name for name in names)
     lines = [
         TableRow([f"{size:,}"], [for_terminal(pattern)])
         for pattern, size in patterns.most_common(MAX_PATTERNS)

@@ -41,7 +41,7 @@ def test_long_names_fit_in_80_columns():
 
 
 def test_a_long_conflict_shows_each_name_pattern_and_can_be_had_in_full():
-    names = [f"cap[{hour}]" for hour in range(99)] + ["demand"]
+    names = [f"cap[{hour}]" for hour in range(99)] + ["co2"]
     problem = Problem(
         np.zeros(99),
         np.vstack([np.eye(99), np.ones(99)]),
@@ -51,7 +51,7 @@ def test_a_long_conflict_shows_each_name_pattern_and_can_be_had_in_full():
     )
     conflict = find_conflict_sync(problem)
     short, full = str(conflict), conflict.describe(in_full=True)
-    assert all(part in short for part in ("demand", "+ (87 more) >= 100", "and 89 more", "99     cap*"))
+    assert all(part in short for part in ("1      co2", "+ (87 more) >= 100", "and 89 more", "99     cap*"))
     assert "more" not in full and "cap[98]" in full and "+ C98 >= 100" in " ".join(full.split())
     assert max(map(len, full.splitlines())) <= 80
 
