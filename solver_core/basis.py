@@ -27,6 +27,7 @@ class BasisStatus(IntEnum):
 
 STATUSES = len(BasisStatus)
 EACH_STATUS = bytes(BasisStatus)
+LIGHT_FIELDS = ("col_status", "row_status", "_status", "_numbering")
 BASIC, AT_LOWER = BasisStatus.BASIC.value, BasisStatus.AT_LOWER.value
 
 
@@ -52,10 +53,10 @@ class Basis:
         A result's basis holds factors and weights for the next solve. This one holds a byte for each column
         and row, and shares the scaling. A solve from it begins with a factorisation.
         """
-        basis, fields = object.__new__(Basis), dict(vars(self))
+        basis, fields = object.__new__(Basis), vars(self)
+        vars(basis).update({name: fields[name] for name in LIGHT_FIELDS if name in fields})
         if (warm_start := fields.get("_warm_start")) is not None:
-            fields["_warm_start"] = warm_start.scaling_only()
-        vars(basis).update(fields)
+            vars(basis)["_warm_start"] = warm_start.scaling_only()
         return basis
 
     def __eq__(self, other: object) -> bool:

@@ -50,7 +50,7 @@ class Scaled:
         reduced_cost = vertex.reduced_cost * (self.cost_unit / self.unit)
         return Vertex(vertex.status, vertex.value * self.unit, reduced_cost)
 
-    def with_data_of(self, program: LinearProgram, has_same_costs: bool) -> Scaled:
+    def with_data_of(self, program: LinearProgram, has_same_costs: bool = False) -> Scaled:
         """The same scaling of a program that has the same matrix."""
         old, unit = self.program, self.unit
         cost = old.cost if has_same_costs else costs_in_units(program.cost, unit, 1.0 / self.cost_unit)

@@ -26,12 +26,12 @@ STATUSES = {
 
 
 class Entry(NamedTuple):
-    """The status of the column or row that is at `position` among the `count` in the file."""
+    """The status of the column or row that is at `position` among the `total` in the file."""
 
     line: int
     noun: str
     position: int
-    count: int
+    total: int
     name: str | None
     status: BasisStatus
 
