@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 # The kinds of correction.
 PREDICTOR, SECOND_ORDER, CENTRALITY, REFINEMENT = 0, 1, 2, 3
 
-LEAST_PRODUCT, LARGEST_PRODUCT = 0.1, 10.0  # times the target: where a centrality corrector wants products
+LEAST_PRODUCT, LARGEST_PRODUCT = 0.5, 4.0  # times the target: where a centrality corrector wants products
 WEIGHTS = 8  # how many are tried
 LONG_ENOUGH = 1.05  # a step to the boundary of this length allows the full Newton step
 

@@ -4,7 +4,7 @@
 
 The variables are the program's columns and row activities. Fixed ones move into b, rows without bounds are
 left out, and a variable with only an upper bound changes sign. The free variables come first and the boxed
-ones last, so that loops need no test of a variable's kind.
+ones last, so that loops need no test of a variable's kind. The units make typical entries, bounds and costs 1.
 
 Each finite bound has a slack and a dual, a *complementary pair*. Arrays over bounds hold variable j's lower
 bound at j, and its upper bound at `j + boxed`. Their first `free` items belong to no pair.
@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from asynplex.solver_core.barrier.rescaling import mean_balancing_units
 from asynplex.solver_core.form.interior import InteriorPoint
 from asynplex.solver_core.form.scaling import typical_size
 from asynplex.solver_core.form.standard import LinearProgram
@@ -37,20 +38,21 @@ class EqualityForm:
     boxed: int  # and how many have two
     variable: IndexArray  # the program's number for each variable
     row: IndexArray  # and for each row
-    sign: FloatArray  # -1 for each variable whose sign was changed, and otherwise 1
-    value_unit: float  # the program's values over ours. It brings typical bounds near 1
-    offset: float  # the program's objective is `offset + value_unit * cost @ x`
+    unit: FloatArray  # for each variable, the program's value over ours. It is negative if the sign changed
+    row_unit: FloatArray  # and the same for each row's activity
+    objective_unit: float
+    offset: float  # the program's objective is `offset + objective_unit * cost @ x`
 
     def to_interior_point(self, x: FloatArray, y: FloatArray, bound_dual: FloatArray) -> InteriorPoint:
         program, variables = self.program, len(self.variable)
         row_dual = np.zeros(program.rows)
-        row_dual[self.row] = y
+        row_dual[self.row] = self.objective_unit * y / self.row_unit
         reduced_cost = program.cost_by_variable - program.matrix.transposed_times(row_dual)
         net_dual = bound_dual[:variables].copy()
         net_dual[variables - self.boxed :] -= bound_dual[variables:]
-        reduced_cost[self.variable] = self.sign * net_dual
+        reduced_cost[self.variable] = self.objective_unit * net_dual / self.unit
         value = np.where(program.lower == program.upper, program.lower, 0.0)
-        value[self.variable] = self.value_unit * self.sign * x
+        value[self.variable] = self.unit * x
         if len(self.row) < program.rows:
             left_out = np.delete(np.arange(program.rows), self.row)
             value[program.columns + left_out] = program.matrix.times(value)[left_out]
@@ -65,31 +67,33 @@ def equality_form(program: LinearProgram) -> EqualityForm:
     free = np.flatnonzero(bounds[:columns] == 0)
     one_sided, boxed = np.flatnonzero(bounds == 1), np.flatnonzero((bounds == 2) & ~is_fixed)
     variable = np.concatenate([free, one_sided, boxed]).astype(np.int32)
-    sign = np.where(has_upper & ~has_lower, -1.0, 1.0)[variable]
+    units = mean_balancing_units(program.matrix)
+    unit, row_unit = np.where(has_upper & ~has_lower, -units, units)[variable], units[columns + row]
 
     fixed_value = np.where(is_fixed, lower, 0.0)
-    right_side = -program.matrix.times(fixed_value)[row]
-    own_bound = np.where(has_lower[one_sided], lower[one_sided], -upper[one_sided])
-    bound = np.concatenate([np.zeros(len(free)), own_bound, lower[boxed], upper[boxed]])
-    value_unit = typical_value(np.concatenate([right_side, bound]))
+    right_side = -program.matrix.times(fixed_value)[row] / row_unit
+    first_bound = np.where(has_lower, lower, np.where(has_upper, upper, 0.0))[variable] / unit
+    bound = np.concatenate([first_bound, upper[boxed] / units[boxed]])
+    cost = program.cost_by_variable[variable] * unit
+    value_unit, cost_unit = typical_value(np.concatenate([right_side, bound])), typical_value(cost)
 
-    cost = program.cost_by_variable
-    matrix, length = selected(program, variable, sign, row)
+    matrix, length = selected(program, variable, unit, row, units[columns:])
     return EqualityForm(
         program=program,
         matrix=matrix,
         by_rows=RowMatrix(matrix),
         length=length,
-        cost=sign * cost[variable],
+        cost=cost / cost_unit,
         right_side=right_side / value_unit,
         bound=bound / value_unit,
         free=len(free),
         boxed=len(boxed),
         variable=variable,
         row=row,
-        sign=sign,
-        value_unit=value_unit,
-        offset=program.offset + float((cost * fixed_value).sum()),
+        unit=value_unit * unit,
+        row_unit=value_unit * row_unit,
+        objective_unit=value_unit * cost_unit,
+        offset=program.offset + float((program.cost_by_variable * fixed_value).sum()),
     )
 
 
@@ -99,16 +103,17 @@ def typical_value(values: FloatArray) -> float:
 
 
 def selected(
-    program: LinearProgram, variable: IndexArray, sign: FloatArray, row: IndexArray
+    program: LinearProgram, variable: IndexArray, unit: FloatArray, row: IndexArray, row_unit: FloatArray
 ) -> tuple[Matrix, IndexArray]:
-    """The given columns and rows of `[A  -I]`, each column times its sign, and the columns' lengths."""
+    """The given columns and rows of `[A  -I]`, in the given units, and the columns' lengths."""
     logical = np.arange(program.rows, dtype=np.int32)
     old_start = np.concatenate([program.start, len(program.index) + 1 + logical])
     length = np.diff(old_start)[variable]
     start = np.concatenate([[0], length.cumsum()]).astype(np.int32)
     entry = np.arange(start[-1], dtype=np.int32) + np.repeat(old_start[variable] - start[:-1], length)
     index = np.concatenate([program.index, logical])[entry]
-    value = np.concatenate([program.value, np.full(program.rows, -1.0)])[entry] * np.repeat(sign, length)
+    value = np.concatenate([program.value, np.full(program.rows, -1.0)])[entry]
+    value *= np.repeat(unit, length) / row_unit[index]
     if len(row) < program.rows:
         new_number = np.full(program.rows, -1, np.int32)
         new_number[row] = np.arange(len(row))

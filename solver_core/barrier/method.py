@@ -48,7 +48,7 @@ class Barrier:
             else:
                 set_starting_point(self.form, self.current, self.system)
                 self.iterations.begin()
-        residuals, unit, offset = self.iterations.residuals, self.form.value_unit, self.form.offset
+        residuals, unit, offset = self.iterations.residuals, self.form.objective_unit, self.form.offset
         self.is_near_optimal = self.iterations.best_error <= NEAR_OPTIMAL
         self.progress = Progress(
             state=self.termination.state_at(residuals),

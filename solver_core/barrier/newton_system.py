@@ -111,7 +111,7 @@ class NewtonSystem:
         self.reduced.prepare_for(self.pool.threads)
 
     def factorise(self, mu: float, regularisation: float, balance: float) -> int:
-        """`regularisation` multiplies ρ and δ. Returns how many pivots were discarded."""
+        """`regularisation` multiplies ρ and δ, and `balance` trades δ for ρ. Counts the discarded pivots."""
         self.weights.mu, self.weights.rho = mu, regularisation * balance * PRIMAL_REGULARISATION
         self.weights.run()
         self.reduced.assemble(self.pool)

@@ -6,7 +6,7 @@ from asynplex.solver_core.barrier.point cimport Point
 from asynplex.solver_core.barrier.residuals cimport Residuals
 from asynplex.solver_core.barrier.step cimport Move, RatioTest
 
-cdef double POWER, GO_ON, DECAY, REBALANCE, BALANCE_STEP, MAX_BALANCE
+cdef double WORTHWHILE_GAIN, DECAY, REBALANCE, BALANCE_STEP, MAX_BALANCE
 cdef double LEAST_CENTRING, MOST_CENTRING, TRIAL_FACTOR, TRIAL_INCREASE, LEAST_GAIN, LONG_STEP
 cdef double ERROR_SHARE, GAP_SHARE, LEAST_ERROR, BREAKDOWN, REGULARISATION_FACTOR, MAX_REGULARISATION
 cdef long MAX_REFINEMENTS
@@ -30,3 +30,6 @@ cdef class PredictorCorrector:
     cdef double refine(self) except -1.0 nogil
     cdef double direction_error(self) noexcept nogil
     cdef int solve(self, long kind, double least_weight) except -1 nogil
+
+
+cdef double within_factor(double ratio, double limit) noexcept nogil

@@ -1,12 +1,15 @@
 """One iteration: Mehrotra's predictor and corrector, Gondzio's centrality correctors, and the step.
 
 1. Factorise the Newton system at the point.
-2. The predictor aims for μ = 0. If its step would bring the mean product to μ', the target is (μ' / μ)³ μ.
+2. The predictor aims for μ = 0. If its step would bring the mean product to μ', the target is (μ' / μ)⁴ μ.
 3. The second-order corrector aims for the target, and cancels the predictor's Δt Δz.
 4. Each centrality corrector tries longer steps, and pushes the products that would then be far from the
    target back towards it. They end when one gains too little.
 5. If the direction's residuals are large enough to matter, it is refined. If they stay large, the iteration
    starts again with more regularisation.
+
+A larger ρ, or a smaller δ, lessens a direction's primal residual and adds to its dual one. The *balance*
+multiplies ρ and divides δ, and is adjusted so that neither residual is much larger than the other.
 """
 
 from __future__ import annotations
@@ -27,11 +30,10 @@ if not cython.compiled:
 if TYPE_CHECKING:
     from asynplex.solver_core.barrier.newton_system import NewtonSystem
 
-LEAST_CENTRING, MOST_CENTRING = 1e-6, 1.0  # the target over μ
-POWER = 3.0
-TRIAL_FACTOR, TRIAL_INCREASE = 1.5, 0.3  # from a step to the one that a centrality corrector tries
-LEAST_GAIN = 1.01  # a corrector must lengthen a step by this factor
-GO_ON = 1.01
+LEAST_CENTRING, MOST_CENTRING = 1e-6, 0.2  # the target over μ
+TRIAL_FACTOR, TRIAL_INCREASE = 2.0, 0.15  # from a step to the one that a centrality corrector tries
+LEAST_GAIN = 1.01  # a corrector must lengthen a step by this factor to be used
+WORTHWHILE_GAIN = 1.05  # and the product of the two steps by this, for another to be tried
 LONG_STEP = 0.9  # needs no corrector
 
 # A direction's residuals are harmless below any one of these.
@@ -42,8 +44,9 @@ LEAST_ERROR = 1e-10
 MAX_REFINEMENTS = 4
 BREAKDOWN = 1e3  # times what is harmless: residuals that call for more regularisation
 REGULARISATION_FACTOR, MAX_REGULARISATION = 100.0, 1e6
-DECAY = 0.5
-REBALANCE, BALANCE_STEP, MAX_BALANCE = 0.3, 10.0, 1e5
+DECAY = 0.5  # of the added regularisation, in each iteration
+REBALANCE = 0.3  # times what is harmless: residuals that change the balance
+BALANCE_STEP, MAX_BALANCE = 10.0, 1e5  # factors, either way
 
 
 class PredictorCorrector:
@@ -95,7 +98,7 @@ class PredictorCorrector:
             self.primal_step = self.ratio_test.longest_step(False)
             self.dual_step = self.ratio_test.longest_step(True)
             share = self.ratio_test.mean_product(self.primal_step, self.dual_step) / self.residuals.mu
-            centring = min(max(share**POWER, LEAST_CENTRING), MOST_CENTRING)
+            centring = min(max(share**4, LEAST_CENTRING), MOST_CENTRING)
             self.solver.right_side.target = centring * self.residuals.mu
             self.correct(SECOND_ORDER)
             for _ in range(self.correctors):
@@ -104,7 +107,7 @@ class PredictorCorrector:
         return self.refine()
 
     def correct(self, kind: int) -> bool:
-        """Add a corrector, and return whether it lengthened a step."""
+        """Add a corrector, and return whether it gained enough for another to be tried."""
         self.solver.right_side.primal_step = min(TRIAL_FACTOR * self.primal_step + TRIAL_INCREASE, 1.0)
         self.solver.right_side.dual_step = min(TRIAL_FACTOR * self.dual_step + TRIAL_INCREASE, 1.0)
         self.solve(kind, min(self.primal_step * self.dual_step, 0.99))
@@ -115,7 +118,7 @@ class PredictorCorrector:
             primal_weight, primal_step = 0.0, self.primal_step
         if kind == CENTRALITY and dual_step < min(LEAST_GAIN * self.dual_step, 1.0):
             dual_weight, dual_step = 0.0, self.dual_step
-        has_gained = primal_step * dual_step > GO_ON * self.primal_step * self.dual_step
+        has_gained = primal_step * dual_step > WORTHWHILE_GAIN * self.primal_step * self.dual_step
         self.solver.add(primal_weight, dual_weight)
         self.primal_step, self.dual_step = primal_step, dual_step
         return has_gained
@@ -124,9 +127,8 @@ class PredictorCorrector:
         """Refine for as long as that is needed and helps. Returns what `direction_error` then is."""
         error = self.direction_error()
         if REBALANCE < error < INFINITY:
-            factor = sqrt(self.primal_error / max(self.dual_error, 1e-30))
-            factor = min(max(factor, 1.0 / BALANCE_STEP), BALANCE_STEP)
-            self.balance = min(max(self.balance * factor, 1.0 / MAX_BALANCE), MAX_BALANCE)
+            factor = within_factor(sqrt(self.primal_error / max(self.dual_error, 1e-30)), BALANCE_STEP)
+            self.balance = within_factor(self.balance * factor, MAX_BALANCE)
         for _ in range(MAX_REFINEMENTS):
             if error <= 1.0:
                 break
@@ -155,3 +157,7 @@ class PredictorCorrector:
     def solve(self, kind: int, least_weight: float) -> int:
         self.solves += 1
         return self.solver.find(kind, self.residuals.rows.residual, least_weight)
+
+
+def within_factor(ratio: float, limit: float) -> float:
+    return min(max(ratio, 1.0 / limit), limit)
