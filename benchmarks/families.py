@@ -1,6 +1,6 @@
 """Time a `Family` on two processes beside two loops in one process, or check it while its workers fail.
 
-python -m benchmarks.families [NAME ...] [--members N] [--blocks N]
+python -m benchmarks.families [NAME ...] [--members N] [--blocks N] [--full]
 python -m benchmarks.families --faults [--rounds N] [--seed N]
 
 The loops are our own, with warm starts, and one over a resident highspy model for each member. All three
@@ -132,7 +132,7 @@ class Contest:
             objectives.append(highs.getObjectiveValue())
         return objectives
 
-    async def block(self) -> Block:
+    async def block(self, fields: list[str] | None) -> Block:
         rounds, for_highs, problems = [self.next_changes() for _ in range(BLOCK_ROUNDS)], [], self.problems
         for changes in rounds:
             earlier, problems = problems, [p.replace(**c) for p, c in zip(problems, changes, strict=True)]
@@ -142,7 +142,10 @@ class Contest:
         after_ours = time.perf_counter()
         theirs = [self.highs_round(changes) for changes in for_highs]
         after_theirs, caller_began = time.perf_counter(), time.process_time()
-        spread = [[result.objective for result in await self.family.solve(changes)] for changes in rounds]
+        spread = [
+            [result.objective for result in await self.family.solve(changes, fields=fields)]
+            for changes in rounds
+        ]
         times = after_ours - began, after_theirs - after_ours, time.perf_counter() - after_theirs
         caller = time.process_time() - caller_began
         await asyncio.sleep(PAUSE_SECONDS)
@@ -151,13 +154,16 @@ class Contest:
         return Block(*(seconds / (BLOCK_ROUNDS * len(problems)) for seconds in (*times, caller)))
 
 
-async def compare(name: str, problems: list[Any], next_changes: NextChanges, count: int) -> bool:
+async def compare(
+    name: str, problems: list[Any], next_changes: NextChanges, arguments: argparse.Namespace
+) -> bool:
     """Print one line of the table. Returns whether it meets the targets."""
+    count, fields = arguments.blocks, None if arguments.full else ["objective", "row_duals"]
     start = asynplex.solve_sync(problems[0].replace(**next_changes()[0]))
     async with asynplex.Family(problems, processes=2, basis=start.basis) as family:
         contest = Contest(family, start, next_changes)
-        await contest.block()  # the members reach their workers, and every solver gets its factors
-        blocks = [await contest.block() for _ in range(count)]
+        await contest.block(fields)  # the members reach their workers, and every solver gets its factors
+        blocks = [await contest.block(fields) for _ in range(count)]
         moves = family.stats.moves / (BLOCK_ROUNDS * (count + 1))
     typical = Block(*map(median, zip(*blocks, strict=True)))
     speed_up = median(block.loop / block.family for block in blocks)
@@ -190,7 +196,7 @@ async def measure(parser: argparse.ArgumentParser, arguments: argparse.Namespace
         else:
             [case] = select(parser, ["netlib"], [name])
             family = variants(asynplex.read(case.path), arguments.members, random)
-        is_met &= await compare(name, *family, arguments.blocks)
+        is_met &= await compare(name, *family, arguments)
     print("Workers that one caller can keep busy: our loop's time over the caller's. Only two were run.")
     return is_met
 
@@ -237,6 +243,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: {' '.join(NAMES)}")
     parser.add_argument("--members", type=int, default=100, metavar="N", help="default: 100")
     parser.add_argument("--blocks", type=int, default=5, metavar="N", help="of 3 rounds each (5)")
+    parser.add_argument("--full", action="store_true", help="bring back whole results, not just the duals")
     parser.add_argument("--faults", action="store_true", help="kill and freeze workers, and time nothing")
     parser.add_argument("--rounds", type=int, default=200, metavar="N", help="with --faults (200)")
     parser.add_argument("--seed", type=int, default=0, metavar="N")

@@ -5,8 +5,9 @@ from itertools import chain, repeat
 from typing import Any
 
 from asynplex.options import RULES, as_workers
-from asynplex.solver_core.basis import Basis
+from asynplex.solver_core.basis import Basis, basis_of
 from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.inputs.scans import first_non_finite
 from asynplex.solver_core.problem import Problem, to_program
 from asynplex.solving.warm_starts import statuses
 from asynplex.transport import SubprocessTransport, Transport
@@ -62,18 +63,19 @@ def each_basis(bases: Bases, count: int | None) -> Iterator[object]:
 
 def checked_start(problem: Problem, basis: Any) -> Basis | None:
     """Raise now any `InputError` that the solve would raise on its worker. Returns the basis."""
-    to_program(problem)
+    if first_non_finite(problem.c) is not None:
+        to_program(problem)  # it refuses an infinite cost on a column with no bound to stay at
+    if basis is None:
+        return None
     if basis is NO_MORE_BASES:
         raise InputError("basis has no item left for it")
-    if RULES["basis"].check("basis", basis) is None:
-        return None
+    RULES["basis"].check("basis", basis)
     return fitted(basis, problem)
 
 
 def fitted(basis: Basis, problem: Problem) -> Basis:
     """A basis with one status for each of this problem's rows and columns, and nothing else."""
-    status = statuses(problem, basis)
-    return Basis(status[: len(problem.c)], status[len(problem.c) :])
+    return basis_of(statuses(problem, basis), len(problem.c))
 
 
 def check_place(transport: Any, client: Any, processes: Any) -> None:

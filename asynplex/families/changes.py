@@ -1,6 +1,7 @@
 """The changes that a round makes to the members of a family, in the forms that a caller may give them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import repeat
 from numbers import Integral
 from typing import Any
 
@@ -30,7 +31,7 @@ def changed(problem: Problem, change: object) -> Problem:
     if isinstance(change, Problem):
         return change
     if isinstance(change, dict | Mapping):
-        if not all(isinstance(name, str) for name in change):
+        if not all(map(isinstance, change, repeat(str))):
             raise InputError(f"the keys of a change are replace's arguments, but it has {list(change)!r:.80}")
         return problem.replace(**change)
     if not callable(change):

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asynplex.solver_core.inputs.compressed import CscMatrix, from_columns, keeping_columns, keeping_rows
+from asynplex.solver_core.inputs.fields import COLUMNS, ROWS
 from asynplex.solver_core.names import Mask, Numbering
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray
 from asynplex.solver_core.problem import VECTORS, Problem, matrix_of, numbering_of
@@ -123,18 +124,20 @@ class Difference(NamedTuple):
 
 def difference(old: Problem, new: Problem) -> Difference | None:
     """Returns None if the matrices have so little in common that the new problem should be sent whole."""
-    matrix = kept_rows = kept_columns = None
+    matrix, kept = None, {}
     if matrix_of(old) is not matrix_of(new):
         kept_rows, kept_columns = map(survivors, numbering_of(old), numbering_of(new))
         matrix = matrix_difference(matrix_of(old).entries, matrix_of(new).entries, kept_rows, kept_columns)
         if matrix is None:
             return None
+        for axis, mask in (ROWS, kept_rows), (COLUMNS, kept_columns):
+            if not mask.all():
+                kept.update(dict.fromkeys(axis.vectors, mask))
     vectors = []
     for name in VECTORS:
         before, after = getattr(old, name), getattr(new, name)
-        kept = kept_rows if name.startswith("row") else kept_columns
-        if kept is not None and not kept.all():
-            before = before[kept]
+        if name in kept:
+            before = before[kept[name]]
         if after is not before:
             vectors.append(vector_difference(name, before, after))
     return Difference(matrix, tuple(vectors), new.maximize, new.offset)
@@ -155,9 +158,10 @@ def survivors(old: Numbering, new: Numbering) -> Mask:
 
 def vector_difference(name: str, old: FloatArray, new: FloatArray) -> VectorDifference:
     if len(new) > SHORT_VECTOR:
-        is_changed = np.ones(len(new), bool)
-        np.not_equal(old, new[: len(old)], is_changed[: len(old)])
-        if 2 * len(positions := where(is_changed)) < len(new):
+        positions = where(old != new[: len(old)])
+        if len(new) > len(old):
+            positions = np.concatenate((positions, np.arange(len(old), len(new), dtype=np.int32)))
+        if 2 * len(positions) < len(new):
             return VectorDifference(name, positions, new[positions])
     return VectorDifference(name, None, new)
 

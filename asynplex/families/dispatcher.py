@@ -18,9 +18,9 @@ from asynplex.solver_core.problem import size_of
 from asynplex.transport import TransportError
 
 # A batch takes a share of the queue, so batches shrink as a round ends and the workers finish together.
-QUEUE_SHARE = 1 / 3
-MIN_BATCH_SECONDS = 0.001  # of expected solving; a shorter batch would not be worth its messages
-MAX_BATCH_SECONDS = 0.02
+QUEUE_SHARE = 1 / 2
+MIN_BATCH_SECONDS = 0.003  # of expected solving, since each batch costs the caller about 0.3 ms
+MAX_BATCH_SECONDS = 0.05
 MAX_BATCH_JOBS = 64  # more would hold the caller's event loop for long when their results come
 MAX_BATCHES = 2  # at a worker, so that it has the next one when it ends the first
 # A member that moves is sent whole, scaled and factorised again. This is about how long that takes.
@@ -150,8 +150,8 @@ class Dispatcher:
                     self.send(worker, self.take(worker, worker.queue, QUEUE_SHARE))
         if victims := [worker for worker in self.workers if worker.queue]:
             for worker in self.workers:
-                if not worker.queue and worker.room() > 0:
-                    self.send(worker, self.steal(worker, max(victims, key=Worker.backlog)))
+                if not worker.batches:
+                    self.send(worker, self.steal(max(victims, key=Worker.backlog)))
 
     def take(self, worker: Worker, queue: deque[Job], share: float) -> list[Job]:
         """The worker's next batch, from the front of a queue."""
@@ -167,17 +167,15 @@ class Dispatcher:
             worker.queued_seconds -= seconds
         return jobs
 
-    def steal(self, thief: Worker, victim: Worker) -> list[Job]:
-        """Take jobs from the back of the victim's queue, while the thief would finish them sooner."""
+    def steal(self, victim: Worker) -> list[Job]:
+        """A batch for an idle worker: jobs from the back of the victim's queue that it would end sooner."""
         jobs: list[Job] = []
-        seconds, room, busy, waiting = 0.0, thief.room(), thief.sent_seconds(), victim.sent_seconds()
+        seconds, waiting = 0.0, victim.sent_seconds()
         while victim.queue and len(jobs) < MAX_BATCH_JOBS:
             job = victim.queue[-1]
             expected = self.expected_seconds(job)
             seconds += expected + MOVE_SECONDS + MOVE_SECONDS_PER_ENTRY * size_of(job.problem)
-            if busy + seconds >= waiting + victim.queued_seconds or (
-                seconds > room and (jobs or thief.batches)
-            ):
+            if seconds >= waiting + victim.queued_seconds or (jobs and seconds > MAX_BATCH_SECONDS):
                 break
             jobs.append(victim.queue.pop())
             victim.queued_seconds -= expected

@@ -9,27 +9,27 @@ import os
 import secrets
 import threading
 from collections import deque
-from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from functools import lru_cache, partial
 
 from asynplex.actors.runtime import Actor, Address, Message
-from asynplex.families.arguments import naming
+from asynplex.families.arguments import fitted, naming
 from asynplex.families.differences import ProblemData
 from asynplex.families.messages import Answer, Batch, Cancel, Ready, Report, RoundSettings, SolveRequest
 from asynplex.families.results import ResultData
 from asynplex.options import Options, options_among
 from asynplex.result import Result
 from asynplex.solver_core.basis import Basis
-from asynplex.solver_core.problem import Problem, size_of
+from asynplex.solver_core.problem import Problem, matrix_of, size_of
 from asynplex.solver_core.status import Status
 from asynplex.solving.blocking import SMALL_SIZE, BlockingRun
+from asynplex.solving.warm_starts import attach_warm_start, warm_start_of
 
-SLICE_SECONDS = 0.002
-THREAD_WAIT_SECONDS = 0.01  # the slice of a solve that runs in a thread, whose every end costs it the GIL
+SLICE_SECONDS = 0.01
+CALLER_SLICE_SECONDS = 0.0015  # on host 0, whose event loop is the application's
 # A batch that lasts this long is cut short, so that its results can go back and the rest can go elsewhere.
-OVERDUE_SECONDS = 0.1
+OVERDUE_SECONDS = 0.2
 START_WORK = 100  # about the counted work, for each entry, row and column, of a solve apart from its pivots
 
 PROCESS_TOKEN = secrets.token_hex(8)
@@ -59,15 +59,25 @@ class Solved(Message):
 
 
 class ShardResources:
-    """What the members on one worker share."""
+    """What the members on one worker share: a thread and, if their matrices are equal, one copy of that."""
 
     def __init__(self) -> None:
         self.thread = ThreadPoolExecutor(1, "asynplex member")  # it starts only when it is first used
-        self.last_built: Problem | None = None
+        self.latest: Result | None = None
 
     def build(self, data: ProblemData) -> Problem:
-        self.last_built = data.build(self.last_built)
-        return self.last_built
+        return data.build(self.latest and self.latest.problem)
+
+    def with_shared_scaling(self, basis: Basis, problem: Problem) -> Basis:
+        """Give a basis that has no scaled matrix the latest solve's, if that had the same matrix.
+
+        It saves scaling again, and most of a member's memory. So more of each solve is in the cache.
+        """
+        if self.latest is not None and matrix_of(self.latest.problem) is matrix_of(problem):
+            warm_start = warm_start_of(self.latest.basis, problem)
+            if (scaling := warm_start and warm_start.scaling_only()) is not None:
+                attach_warm_start(basis := fitted(basis, problem), problem, scaling)
+        return basis
 
     def close(self) -> None:
         self.thread.shutdown(wait=False, cancel_futures=True)
@@ -84,6 +94,7 @@ class Member(Actor[Solve | Resume]):
     async def run(self) -> None:
         self.problem: Problem | None = None
         self.basis: Basis | None = None
+        self.is_cold_optimum = False  # such a basis has no scaled matrix, since presolve's was another
         while True:
             await self.serve(await self.mailbox.receive(Solve))
 
@@ -94,7 +105,8 @@ class Member(Actor[Solve | Resume]):
             is_small = size_of(run.problem) < SMALL_SIZE
             result = await (self.solve_inline(run) if is_small else self.solve_in_thread(run))
         if result is not None:
-            self.problem, self.basis = result.problem, result.basis
+            self.problem, self.basis, self.resources.latest = result.problem, result.basis, result
+            self.is_cold_optimum = run.options["basis"] is None and result.status is Status.OPTIMAL
             await self.worked("solve", size_of(result.problem) * (START_WORK + result.stats.iterations))
             self.send(self.shard, Solved(ResultData.of(result, message.settings.fields)))
 
@@ -104,12 +116,13 @@ class Member(Actor[Solve | Resume]):
         else:
             assert self.problem is not None
             problem, basis = request.problem.apply(self.problem), request.basis or self.basis
+        if basis is not None and settings.keeps_members and (request.basis or self.is_cold_optimum):
+            basis = self.resources.with_shared_scaling(basis, problem)
         return BlockingRun(problem, all_options(settings) | {"basis": basis})
 
     async def solve_inline(self, run: BlockingRun) -> Result | None:
         """Returns None if the solve is abandoned."""
-        slices: Generator[Result | None] = run.slices(SLICE_SECONDS)
-        with closing(slices):
+        with closing(run.slices(SLICE_SECONDS if self.address.host else CALLER_SLICE_SECONDS)) as slices:
             began = self.now()
             while (result := next(slices)) is None:
                 if await self.is_abandoned(began):
@@ -120,7 +133,7 @@ class Member(Actor[Solve | Resume]):
         """One step of a large solve can be too long for the event loop, so it waits for a thread instead."""
         began, solving = self.now(), self.resources.thread.submit(run.run)
         try:
-            while (await self.offload(partial(wait, [solving], THREAD_WAIT_SECONDS))).not_done:
+            while (await self.offload(partial(wait, [solving], SLICE_SECONDS))).not_done:
                 if await self.is_abandoned(began):
                     return None
             return solving.result()

@@ -5,8 +5,10 @@ from dataclasses import fields
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeAlias, get_type_hints
 
+import numpy as np
+
 from asynplex.result import Result
-from asynplex.solver_core.basis import Basis, set_numbering
+from asynplex.solver_core.basis import as_statuses, basis_of, set_numbering
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.numerics.arrays import StatusArray
 from asynplex.solver_core.problem import Problem, numbering_of
@@ -15,13 +17,14 @@ FIELDS = tuple(field.name for field in fields(Result))
 # The caller has the problem. It always needs the basis, from which it would rebuild the member elsewhere.
 OPTIONAL_FIELDS = tuple(name for name in FIELDS if name not in ("problem", "basis"))
 
-Fields = frozenset[str] | None  # those that were asked for, or None for a whole `Result`
+Fields = tuple[str, ...] | None  # the optional fields that were asked for, or None for a whole `Result`
 
 if TYPE_CHECKING:
     FieldValues: TypeAlias = Any
 else:
     _hints = get_type_hints(Result)
     FieldValues = NamedTuple("FieldValues", [(name, _hints[name] | None) for name in OPTIONAL_FIELDS])
+    FieldValues.__new__.__defaults__ = (None,) * len(OPTIONAL_FIELDS)
 
 
 class PartialResult(SimpleNamespace):
@@ -34,26 +37,21 @@ class PartialResult(SimpleNamespace):
 
 
 class ResultData(NamedTuple):
-    """A result without its problem. A field that was not asked for is None."""
+    """A result without its problem."""
 
-    col_status: StatusArray
-    row_status: StatusArray
-    values: FieldValues
+    statuses: StatusArray  # of the columns and then the rows
+    values: FieldValues  # a field that was not asked for is None
 
     @staticmethod
     def of(result: Result, wanted: Fields) -> "ResultData":
-        values = [
-            getattr(result, name) if wanted is None or name in wanted else None for name in OPTIONAL_FIELDS
-        ]
-        return ResultData(result.basis.col_status, result.basis.row_status, FieldValues(*values))
+        values = FieldValues(**{name: getattr(result, name) for name in wanted or OPTIONAL_FIELDS})
+        return ResultData(np.concatenate((result.basis.col_status, result.basis.row_status)), values)
 
     def build(self, problem: Problem, wanted: Fields) -> Result | PartialResult:
-        basis = Basis(self.col_status, self.row_status)
+        basis = basis_of(as_statuses("statuses", self.statuses), len(problem.c))
         set_numbering(basis, numbering_of(problem))
-        if wanted is None:
-            return Result(problem=problem, basis=basis, **self.values._asdict())
-        values = {name: getattr(self.values, name) for name in OPTIONAL_FIELDS if name in wanted}
-        return PartialResult(problem=problem, basis=basis, **values)
+        values = {name: getattr(self.values, name) for name in wanted or OPTIONAL_FIELDS}
+        return (Result if wanted is None else PartialResult)(problem=problem, basis=basis, **values)
 
 
 def as_fields(names: Iterable[str] | None) -> Fields:
@@ -66,4 +64,4 @@ def as_fields(names: Iterable[str] | None) -> Fields:
     for name in wanted:
         if name not in FIELDS:
             raise InputError(f"a result has no field {name!r:.80}, only {', '.join(FIELDS)}")
-    return frozenset(["status", *wanted])
+    return tuple([name for name in OPTIONAL_FIELDS if name == "status" or name in wanted])
