@@ -59,11 +59,11 @@ class Worker:
         """The seconds of solving that it is expected to have left."""
         return self.sent_seconds() + self.queued_seconds
 
-    def room(self) -> float:
-        """How many seconds of solving its next batch may hold. An idle worker takes one job of any length."""
-        if len(self.batches) >= MAX_BATCHES or self.sent_seconds() > MAX_BATCH_SECONDS:
+    def room(self, limit: float) -> float:
+        """How many seconds of solving its next batch may hold, if all its batches may hold `limit`."""
+        if len(self.batches) >= MAX_BATCHES or (sent := self.sent_seconds()) > MAX_BATCH_SECONDS:
             return -math.inf
-        return MAX_BATCH_SECONDS
+        return min(MAX_BATCH_SECONDS, limit - sent)
 
 
 class Dispatcher:
@@ -142,21 +142,26 @@ class Dispatcher:
         return job.member.seconds
 
     def dispatch(self) -> None:
+        """Send each worker what it has room for. Work beyond its fair share stays where it can be stolen."""
+        if not self.workers:
+            return
+        fair_share = sum(map(Worker.backlog, self.workers)) / len(self.workers) + MOVE_SECONDS
         for _ in range(MAX_BATCHES):
             for worker in self.workers:
                 if self.homeless:
-                    self.send(worker, self.take(worker, self.homeless, QUEUE_SHARE / len(self.workers)))
+                    share = QUEUE_SHARE / len(self.workers)
+                    self.send(worker, self.take(worker, self.homeless, share, worker.room(math.inf)))
                 elif worker.queue:
-                    self.send(worker, self.take(worker, worker.queue, QUEUE_SHARE))
+                    self.send(worker, self.take(worker, worker.queue, QUEUE_SHARE, worker.room(fair_share)))
         if victims := [worker for worker in self.workers if worker.queue]:
             for worker in self.workers:
                 if not worker.batches:
                     self.send(worker, self.steal(max(victims, key=Worker.backlog)))
 
-    def take(self, worker: Worker, queue: deque[Job], share: float) -> list[Job]:
-        """The worker's next batch, from the front of a queue."""
+    def take(self, worker: Worker, queue: deque[Job], share: float, room: float) -> list[Job]:
+        """The worker's next batch, from the front of a queue. An idle worker takes one job of any length."""
         jobs: list[Job] = []
-        seconds, room, count = 0.0, worker.room(), share * len(queue)
+        seconds, count = 0.0, share * len(queue)
         while queue and len(jobs) < MAX_BATCH_JOBS and (len(jobs) < count or seconds < MIN_BATCH_SECONDS):
             expected = self.expected_seconds(queue[0])
             if seconds + expected > room and (jobs or worker.batches):

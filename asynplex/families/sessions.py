@@ -7,14 +7,13 @@ clock and one seed.
 
 import asyncio
 from collections.abc import Coroutine
-from contextlib import suppress
+from contextlib import AsyncExitStack, suppress
 from typing import Any
 
 from asynplex.families.dispatcher import MAX_LOSSES, Dispatcher, log
 from asynplex.families.jobs import Job
 from asynplex.families.relay import Relay
 from asynplex.transport import Lease, Transport, TransportError
-from asynplex.transport.cluster.client import on_client
 
 RETRY_SECONDS = 1.0  # between looks for more workers, and between attempts to reach one that is missing
 
@@ -88,7 +87,7 @@ class Sessions:
     async def count_workers(self) -> int:
         if not self.transport.is_remote:
             return self.limit or 1
-        count = await worker_count(self.transport)
+        count = await self.transport.worker_count()
         return max(1, min(count, self.limit or count))
 
     async def look_for_workers(self) -> None:
@@ -101,7 +100,8 @@ class Sessions:
 
     def make_room_for(self, members: int) -> None:
         self.members = members
-        while len(self.slots) < min(members, self.size if self.transport.is_remote else 1):
+        wanted = min(members, self.size if self.transport.is_remote else 1)
+        while max(len(self.slots), len(self.dispatcher.workers)) < wanted:
             self.slots[self.start_task(self.run_slot())] = None
 
     def start_task(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
@@ -110,14 +110,17 @@ class Sessions:
         return task
 
     async def run_slot(self) -> None:
-        slot = asyncio.current_task()
+        """It keeps one lease throughout, so a pool that has been closed is not opened again."""
+        slot, hosts = asyncio.current_task(), 1 if self.transport.is_remote else self.size
         assert slot is not None
-        while slot in self.slots:
-            try:
-                async with self.transport.lease(1 if self.transport.is_remote else self.size) as lease:
+        async with AsyncExitStack() as stack:
+            lease = None
+            while slot in self.slots:
+                try:
+                    lease = lease or await stack.enter_async_context(self.transport.lease(hosts))
                     await self.use_lease(slot, lease)
-            except Exception as error:
-                await self.pause_after(slot, error)
+                except Exception as error:
+                    await self.pause_after(slot, error)
 
     async def use_lease(self, slot: asyncio.Task[None], lease: Lease) -> None:
         """Open one session after another. Returns if the transport has no worker that is not in use."""
@@ -144,14 +147,3 @@ class Sessions:
         self.has_started.set()
         self.may_retry.clear()
         await self.may_retry.wait()
-
-
-async def worker_count(transport: Any) -> int:
-    """How many workers a remote transport has, or may start."""
-
-    async def dask_workers() -> int:
-        return len(await transport.client.nthreads())
-
-    if hasattr(transport, "client"):
-        return await asyncio.wrap_future(on_client(transport.client, dask_workers()))
-    return len(transport.endpoints) if hasattr(transport, "endpoints") else getattr(transport, "size", 1)

@@ -12,6 +12,7 @@ from asynplex import Family, InputError
 from asynplex.families import family as family_module
 from asynplex.families import member_actors
 from asynplex.families.member_actors import Member
+from asynplex.solver_core.driver import warm_start
 from asynplex.transport import LocalTransport
 from tests.certificates import verify
 from tests.families.random_changes import is_near, random_round
@@ -59,6 +60,24 @@ def test_a_member_takes_the_same_pivots_as_a_warm_loop():
             expected = [
                 asynplex.solve_sync(p, basis=r.basis) for p, r in zip(problems, expected, strict=True)
             ]
+
+
+@pytest.mark.parametrize("is_cold", [False, True])
+def test_members_with_one_matrix_share_its_scaled_copy(monkeypatch, is_cold):
+    def scale(program, scale=warm_start.scale):
+        scalings.append(program)
+        return scale(program)
+
+    base, scalings = packing(30), []
+    problems = [base.replace(row_upper=base.row_upper * factor) for factor in (1, 2, 1e3, 1e-3)]
+    monkeypatch.setattr(warm_start, "scale", scale)
+
+    @in_family(problems, basis=None if is_cold else asynplex.solve_sync(base).basis)
+    async def _(family):
+        for row in range(3):
+            for result in await family.solve({"row_upper": {row: 1e-4}}):
+                verify(result.problem, result)
+        assert len(scalings) == 1
 
 
 def test_a_default_result_is_an_ordinary_one_whatever_its_status():

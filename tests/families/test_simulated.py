@@ -8,8 +8,10 @@ import pytest
 
 import asynplex
 from asynplex import Family
+from asynplex.actors.runtime import Actor
 from asynplex.families.differences import ProblemData
 from asynplex.families.dispatcher import Dispatcher
+from asynplex.families.member_actors import Member
 from asynplex.transport import SimulatedTransport, TransportError
 from asynplex.transport.simulated import SHARED_MEMORY, Crash
 from tests.families.random_changes import is_near, random_round
@@ -109,3 +111,23 @@ def test_members_move_off_an_overloaded_worker_with_their_bases_and_then_stay(se
     large_on = Counter(host for host, request in requests if request.member in crowded)
     assert len(crowded) >= 8 and moves >= 3 and abs(large_on[1] - large_on[2]) <= 3
     assert not any(isinstance(request.problem, ProblemData) for _, request in requests)
+
+
+def test_a_slow_worker_is_left_with_its_share_of_the_members(sent, monkeypatch):
+    def worked(member, step, work):
+        return Actor.worked(member, step, 1e6 * (4 if member.address.host == slow else 1))
+
+    async def main():
+        nonlocal slow
+        async with Family(
+            [packing(3)] * 60, transport=SimulatedTransport(hosts=2, machine=SHARED_MEMORY)
+        ) as family:
+            for slow in None, None, 1, 1, 1, 1, 1:  # noqa: B007 (`worked` reads it)
+                sent.clear()
+                await family.solve()
+                shares.append(sum(len(batch.requests) for batch in sent if batch.host == 1))
+
+    shares, slow = [], None
+    monkeypatch.setattr(Member, "worked", worked)
+    asyncio.run(main())
+    assert 27 <= shares[1] <= 33 and 10 <= shares[-1] <= 15

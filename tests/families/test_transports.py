@@ -16,6 +16,7 @@ import asynplex
 from asynplex import Family
 from asynplex.families import sessions
 from asynplex.transport import LocalTransport, SubprocessTransport, TcpTransport, Transport, TransportError
+from examples.unix_socket_transport import UnixSocketTransport
 from tests.families.random_changes import is_near, random_round
 from tests.transport.harness import TOKEN, frozen, resources, until, worker_processes
 from tests.transport.problems import packing
@@ -105,8 +106,20 @@ def test_entering_fails_if_no_worker_can_be_reached():
         asyncio.run(main(closed.getsockname()[1]))
 
 
+def test_a_transport_built_on_the_public_kit_serves_and_replaces_its_workers():
+    async def main():
+        async with Family(PROBLEMS, transport=UnixSocketTransport(2)) as family:
+            await check_on_workers(family, 2)
+            next(child for child in psutil.Process().children() if child not in others).kill()
+            await until(lambda: family.stats.lost_workers)
+            await check_on_workers(family, 2)
+
+    others = psutil.Process().children()
+    asyncio.run(main())
+
+
 class PlainTransport(Transport):
-    """A user's transport, whose sessions have only `run` and `post`. Its `cut` ends one with an error."""
+    """A user's transport, whose sessions have only `run` and `post`. `cut` ends one with an error."""
 
     def __init__(self):
         self.is_down = False
