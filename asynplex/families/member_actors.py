@@ -32,7 +32,7 @@ CALLER_SLICE_SECONDS = 0.0015  # on host 0, whose event loop is the application'
 OVERDUE_SECONDS = 0.2
 START_WORK = 100  # about the counted work, for each entry, row and column, of a solve apart from its pivots
 
-PROCESS_TOKEN = secrets.token_hex(8)
+PROCESS_TOKEN = secrets.token_hex(8)  # since processes on different machines can have the same id
 
 
 class Solve(Message):
@@ -66,12 +66,12 @@ class ShardResources:
         self.latest: Result | None = None
 
     def build(self, data: ProblemData) -> Problem:
-        return data.build(self.latest and self.latest.problem)
+        return data.build(None if self.latest is None else self.latest.problem)
 
     def with_shared_scaling(self, basis: Basis, problem: Problem) -> Basis:
         """Give a basis that has no scaled matrix the latest solve's, if that had the same matrix.
 
-        It saves scaling again, and most of a member's memory. So more of each solve is in the cache.
+        The members then read one scaled matrix, which stays in the cache, and not one each.
         """
         if self.latest is not None and matrix_of(self.latest.problem) is matrix_of(problem):
             warm_start = warm_start_of(self.latest.basis, problem)
@@ -172,9 +172,8 @@ class Shard(Actor[Batch | Cancel | Paused | Solved]):
     async def run(self) -> None:
         self.members: dict[int, Address[Solve | Resume]] = {}
         self.waiting: deque[Batch] = deque()
-        self.send(
-            self.caller, Ready(self.address.host, f"{PROCESS_TOKEN} {os.getpid()} {threading.get_ident()}")
-        )
+        thread = f"{PROCESS_TOKEN} {os.getpid()} {threading.get_ident()}"
+        self.send(self.caller, Ready(self.address.host, thread))
         with closing(ShardResources()) as self.resources:
             while True:
                 while not self.waiting:

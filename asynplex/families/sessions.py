@@ -114,7 +114,7 @@ class Sessions:
         slot, hosts = asyncio.current_task(), 1 if self.transport.is_remote else self.size
         assert slot is not None
         async with AsyncExitStack() as stack:
-            lease = None
+            lease: Lease | None = None
             while slot in self.slots:
                 try:
                     lease = lease or await stack.enter_async_context(self.transport.lease(hosts))
