@@ -32,26 +32,32 @@ def ip(command):
 
 
 class Cutter(Observer):
-    """Cuts host 1 off at the third checkpoint. No reset is sent: its packets just vanish."""
+    """Runs these commands at the third checkpoint. No reset is sent: packets just vanish."""
 
-    checkpoints = 0
+    def __init__(self, *commands):
+        self.commands, self.checkpoints = commands, 0
 
     def received(self, address, message):
         if isinstance(message, Checkpoint):
             self.checkpoints += 1
             if self.checkpoints == 3:
-                ip("link set port1 nomaster")
+                for command in self.commands:
+                    ip(command)
 
 
 async def main(endpoints):
-    problem = packing(700)
+    problem = packing(400)
     async with TcpTransport(endpoints, TOKEN, silence=4, timeout=60, placement=IN_STEP) as transport:
-        cut = await solve(problem, 3, transport, observer=Cutter())
+        cut = await solve(problem, 3, transport, observer=Cutter("link set port1 nomaster"))
     ip("link set port1 master bridge0")
     mended = await solve(problem, 3, TcpTransport(endpoints, TOKEN, timeout=60))
-    for result in cut, mended:
+    # Now the caller hears every worker's heartbeats, and only the link between two of them is cut.
+    isolator = Cutter(*(f"link set port{i} type bridge_slave isolated on" for i in (1, 2)))
+    transport = TcpTransport(endpoints, TOKEN, silence=4, timeout=60, placement=IN_STEP)
+    parted = await solve(problem, 3, transport, observer=isolator)
+    for result in cut, mended, parted:
         verify(problem, result)
-    print(json.dumps([[result.status, result.stats.lost_hosts] for result in (cut, mended)]))
+    print(json.dumps([[result.status, result.stats.lost_hosts] for result in (cut, mended, parted)]))
 
 
 if __name__ == "__main__":

@@ -110,8 +110,9 @@ def test_a_link_cut_between_network_namespaces():
     if not shutil.which("unshare") or subprocess.run(probe, capture_output=True, check=False).returncode:
         pytest.skip("no privilege to make network namespaces")
     results, log = run_module(*isolated, sys.executable, "-m", "tests.transport.cut_link")
-    assert results == [["optimal", 1], ["optimal", 0]]
+    assert results == [["optimal", 1], ["optimal", 0], ["optimal", 1]]
     assert "worker 10.77.0.1:7001: it was silent for" in log
+    assert "(as seen from worker 10.77.0." in log
 
 
 def test_an_interrupt_stops_the_spawning_of_many_actors():

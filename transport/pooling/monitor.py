@@ -10,6 +10,8 @@ from concurrent.futures import Future
 from contextvars import Context
 from typing import Any, TypeVar
 
+from asynplex.transport.remote.multiplexer import call_in
+
 T = TypeVar("T")
 
 TICK_SECONDS = 0.1
@@ -50,7 +52,11 @@ class HealthMonitor:
 
 async def wait_shielded(future: Future[T]) -> T:
     """Wait for a future that others may be waiting for too. Cancelling the wait leaves it running."""
-    return future.result() if future.done() else await asyncio.shield(asyncio.wrap_future(future))
+    if not future.done():
+        loop, done = asyncio.get_running_loop(), asyncio.Event()
+        future.add_done_callback(lambda _: call_in(loop, done.set))
+        await done.wait()
+    return future.result()
 
 
 def repeat(tick: Callable[[], None]) -> None:

@@ -105,11 +105,14 @@ class Worker:
         def on_open(multiplexer: Multiplexer, opening: Packet) -> None:
             self._serve_in_background(multiplexer.accept("a peer", opening))
 
+        if self._connect is not None:  # its other sessions must not start to dial through this caller
+            raise TransportError("it has a `connect` function, so its handle needs an address")
         multiplexer, self._connect = Multiplexer(link, False, on_open), connect
         try:
             await multiplexer.ended.wait()
         finally:
             multiplexer.close()
+            self._connect = None
 
     async def _join(self, link: Link, request: Join) -> None:
         host = self.hosts.get(request.session)

@@ -71,7 +71,7 @@ class Multiplexer:
         try:
             while self.codec.receive(self.link):
                 if not isinstance(packet := self.codec.message, Packet):
-                    raise WireError(f"{type(packet).__name__} is out of place here")
+                    raise WireError(f"{packet!r:.200} is out of place here")
                 if packet.kind == "open":
                     self.on_open(self, packet)
                 elif receiver := self.streams.get(packet.stream):

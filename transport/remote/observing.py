@@ -94,7 +94,7 @@ class EventReceiver:
 
     def show(self, event: Observed, host: LinkedHost, origin: str) -> None:
         registry = host.codec.registry
-        match event:
+        match event if event.event in self.events else None:
             case Observed("spawned", address, Copy() as copy):
                 actor = rebuild(registry.actor(copy.kind), copy, host, origin)
                 actor.attach(None, Cell(host, actor, address))  # it has an address, but cannot act
@@ -108,7 +108,7 @@ class EventReceiver:
             case Observed("worked", address):
                 self.observer.worked(address, event.step, event.work)
             case _:
-                raise WireError(f"an event of the kind {event.event!r} is incomplete")
+                raise WireError(f"an event of the kind {event.event!r} is incomplete or unwanted")
 
 
 def rebuild(kind: Any, copy: Copy, host: LinkedHost, origin: str) -> Any:

@@ -3,6 +3,7 @@
 import asyncio
 import os
 import signal
+import tempfile
 from contextlib import AsyncExitStack
 
 import numpy as np
@@ -11,8 +12,16 @@ import pytest
 from asynplex import solve
 from asynplex.testing import check_transport
 from asynplex.testing.conformance.sample_actors import Block, Number, Relay, Script
-from asynplex.transport import LocalTransport, PooledTransport, TransportError, WorkerHandle
+from asynplex.transport import (
+    LocalTransport,
+    PooledTransport,
+    StreamChannel,
+    TransportError,
+    Worker,
+    WorkerHandle,
+)
 from asynplex.transport.remote.channel import HIGH_WATER
+from examples.unix_socket_transport import connect
 from tests.certificates import verify
 from tests.pacing import IN_STEP
 from tests.transport.harness import gone, settle, until
@@ -162,3 +171,40 @@ def test_a_transport_with_no_pool_gives_a_lease_that_cannot_fail_over():
             return lease.can_fail_over, lease.record_loss(has_progressed=True)
 
     assert asyncio.run(main()) == (False, "the transport has no other workers")
+
+
+def test_workers_that_run_on_their_own_are_only_connected_to():
+    class Listening(WorkerHandle):
+        def __init__(self, path):
+            self.name = self.address = path
+
+        async def connect(self):
+            return await connect(self.address)
+
+    class Listed(PooledTransport):
+        def list_workers(self):
+            return [Listening(path) for path in paths]
+
+    async def main(folder):
+        async with AsyncExitStack() as stack:
+            for number in range(2):
+                paths.append(f"{folder}/{number}")
+                serve = Worker(connect, imports=["asynplex.actors.roles"]).serve
+                server = await asyncio.start_unix_server(
+                    lambda *ends, serve=serve: serve(StreamChannel(*ends)), paths[-1]
+                )
+                stack.callback(server.close)
+            async with Listed(silence=3600) as transport:
+                with pytest.raises(TransportError, match="is not registered here"):
+                    await transport.run(Script(start_a_relay))
+                return await solve(problem, 2, transport), await transport.worker_count()
+
+    async def start_a_relay(root):
+        root.start(Relay(root.address))
+        await root.mailbox.receive()
+
+    paths, problem = [], packing(30)
+    with tempfile.TemporaryDirectory() as folder:  # pytest's own may have too long a path for a socket
+        result, count = asyncio.run(main(folder))
+    verify(problem, result)
+    assert count == 2

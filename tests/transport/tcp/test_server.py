@@ -167,6 +167,7 @@ def test_bad_peers_are_told_why_and_harm_no_run_in_progress(workers):
     ("request_", "reason"),
     [
         (control.Join(b"unknown", 2), "no session here"),
+        (control.Multiplex(), "needs an address"),
         (control.Invite(control.Open(1, 10**9, (), False), b"", (), 1.0), "not possible"),
         (control.Invite(control.Open(2, 3, (), False), b"", ("nonsense",), 1.0), "not HOST:PORT"),
         (control.Invite(control.Open(1, 2, (), False), b"", (), float("nan")), "silence"),
