@@ -33,7 +33,7 @@ cdef class RingLink(Link):
     cdef Py_ssize_t push(self, const unsigned char* data, Py_ssize_t size) except -1
     @cython.locals(count=Py_ssize_t, offset=Py_ssize_t, first=Py_ssize_t)
     cdef bint pull(self) except -1
-    cdef int leave_writers_core(self) except -1
+    cdef int note_writers_core(self) except -1
     cdef bint transfer(self) except -1
     cdef int wake_if_asleep(self, uint64_t* asleep) except -1
     cpdef bint prepare_to_sleep(self) except -1

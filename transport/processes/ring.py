@@ -115,15 +115,15 @@ class RingLink(Link):
         self.read += count
         store_release(cython.address(self.incoming.read), self.read)
         self.wake_if_asleep(cython.address(self.incoming.writer_asleep))
-        if self.migration_due < inf:
-            self.leave_writers_core()
+        self.note_writers_core()
         return True
 
-    def leave_writers_core(self) -> int:
+    def note_writers_core(self) -> int:
         core = load_acquire(cython.address(self.incoming.writer_core))
-        if core and core == current_core() and monotonic() >= self.migration_due:
+        self.shares_core = core == current_core()
+        if self.shares_core and core and monotonic() >= self.migration_due:
             self.migration.leave(core - 1)
-            self.migration_due = self.migration.due
+            self.migration_due, self.shares_core = self.migration.due, core == current_core()
         return 0
 
     def transfer(self) -> bool:

@@ -9,7 +9,7 @@ cdef class Link:
     cdef public str name, cause
     cdef public int peer
     cdef public Py_ssize_t limit
-    cdef public bint congested, discards_input
+    cdef public bint congested, discards_input, shares_core
     cdef public object notify, last_sent, last_received
     cdef readonly set shared
 

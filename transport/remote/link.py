@@ -39,6 +39,7 @@ class Link:
         self.cause: str | None = None  # why the link ended; frames that came first can still be read
         self.congested = False  # so much waits to go out that the host's actors should pause
         self.discards_input = False  # whether all that arrives is thrown away
+        self.shares_core = True  # whether the other end may have sent its latest bytes from this core
         self.notify: Callable[[], None] = ignore
         self.shared: set[int] = set()  # keys of the shared values that the other end holds
         self.last_sent: Any = None

@@ -18,6 +18,7 @@ cdef class PollingHost(Host):
     cdef public Py_ssize_t task_actors
     cdef double busy_at, next_yield, contended_until, backoff
     cdef Py_ssize_t unclaimed
+    cdef int latest_peer
 
     @cython.locals(link=Link, location=Location)
     cdef route(self, sender, to, message)
@@ -33,3 +34,5 @@ cdef class PollingHost(Host):
     @cython.locals(link=Link, now=double, began=double)
     cpdef bint serve(self) except -1
     cdef bint keep_polling(self, double now) except -1
+    @cython.locals(link=Link)
+    cdef bint may_delay_a_peer(self) except -1

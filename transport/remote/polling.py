@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 # An idle host that spins offers its core to other processes once it has waited this long.
 BUSY_SPIN_SECONDS = cython.declare(cython.double, 4e-6)
+# Or this long, if no peer needs the core. An answer is usually near, and a yield can last milliseconds.
+LONE_SPIN_SECONDS = cython.declare(cython.double, 2e-4)
 # Then it offers it this often. System calls without pause would slow a peer on the same physical core.
 YIELD_SECONDS = cython.declare(cython.double, 3e-5)
 # If one of them keeps the core this long, sleeping is quicker: the system favours a process that wakes.
@@ -55,7 +57,7 @@ class PollingHost(Host):
         self.buffered = False  # whether what is sent leaves only when the event loop has its turn
         self.spin_seconds = 0.0  # how long to poll before sleeping
         self.deadline = self.busy_at = self.next_yield = self.contended_until = self.backoff = 0.0
-        self.unclaimed = self.task_actors = 0
+        self.unclaimed = self.task_actors = self.latest_peer = 0
 
     def route(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         location = to
@@ -128,7 +130,7 @@ class PollingHost(Host):
             return False
         if idle <= BUSY_SPIN_SECONDS:
             return True
-        if now < self.next_yield:
+        if now < self.next_yield or (idle <= LONE_SPIN_SECONDS and not self.may_delay_a_peer()):
             relax()
         else:
             before = preemptions()
@@ -141,6 +143,13 @@ class PollingHost(Host):
                 self.backoff = min(2 * self.backoff, MAX_BACKOFF) if again else CONTENDED_SECONDS
                 self.contended_until = after + self.backoff
         return True
+
+    def may_delay_a_peer(self) -> bool:
+        """Whether a peer is on this core. The caller mostly sleeps, so it counts only if it spoke last."""
+        for link in self.polled:  # noqa: SIM110 (a generator would cost an allocation)
+            if link.shares_core and (link.peer != 0 or self.latest_peer == 0):
+                return True
+        return False
 
     def poll(self) -> bool:
         """Take in all that has arrived. Returns whether anything moved."""
@@ -164,7 +173,7 @@ class PollingHost(Host):
     def drain(self, link: Link) -> bool:
         moved = link.transfer()
         while self.codec.receive(link):
-            moved = True
+            moved, self.latest_peer = True, link.peer
             if self.codec.number:
                 self.arrived(self.codec.number, self.codec.message)
             else:

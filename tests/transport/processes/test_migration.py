@@ -7,7 +7,7 @@ import pytest
 from asynplex.transport.processes.migration import FIRST_BACKOFF, MAX_BACKOFF, Migration
 from asynplex.transport.processes.ring import RingLink, new_memory
 from asynplex.transport.remote.codec import Codec
-from asynplex.transport.remote.control import Heartbeat
+from asynplex.transport.remote.control import Clock
 from asynplex.transport.wire.registry import Registry
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="only Linux names its cores")
@@ -31,7 +31,7 @@ def test_the_later_of_two_workers_on_one_core_moves_and_is_not_pinned(requests, 
         memory, (near, far) = new_memory(), socket.socketpair()
         ends = RingLink("", writer, reader, memory, near), RingLink("", reader, writer, memory, far)
         os.close(memory)
-        Codec(Registry()).tell(ends[0], Heartbeat())
+        Codec(Registry()).tell(ends[0], Clock(0.0))
         ends[1].flush()
         for end in ends:
             end.close()
