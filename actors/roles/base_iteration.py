@@ -39,11 +39,11 @@ class BaseIterationActor(Actor[ToIteration]):
             iterate.preemption.callback = self.run_urgent_actors  # the managers answer during long steps
 
     def broadcast(self, basis: int, change: Change) -> None:
-        config, iterate, send = self.config, self.iterate, self.send
+        config, iterate = self.config, self.iterate
         if self.peers:
             message = PeerChange(basis, change)
             for peer in self.peers:
-                send(peer, message)  # I7
+                self.send(peer, message)  # I7
         changed = BasisChanged(
             basis,
             change.entering,
@@ -55,8 +55,8 @@ class BaseIterationActor(Actor[ToIteration]):
             iterate.take_eta_work(),
             self.worker,
         )
-        send(config.invert, changed)  # I8
-        send(config.selection_manager, changed)
+        self.send(config.invert, changed)  # I8
+        self.send(config.selection_manager, changed)
 
     async def catch_up(self, message: PeerChange | NewFactors) -> None:
         """Apply a peer's change or new factors, while waiting for a candidate or for factors."""

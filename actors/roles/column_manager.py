@@ -36,7 +36,7 @@ class ColumnManager(Actor[ToSelectionManager]):
     selection_step = "CHUZC"
 
     async def run(self) -> None:
-        start = self.start.value
+        start, selection_step = self.start.value, self.selection_step
         self.record = record = BasisRecord(start)
         self.pool = pool = self.new_pool(start)
         self.idle = list(range(len(self.config.workers)))  # longest idle first
@@ -45,12 +45,12 @@ class ColumnManager(Actor[ToSelectionManager]):
         self.unattractive = self.refusals = 0
         self.work = 0.0
         self.used_factors = {0}  # the bases whose factors have been used
-        receive, worked = self.mailbox.receive, self.worked
+        receive, worked, hand_out_candidates = self.mailbox.receive, self.worked, self.hand_out_candidates
         # One iteration actor's messages arrive in order, so they need no filter. An `EndEpoch` from the
         # invert actor or the supervisor may overtake them, but is valid at any basis.
         is_deliverable = self.is_deliverable if len(self.idle) > 1 else None
 
-        self.hand_out_candidates()
+        hand_out_candidates()
         while self.busy_since:
             message = await receive(where=is_deliverable)
             if type(message) is BasisChanged:  # C1
@@ -65,7 +65,7 @@ class ColumnManager(Actor[ToSelectionManager]):
             if type(message) is Updated:  # C2
                 pool.update(message.basis, message.update)
                 self.work = message.work
-                await worked(self.selection_step, pool.work)
+                await worked(selection_step, pool.work)
             elif type(message) is Unattractive:  # C4
                 pool.reject(message.index, message.basis, message.value, message.weight)
                 self.unattractive += 1
@@ -77,7 +77,7 @@ class ColumnManager(Actor[ToSelectionManager]):
                 self.latest_basis = message.basis
             del self.busy_since[message.worker]
             self.idle.append(message.worker)
-            self.hand_out_candidates()  # C3, C5
+            hand_out_candidates()  # C3, C5
         self.end_epoch(Reason.EXHAUSTED)
 
     def new_pool(self, start: Start) -> Pool | CandidatePool:

@@ -29,7 +29,8 @@ class DualIterationActor(BaseIterationActor):
         iterate = await offload_if_long(self, 5.0 * len(program.value), make)
         self.begin(iterate)
         send, worked, receive, poll = self.send, self.worked, self.mailbox.receive, self.mailbox.poll
-        is_deliverable = self.is_deliverable if self.peers else None  # without peers, no message is early
+        peers, broadcast = self.peers, self.broadcast
+        is_deliverable = self.is_deliverable if peers else None  # without peers, no message is early
         iteration_limit, work_limit = start.settings.iteration_limit, start.settings.work_limit
         gain_limit = start.settings.gain_limit
         work_counter, earlier_work = config.thread_pool, config.thread_pool.spent
@@ -43,14 +44,14 @@ class DualIterationActor(BaseIterationActor):
                 await self.catch_up(await receive(PeerChange, NewFactors, where=is_deliverable))
             while factors := poll(NewFactors, is_deliverable):  # I1
                 self.install(factors)
-            while peer := poll(PeerChange, is_deliverable):  # I2
+            while peers and (peer := poll(PeerChange, is_deliverable)):  # I2
                 await worked("UPDATE_BASIS", iterate.apply(peer.change))
             await worked("BTRAN", iterate.btran(candidate.index))
 
             # Price it, and offer it for as long as it stays attractive.
             refusals, is_accepted = 0, False
             while not is_accepted:
-                while peer := poll(PeerChange, is_deliverable):  # I3
+                while peers and (peer := poll(PeerChange, is_deliverable)):  # I3
                     await worked("UPDATE_BASIS", iterate.apply(peer.change) + iterate.btran_step(peer.change))
                 basis = iterate.basis
                 if not iterate.is_attractive(candidate.score):
@@ -88,7 +89,7 @@ class DualIterationActor(BaseIterationActor):
             if iterate.inaccurate:
                 send(config.selection_manager, EndEpoch(basis, Reason.INACCURATE))
                 continue
-            self.broadcast(basis, change)  # I7, I8
+            broadcast(basis, change)  # I7, I8
 
             # Find the new basis's values and weights, while the others go on from it.
             values = iterate.update_values(change)

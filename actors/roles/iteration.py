@@ -30,7 +30,8 @@ class IterationActor(BaseIterationActor):
         )
         self.begin(iterate)
         send, worked, receive, poll = self.send, self.worked, self.mailbox.receive, self.mailbox.poll
-        is_deliverable = self.is_deliverable if self.peers else None  # without peers, no message is early
+        peers, broadcast = self.peers, self.broadcast
+        is_deliverable = self.is_deliverable if peers else None  # without peers, no message is early
         iteration_limit, work_limit = start.settings.iteration_limit, start.settings.work_limit
         work_counter, earlier_work = config.thread_pool, config.thread_pool.spent
         while True:
@@ -43,14 +44,14 @@ class IterationActor(BaseIterationActor):
                 await self.catch_up(await receive(PeerChange, NewFactors, where=is_deliverable))
             while factors := poll(NewFactors, is_deliverable):  # I1
                 self.install(factors)
-            while peer := poll(PeerChange, is_deliverable):  # I2
+            while peers and (peer := poll(PeerChange, is_deliverable)):  # I2
                 await worked("UPDATE_BASIS", iterate.apply(peer.change))
             await worked("FTRAN", iterate.ftran(candidate.index))
 
             # Offer it for as long as it stays attractive.
             refusals, is_accepted = 0, False
             while not is_accepted:
-                while peer := poll(PeerChange, is_deliverable):  # I3
+                while peers and (peer := poll(PeerChange, is_deliverable)):  # I3
                     await worked("UPDATE_BASIS", iterate.apply(peer.change) + iterate.ftran_step())
                 basis = iterate.basis
                 if not iterate.is_attractive(candidate.score):
@@ -78,7 +79,7 @@ class IterationActor(BaseIterationActor):
             if change is None:
                 send(config.selection_manager, EndEpoch(basis, Reason.RAY, candidate.index))
                 continue
-            self.broadcast(basis, change)  # I7, I8
+            broadcast(basis, change)  # I7, I8
             await worked("UPDATE_BASIS", iterate.apply(change))
 
             # Price the new basis, while the others go on from it.
