@@ -1,10 +1,12 @@
 cimport cython
 
+from asynplex.actors.runtime.backpressure cimport Rooms
 from asynplex.actors.runtime.directory cimport Directory
 from asynplex.actors.runtime.inbox cimport DirectInbox, Inbox, TaskInbox
 from asynplex.actors.runtime.location cimport Location
 from asynplex.actors.runtime.scheduler cimport Cell, Scheduler, Wait
 from asynplex.actors.runtime.timers cimport Timer, Timers
+from asynplex.actors.runtime.unanswered cimport UnansweredRequests
 
 
 cdef extern from "coroutines.h":
@@ -29,7 +31,8 @@ cdef class Host(Scheduler):
     cdef public object root
     cdef readonly object observer, watches
     cdef readonly Directory directory
-    cdef readonly dict cells, early, asks, rooms
+    cdef readonly dict cells, early, asks
+    cdef readonly Rooms rooms
     cdef public long reserved, asked
     cdef readonly bint is_closed
     cdef bint has_requests
@@ -51,19 +54,15 @@ cdef class Host(Scheduler):
     cpdef end(self, Cell cell)
     cdef check_thread(self, doing)
     cdef send(self, sender, to, message)
-    @cython.locals(cell=Cell, unanswered=dict)
-    cdef note_answered(self, sender, to, message)
-    @cython.locals(location=Location)
+    @cython.locals(cell=Cell)
+    cdef UnansweredRequests unanswered_by(self, address)
     cdef route(self, sender, to, message)
     @cython.locals(cell=Cell)
     cdef deliver(self, number, message)
     cdef answer(self, number, reply)
-    cdef resume_next(self)
     cdef resume(self, Cell cell)
     cdef object worked(self, address, step, work)
     cdef run_urgent_actors(self)
-    @cython.locals(untimed=int)
-    cpdef bint run_for(self, double seconds) except -1
 
 
 cdef class OpenHost(Host):

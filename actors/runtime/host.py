@@ -6,26 +6,25 @@ or links. A transport subclasses it to decide when it runs and how it reaches ot
 
 from __future__ import annotations
 
-from math import inf
 from typing import TYPE_CHECKING, Any
 
 import cython
 from cython.cimports.asynplex.actors.runtime.host import PyThread_get_thread_ident, advance
 from cython.cimports.asynplex.actors.runtime.inbox import is_among
-from cython.cimports.asynplex.actors.runtime.scheduler import pop_at
-from cython.cimports.cpython.time import monotonic
+from cython.cimports.asynplex.actors.runtime.unanswered import FIRST_REPLY_NUMBER
 
 from asynplex.actors.runtime.address import Address
-from asynplex.actors.runtime.backpressure import RoomQueue, check_capacity
+from asynplex.actors.runtime.backpressure import Rooms, check_capacity
 from asynplex.actors.runtime.directory import Directory
 from asynplex.actors.runtime.errors import MAILBOX_ONLY, check_send, explain, is_actors_own, log_failure
 from asynplex.actors.runtime.inbox import DirectInbox, Inbox, TaskInbox
 from asynplex.actors.runtime.location import Location
 from asynplex.actors.runtime.message import Ended, Message
-from asynplex.actors.runtime.request import Request, addresses_in, has_requests
+from asynplex.actors.runtime.request import Request, has_requests
 from asynplex.actors.runtime.scheduler import FRONT, TASK_THROUGHPUT, Cell, Scheduler
-from asynplex.actors.runtime.signals import HasRoom, ReleaseRoom, TargetEnded, WantRoom
+from asynplex.actors.runtime.signals import ReleaseRoom, TargetEnded, WantRoom
 from asynplex.actors.runtime.timers import DELAYED_SEND, STOP_TIMEOUT, as_delay
+from asynplex.actors.runtime.unanswered import UnansweredRequests
 from asynplex.actors.runtime.watches import Watches
 
 if TYPE_CHECKING:
@@ -48,10 +47,6 @@ class Pause:
 
 CARRY_ON = Pause(0)
 GIVE_WAY = Pause(1)
-UNTIMED = cython.declare(cython.int, 4)  # short steps of urgent actors between looks at the clock
-# Replies go to numbers from here up, so that a late one is recognised without a record of its `ask`.
-FIRST_REPLY_NUMBER = 1 << 62
-MAX_UNANSWERED = 1 << 16  # requests of one actor that are remembered, to be failed if it ends
 
 
 class Host(Scheduler):
@@ -72,7 +67,7 @@ class Host(Scheduler):
         self.root: Any = None  # its address, once it has one, on the host that runs it
         self.watches = Watches()
         self.asks: dict[int, Any] = {}  # each `PendingAsk`, by the number to which its reply will come
-        self.rooms: dict[int, RoomQueue] = {}  # by the number of the mailbox's owner; none is empty
+        self.rooms = Rooms(self.cells)
         self.reserved = self.asked = 0
         self.is_closed = False
         self.has_requests = False  # whether any actor here has accepted requests
@@ -110,8 +105,7 @@ class Host(Scheduler):
             self.ready(cell)
         else:
             self.start_task(cell)
-        if number in self.rooms:
-            self.grant_room(cell)
+        self.rooms.grant(self, number)
 
     def new_cell(self, actor: Any, address: Address[Any]) -> Cell:
         cell = Cell(self, actor, address)
@@ -125,7 +119,7 @@ class Host(Scheduler):
         cell.inbox = inbox
         if has_requests(inbox.accepts):
             self.has_requests = True
-            inbox.unanswered, inbox.on_take = {}, self.note_taken
+            inbox.unanswered, inbox.on_take = UnansweredRequests(), self.note_taken
         if actor.mailbox_capacity is not None:
             check_capacity(actor)
             inbox.on_take = self.note_taken
@@ -180,8 +174,9 @@ class Host(Scheduler):
         """An actor's `run` has returned, raised or been stopped."""
         if error is None:
             if not cell.has_ended:
-                if not cell.is_stopping and cell.inbox.unanswered:
-                    self.forget_delegated(cell.inbox.unanswered)
+                unanswered = cython.cast(Inbox, cell.inbox).unanswered
+                if unanswered is not None and not cell.is_stopping:
+                    unanswered.forget_delegated()
                 self.end(cell)
                 self.finished(cell, result)
             return
@@ -221,7 +216,7 @@ class Host(Scheduler):
                 cell.stop_timer.cancel()
         unread, unanswered = [], []
         if inbox.unanswered is not None:
-            unread, unanswered = inbox.messages, [asker for asker, _ in inbox.unanswered.values()]
+            unread, unanswered = inbox.messages, list(inbox.unanswered.askers.values())
         inbox.close()
         inbox.clear()
         cell.actor = cell.inbox = cell.coroutine = cell.task = None  # they all refer to the cell
@@ -239,9 +234,8 @@ class Host(Scheduler):
             self.refuse(number, asker)
         for message in unread:
             self.discard(number, message)
-        if number in self.rooms:
-            for sender in self.rooms.pop(number).senders():
-                self.refuse(number, sender)
+        for sender in self.rooms.remove(number):
+            self.refuse(number, sender)
         self.notify_watchers(number)
 
     def has_ended(self, number: int) -> bool:
@@ -268,7 +262,7 @@ class Host(Scheduler):
             if not cell.has_ended:
                 Host.stop(self, cell.address)
         self.early.clear()
-        self.rooms.clear()
+        self.rooms.queues.clear()
         self.urgent.clear()
         self.runnable.clear()
         for ask in list(self.asks.values()):
@@ -288,7 +282,9 @@ class Host(Scheduler):
             return
         self.route(sender, to, message)
         if self.has_requests:
-            self.note_answered(sender, to, message)
+            unanswered = self.unanswered_by(sender)
+            if unanswered is not None:
+                unanswered.note_sent(sender, to, message)
 
     def send_as(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         """`send`, for Python code. A message from outside the system has its receiver as its sender."""
@@ -302,8 +298,7 @@ class Host(Scheduler):
 
     def route(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
         """Move a message towards its mailbox."""
-        location = to
-        self.deliver(location.number, message)
+        self.deliver(cython.cast(Location, to).number, message)
 
     def deliver(self, number: int, message: Message) -> None:
         """Put a message in a mailbox here."""
@@ -340,37 +335,19 @@ class Host(Scheduler):
 
     def note_taken(self, cell: Cell, message: Message) -> None:
         inbox = cython.cast(Inbox, cell.inbox)
-        if inbox.unanswered is not None and isinstance(message, Request):
-            asker = message.reply_to
-            if isinstance(asker, Location) and asker.number >= FIRST_REPLY_NUMBER:
-                inbox.unanswered[asker.number] = asker, False
-                if len(inbox.unanswered) > MAX_UNANSWERED:  # most likely it ignores some, and they timed out
-                    inbox.unanswered = dict(list(inbox.unanswered.items())[MAX_UNANSWERED // 2 :])
-        if cell.address.number in self.rooms:
-            self.grant_room(cell)
+        if inbox.unanswered is not None:
+            inbox.unanswered.note_taken(message)
+        self.rooms.grant(self, cell.address.number)
 
-    def note_answered(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
-        cell = self.cells.get(sender.number)
-        unanswered = None if cell is None else cython.cast(Inbox, cell.inbox).unanswered
-        if unanswered:
-            unanswered.pop(to.number, None)
-        if unanswered and isinstance(message, Request) and isinstance(message.reply_to, Location):
-            unanswered.pop(message.reply_to.number, None)
-        if unanswered and to.number != sender.number and to.number < FIRST_REPLY_NUMBER:
-            self.note_delegated(sender, message)
+    def note_delegated(self, sender: Address[Any], actor: object) -> None:
+        """An actor has spawned another, whose arguments may hold some of its requests."""
+        unanswered = self.unanswered_by(sender)
+        if unanswered is not None:
+            unanswered.note_delegated(actor)
 
-    def note_delegated(self, sender: Address[Any], record: object) -> None:
-        """Mark the requests that an actor puts inside a message, or among a new actor's arguments."""
-        cell = self.cells.get(sender.number)
-        if cell is not None and (unanswered := cell.inbox.unanswered):
-            for asker in addresses_in(record):
-                if asker.number in unanswered:
-                    unanswered[asker.number] = asker, True
-
-    def forget_delegated(self, unanswered: dict[int, Any]) -> None:
-        """An actor that returns has left these to others. One that fails may have meant to reply itself."""
-        for number in [number for number, (_, is_delegated) in unanswered.items() if is_delegated]:
-            del unanswered[number]
+    def unanswered_by(self, address: Address[Any]) -> UnansweredRequests | None:
+        cell = self.cells.get(address.number)
+        return None if cell is None else cython.cast(Inbox, cell.inbox).unanswered
 
     def refuse(self, number: int, asker: Address[Any]) -> None:
         """Tell an asker that an actor here has ended, unless it is known not to be waiting for that one."""
@@ -392,13 +369,9 @@ class Host(Scheduler):
         if isinstance(signal, WantRoom):
             if self.has_ended(number):
                 return self.discard(number, signal)
-            if number not in self.rooms:
-                self.rooms[number] = RoomQueue()
-            self.rooms[number].add(signal.reply_to)
-            if number in self.cells:
-                self.grant_room(self.cells[number])
+            self.rooms.want(self, number, signal.reply_to)
         elif isinstance(signal, ReleaseRoom):
-            self.release_room(number, signal.reply_to)
+            self.rooms.release(self, number, signal.reply_to)
         elif (ask := self.asks.get(number)) is not None:
             if not isinstance(signal, TargetEnded):
                 ask.answer(signal)
@@ -407,21 +380,7 @@ class Host(Scheduler):
 
     def has_room(self, sender: Address[Any], to: Address[Any]) -> bool:
         """Whether a message can be sent at once, with no need to ask for a place."""
-        cell = self.cells.get(to.number)
-        return cell is not None and to.number not in self.rooms and not self.is_closed and free_in(cell) > 0
-
-    def grant_room(self, cell: Cell) -> None:
-        number = cell.address.number
-        for sender in self.rooms[number].grant(free_in(cell)):
-            self.signal(number, sender, HasRoom())
-
-    def release_room(self, number: int, sender: Address[Any]) -> None:
-        if number in self.rooms:
-            self.rooms[number].release(sender)
-            if not self.rooms[number]:
-                del self.rooms[number]
-            elif number in self.cells:
-                self.grant_room(self.cells[number])
+        return not self.is_closed and self.rooms.is_free(to.number)
 
     # Watches.
 
@@ -452,24 +411,7 @@ class Host(Scheduler):
 
     # Running.
 
-    def run_for(self, seconds: float) -> bool:
-        """Resume queued actors, urgent ones first, until time is up. Returns whether any are left."""
-        self.deadline, self.needs_loop, untimed = monotonic() + seconds, False, 0
-        while (self.urgent or self.runnable) and not self.needs_loop:
-            untimed = untimed + 1 if self.urgent else UNTIMED
-            self.resume_next()
-            if untimed >= UNTIMED or self.deadline == 0:
-                untimed = 0
-                if monotonic() >= self.deadline:
-                    break
-        return bool(self.urgent or self.runnable)
-
-    def resume_next(self) -> None:
-        """Give a turn to the first actor in the queues, which must not both be empty."""
-        self.resume(pop_at(self.urgent if self.urgent else self.runnable, 0))
-
     def resume(self, cell: Cell) -> None:
-        """Give one actor a turn, which lasts until it next waits."""
         if cell.has_ended:
             return
         if cell.loop is not None:
@@ -547,12 +489,6 @@ class Host(Scheduler):
     def fail(self, error: BaseException) -> None:
         """End the system. A transport overrides this, so that no actor can catch the error."""
         raise error
-
-
-def free_in(cell: Cell) -> float:
-    """How many more messages an actor's mailbox may take from `put`."""
-    capacity = cell.actor.mailbox_capacity
-    return inf if capacity is None else float(capacity - len(cell.inbox))
 
 
 class OpenHost(Host):

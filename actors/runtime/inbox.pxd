@@ -3,6 +3,7 @@ from cpython.object cimport PyObject
 
 from asynplex.actors.runtime.scheduler cimport Cell, Wait
 from asynplex.actors.runtime.timers cimport Timer
+from asynplex.actors.runtime.unanswered cimport UnansweredRequests
 
 
 cdef extern from "coroutines.h":
@@ -10,7 +11,11 @@ cdef extern from "coroutines.h":
     int send_result(PyObject** result, object value, bint is_last)
 
 
-cdef bint is_among(object kind, tuple kinds) except -1
+cdef extern from "slots.h":
+    bint is_among(object kind, tuple kinds)
+
+
+cdef class Awaiter
 
 
 cdef class Selector:
@@ -38,7 +43,7 @@ cdef class Inbox:
     cdef list queue
     cdef Py_ssize_t head
     cdef Selector polled
-    cdef public dict unanswered
+    cdef UnansweredRequests unanswered
     cdef public object on_take
 
     cdef int check(self, object kind) except -1
@@ -56,6 +61,7 @@ cdef class DirectInbox(Inbox):
     cdef Selector selector
     cdef bint is_waiting
     cdef object in_hand
+    cdef Awaiter awaiter
 
     cdef bint must_wait(self) except -1
     cdef object result(self)
@@ -64,7 +70,6 @@ cdef class DirectInbox(Inbox):
 
 
 @cython.final
-@cython.freelist(8)
 cdef class Awaiter:
     cdef DirectInbox inbox
     cdef bint has_waited

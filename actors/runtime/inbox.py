@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import cython
-from cython.cimports.asynplex.actors.runtime.inbox import send_result, set_send
+from cython.cimports.asynplex.actors.runtime.inbox import is_among, send_result, set_send
 from cython.cimports.asynplex.actors.runtime.scheduler import pop_at
 
 from asynplex.actors.runtime.errors import MAILBOX_ONLY
@@ -19,14 +19,7 @@ if TYPE_CHECKING:
     from asynplex.actors.runtime.mailbox import Where
     from asynplex.actors.runtime.message import Message
     from asynplex.actors.runtime.observer import Observer
-
-
-def is_among(kind: type, kinds: tuple[type, ...]) -> bool:
-    """`kind in kinds`, without asking each of the others whether it is equal."""
-    for other in kinds:  # noqa: SIM110 (a generator would cost an allocation)
-        if other is kind:
-            return True
-    return False
+    from asynplex.actors.runtime.unanswered import UnansweredRequests
 
 
 class Selector:
@@ -73,8 +66,7 @@ class Inbox:
         self.head = 0
         self.polled = Selector()
         self.polled.other_kinds = ()
-        # For each request taken, by number: its reply address, and whether another actor has been given that.
-        self.unanswered: dict[int, Any] | None = None
+        self.unanswered: UnansweredRequests | None = None  # for an actor that accepts requests
         self.on_take: Callable[[Any, Message], None] | None = None  # given the cell and each message taken
 
     def __len__(self) -> int:
@@ -178,6 +170,7 @@ class DirectInbox(Inbox):
         self.selector = Selector()
         self.is_waiting = False
         self.in_hand: Message | None = None  # what ended the wait, until the actor resumes
+        self.awaiter: Awaiter | None = None
 
     def __len__(self) -> int:
         return self.size() + (self.in_hand is not None)
@@ -203,9 +196,10 @@ class DirectInbox(Inbox):
         return self
 
     def __await__(self) -> Any:
-        awaiter = cython.cast(Awaiter, Awaiter.__new__(Awaiter))
-        awaiter.inbox = self
-        return awaiter
+        if self.awaiter is None:
+            self.awaiter = Awaiter(self)
+        self.awaiter.has_waited = False
+        return self.awaiter
 
     def must_wait(self) -> bool:
         """Begin the receive. Returns whether the actor must wait, for a message or for its next turn."""
@@ -255,14 +249,16 @@ class DirectInbox(Inbox):
     def close(self) -> None:
         self.selector.cancel_timer()
         self.is_waiting = False
-        self.selector.where = None  # usually a bound method: a cycle that would keep the actor's memory
+        # Each would make a cycle that keeps the actor's memory, since `where` is usually a bound method.
+        self.selector.where = self.awaiter = None
 
 
 class Awaiter:
-    """The iterator of one `await` of a `DirectInbox`. A generator would add 3% to a solve's instructions."""
+    """The iterator for each `await` of a `DirectInbox`. Generators would add 3% to a solve's instructions."""
 
-    inbox: DirectInbox
-    has_waited: bool
+    def __init__(self, inbox: DirectInbox) -> None:
+        self.inbox = inbox
+        self.has_waited = False
 
 
 def send_to_awaiter(awaiter: Awaiter, value: object, result: Any) -> int:

@@ -17,6 +17,10 @@ cdef class Scheduler:
     cdef public bint is_awake, needs_loop
 
     cdef ready(self, Cell cell)
+    @cython.locals(untimed=int)
+    cpdef bint run_for(self, double seconds) except -1
+    cdef resume_next(self)
+    cdef resume(self, Cell cell)
     cpdef requeue(self, Cell cell, int place)
     @cython.locals(timer=Timer)
     cpdef Timer set_timer(self, owner, double delay, purpose, action)

@@ -11,6 +11,8 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING, Any
 
+import cython
+from cython.cimports.asynplex.actors.runtime.scheduler import pop_at
 from cython.cimports.cpython.time import monotonic
 
 from asynplex.actors.runtime.timers import Timer, Timers
@@ -28,6 +30,7 @@ BACK = 3
 # How many messages an actor may take without waiting, before the others on its host have a turn.
 TASK_THROUGHPUT = 16
 MAILBOX_ONLY_THROUGHPUT = 4096  # so that the solver's roles read their batches whole
+UNTIMED = cython.declare(cython.int, 4)  # short steps of urgent actors between looks at the clock
 
 
 class Scheduler:
@@ -63,6 +66,22 @@ class Scheduler:
         if not self.is_awake:
             self.wake()
 
+    def run_for(self, seconds: float) -> bool:
+        """Resume queued actors, urgent ones first, until time is up. Returns whether any are left."""
+        self.deadline, self.needs_loop, untimed = monotonic() + seconds, False, 0
+        while (self.urgent or self.runnable) and not self.needs_loop:
+            untimed = untimed + 1 if self.urgent else UNTIMED
+            self.resume_next()
+            if untimed >= UNTIMED or self.deadline == 0:
+                untimed = 0
+                if monotonic() >= self.deadline:
+                    break
+        return bool(self.urgent or self.runnable)
+
+    def resume_next(self) -> None:
+        """Give a turn to the first actor in the queues, which must not both be empty."""
+        self.resume(pop_at(self.urgent if self.urgent else self.runnable, 0))
+
     def set_timer(
         self, owner: Address[Any], delay: float, purpose: str, action: Callable[[], object]
     ) -> Timer:
@@ -71,6 +90,10 @@ class Scheduler:
         if timer.deadline < self.alarm_time:
             self.set_alarm()
         return timer
+
+    def resume(self, cell: Cell) -> None:
+        """Give one actor a turn, which lasts until it next waits."""
+        raise NotImplementedError
 
     # What a transport may override.
 

@@ -86,7 +86,9 @@ class LinkedHost(LoopHost, PollingHost):
         self.directory.skip_to(number)
         self.remote.lost_before[number % self.span] = number
         for old in [
-            old for old in {*self.early, *self.rooms, *self.remote.watching_hosts} if self.has_ended(old)
+            old
+            for old in {*self.early, *self.rooms.queues, *self.remote.watching_hosts}
+            if self.has_ended(old)
         ]:
             self.report_end(old, self.early.pop(old, []), [])
 
@@ -103,10 +105,7 @@ class LinkedHost(LoopHost, PollingHost):
         self.remote.notify_host_lost(host, cause or f"host {host}")
         for ask in [ask for ask in self.asks.values() if ask.to.host == host]:
             ask.fail(f"lost {self.remote.losses[host]}")
-        for number, room in list(self.rooms.items()):
-            for sender in room.senders():
-                if sender.host == host:
-                    self.release_room(number, sender)
+        self.rooms.release_all_from(self, host)
         self.wake()
 
     def disconnect(self) -> None:
