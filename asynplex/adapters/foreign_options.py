@@ -15,14 +15,13 @@ SYNONYMS = {
     "log_file": "logPath log_fn",
 }
 
-BARRIER = "auto"
 FLAG_WORDS = {"on": True, "true": True, "off": False, "false": False}
 
 # The other solvers' values of these options, and ours for each. None leaves the choice to another option.
 VALUES: dict[str, dict[Any, Any]] = {
-    "solver": {"choose": "auto", "simplex": "dual", "ipm": BARRIER, "ipx": BARRIER, "hipo": BARRIER},
+    "solver": {"choose": "auto", "simplex": "dual", "ipm": "barrier", "ipx": "barrier", "hipo": "barrier"},
     "simplex_strategy": {0: None, 1: "dual", 2: "dual", 3: "dual", 4: "primal"},
-    "method": {-1: "auto", 0: "primal", 1: "dual", 2: BARRIER, 3: "auto", 4: "auto", 5: "dual"},
+    "method": {-1: "auto", 0: "primal", 1: "dual", 2: "barrier", 3: "auto", 4: "auto", 5: "dual"},
     "presolve": {**FLAG_WORDS, "choose": True, -1: True, 0: False, 1: True, 2: True},
     "output_flag": {**FLAG_WORDS, 0: False, 1: True},
     "log_to_console": {**FLAG_WORDS, 0: False, 1: True},

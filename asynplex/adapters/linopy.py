@@ -122,6 +122,7 @@ class Asynplex(solvers.Solver[None]):
         return constants.SolverReport(
             stats.seconds,
             dual_bound=None if result.bound is None else result.bound / scaling,
+            barrier_iterations=stats.barrier_iterations,
             simplex_iterations=stats.iterations,
         )
 

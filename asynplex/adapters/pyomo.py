@@ -109,6 +109,7 @@ class Asynplex(PersistentSolverBase):
         results.termination_condition, results.solution_status = CONDITIONS[result.status], status_of(result)
         results.incumbent_objective, results.objective_bound = loader.objective_and_bound()
         results.extra_info.iterations = result.stats.iterations
+        results.extra_info.barrier_iterations = result.stats.barrier_iterations
         results.timing_info = clock.timing_info()
         results.solution_loader = loader
         loader.finish(config.raise_exception_on_nonoptimal_result, config.load_solutions)

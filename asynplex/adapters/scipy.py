@@ -168,7 +168,8 @@ class Translation:
     def answer(self, result: Result) -> OptimizeResult:
         code, message = OUTCOMES[result.status]
         fields: dict[str, Any] = {"status": code, "success": code == 0, "message": message}
-        fields |= {"nit": result.stats.iterations, "crossover_nit": 0}
+        pivots, barrier = result.stats.iterations, result.stats.barrier_iterations
+        fields |= {"nit": barrier or pivots, "crossover_nit": pivots if barrier else 0}
         fields |= dict.fromkeys(["x", "fun", "slack", "con"])
         sides: dict[str, tuple[Any, Any]] = dict.fromkeys(
             ["lower", "upper", "eqlin", "ineqlin"], (None, None)

@@ -9,14 +9,13 @@ from warnings import warn
 import numpy as np
 from scipy.optimize import OptimizeWarning
 
-from asynplex.adapters.foreign_options import BARRIER
 from asynplex.adapters.settings import Settings, is_known, settings_from, translated
 from asynplex.options import METHODS as OWN_METHODS
 from asynplex.options import is_at_least, refuse
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.inputs.arguments import as_flag
 
-HIGHS = {"highs": "auto", "highs-ds": "dual", "highs-ipm": BARRIER}
+HIGHS = {"highs": "auto", "highs-ds": "dual", "highs-ipm": "barrier"}
 DEPRECATED = {"simplex": "auto", "revised simplex": "auto", "interior-point": "auto"}
 METHODS = HIGHS | DEPRECATED | {name: name for name in OWN_METHODS}
 

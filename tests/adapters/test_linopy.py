@@ -213,3 +213,11 @@ def test_the_log(tmp_path, capsys):
 
 def test_an_objective_limit():
     assert dispatch().solve("asynplex", objective_bound=10, solver="simplex")[1] == "terminated_by_limit"
+
+
+@pytest.mark.parametrize("options", [{"solver": "ipm"}, {"Method": 2}])
+def test_the_barrier_method(options):
+    ours, plain = dispatch(), dispatch()
+    assert ours.solve("asynplex", **options) == plain.solve("asynplex") == ("ok", "optimal")
+    assert ours.solver.report.barrier_iterations > 0 == plain.solver.report.barrier_iterations
+    xr.testing.assert_allclose(ours.dual, plain.dual, atol=1e-7)

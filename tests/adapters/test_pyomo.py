@@ -333,3 +333,8 @@ def test_warmstart_with_a_new_solver_is_from_the_variables_values():
     solver = pyo.SolverFactory("asynplex")
     assert solver.warm_start_capable()
     pyo.assert_optimal_termination(solver.solve(model, warmstart=True, options={"iteration_limit": 1}))
+
+
+def test_the_barrier_method_is_used_for_a_second_solve_too():
+    model, solver = packing(0), Asynplex(solver_options={"solver": "ipm"})
+    assert all(solver.solve(model).extra_info.barrier_iterations > 0 for _ in range(2))

@@ -8,7 +8,7 @@ import asynplex
 
 theirs = pytest.importorskip("scipy.optimize.tests.test_linprog")
 
-# Its other test classes are for its deprecated methods, its interior-point method and its integer solver.
+# Its other test classes are for its deprecated methods and its integer solver.
 NOT_APPLICABLE = {
     "test_bug_17380": "it needs an integer solver",
     "test_highs_status_message": "it needs HiGHS's wording, and an integer solver",
@@ -32,6 +32,13 @@ class TestDefault(theirs.LinprogHiGHSTests):
 
     def test_integrality_without_highs(self):
         pytest.skip("it needs an integer solver; with the dual method it expects the relaxation, and runs")
+
+
+class TestBarrier(theirs.TestLinprogHiGHSIPM):
+    """SciPy's tests of its interior-point method."""
+
+    def test_crossover(self):
+        pytest.skip("it needs a count of crossover's pushes, which a result does not have")
 
 
 TestDual = theirs.TestLinprogHiGHSSimplexDual

@@ -4,7 +4,7 @@ import pytest
 
 from asynplex import InputError, Problem, solve_sync
 from asynplex.adapters.settings import IgnoredOptionWarning, settings_from
-from asynplex.options import METHODS, RULES
+from asynplex.options import RULES
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -76,8 +76,6 @@ def test_errors_use_the_callers_name(given, message):
     ],
 )
 def test_methods(given, method):
-    if method not in METHODS:
-        pytest.skip("there is no barrier method yet")
     assert settings_from({"method": "paper"}, given).options == {"method": method}
 
 
