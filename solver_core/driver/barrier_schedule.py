@@ -7,6 +7,7 @@ simplex method is likely still to need. With a second core, it starts sooner, as
 
 import math
 
+from asynplex.solver_core.driver.attempt import Attempt
 from asynplex.solver_core.driver.barrier_request import (
     BarrierEnding,
     BarrierIteration,
@@ -14,8 +15,10 @@ from asynplex.solver_core.driver.barrier_request import (
     BarrierPlan,
     BarrierProgress,
     BarrierReason,
+    BarrierRequest,
 )
 from asynplex.solver_core.driver.states import Move
+from asynplex.solver_core.form.scaling import Scaled
 from asynplex.solver_core.form.standard import LinearProgram
 
 FIRST_LOOK = 8e7, 2000.0  # simplex work before the first prediction: this much, and this for each entry
@@ -42,7 +45,7 @@ class BarrierSchedule:
         self.plan: BarrierPlan | None = None
         self.spent = 0.0  # of the plan's work
         self.ending: BarrierEnding | None = None
-        self.bound = -math.inf  # in scaled units
+        self.bound = -math.inf  # on the optimum, in the caller's units
 
     @property
     def is_paused(self) -> bool:
@@ -66,7 +69,8 @@ class BarrierSchedule:
         """Keep a report. Returns whether the simplex method should end its epoch, for the driver to look."""
         if isinstance(report, BarrierIteration):
             self.spent = report.work
-            self.bound = report.dual_objective if report.dual_infeasibility <= DUAL_FEASIBLE else self.bound
+            if report.dual_infeasibility <= DUAL_FEASIBLE:
+                self.bound = self.offset + self.cost_unit * report.dual_objective
         elif isinstance(report, BarrierPlan):
             self.plan, self.spent = report, 0.0
             if self.is_paused or report.work <= self.affordable:
@@ -74,6 +78,30 @@ class BarrierSchedule:
         elif isinstance(report, BarrierEnding):
             self.ending, self.has_actor, self.plan, self.due = report, False, None, 0.0
         return self.due == 0.0
+
+    def consider(self, attempt: Attempt | None, work: float, iterations: float) -> Move:
+        """The driver's next move. `attempt` is the simplex method's, if that has begun."""
+        reason = self.ending.reason if self.ending else None
+        if attempt and (attempt.best or attempt.workspace.magnification):  # it is all but finished
+            self.close()
+        elif reason is BarrierReason.CROSSED_OVER:
+            return Move.CROSSED_OVER
+        elif reason is BarrierReason.STOPPED:
+            return Move.STOPPED
+        elif reason is BarrierReason.ITERATION_LIMIT and not attempt:
+            return Move.ITERATION_LIMIT
+        elif reason is BarrierReason.LOST:
+            self.ending, self.due = None, work
+        elif reason is BarrierReason.TOO_COSTLY and self.use == "auto":
+            self.ending, self.due = None, work * self.limits.planning_horizon / self.limits.work
+        elif reason is not None:
+            self.close()
+        is_due = work >= self.due
+        if is_due and (
+            move := self.decide(work, attempt.work_to_come() if attempt else math.inf, iterations)
+        ):
+            return move
+        return Move.SIMPLEX_GOES_ON if attempt else Move.SIMPLEX_TAKES_OVER
 
     def decide(self, work: float, work_to_come: float, iterations: float) -> Move | None:
         """What the barrier actor is to do, within `limits`. None if it is to stay as it is.
@@ -95,12 +123,9 @@ class BarrierSchedule:
             return None if self.is_paused else Move.BARRIER_RACES
         return Move.BARRIER_FIRST if self.use == "first" else Move.BARRIER_MAY_PAY
 
-    def postpone(self, ending: BarrierEnding, work: float) -> None:
-        """The run has ended without a basis. Only one that was too costly or was lost is tried again."""
-        self.ending = None
-        if ending.reason is BarrierReason.LOST:
-            self.due = work
-        elif ending.reason is BarrierReason.TOO_COSTLY and self.use == "auto":
-            self.due = work * self.limits.planning_horizon / self.limits.work
-        else:
-            self.close()
+    def request(self, move: Move, scaled: Scaled, offset: float) -> BarrierRequest:
+        self.cost_unit, self.offset, is_race = scaled.cost_unit, offset, move is Move.BARRIER_RACES
+        threads = self.threads - is_race
+        return BarrierRequest(
+            scaled.program, self.limits, threads, is_race, self.cost_unit, offset, move.reason
+        )

@@ -77,13 +77,10 @@ class Driver:
     ) -> None:
         self.original = self.program = program
         self.settings, self.basis, self.stop = settings, basis, stop or StopFlag()
-        self.use_presolve = (
-            use_presolve and basis is None and (suspension is None or suspension.status is None)
-        )
+        is_begun = basis is not None or (suspension is not None and suspension.status is not None)
+        self.use_presolve = use_presolve and not is_begun
         self.presolved: Presolved | None = suspension.presolved if suspension else None
-        self.suspension = (
-            suspension  # at first the one to resume from, and at last the one for the next solve
-        )
+        self.suspension = suspension  # at first the one to resume from, and at last the one to leave
         self.barrier = barrier or BarrierSchedule("never")
         self.has_begun = False
         self.given = None if basis is None else warm_start or LazyWarmStart(program, basis)
@@ -118,7 +115,7 @@ class Driver:
                 work = self.barrier.due - self.budget.work
                 return self.attempt.epoch(work, self.objective_limit, cause.reason if cause else None)
             if state is State.BARRIER:
-                return self.barrier_request(move)
+                return self.barrier.request(move, self.plain()[1], self.program.offset)
             try:
                 move = getattr(self if state in OWN_STATES else self.attempt, state)(move)
             except Stopped:
@@ -169,8 +166,7 @@ class Driver:
         self.warm_start = warm = self.given.fitted(program, self.stop) if self.given else None
         if self.given and self.basis is not None:
             self.basis = self.given.first_basis(program, self.basis, self.stop)
-        scaled, known = (warm.scaling(valid), warm.known) if warm else (self.scaling(valid), None)
-        self.scaled = scaled
+        self.scaled, known = (warm.scaling(valid), warm.known) if warm else (self.scaling(valid), None)
         if cause is not Move.SIMPLEX_TAKES_OVER and self.barrier.begin(program):
             return Move.BARRIER_DUE
         attempt = self.new_attempt(known)
@@ -192,32 +188,9 @@ class Driver:
         return self.attempt
 
     def consider_barrier(self, _: Move) -> Move:
-        barrier, attempt, ending = self.barrier, self.attempt, self.barrier.ending
-        if barrier.bound > -math.inf:
-            self.bound = max(self.bound, self.program.offset + self.scaled.cost_unit * barrier.bound)
-        if attempt and (attempt.best or attempt.workspace.magnification):  # it is all but finished
-            barrier.close()
-        elif ending and ending.status is not None:
-            return Move.CROSSED_OVER
-        elif ending and ending.reason is BarrierReason.STOPPED:
-            return Move.STOPPED
-        elif ending and ending.reason is BarrierReason.ITERATION_LIMIT and not attempt:
-            return Move.ITERATION_LIMIT
-        elif ending:
-            self.method = self.method if ending.reason is BarrierReason.TOO_COSTLY else None
-            barrier.postpone(ending, self.budget.work)
-        if self.budget.work >= barrier.due:
-            work_to_come = attempt.work_to_come() if attempt else math.inf
-            if move := barrier.decide(self.budget.work, work_to_come, self.settings.iteration_limit):
-                return move
-        return Move.SIMPLEX_GOES_ON if attempt else Move.SIMPLEX_TAKES_OVER
-
-    def barrier_request(self, move: Move) -> BarrierRequest:
-        is_race, barrier = move is Move.BARRIER_RACES, self.barrier
-        units = self.scaled.cost_unit, self.program.offset
-        return BarrierRequest(
-            self.plain()[1].program, barrier.limits, barrier.threads - is_race, is_race, *units, move.reason
-        )
+        if self.barrier.ending and self.barrier.ending.reason is not BarrierReason.TOO_COSTLY:
+            self.method = None  # so that the log says which method goes on
+        return self.barrier.consider(self.attempt, self.budget.work, self.settings.iteration_limit)
 
     def plain(self) -> tuple[LinearProgram, Scaled]:
         """The LP being solved, without the bounds that presolve adds for the dual method, and its scaling."""
@@ -284,6 +257,7 @@ class Driver:
         if cause in STOPS and cause is not Move.OBJECTIVE_LIMIT:
             for each in (self.turns.main, self.turns.other) if self.turns else (attempt,):
                 self.note_bound(each)
+            self.bound = max(self.bound, self.barrier.bound)
         if attempt and cause in STOPS and self.turns and not (attempt.best or attempt.is_feasible):
             self.attempt = attempt = self.turns.main  # it has come further than the other method
         best = attempt.best if attempt and not is_reduced else self.best
@@ -295,12 +269,10 @@ class Driver:
             status = STOPS.get(cause, Status.NUMERICAL_ERROR)
             self.outcome = no_verdict(self.original, status, vertex, None if cause in STOPS else self.failure)
             self.outcome = replace(self.outcome, bound=self.bound)
-            if (
-                cause in STOPS
-                and self.given is None
-                and self.scaling is scale
-                and (is_reduced or not self.presolved)
-            ):
+            is_first_start = (
+                self.given is None and self.scaling is scale and is_reduced == bool(self.presolved)
+            )
+            if cause in STOPS and is_first_start:
                 self.suspension = self.suspension or Suspension.of(self.presolved, attempt, self.budget.work)
         if self.warm_start and attempt:
             is_optimum = cause is Move.PROVED and self.outcome.status is Status.OPTIMAL
