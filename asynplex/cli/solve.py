@@ -23,7 +23,8 @@ from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.status import Status
 
 if TYPE_CHECKING:
-    from asynplex.cli.sensitivity import Sensitivity
+    from asynplex.cli.sensitivity import Selection, Sensitivity
+    from asynplex.solver_core.problem import Problem
 
 VERDICTS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 OUTPUTS = {
@@ -59,6 +60,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print one JSON object in place of the summary")
     add("--sensitivity", action="store_true", help="also print every value, dual and range")
     add("--write-sensitivity", metavar="FILE", help="save that report as .csv")
+    for flag in ("--columns", "--rows"):
+        add(
+            flag, action="append", default=[], metavar="NAME", help="report only these; * stands for any text"
+        )
+    add("--binding", action="store_true", help="report only the columns and rows whose dual is not zero")
     add("--write-solution", metavar="FILE", help="save values and duals as .json or .csv")
     add("--write-basis", metavar="FILE", help="save the last basis, also after a limit or Ctrl-C")
     add("--trace", metavar="FILE", help="save every message and step, for Perfetto")
@@ -73,12 +79,14 @@ def run(arguments: argparse.Namespace) -> int:
     options = options_among(vars(arguments) | {"transport": transport, "observer": trace})
     check_outputs(arguments)
     problem = read_model(arguments)
+    selection = selection_of(arguments, problem)
+    arguments.sensitivity |= selection is not None and not arguments.write_sensitivity
     if arguments.read_basis:
         options["basis"] = formats.read_basis(arguments.read_basis, problem)
 
     with solve_log(arguments):
         result = solve_until_signal(problem, options)
-    sensitivity = cache(lambda: sensitivity_of(result))
+    sensitivity = cache(lambda: sensitivity_of(result, selection))
     saved = save_outputs(arguments, result, trace, sensitivity)
     seconds = getattr(transport, "seconds", None)
     if arguments.json:
@@ -126,10 +134,18 @@ def window_of(arguments: argparse.Namespace) -> tuple[float, float] | None:
     raise InputError(f"--gantt-window must be all, or a time and a later one, as in 2.5ms:4ms, not {text!r}")
 
 
-def sensitivity_of(result: Result) -> Sensitivity:
+def selection_of(arguments: argparse.Namespace, problem: Problem) -> Selection | None:
+    if not (arguments.columns or arguments.rows or arguments.binding):
+        return None
+    from asynplex.cli.sensitivity import Selection
+
+    return Selection(problem, arguments.columns, arguments.rows, arguments.binding)
+
+
+def sensitivity_of(result: Result, selection: Selection | None) -> Sensitivity:
     from asynplex.cli.sensitivity import Sensitivity
 
-    return Sensitivity(result)
+    return Sensitivity(result, selection)
 
 
 def save_outputs(

@@ -35,7 +35,7 @@ async def solve(
     """Solve a linear program with `workers` iteration actors.
 
     With no `transport`, one worker runs in this loop and more run in subprocesses. `pricing` is "steepest" or
-    "dantzig". A `basis` may come from a problem with fewer rows or columns, and turns presolve off.
+    "dantzig". A `basis` may come from before any edits of the problem, and turns presolve off.
     `method` is "primal", "dual", "barrier" (with crossover), or "auto" to choose among them. "paper" is Hall
     and McKinnon's setting: the primal method with Dantzig's rule, from the logical basis, with no presolve.
     `cores` lets it use up to that many, for threads and for a race of the barrier and simplex methods.

@@ -50,6 +50,29 @@ def command(tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.parametrize(
+    ("flags", "columns", "rows"),
+    [
+        ("--binding", [], ["wood", "glass"]),
+        ("--rows *l* --columns windows", ["windows"], ["metal", "glass"]),
+        ("--rows metal --rows glass --binding --sensitivity", [], ["glass"]),
+    ],
+)
+def test_the_report_keeps_what_is_picked(command, flags, columns, rows):
+    whole = json.loads(command(WORKSHOP, "solve model.mps --json --sensitivity").out)
+    picked = json.loads(command(WORKSHOP, f"solve model.mps --json {flags}").out)
+    for kind, names in (("columns", columns), ("rows", rows)):
+        assert picked[kind] == [each for each in whole[kind] if each["name"] in names]
+
+
+def test_a_pattern_takes_brackets_as_they_are_and_must_match(command):
+    problem = WORKSHOP.replace(row_names=["cap[1]", "cap1", "cap[12]"])
+    lines = command(problem, "solve model.mps --rows cap[1*").out.splitlines()
+    assert [line.split()[0] for line in lines if line.startswith("cap")] == ["cap[1]", "cap[12]"]
+    assert "has no columns or rows" in command(problem, "solve model.mps --rows cap[1] --binding").out
+    assert "--rows 'cap?' matches no row's name" in command(problem, "solve model.mps --rows cap?", 2).err
+
+
 def test_the_textbook_sensitivity_report(command):
     lines = command(WORKSHOP, "solve model.mps --sensitivity").out.splitlines()
     assert lines[-11:-3] == [
