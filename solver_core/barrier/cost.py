@@ -42,7 +42,7 @@ def cost_without_factor(form: EqualityForm, products: float) -> Cost:
 
 
 def expected_iterations(form: EqualityForm) -> float:
-    return max(8.0, 3.0 * (len(form.bound) + len(form.row)) ** 0.23)
+    return max(8.0, 2.2 * (len(form.bound) + len(form.row)) ** 0.23)
 
 
 def memory_without_factor(form: EqualityForm, entries: int) -> int:

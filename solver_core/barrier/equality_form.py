@@ -4,7 +4,7 @@
 
 The variables are the program's columns and row activities. Fixed ones move into b, rows without bounds are
 left out, and a variable with only an upper bound changes sign. The free variables come first and the boxed
-ones last, so that loops need no test of a variable's kind. The units make typical entries, bounds and costs 1.
+ones last, so that loops need no test of a variable's kind. Typical entries, bounds and costs are near 1.
 
 Each finite bound has a slack and a dual, a *complementary pair*. Arrays over bounds hold variable j's lower
 bound at j, and its upper bound at `j + boxed`. Their first `free` items belong to no pair.
@@ -21,6 +21,8 @@ from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray
 from asynplex.solver_core.sparse.matrix import Matrix
 from asynplex.solver_core.sparse.row_matrix import RowMatrix
+
+NO_BOUND = 1e50  # a bound this distant is left out, since arithmetic with it could overflow
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,7 +63,8 @@ class EqualityForm:
 
 def equality_form(program: LinearProgram) -> EqualityForm:
     lower, upper, columns = program.lower, program.upper, program.columns
-    has_lower, has_upper, is_fixed = lower > -np.inf, upper < np.inf, lower == upper
+    is_fixed = lower == upper
+    has_lower, has_upper = (lower > -NO_BOUND) | is_fixed, (upper < NO_BOUND) | is_fixed
     bounds = has_lower.astype(np.int8) + has_upper
     row = np.flatnonzero(bounds[columns:]).astype(np.int32)
     free = np.flatnonzero(bounds[:columns] == 0)

@@ -1,5 +1,7 @@
 """The barrier method as its caller sees it: an object that does one iteration at a time."""
 
+import numpy as np
+
 from asynplex.solver_core.barrier.ldl.fork_join import ForkJoinPool
 from asynplex.solver_core.barrier.newton_system import NewtonSystem
 from asynplex.solver_core.barrier.planning import Plan
@@ -42,7 +44,8 @@ class Barrier:
         """Do an iteration, or at first find the starting point. Raises `Stopped` if the flag is set."""
         if self.progress and self.progress.state is not BarrierState.RUNNING:
             return self.progress
-        with self.system.factor.one_blas_thread():
+        # An overflow needs no warning, since it ends in a stall.
+        with self.system.factor.one_blas_thread(), np.errstate(all="ignore"):
             if self.progress:
                 self.iterations.iterate()
             else:

@@ -53,6 +53,8 @@ class TerminationTest:
             return BarrierState.CONVERGED if is_done else BarrierState.RUNNING
         if max(point.primal_ray, point.dual_ray) > RAY:
             return BarrierState.DIVERGING
+        if point.complementarity_gap < LEAST_GAP and self.least[-1] > NEAR_OPTIMAL:
+            return BarrierState.DIVERGING  # only the residuals are left, and they cannot be removed
         if is_spent or not self.has_fallen(2.0, iterations=6 if self.least[-1] < 1e-6 else 40):
             return BarrierState.STALLED
         return BarrierState.RUNNING

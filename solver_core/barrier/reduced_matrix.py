@@ -48,12 +48,13 @@ class ReducedPattern:
         self.start = self.arena.ints(self.size + 1)
         self.list_entries(cython.NULL, min(limit, 2.0**31 - 2.0 - self.matrix.rows))
 
-    def arrays(self) -> tuple[IndexArray, IndexArray]:
-        """The start of each column, and the row of each entry."""
+    def arrays(self) -> tuple[IndexArray, IndexArray, IndexArray]:
+        """The kept columns, the start of each column of the matrix, and the row of each entry."""
         scratch = Arena()
         index = scratch.blank_ints(self.entries)
         self.list_entries(index, self.entries)
-        return scratch.export_ints(self.start, self.size + 1), scratch.export_ints(index, self.entries)
+        kept = scratch.export_ints(self.kept, self.size - self.matrix.rows)
+        return kept, scratch.export_ints(self.start, self.size + 1), scratch.export_ints(index, self.entries)
 
     def list_entries(self, index: Ints, limit: float) -> None:
         """Fill `start`, and `index` unless it is null."""

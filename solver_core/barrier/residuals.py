@@ -125,7 +125,8 @@ class Residuals:
         self.mu = products / max(self.point.pairs, 1)
         size = 1.0 + min(fabs(self.primal_objective), fabs(self.dual_objective))
         self.complementarity_gap = products / size
-        self.gap = max(products, fabs(self.primal_objective - self.dual_objective)) / size
+        # In this order, an objective that is not a number makes the error not a number either.
+        self.gap = max(fabs(self.primal_objective - self.dual_objective), products) / size
         self.error = max(
             self.gap, INFEASIBILITY_WEIGHT * max(self.primal_infeasibility, self.dual_infeasibility)
         )
