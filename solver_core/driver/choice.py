@@ -10,6 +10,7 @@ import numpy as np
 
 from asynplex.solver_core.driver.crash import Crash
 from asynplex.solver_core.driver.dual_method import DualMethod, dual_start
+from asynplex.solver_core.driver.edge_weights import with_new_rows
 from asynplex.solver_core.driver.workspace import Workspace
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray
@@ -85,6 +86,8 @@ def choose_warm(
     if settings.method == "primal" or not (infeasible or is_forced):
         return None
     start = dual_start(workspace, settings)
+    if is_given and weight is not None and not workspace.basis.known.prices:  # new rows void the prices
+        weight = with_new_rows(workspace.basis, weight, settings.primal_tolerance)
     if is_forced and (infeasible or start.wrong_signs or start.flips):
         return DualMethod(workspace, settings, start, not 0 < start.wrong_signs <= infeasible, weight)
     return DualMethod(workspace, settings, start, False, weight) if start.wrong_signs < infeasible else None

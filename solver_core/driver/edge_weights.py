@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 BASIC = BasisStatus.BASIC
 SAMPLES = 8
+MAX_EXACT = 20  # weights of new rows. Of many cuts, most are never chosen
 
 
 def edge_weights(
@@ -71,3 +72,26 @@ def row_weights(fresh: FreshBasis) -> FloatArray:
                     vector.value[position] * vector.value[position] / SAMPLES
                 )
     return arena.export_doubles(weight, matrix.variables)
+
+
+def with_new_rows(fresh: FreshBasis, known: FloatArray, tolerance: float) -> FloatArray:
+    """Fill in the row weights that are zero, as those of added rows are.
+
+    The first few that are infeasible get their exact weights, and the others 1. With a wrong weight, a row
+    would go to an iteration actor only to be sent back.
+    """
+    arena, vector, exact = Arena(), fresh.vector, 0
+    weight = arena.load_doubles(known, fresh.matrix.variables)
+    with cython.nogil:
+        for position in range(fresh.matrix.rows):
+            j = fresh.variable_at[position]
+            if weight[j] == 0.0 and exact < MAX_EXACT and fresh.side(j, tolerance):
+                vector.clear()
+                vector.append(position, 1.0)
+                fresh.factorisation.btran(vector)
+                for e in range(vector.count):
+                    weight[j] += vector.value[vector.index[e]] * vector.value[vector.index[e]]
+                exact += 1
+            elif weight[j] == 0.0:
+                weight[j] = 1.0
+    return arena.export_doubles(weight, fresh.matrix.variables)

@@ -20,6 +20,7 @@ FEW = 0.1  # the share of the costs or bounds that may change, and still leave t
 class WarmStart:
     """The scaling of a matrix, with a `known` basis's factors and, by variable, the `weight` of its rows.
 
+    A weight of zero is not yet known.
     `program` and `scaled` are of the first problem to have this matrix, and serve all that follow.
     """
 
@@ -33,7 +34,8 @@ class WarmStart:
         old = self.program
         if program.lineage is not old.lineage:
             assert program.lineage is not None and old.lineage is not None
-            return self.after_edits(program, program.lineage.sources(old.lineage))
+            has_same_rows = program.lineage.rows.tobytes() == old.lineage.rows.tobytes()
+            return self.after_edits(program, program.lineage.sources(old.lineage), has_same_rows)
         program.share_matrix(old)
         moved = differences(program.lower, old.lower) + differences(program.upper, old.upper)
         if moved <= FEW * len(old.lower) and differences(program.cost, old.cost) <= FEW * len(old.cost):
@@ -42,15 +44,15 @@ class WarmStart:
         scaled.program.share_matrix(self.scaled.program)
         return replace(self, program=program, scaled=scaled)
 
-    def after_edits(self, program: LinearProgram, source: IndexArray) -> "WarmStart":
+    def after_edits(self, program: LinearProgram, source: IndexArray, has_same_rows: bool) -> "WarmStart":
         """`source` has the old number of each variable of `program`, or -1 if it is new or changed."""
         old, scaled, known = self.program, after_edits(self.scaled, program, source), self.known
         basic = None if known is None else renumbered_basis(known.basic, source, len(old.lower))
         if known is None or basic is None:
             return WarmStart(program, scaled)
         # A row whose logical is basic can come or go, and leave the other rows of B⁻¹ as they were.
-        weight = None if self.weight is None else gathered(self.weight, source, 1.0)
-        if program.rows != len(basic) or basic.min(initial=0) < 0:
+        weight = None if self.weight is None else gathered(self.weight, source, 0.0)
+        if not has_same_rows:
             return WarmStart(program, scaled, None, weight)
         return WarmStart(program, scaled, FactorisedBasis(known.factors, basic, known.etas), weight)
 

@@ -204,6 +204,15 @@ def test_removing_what_the_basis_needs_costs_no_more_pivots_than_disabling_it(ax
     assert 0 < removed <= disabled
 
 
+def test_new_rows_get_their_exact_weights():
+    """So the first candidate is the best one, and is not sent back."""
+    result = resolved(covering())
+    cuts = np.random.default_rng(0).uniform(0.5, 1.0, (3, len(result.x))) * (result.x > 0)
+    cut = result.problem.with_rows(cuts, upper=0.999 * cuts @ result.x)
+    stats = solve_sync(cut, basis=result.basis, iteration_limit=1).stats
+    assert (stats.iterations, stats.unattractive) == (1, 0)
+
+
 def test_a_light_basis_keeps_only_what_it_shares():
     root = resolved(covering())
     child = solve_sync(root.problem.replace(col_upper={int(root.x.argmax()): 0}), basis=root.basis)
