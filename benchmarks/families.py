@@ -33,10 +33,10 @@ from tests.collection import select
 from tests.families.random_changes import is_near, random_round
 from tests.transport.problems import packing
 
-NAMES = ("tiny", "small", "large", "bnl2", "25fv47", "stocfor3")
-SHAPES = {"tiny": (2, 3), "small": (6, 15), "large": (40, 200)}  # plants and markets
+NAMES = ("tiny", "small", "large", "25fv47", "stocfor3")
+SHAPES = {"tiny": (2, 3), "small": (6, 15), "large": (50, 300)}  # plants and markets
 LOOSENED_ROWS = 10
-BLOCK_ROUNDS = 3
+BLOCK_ROUNDS = 2
 PAUSE_SECONDS = 0.03  # after the family's block, so that its workers have stopped polling
 
 LONG_RESOLVE_SECONDS = 0.002  # from which the first two targets apply
@@ -242,7 +242,7 @@ def main() -> None:
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: {' '.join(NAMES)}")
     parser.add_argument("--members", type=int, default=100, metavar="N", help="default: 100")
-    parser.add_argument("--blocks", type=int, default=5, metavar="N", help="of 3 rounds each (5)")
+    parser.add_argument("--blocks", type=int, default=5, metavar="N", help="of 2 rounds each (5)")
     parser.add_argument("--full", action="store_true", help="bring back whole results, not just the duals")
     parser.add_argument("--faults", action="store_true", help="kill and freeze workers, and time nothing")
     parser.add_argument("--rounds", type=int, default=200, metavar="N", help="with --faults (200)")

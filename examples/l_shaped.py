@@ -7,7 +7,7 @@ availability, and the second stage ships the goods, with a penalty for demand th
 
 The master LP chooses the capacities, and has one more column for each scenario's cost. In each round, every
 scenario is solved at those capacities, and its duals give a cut that bounds its cost from below. Only
-right-hand sides go to the workers, and only objectives and duals come back.
+right-hand sides go to the workers, and only objectives and the plants' duals come back.
 """
 
 import argparse
@@ -83,10 +83,11 @@ async def l_shaped(model: Model, family: asynplex.Family) -> tuple[float, Array]
     scenarios, plants = model.availability.shape
     master = asynplex.Problem(np.append(model.building_cost, np.full(scenarios, 1 / scenarios)), None)
     plan = await asynplex.solve(master)
+    fields = {"objective": None, "row_duals": range(plants)}
     print(f"{'cuts':>6}{'lower bound':>14}{'cost of plan':>14}")
     while True:
         capacity, estimates = plan.x[:plants], plan.x[plants:]
-        results = await family.solve(model.changes_for(capacity), fields=["objective", "row_duals"])
+        results = await family.solve(model.changes_for(capacity), fields=fields)
         if failed := [result.status for result in results if result.status != "optimal"]:
             raise RuntimeError(f"a scenario ended as {failed[0]}")
         costs = np.array([result.objective for result in results])
@@ -95,7 +96,7 @@ async def l_shaped(model: Model, family: asynplex.Family) -> tuple[float, Array]
         if cost - plan.objective <= GAP * cost:
             return cost, capacity
         # A scenario's cost at other capacities x is at least its cost here, plus slope @ (x - capacity).
-        slopes = model.availability * [result.row_duals[:plants] for result in results]
+        slopes = model.availability * [result.row_duals for result in results]
         cuts = sparse.hstack([-slopes, sparse.eye(scenarios)], format="csr")
         is_violated = costs - estimates > GAP * costs
         master = master.with_rows(cuts[is_violated], lower=(costs - slopes @ capacity)[is_violated])

@@ -19,7 +19,7 @@ from asynplex.families.arguments import (
 from asynplex.families.changes import Changes, changed, chosen_members, each_change
 from asynplex.families.jobs import Job, MemberRecord, Round
 from asynplex.families.messages import OptionValues, RoundSettings
-from asynplex.families.results import PartialResult, as_fields
+from asynplex.families.results import ChosenEntries, PartialResult, as_fields
 from asynplex.families.sessions import Sessions
 from asynplex.options import options_among
 from asynplex.result import Result
@@ -153,8 +153,9 @@ class Family:
         Changes add up from round to round. If one is bad, the error names its member, and none is made.
 
         `members` are the indices of those to change and solve, by default all. With `fields`, only those
-        fields of each `Result` come back. `basis` and `options` hold for this round. A limit applies to each
-        member separately.
+        fields of each `Result` come back. A dict can also choose their entries, by name or index, as in
+        `fields={"objective": None, "row_duals": ["wood"]}`. `basis` and `options` hold for this round. A
+        limit applies to each member separately.
 
         Cancelling stops the solves, but all the changes hold, and the family can be used again.
         """
@@ -189,15 +190,12 @@ class Family:
         if not self._is_open:
             raise RuntimeError("a family solves only inside its `async with` block")
         checked = options_among({**self._options, **known_options("solve", options)})
-        round = Round(
-            next(self._round_numbers), RoundSettings.of(checked, as_fields(fields), keeps_members=True)
-        )
-        numbers = chosen_members(members, len(self))
-        steps = zip(
-            numbers, each_change(changes, len(numbers)), each_basis(basis, len(numbers)), strict=False
-        )
+        settings = RoundSettings.of(checked, as_fields(fields), keeps_members=True)
+        round, entries = Round(next(self._round_numbers), settings), ChosenEntries(fields)
+        count = len(numbers := chosen_members(members, len(self)))
+        steps = zip(numbers, each_change(changes, count), each_basis(basis, count), strict=False)
         self._rounds.add(round)
-        beginning = asyncio.create_task(self._begin(round, steps))
+        beginning = asyncio.create_task(self._begin(round, steps, entries))
         try:
             await asyncio.shield(beginning)
             async with aclosing(round.results()) as results:
@@ -210,15 +208,18 @@ class Family:
             if not beginning.done():  # the caller is to find the changes made, whenever it cancels
                 await asyncio.wait([beginning])
 
-    async def _begin(self, round: Round, steps: Iterable[tuple[int, object, object]]) -> None:
+    async def _begin(
+        self, round: Round, steps: Iterable[tuple[int, object, object]], entries: ChosenEntries
+    ) -> None:
         """Make all the changes or none, and submit the jobs."""
         async with self._changing:
             problems, jobs = list(self._problems), []
             async for position, (number, change, basis) in in_slices(enumerate(steps)):
                 with naming(number):
                     problem = problems[number] = changed(problems[number], change)
-                    start = checked_start(problem, basis)
-                jobs.append(Job(round, position, self._members[number], problem, start))
+                    job = Job(round, position, self._members[number], problem, checked_start(problem, basis))
+                    job.entries = entries.of(problem)
+                jobs.append(job)
             self._problems = tuple(problems)
             async for job in in_slices(jobs):
                 if self._is_open:

@@ -8,7 +8,7 @@ from typing import Any
 from asynplex.families.arguments import fitted
 from asynplex.families.differences import ProblemData, difference
 from asynplex.families.messages import RoundSettings, SolveRequest
-from asynplex.families.results import ResultData
+from asynplex.families.results import Entries, ResultData
 from asynplex.solver_core.basis import Basis
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.problem import Problem
@@ -65,7 +65,7 @@ class Round:
 class Job:
     """One solve of one member. `basis` is one that the caller gave for this solve."""
 
-    __slots__ = ("basis", "losses", "member", "position", "problem", "round")
+    __slots__ = ("basis", "entries", "losses", "member", "position", "problem", "round")
 
     def __init__(
         self, round: Round, position: int, member: MemberRecord, problem: Problem, basis: Basis | None
@@ -75,6 +75,7 @@ class Job:
         self.member = member
         self.problem = problem
         self.basis = basis
+        self.entries: Entries = {}
         self.losses = 0  # how many workers were lost while they had it
         round.unfinished += 1
 
@@ -85,9 +86,9 @@ class Job:
     def request(self, is_at_home: bool = False) -> SolveRequest:
         member, problem = self.member, self.problem
         if is_at_home and member.solved is not None and (change := difference(member.solved, problem)):
-            return SolveRequest(member.number, change, carried_over(self.basis, problem))
+            return SolveRequest(member.number, change, carried_over(self.basis, problem), self.entries)
         basis = carried_over(self.basis or member.basis, problem)
-        return SolveRequest(member.number, ProblemData.of(problem), basis)
+        return SolveRequest(member.number, ProblemData.of(problem), basis, self.entries)
 
     def finish(self, data: ResultData) -> None:
         result = data.build(self.problem, self.round.settings.fields)

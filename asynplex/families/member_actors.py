@@ -108,7 +108,7 @@ class Member(Actor[Solve | Resume]):
             self.problem, self.basis, self.resources.latest = result.problem, result.basis, result
             self.is_cold_optimum = run.options["basis"] is None and result.status is Status.OPTIMAL
             await self.worked("solve", size_of(result.problem) * (START_WORK + result.stats.iterations))
-            self.send(self.shard, Solved(ResultData.of(result, message.settings.fields)))
+            self.send(self.shard, Solved(ResultData.of(result, message.settings.fields, request.entries)))
 
     def prepare(self, request: SolveRequest, settings: RoundSettings) -> BlockingRun:
         if isinstance(request.problem, ProblemData):
@@ -255,4 +255,4 @@ def solve_once(request: SolveRequest, settings: RoundSettings) -> ResultData:
     assert isinstance(request.problem, ProblemData)
     with naming(request.member):
         run = BlockingRun(request.problem.build(), all_options(settings) | {"basis": request.basis})
-        return ResultData.of(run.run(), settings.fields)
+        return ResultData.of(run.run(), settings.fields, request.entries)

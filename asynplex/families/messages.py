@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, get_type_hints
 
 from asynplex.actors.runtime import Message
 from asynplex.families.differences import Difference, ProblemData
-from asynplex.families.results import Fields, ResultData
+from asynplex.families.results import Entries, Fields, ResultData
 from asynplex.options import Options, PortableOptions
 from asynplex.solver_core.basis import Basis
 
@@ -36,6 +36,7 @@ class SolveRequest(NamedTuple):
     member: int
     problem: ProblemData | Difference
     basis: Basis | None
+    entries: Entries
 
 
 class Answer(NamedTuple):

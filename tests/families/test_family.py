@@ -126,6 +126,21 @@ def test_only_the_chosen_members_change_and_only_the_chosen_fields_come_back():
         assert await family.solve(members=[]) == []
 
 
+def test_only_the_chosen_entries_come_back_wherever_each_member_has_them():
+    problems = [packing(12), packing(12, seed=1).without_rows([0, 1])]
+
+    @in_family(problems)
+    async def _(family):
+        fields = {"gap": None, "row_duals": ["R7", "R2"], "x": range(-3, 0), "reduced_costs": []}
+        for problem, result in zip(problems, await family.solve(fields=fields), strict=True):
+            cold = asynplex.solve_sync(problem)
+            assert result.row_duals.tolist() == [cold.rows["R7"].dual, cold.rows["R2"].dual]
+            assert (result.gap, result.x.tolist(), len(result.reduced_costs)) == (cold.gap, [*cold.x[-3:]], 0)
+        with pytest.raises(InputError, match=r"problems\[1\]: fields\['row_duals'\] has the key 'R0'"):
+            await family.solve({"offset": 1}, fields={"row_duals": ["R0"]})
+        assert family.problems == tuple(problems)
+
+
 def test_a_rounds_options_and_bases_override_the_familys_for_that_round():
     problems = scenarios(2, rows=30)
     optimal = [asynplex.solve_sync(problem).basis for problem in problems]
@@ -159,6 +174,8 @@ def test_a_rounds_options_and_bases_override_the_familys_for_that_round():
             r"problems\[1\]: the basis",
         ),
         ({"changes": {"offset": 1}, "fields": ["duals"]}, "no field 'duals'"),
+        ({"fields": {"objective": [0]}}, "must be None"),
+        ({"fields": {"x": "C0"}}, "must be a list of names or indices"),
         ({"fields": "x"}, "fields must be a list"),
         ({"members": [2]}, "members has 2, which is no index"),
         ({"members": [1, -1]}, "members has 1 twice"),
