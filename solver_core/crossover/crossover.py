@@ -18,6 +18,8 @@ from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import StatusArray
 from asynplex.solver_core.threads.stop_flag import StopFlag, Stopped
 
+RUN_WORK = 2e5, 60.0  # of setting up a run of pushes: this much, and this for each variable
+
 
 class Crossover:
     """One crossover, which goes on in slices of counted work. `status` gives its basis at any time.
@@ -56,8 +58,8 @@ class Crossover:
 
     def step(self, work: float) -> None:
         if self.stop.is_set():
-            raise Stopped("crossover was stopped")
-        if not self.has_started:
+            self.is_finished = True
+        elif not self.has_started:
             self.choose_basis()
         elif self.running:
             self.push(*self.running, work)
@@ -73,7 +75,7 @@ class Crossover:
         """Factorise the basis, and begin the pushes that it still needs. A repair adds to them."""
         program = self.program
         factors, self.basic = self.inverter.factorise_or_repair(self.basic)
-        work = self.inverter.work + 2e5 + 40.0 * len(program.lower)
+        work = self.inverter.work + RUN_WORK[0] + RUN_WORK[1] * len(program.lower)
         self.work += work
         dual, primal = (
             DualPhase(program, self.point, self.basic),

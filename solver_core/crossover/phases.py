@@ -30,8 +30,9 @@ class PrimalPhase:
 
     def begin(self, factors: Factors, eta_limit: float, stop: StopFlag) -> Pushes:
         tableau, point = TableauColumns(self.program, factors), self.point
+        bounds, cost = point.value_bounds(), point.dropped_cost
         return Pushes(
-            tableau, self.basic, point.value, *point.value_bounds(), self.queue, self.target, eta_limit, stop
+            tableau, self.basic, point.value, *bounds, self.queue, self.target, eta_limit, stop, cost
         )
 
     def collect(self, pushes: Pushes) -> IndexArray:
@@ -53,12 +54,10 @@ class DualPhase:
         program, point, queue = self.program, self.point, self.queue
         # A fixed variable's reduced cost blocks no push, so it is not kept up to date.
         self.dependent = np.flatnonzero(~self.is_basic & (program.lower < program.upper)).astype(np.int32)
-        tableau, bounds = (
-            TableauRows(program, factors, self.basic, self.dependent),
-            point.reduced_cost_bounds(),
-        )
+        tableau = TableauRows(program, factors, self.basic, self.dependent)
+        bounds, target, cost = point.reduced_cost_bounds(), np.zeros(len(queue)), point.dropped_value
         return Pushes(
-            tableau, self.dependent, point.reduced_cost, *bounds, queue, np.zeros(len(queue)), eta_limit, stop
+            tableau, self.dependent, point.reduced_cost, *bounds, queue, target, eta_limit, stop, cost
         )
 
     def collect(self, pushes: Pushes) -> IndexArray:

@@ -9,17 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asynplex.solver_core.basis import BasisStatus
+from asynplex.solver_core.crossover.tolerances import FAR, LARGEST, NEAR
 from asynplex.solver_core.form.interior import InteriorPoint
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray, StatusArray
 from asynplex.solver_core.numerics.tolerances import HUGE
 
 BASIC, AT_LOWER, AT_UPPER, AT_ZERO = map(np.int8, BasisStatus)
-LARGEST = 1e30  # larger values are cut to this, so that no step overflows
 
 
 class ComplementaryPoint:
-    """The `value` and `reduced_cost` of every variable."""
+    """The `value` and `reduced_cost` of every variable.
+
+    `dropped_value` and `dropped_cost` are what the interior point lost to become complementary. They are the
+    true objectives of the dual and of the primal pushes, but for a constant. A push that follows their slope
+    thus corrects a variable that was wrongly taken to be at its bound, or wrongly not.
+    """
 
     def __init__(self, program: LinearProgram, point: InteriorPoint) -> None:
         self.lower, self.upper = lower, upper = program.lower, program.upper
@@ -31,6 +36,7 @@ class ComplementaryPoint:
         is_at_bound = np.abs(value - bound) <= np.abs(reduced)
         self.value = np.where(is_at_bound, bound, value)
         self.reduced_cost = np.where(is_at_bound, reduced, 0.0)
+        self.dropped_value, self.dropped_cost = value - self.value, reduced - self.reduced_cost
 
     def nonbasic_values(self, variables: IndexArray | slice) -> FloatArray:
         """The nearest bound of each, or zero if it has none. A huge bound counts only once it is reached."""
@@ -46,7 +52,7 @@ class ComplementaryPoint:
         """The variables that should be basic, with weights that grow with their distance from a bound."""
         variables = np.flatnonzero(self.is_between_bounds()).astype(np.int32)
         room = np.minimum(self.value - self.lower, self.upper - self.value)[variables]
-        return variables, np.sqrt(np.sqrt(np.clip(room, 1e-4, 1.0)))
+        return variables, np.cbrt(np.clip(room, NEAR, FAR) / FAR)
 
     def reduced_cost_bounds(self) -> tuple[FloatArray, FloatArray]:
         """The limits within which the reduced costs keep the point complementary."""

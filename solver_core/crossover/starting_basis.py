@@ -56,7 +56,7 @@ def starting_basis(
         for i in range(rows):
             step = elimination.step_of_position[i]
             basic[i] = variable_of_step[step] if step >= 0 else columns + i
-    return arena.export_ints(basic, rows), elimination.work + 20.0 * transposed.nonzeros
+    return arena.export_ints(basic, rows), 1.5 * elimination.work + 30.0 * by_rows.matrix.nonzeros
 
 
 def weighted_transpose(by_rows: RowMatrix, candidate: Ints, weight: Doubles, candidates: int) -> Matrix:

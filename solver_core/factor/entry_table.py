@@ -39,7 +39,7 @@ class EntryTable:
     def slot_of(self, line: int, item: int) -> int:
         """The slot that has this key, or else the empty one that it would take."""
         key = (cython.cast(cython.long, line) << 32) + item
-        k = (key * MULTIPLIER) >> (64 - self.bits)
+        k: int = (key * MULTIPLIER) >> (64 - self.bits)
         while self.slots[k].line >= 0 and (self.slots[k].line != line or self.slots[k].item != item):
             k = (k + 1) & self.mask
         return k

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 SEARCH_LIMIT = 4  # rows and columns to examine for each pivot
 DENSE = 0.3  # the density at which the dense stage takes over
-SCANS_BEFORE_HASHING = 20  # items of long lines that are scanned, for each entry of the active submatrix
+SCANS_BEFORE_HASHING = 10  # items of long lines that are scanned, for each entry of the active submatrix
 HASHED_UPDATE = 30  # how many entries a plain update passes in the time that a hashed one takes for one
 
 

@@ -100,3 +100,21 @@ def test_a_point_of_another_program_is_refused():
     program, point = degenerate_program(0, 0.4)
     with pytest.raises(ValueError, match=r"expected 110 values, got an array of shape \(109,\)"):
         Crossover(program, InteriorPoint(point.value[1:], point.reduced_cost))
+
+
+@pytest.mark.parametrize("sign", [1.0, -1.0])
+def test_a_primal_push_follows_a_small_cost_past_the_nearer_bound(sign):
+    """The two variables share one unit, and their costs differ so little that both seem to be basic."""
+    cost = np.array([1.0, 1.0 + sign * 1e-5])
+    program = program_of(np.ones((1, 2)), c=cost, row_lower=1.0, row_upper=1.0)
+    point = InteriorPoint(np.array([0.3, 0.7, 1.0]), np.r_[cost - cost.min(), cost.min()])
+    assert max(violations(program, finished(program, point).status())) == 0.0
+
+
+@pytest.mark.parametrize("sign", [1.0, -1.0])
+def test_a_dual_push_finds_the_small_value_that_was_taken_for_zero(sign):
+    """The row needs a little of one variable or of the other, though both seem to be at their bounds."""
+    need = sign * 1e-5
+    program = program_of(np.array([[1.0, -1.0]]), c=np.ones(2), row_lower=need, row_upper=need)
+    point = InteriorPoint(np.array([max(need, 0.0), max(-need, 0.0), need]), np.array([0.7, 1.3, 0.3]))
+    assert max(violations(program, finished(program, point).status())) == 0.0
