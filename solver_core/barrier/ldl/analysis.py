@@ -15,13 +15,14 @@ from numpy.typing import ArrayLike
 
 from asynplex.solver_core.barrier.ldl.graph import Graph
 from asynplex.solver_core.barrier.ldl.layout import Layout
-from asynplex.solver_core.barrier.ldl.ordering import LARGEST_INDEX, OrderSearch, run_work
+from asynplex.solver_core.barrier.ldl.ordering import OrderSearch, run_work
 from asynplex.solver_core.barrier.ldl.partition import Partition
 from asynplex.solver_core.barrier.ldl.supernodes import Supernodes
 from asynplex.solver_core.barrier.ldl.work_counter import WorkCounter
 from asynplex.solver_core.numerics.arrays import IndexArray
 from asynplex.solver_core.threads.stop_flag import StopFlag
 
+LARGEST_INDEX = 2**31 - 2**20  # with room for the gaps and ends that lists add
 LEAST_WORK_PER_FLOP = 0.04  # in the largest dense blocks, as in costs.pxd
 MOST_GAIN = 4.0  # by which further orders may be hoped to divide the work of the first
 
@@ -36,11 +37,15 @@ class Analysis:
 
     def __init__(self, graph: Graph, supernodes: Supernodes, counter: WorkCounter) -> None:
         self.graph, self.is_improved = graph, False
+        self.layout = Layout(supernodes, Partition(supernodes, counter), counter)
+        if max(self.layout.top_value, self.layout.target_count) > LARGEST_INDEX:
+            # Plain columns reach their targets by 32-bit offsets, so a factor that outgrows these has none.
+            supernodes = Supernodes(supernodes.tree, -1, counter)
+            self.layout = Layout(supernodes, Partition(supernodes, counter), counter)
         self.size, self.nonzeros, self.flops = graph.size, supernodes.tree.nonzeros, supernodes.tree.flops
         self.factor_work = supernodes.factor_work + 2.0 * graph.entries
         self.solve_work = supernodes.solve_work
         self.run_work = run_work(supernodes)
-        self.layout = Layout(supernodes, Partition(supernodes, counter), counter)
         self.work = counter.work
 
     @cached_property

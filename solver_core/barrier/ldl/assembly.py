@@ -73,14 +73,15 @@ class Assembly:
         return 0
 
     def list_targets(self, structure: Structure, scratch: Arena, counter: WorkCounter) -> int:
-        top = self.layout.blocks[self.layout.top_block].value
+        top = self.layout.top_value
         self.target = self.arena.blank_ints(self.layout.target_count)
         self.target_start = new_longs(self.arena, self.layout.block_count)
         self.part_sums = new_longs(self.arena, self.layout.parts + 1)
         # These three have room for the worst case, but only the pages that are written take up memory.
         most = self.layout.target_count + GAP * self.layout.parts
         latest_sum = scratch.ints(self.layout.value_count - top if self.layout.target_count else 0)
-        block_of_sum, self.sum_offset = scratch.blank_ints(most), new_longs(self.arena, most)
+        block_of_sum = scratch.blank_ints(most)
+        self.sum_offset = cython.cast(cython.p_long, self.arena.allocate(8 * most, False))
         t = 0
         for part in range(self.layout.parts):
             for _ in range(GAP):
@@ -105,6 +106,7 @@ class Assembly:
                             t += 1
                     counter.add(5.0 + 5.0 * below * below)
             self.part_sums[part + 1] = self.sum_count
+        self.sum_offset = cython.cast(cython.p_long, self.arena.resize(self.sum_offset, 8 * self.sum_count))
         keys = self.layout.block_count + 1
         self.sum_start, self.sum_number = (
             new_longs(self.arena, keys + 2),

@@ -76,7 +76,7 @@ class Hierarchy:
         return 0
 
     def match(self, fine: Any) -> int:
-        """Give each vertex a `mate`, which may be itself, and number the pairs. Returns how many there are."""
+        """Give each vertex a `mate`, which may be itself, and number the pairs. Returns their count."""
         mate, visit, heaviest = self.mate, self.scratch, 2 + 2 * self.levels[0].size // COARSEST
         for v in range(fine.size):
             other = v - self.random_below(v % SHUFFLED + 1)

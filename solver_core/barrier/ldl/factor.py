@@ -99,6 +99,9 @@ class LdlFactor:
         return replaced
 
     def factorise_with(self, diagonal: Doubles, threshold: Doubles, replacement: float) -> int:
+        if self.numeric.entry_value == cython.NULL and self.entries > 0:
+            with cython.gil:
+                raise RuntimeError("a factorisation needs the values of the entries")
         self.is_factorised = False
         replaced = self.numeric.factorise(diagonal, threshold, replacement, self.pool)
         self.count(self.factor_work)

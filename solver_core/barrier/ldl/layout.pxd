@@ -12,7 +12,7 @@ cdef long WINDOW, WIDEST_PANEL
 @cython.final
 cdef class Layout:
     cdef Arena arena
-    cdef readonly long size, parts, block_count, top_block, top_column
+    cdef readonly long size, parts, block_count, top_block, top_column, top_value
     cdef readonly long value_count, row_count, target_count, tallest, widest
     cdef readonly double wide_flops
     cdef int* order

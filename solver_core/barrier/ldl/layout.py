@@ -50,7 +50,7 @@ class Layout:
             self.sort_columns(supernodes, partition, columns, scratch, counter)
             self.form_blocks(supernodes, partition, columns, counter)
         self.top_block = self.part_start[self.parts]
-        self.top_column = self.blocks[self.top_block].first
+        self.top_column, self.top_value = self.blocks[self.top_block].first, self.blocks[self.top_block].value
         return 0
 
     def export_order(self) -> IndexArray:

@@ -210,6 +210,7 @@ class MinimumDegree:
         lists[node.start] = pivot
         node.elements, node.length = first_variable - node.start + 1, end - node.start + 1
         node.degree = min(node.degree, degree)
+        total += node.dense % 65521
         node.bucket = (((total * 40503) & 0xFFFF) * 2 * element.length) >> 16
         node.next, self.same_hash[node.bucket] = self.same_hash[node.bucket], i
 

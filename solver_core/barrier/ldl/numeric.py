@@ -54,7 +54,7 @@ class NumericFactor(ParallelTask):
         layout, arena, sums = self.layout, self.arena, self.assembly.sum_count
         self.gemm = cython.cast(Gemm, cython.cast(cython.size_t, gemm))
         self.value = arena.doubles(sums + layout.value_count + 8) + sums
-        self.entry_value = arena.doubles(self.assembly.entries)
+        self.entry_value: Doubles = cython.NULL  # the caller's array
         self.is_done = new_longs(arena, layout.block_count)
         self.consecutive = arena.load_ints(np.arange(layout.tallest), layout.tallest, 0, layout.tallest)
         self.pivots.order, self.pivots.pivot = layout.order, arena.doubles(layout.size)

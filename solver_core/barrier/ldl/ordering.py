@@ -20,7 +20,6 @@ from asynplex.solver_core.barrier.ldl.supernodes import Supernodes
 from asynplex.solver_core.barrier.ldl.work_counter import WorkCounter
 from asynplex.solver_core.numerics.arrays import IndexArray
 
-LARGEST_INDEX = 2**31 - 2
 LONGEST_PLAIN = 16  # entries below the diagonal
 FACTORISATIONS, SOLVES = 60, 360  # in a typical run of the barrier method
 DISSECTION_DEPTH = 8
@@ -47,10 +46,7 @@ class OrderSearch:
         )
         if order is None:
             return
-        tree = EliminationTree(self.graph, order, self.counter)
-        # Plain columns reach their targets by 32-bit offsets, so a factor that may outgrow these has none.
-        is_huge = 4 * tree.nonzeros + LONGEST_PLAIN**2 * tree.size // 2 > LARGEST_INDEX
-        found = Supernodes(tree, -1 if is_huge else LONGEST_PLAIN, self.counter)
+        found = Supernodes(EliminationTree(self.graph, order, self.counter), LONGEST_PLAIN, self.counter)
         if self.best is None or run_work(found) < run_work(self.best):
             self.best = found
 

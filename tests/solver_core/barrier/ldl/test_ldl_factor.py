@@ -62,6 +62,16 @@ def test_large_factors_are_right_and_the_same_for_any_number_of_threads(name):
     assert not any(thread.name == "asynplex barrier" for thread in threading.enumerate())
 
 
+def test_a_factor_too_large_for_32_bit_offsets_has_no_plain_columns(monkeypatch):
+    system, rhs = grid(np.random.default_rng(0), 3000), np.ones(3000)
+    assert system.analyse().layout.target_count > 0
+    monkeypatch.setattr("asynplex.solver_core.barrier.ldl.analysis.LARGEST_INDEX", 10_000)
+    factor = system.factor()
+    factor.factorise(system.diagonal)
+    assert factor.analysis.layout.target_count == 0
+    assert backward_error(system.matrix, factor.solve(rhs.copy()), rhs) < 1e-13
+
+
 def test_an_augmented_system_with_a_wide_range_of_scales_converges_under_refinement():
     rng, rows, columns = np.random.default_rng(0), 300, 700
     a = sparse.hstack([sparse.random(rows, columns - rows, 0.01, random_state=0), sparse.identity(rows)])
@@ -128,6 +138,17 @@ def test_a_stop_from_another_thread_ends_a_factorisation_and_leaves_no_factor(th
         factor.solve(np.ones(3000))
 
 
+def test_a_pool_that_cannot_start_a_thread_works_alone(monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    with ForkJoinPool(2) as pool:
+        assert pool.threads == 1
+        with pytest.raises(ValueError, match="at least 1"):
+            pool.resize(0)
+
+
 def test_arrays_that_do_not_fit_are_refused():
     system = grid(np.random.default_rng(0), 9)
     factor, fixed = system.factor(), np.ones(9)
@@ -140,5 +161,7 @@ def test_arrays_that_do_not_fit_are_refused():
         factor.set_values(np.ones(3))
     with pytest.raises(ValueError, match="expected an array"):
         factor.factorise(system.diagonal, np.ones(2))
+    with pytest.raises(RuntimeError, match="values"):
+        LdlFactor(factor.analysis, np.ones(9)).factorise(system.diagonal)
     with pytest.raises(ValueError, match="signs"):
         LdlFactor(factor.analysis, np.zeros(9))
