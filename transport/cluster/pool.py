@@ -101,6 +101,7 @@ class DaskPool(ListedPool):
         no_workers_timeout: float,
     ) -> None:
         super().__init__(settings, (), history)
+        self.connect_seconds = CALL_SECONDS + 2 * DIAL_SECONDS  # connecting may first start a server
         self.client = client
         self.imported = imported  # the modules that each worker is known to have, from earlier pools too
         self.no_workers_timeout = no_workers_timeout

@@ -49,7 +49,7 @@ async def closing_links() -> AsyncIterator[Links]:
 
 async def dial(worker: WorkerState, seconds: float) -> Link:
     try:
-        return await worker.connect()
+        return await worker.connect(seconds)
     except Exception as error:
         reason = cannot_use(worker.name, error, seconds)
         if is_out_of_descriptors(error) or is_out_of_descriptors(error.__cause__):

@@ -125,6 +125,7 @@ class ElasticPool(Pool):
                 cause = str(error) if isinstance(error, TransportError) else repr(error)
                 self.start_failure = fault = f"{worker.name} did not start: {cause}"
                 worker.fault = worker.fault or fault
+                self.log_health(worker, fault)
                 self.remove(worker, cause)
 
     def has_single_channel(self, worker: WorkerState) -> bool:
@@ -200,7 +201,6 @@ class ElasticPool(Pool):
     def remove(self, worker: WorkerState, cause: str) -> None:
         if worker in self.removals:
             worker.fault, worker.loss = worker.fault or f"lost {worker.name}: {cause}", cause
-            worker.is_warning_logged = True
             if worker.is_cold:
                 self.backoff_ticks = BACKOFF_TICKS
             self.workers.remove(worker)

@@ -64,7 +64,7 @@ class ListedPool(Pool):
         if is_first and self.monitor.running is None:
             with suppress(RetryableError, TimeoutError), self.marking_failures():
                 async with closing_links() as links, asyncio.timeout(MONITOR_DELAY_SECONDS):
-                    await dial_all(self.workers, links, self.settings.timeout)
+                    await dial_all(self.workers, links, self.connect_seconds)
                     self.history.is_checked = True
 
     def dispatch(self) -> None:

@@ -83,6 +83,7 @@ class Pool(ABC):
 
     def __init__(self, settings: PoolSettings) -> None:
         self.settings = settings
+        self.connect_seconds = settings.timeout  # for a handle's `connect`
         self.workers: list[WorkerState] = []
         self.waiting: OrderedDict[LeaseProtocol, None] = OrderedDict()
         self.active: set[LeaseProtocol] = set()
@@ -162,13 +163,14 @@ class Pool(ABC):
     ) -> None:
         """Invite the new hosts in turn. Each dials the workers that are already in the session."""
         with self.marking_failures():
-            await dial_all([workers[index - 1] for index in new], links, self.settings.timeout)
+            await dial_all([workers[index - 1] for index in new], links, self.connect_seconds)
             for index in new:
                 worker, terms = workers[index - 1], host.terms_for(index)
-                peers = enumerate(workers if terms.generation else workers[: index - 1], 1)
-                absent = set(range(host.span)) - set(host.hosts) if terms.generation else ()
-                addresses = tuple(peer.address if number not in absent else "" for number, peer in peers)
-                request = Invite(terms, host.session, addresses, worker.silence)
+                if terms.generation:
+                    peers = [peer.address if i in host.hosts else "" for i, peer in enumerate(workers, 1)]
+                else:
+                    peers = [peer.address for peer in workers[: index - 1]]
+                request = Invite(terms, host.session, tuple(peers), worker.silence)
                 await invite(host, worker, links[worker], request, self.settings.timeout)
 
     @contextmanager
@@ -270,7 +272,7 @@ class Pool(ABC):
 
     async def open_heartbeats(self, worker: WorkerState) -> HeartbeatChannel:
         """Call this in the monitor's event loop. uvloop would not send the request before the link closes."""
-        link = await dial(worker, self.settings.timeout)
+        link = await dial(worker, self.connect_seconds)
         assert isinstance(link, LoopLink)
         send_control(link, OpenHeartbeats())
         try:

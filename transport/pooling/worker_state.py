@@ -1,5 +1,6 @@
 """What a pool knows of one worker, and the failure detector that judges it by its heartbeats."""
 
+import asyncio
 import itertools
 from concurrent.futures import Future
 from typing import Literal, NamedTuple
@@ -67,14 +68,15 @@ class WorkerState:
         """What other workers dial. The caller's relay knows a worker with a single channel by its number."""
         return self.handle.address if self.multiplexer is None else str(self.number)
 
-    async def connect(self) -> Link:
+    async def connect(self, seconds: float) -> Link:
         if self.started is not None:
             await wait_shielded(self.started)
             if self.fault is not None:
                 raise TransportError(self.fault)
         if self.multiplexer is not None:
             return self.multiplexer.open(self.name)
-        return as_link(await self.handle.connect(), self.name)
+        async with asyncio.timeout(seconds):
+            return as_link(await self.handle.connect(), self.name)
 
     def read_heartbeats(self) -> None:
         """The pool calls this once in each tick."""

@@ -102,7 +102,7 @@ class StreamLink(LoopLink):
         self.in_flight = self.unacknowledged = 0  # bytes that we have sent, and bytes that we have received
 
     def send(self, packet: Packet) -> None:
-        if self.cause is None:
+        if not self.closed.done():
             call_in(self.multiplexer.loop, self.multiplexer.send, packet)
 
     def deliver(self, packet: Packet) -> None:
@@ -126,6 +126,7 @@ class StreamLink(LoopLink):
             self.congested &= self.in_flight > HIGH_WATER
             self.notify()
         else:
+            self.mark_closed()
             self.end(packet.value)
 
     def close(self) -> None:

@@ -138,6 +138,11 @@ class Unreachable(WorkerHandle):
         raise ConnectionRefusedError("nobody is there")
 
 
+class Hanging(Unreachable):
+    async def connect(self):
+        await asyncio.Event().wait()
+
+
 STOPPED = []
 
 
@@ -150,8 +155,9 @@ STOPPED = []
         (lambda: Plugged(FailsToStart), "the dud did not start: KeyError.'no such image'"),
         (lambda: Plugged(GivesNoChannel), "expected a Channel, not 'a string'"),
         (lambda: Plugged(Unreachable), "nobody is there"),
+        (lambda: Plugged(Hanging, timeout=0.01), "did not answer within 0.01 s"),
     ],
-    ids=["no method", "no handle", "no start", "no channel", "no connection"],
+    ids=["no method", "no handle", "no start", "no channel", "no connection", "no answer"],
 )
 def test_an_authors_mistake_is_named(make, complaint, is_entered):
     async def main(transport):
