@@ -70,6 +70,7 @@ class BarrierControl:
             self.begin_unless_paused()
             return is_urgent
         if isinstance(report, BarrierEnding):
+            self.counts["crossover_pushes"] += report.pushes
             self.stop()
         else:
             self.supervisor.send(self.address, BarrierAck(self.request.threads))

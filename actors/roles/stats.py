@@ -16,3 +16,4 @@ class Stats:
     seconds: float = 0.0
     method: str = "primal"  # or "dual": whichever made most of the pivots
     barrier_iterations: int = 0
+    crossover_pushes: int = 0

@@ -169,7 +169,10 @@ class Translation:
         code, message = OUTCOMES[result.status]
         fields: dict[str, Any] = {"status": code, "success": code == 0, "message": message}
         pivots, barrier = result.stats.iterations, result.stats.barrier_iterations
-        fields |= {"nit": barrier or pivots, "crossover_nit": pivots if barrier else 0}
+        fields |= {
+            "nit": barrier or pivots,
+            "crossover_nit": result.stats.crossover_pushes + pivots if barrier else 0,
+        }
         fields |= dict.fromkeys(["x", "fun", "slack", "con"])
         sides: dict[str, tuple[Any, Any]] = dict.fromkeys(
             ["lower", "upper", "eqlin", "ineqlin"], (None, None)

@@ -80,3 +80,4 @@ class BarrierEnding:
     reason: BarrierReason
     status: StatusArray | None = None  # crossover's basis
     known: FactorisedBasis | None = None  # the factors of that basis
+    pushes: int = 0

@@ -110,4 +110,6 @@ class BarrierRun:
             self.work = crossover.work - spent
         if crossover.known is None:
             return BarrierEnding(BarrierReason.STOPPED)
-        return BarrierEnding(BarrierReason.CROSSED_OVER, status=crossover.status(), known=crossover.known)
+        return BarrierEnding(
+            BarrierReason.CROSSED_OVER, crossover.status(), crossover.known, crossover.pushes
+        )

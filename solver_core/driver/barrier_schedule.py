@@ -38,6 +38,8 @@ class BarrierSchedule:
     host apart from the simplex method's.
     """
 
+    limits: BarrierLimits  # of the latest request
+
     def __init__(self, use: str, threads: int = 1) -> None:
         self.use, self.threads, self.can_race = use, threads, False
         self.due = math.inf
@@ -77,12 +79,16 @@ class BarrierSchedule:
                 self.due = 0.0
         elif isinstance(report, BarrierEnding):
             self.ending, self.has_actor, self.plan, self.due = report, False, None, 0.0
+        elif self.plan is not None:  # crossover has begun, so the barrier method has all but won
+            self.spent, self.due = self.plan.work, 0.0
         return self.due == 0.0
 
     def consider(self, attempt: Attempt | None, work: float, iterations: float) -> Move:
         """The driver's next move. `attempt` is the simplex method's, if that has begun."""
         reason = self.ending.reason if self.ending else None
-        if attempt and (attempt.best or attempt.workspace.magnification):  # it is all but finished
+        if attempt is not None and (
+            attempt.best or attempt.workspace.magnification
+        ):  # it is all but finished
             self.close()
         elif reason is BarrierReason.CROSSED_OVER:
             return Move.CROSSED_OVER

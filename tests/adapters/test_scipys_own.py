@@ -34,12 +34,6 @@ class TestDefault(theirs.LinprogHiGHSTests):
         pytest.skip("it needs an integer solver; with the dual method it expects the relaxation, and runs")
 
 
-class TestBarrier(theirs.TestLinprogHiGHSIPM):
-    """SciPy's tests of its interior-point method."""
-
-    def test_crossover(self):
-        pytest.skip("it needs a count of crossover's pushes, which a result does not have")
-
-
+TestBarrier = theirs.TestLinprogHiGHSIPM
 TestDual = theirs.TestLinprogHiGHSSimplexDual
 globals().update({name: test for name, test in vars(theirs).items() if name.startswith("test_")})
