@@ -87,7 +87,8 @@ def analyse(
 
     Column j has entries in the rows `index[start[j]:start[j + 1]]`. Each stands for itself and its mirror
     image, so it may be in either triangle. Repeated entries add up, and the diagonal need not be listed.
-    With `thorough`, the result is already `improved`. This releases the GIL, and may raise `Stopped`.
+    With `thorough`, the result is already `improved`, and the limit applies to that better order. This
+    releases the GIL, and may raise `Stopped`.
     """
     counter = WorkCounter(stop or StopFlag())
     graph = Graph(*checked_pattern(start, index), counter)

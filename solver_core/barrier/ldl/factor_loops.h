@@ -136,7 +136,8 @@ MULTIVERSIONED static void update_by_blas(const Update *update, long begin, long
     const int *place = update->place;
     double zero = 0, one = 1, minus_one = -1;
     for (long k = 0; k < (begin == 0 ? depth : 0); k++)
-        for (long j = 0; j < columns; j++) scaled[k * columns + j] = update->source[k * source_height + j] * update->pivot[k];
+        for (long j = 0; j < columns; j++)
+            scaled[k * columns + j] = update->source[k * source_height + j] * update->pivot[k];
     if (place[end - 1] - place[begin] == rows - 1 && place[columns - 1] - place[0] == columns - 1) {
         double *target = update->target + place[0] * update->target_height + place[begin];
         gemm("N", "T", &rows, &columns, &depth, &minus_one, update->source + begin, &source_height, scaled, &columns, &one,

@@ -31,6 +31,6 @@ cdef extern from "factor_loops.h" nogil:
     # Finishes up to four columns of a panel, from `begin`, which lack only their updates to each other.
     void eliminate_columns(const Block* panel, long begin, long end, double* value, const Pivots* pivots)
     # These two apply an update to its rows from `begin` to `end`. `scaled` needs room for columns * depth
-    # numbers, and `product` for columns * (end - begin).
+    # numbers, and `product` for columns * (end - begin). The second fills `scaled` only when `begin` is 0.
     void update_by_loops(const Update* update, long begin, long end, double* scaled)
     void update_by_blas(const Update* update, long begin, long end, double* scaled, double* product, Gemm gemm)

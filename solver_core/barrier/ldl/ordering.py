@@ -21,7 +21,7 @@ from asynplex.solver_core.barrier.ldl.work_counter import WorkCounter
 from asynplex.solver_core.numerics.arrays import IndexArray
 
 LONGEST_PLAIN = 16  # entries below the diagonal
-FACTORISATIONS, SOLVES = 60, 360  # in a typical run of the barrier method
+FACTORISATIONS, SOLVES = 35, 210  # in a typical run of the barrier method
 DISSECTION_DEPTH = 8
 DISSECTION_WORK = 400.0, 80.0  # for each vertex and each entry, at each depth
 # The most that each may cost, as a share of the work of a run's factorisations. Each is about its usual gain.

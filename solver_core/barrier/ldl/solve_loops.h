@@ -40,6 +40,7 @@ SPECIALISED void backward_run_of(long below, long sides, Solve solve, const Bloc
     }
 }
 
+/* Calls a loop with the length of the run's columns as a constant, if that is small. */
 #define BY_LENGTH(loop, sides)                                      \
     switch (run->height - 1) {                                      \
         case 1: return loop(1, sides, *solve, run);                 \
@@ -63,10 +64,11 @@ static void backward_run(const Solve *solve, const Block *run) {
 
 enum { PREFETCH_DISTANCE = 512, PREFETCH_HEIGHT = 400 };
 
-/* The processor's own prefetching misses a strip's short streams, which halves the speed of a solve from memory. */
+/* The processor's own prefetching misses a strip's short streams. This makes a solve from memory up to twice as fast. */
 SPECIALISED void prefetch_strip(const double *entry, long columns, long height, long direction) {
     const double *ahead = direction > 0 ? entry + PREFETCH_DISTANCE : entry + columns * height - PREFETCH_DISTANCE;
-    for (long i = 0; i < (height < PREFETCH_HEIGHT ? columns * height : 0); i += 8) __builtin_prefetch(ahead + direction * i);
+    if (height >= PREFETCH_HEIGHT) return;
+    for (long i = 0; i < columns * height; i += 8) __builtin_prefetch(ahead + direction * i);
 }
 
 SPECIALISED void multiply_strip(long columns, const double *entry, long height, const double *known, double4 *sum) {
@@ -110,12 +112,14 @@ SPECIALISED void forward_strip(long columns, int is_last, const Solve *solve, co
         for (long k = 0; k < c; k++) known[c] -= entry[k * height + j + c] * known[k];
         own[c] = known[c];
     }
-    if (is_last) scatter_strip(columns, entry, height, known, j > 0 ? sums : 0, solve->rows + panel->rows, j + columns, end, x);
+    const int *row = solve->rows + panel->rows;
+    if (is_last) scatter_strip(columns, entry, height, known, j > 0 ? sums : 0, row, j + columns, end, x);
     else accumulate_strip(entry, height, known, j + 4, end, j == 0, sums);
 }
 
-#define BY_COLUMNS(count, call)                      \
-    switch (count) {                                 \
+/* Makes a call in which COLUMNS is a constant equal to `count`. */
+#define BY_COLUMNS(count, call)                        \
+    switch (count) {                                   \
         case 1: { enum { COLUMNS = 1 }; call; } break; \
         case 2: { enum { COLUMNS = 2 }; call; } break; \
         case 3: { enum { COLUMNS = 3 }; call; } break; \
@@ -135,7 +139,8 @@ MULTIVERSIONED static void forward_rectangle(const Solve *solve, const Block *pa
         const double *entry = solve->value + panel->value, *own = x + panel->first;
         const int *row = solve->rows + panel->rows;
         long height = panel->height, j = 0;
-        for (; j + 4 < panel->width; j += 4, entry += 4 * height) accumulate_strip(entry, height, own + j, begin, end, j == 0, sums);
+        for (; j + 4 < panel->width; j += 4, entry += 4 * height)
+            accumulate_strip(entry, height, own + j, begin, end, j == 0, sums);
         BY_COLUMNS(panel->width - j, scatter_strip(COLUMNS, entry, height, own + j, j > 0 ? sums : 0, row, begin, end, x))
     }
 }
@@ -144,8 +149,10 @@ MULTIVERSIONED static void forward_rectangle(const Solve *solve, const Block *pa
 SPECIALISED void gather_rows(const Solve *solve, const Block *panel, long end, const double *x, double *restrict known) {
     const int *row = solve->rows + panel->rows;
     long i = panel->width;
-    for (; i + 4 <= end; i += 4) *(double4 *)(known + i) = (double4){x[row[i]], x[row[i + 1]], x[row[i + 2]], x[row[i + 3]]};
-    *(double4 *)(known + i) = (double4){i < end ? x[row[i]] : 0, i + 1 < end ? x[row[i + 1]] : 0, i + 2 < end ? x[row[i + 2]] : 0, 0};
+    for (; i + 4 <= end; i += 4)
+        *(double4 *)(known + i) = (double4){x[row[i]], x[row[i + 1]], x[row[i + 2]], x[row[i + 3]]};
+    *(double4 *)(known + i) =
+        (double4){i < end ? x[row[i]] : 0, i + 1 < end ? x[row[i + 1]] : 0, i + 2 < end ? x[row[i + 2]] : 0, 0};
     known[i + 4] = known[i + 5] = 0;
 }
 
@@ -154,7 +161,8 @@ SPECIALISED void dot_strip(long columns, const double *entry, long height, const
                            double *products) {
     double4 sum[4] = {{0}};
     for (long i = begin + ((end - begin - 1) & ~3L); i >= begin; i -= 4)
-        for (long c = 0; c < columns; c++) sum[c] += *(const double4 *)(entry + c * height + i) * *(const double4 *)(known + i);
+        for (long c = 0; c < columns; c++)
+            sum[c] += *(const double4 *)(entry + c * height + i) * *(const double4 *)(known + i);
     for (long c = 0; c < columns; c++) products[c] = (sum[c][0] + sum[c][2]) + (sum[c][1] + sum[c][3]);
 }
 

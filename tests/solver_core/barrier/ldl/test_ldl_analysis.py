@@ -67,6 +67,13 @@ def test_it_gives_up_exactly_when_the_limit_is_too_low():
     assert system.analyse(work_limit=0.99 * needed) is None
 
 
+def test_a_thorough_analysis_meets_a_limit_that_the_first_order_misses():
+    system = scattered(np.random.default_rng(0), 2000, per_row=2)
+    limit = system.analyse().improved().factor_work
+    assert system.analyse(work_limit=limit) is None
+    assert system.analyse(work_limit=limit, thorough=True).factor_work == limit
+
+
 def test_a_low_limit_ends_the_ordering_early():
     system, works = scattered(np.random.default_rng(0), 3000, per_row=10), []
     for limit in (1e5, np.inf):
