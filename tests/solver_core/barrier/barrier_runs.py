@@ -1,4 +1,4 @@
-"""Runs of the barrier method, programs for them, and a check of a point that shares no code with the method."""
+"""Runs of the barrier method, programs for them, and an independent check of a point."""
 
 from contextlib import closing
 from typing import NamedTuple
