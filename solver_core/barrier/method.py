@@ -38,7 +38,7 @@ class Barrier:
     @threads.setter
     def threads(self, threads: int) -> None:
         self.pool.resize(threads)
-        self.system.prepare()
+        self.system.prepare_for_threads()
 
     def step(self) -> Progress:
         """Do an iteration, or at first find the starting point. Raises `Stopped` if the flag is set."""

@@ -35,6 +35,7 @@ PRIMAL_REGULARISATION = 1e-10  # ρ, for a variable near zero
 DUAL_REGULARISATION = 1e-10  # δ, for a dual near zero
 ROUNDING = 1e-15  # δ also has this share of the row's diagonal, which is about the error of its pivot
 FREE_WEIGHT = 1e-4  # a variable with no bound nearby gets this share of the D that it would have with one
+LEAST_PIVOT_SHARE = 0.1  # of the least that a pivot could be without rounding
 DISCARDED_PIVOT = 1e40  # replaces a pivot that rounding has spoilt, so that its unknown does not change
 
 
@@ -61,6 +62,27 @@ class Weights(BlockLoop):
         for k in range(self.reduced.kept_before[first], self.reduced.kept_before[last]):
             j = self.reduced.kept[k]
             self.reduced.diagonal[self.point.rows + k], theta[j] = -1.0 / theta[j], 0.0
+
+
+class Diagonal(BlockLoop):
+    """The loop that adds δ to the rows' diagonal, and sets the `threshold` that each pivot must exceed.
+
+    Without rounding, a row's pivot would be at least its δ, and a kept column's at least its D + ρ in size.
+    """
+
+    delta: float
+
+    def __init__(self, point: Point, reduced: ReducedMatrix, pool: ForkJoinPool) -> None:
+        super().__init__(reduced.size, pool)
+        self.point, self.reduced, self.threshold = point, reduced, self.arena.doubles(self.count)
+
+    def run_block(self, first: int, last: int, result: Doubles) -> None:
+        diagonal, threshold, y, delta = self.reduced.diagonal, self.threshold, self.point.y, self.delta
+        for i in range(first, min(last, self.point.rows)):
+            added = delta / (1.0 + fabs(y[i])) + ROUNDING * diagonal[i]
+            diagonal[i], threshold[i] = diagonal[i] + added, LEAST_PIVOT_SHARE * added
+        for node in range(max(first, self.point.rows), last):
+            threshold[node] = -LEAST_PIVOT_SHARE * diagonal[node]
 
 
 class RowProducts(BlockLoop):
@@ -96,36 +118,33 @@ class NewtonSystem:
     def __init__(self, plan: Plan, point: Point, pool: ForkJoinPool, stop: StopFlag) -> None:
         self.arena = Arena()
         self.point, self.pool = point, pool
-        self.reduced = ReducedMatrix(plan.form, plan.start, plan.index, plan.kept)
+        self.reduced = ReducedMatrix(plan.form, plan.start, plan.index, plan.kept, pool)
         signs = np.repeat(np.array([1, -1], np.int8), [self.point.rows, len(plan.kept)])
         self.factor = LdlFactor(plan.analysis, signs, pool, stop)
-        self.threshold = self.arena.doubles(self.reduced.size)
         self.vector = self.arena.doubles(self.reduced.size)
         self.shift = self.arena.doubles(self.point.variables)
         self.weights = Weights(point, self.reduced, pool)
+        self.diagonal = Diagonal(point, self.reduced, pool)
         self.products = RowProducts(point, pool)
         self.products.shift, self.products.vector = self.shift, self.vector
 
-    def prepare(self) -> None:
+    def prepare_for_threads(self) -> None:
         """This must follow any change in the pool's number of threads."""
-        self.reduced.prepare_for(self.pool.threads)
+        self.reduced.prepare_for_threads()
 
     def factorise(self, mu: float, regularisation: float, balance: float) -> int:
-        """`regularisation` multiplies ρ and δ, and `balance` trades δ for ρ. Counts the discarded pivots."""
+        """`regularisation` multiplies ρ and δ. `balance` multiplies ρ and divides δ."""
         self.weights.mu, self.weights.rho = mu, regularisation * balance * PRIMAL_REGULARISATION
         self.weights.run()
-        self.reduced.assemble(self.pool)
-        diagonal, threshold, y = self.reduced.diagonal, self.threshold, self.point.y
-        absolute, relative = regularisation / balance * DUAL_REGULARISATION, ROUNDING
-        for i in range(self.point.rows):
-            delta = absolute / (1.0 + fabs(y[i])) + relative * diagonal[i]
-            diagonal[i], threshold[i] = diagonal[i] + delta, 0.1 * delta
-        for node in range(self.point.rows, self.reduced.size):
-            threshold[node] = -0.1 * diagonal[node]
+        self.reduced.run()
+        self.diagonal.delta = regularisation / balance * DUAL_REGULARISATION
+        self.diagonal.run()
         self.factor.load_values(self.reduced.value)
-        return self.factor.factorise_with(diagonal, threshold, DISCARDED_PIVOT)
+        self.factor.factorise_with(self.reduced.diagonal, self.diagonal.threshold, DISCARDED_PIVOT)
+        return 0
 
     def factorise_for_start(self) -> None:
+        """The starting point needs little accuracy, so this regularises generously."""
         with cython.nogil:
             self.factorise(1.0, 100.0, 1.0)
 

@@ -6,8 +6,8 @@ from asynplex.solver_core.barrier.point cimport Point
 from asynplex.solver_core.barrier.residuals cimport Residuals
 from asynplex.solver_core.barrier.step cimport Move, RatioTest
 
-cdef double WORTHWHILE_GAIN, DECAY, REBALANCE, BALANCE_STEP, MAX_BALANCE
-cdef double LEAST_CENTRING, MOST_CENTRING, TRIAL_FACTOR, TRIAL_INCREASE, LEAST_GAIN, LONG_STEP
+cdef double DECAY, REBALANCE, BALANCE_STEP, MAX_BALANCE
+cdef double LEAST_CENTRING, MOST_CENTRING, TRIAL_FACTOR, TRIAL_INCREASE, LEAST_GAIN, WORTHWHILE_GAIN, LONG_STEP
 cdef double ERROR_SHARE, GAP_SHARE, LEAST_ERROR, BREAKDOWN, REGULARISATION_FACTOR, MAX_REGULARISATION
 cdef long MAX_REFINEMENTS
 
@@ -20,8 +20,10 @@ cdef class PredictorCorrector:
     cdef DirectionSolver solver
     cdef RatioTest ratio_test
     cdef Move move
-    cdef readonly long correctors, factorisations, solves, refinements, discarded
-    cdef readonly double regularisation, balance, best_error, primal_step, dual_step, primal_error, dual_error
+    cdef readonly long factorisations, solves
+    cdef readonly double best_error
+    cdef long correctors
+    cdef double regularisation, balance, primal_step, dual_step, primal_error, dual_error
 
     cdef void measure(self) noexcept nogil
     cdef double find_direction(self) except -1.0 nogil

@@ -63,7 +63,7 @@ class PredictorCorrector:
         self.ratio_test = RatioTest(system, direction, self.residuals)
         self.move = Move(system, direction)
         self.regularisation, self.balance, self.best_error = 1.0, 1.0, INFINITY
-        self.factorisations = self.solves = self.refinements = 0
+        self.factorisations = self.solves = 0
 
     def begin(self) -> None:
         """Measure the starting point."""
@@ -89,7 +89,7 @@ class PredictorCorrector:
 
     def find_direction(self) -> float:
         """Returns the direction's residuals, over what would be harmless."""
-        self.discarded = self.system.factorise(self.residuals.mu, self.regularisation, self.balance)
+        self.system.factorise(self.residuals.mu, self.regularisation, self.balance)
         self.factorisations += 1
         self.solve(PREDICTOR, 1.0)
         self.solver.add(1.0, 1.0)
@@ -133,7 +133,6 @@ class PredictorCorrector:
             if error <= 1.0:
                 break
             self.solve(REFINEMENT, 1.0)
-            self.refinements += 1
             self.solver.add(1.0, 1.0)
             earlier, error = error, self.direction_error()
             if error > earlier:

@@ -1,12 +1,12 @@
 cimport cython
 
-from asynplex.solver_core.barrier.ldl.fork_join cimport ForkJoinPool, ParallelTask
+from asynplex.solver_core.barrier.block_loop cimport BlockLoop
 from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.row_matrix cimport RowMatrix
 from asynplex.solver_core.threads.stop_flag cimport StopFlag
 
-cdef long ROWS_IN_PART
+cdef long ROWS_IN_BLOCK
 
 
 @cython.final
@@ -28,11 +28,12 @@ cdef class ReducedPattern:
     cdef long later_rows(self, long i, int* seen_by, int* listed) noexcept nogil
 
 
-cdef class ReducedMatrix(ParallelTask):
-    cdef Arena arena, scratch
+cdef class ReducedMatrix(BlockLoop):
+    cdef Arena scratch
     cdef Matrix matrix
     cdef RowMatrix by_rows
-    cdef long rows, size, threads
+    cdef long rows, threads
+    cdef readonly long size
     cdef int* kept
     cdef int* start
     cdef int* index
@@ -42,6 +43,5 @@ cdef class ReducedMatrix(ParallelTask):
     cdef double* theta
     cdef double* sums
 
-    cdef void assemble(self, ForkJoinPool pool) noexcept nogil
     cdef void run_part(self, long part, long thread) noexcept nogil
     cdef void assemble_row(self, long i, double* sums) noexcept nogil

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 import cython
 from cython.cimports.libc.string import memcpy
 
-from asynplex.solver_core.barrier.ldl.fork_join import ParallelTask
+from asynplex.solver_core.barrier.block_loop import BlockLoop
 from asynplex.solver_core.sparse.memory import Arena
 from asynplex.solver_core.threads.stop_flag import Stopped
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Doubles, IndexArray, Ints
     from asynplex.solver_core.threads.stop_flag import StopFlag
 
-ROWS_IN_PART = 256
+ROWS_IN_BLOCK = 256
 
 
 class ReducedPattern:
@@ -97,14 +97,16 @@ class ReducedPattern:
         return count
 
 
-class ReducedMatrix(ParallelTask):
-    """The matrix's values. `assemble` computes A_E Θ_E A_Eᵀ from `theta`, which is zero for a kept column.
+class ReducedMatrix(BlockLoop):
+    """The matrix's values. `run` computes A_E Θ_E A_Eᵀ from `theta`, which is zero for a kept column.
 
     `kept` lists the kept columns in rising order, and `kept_before[j]` of them come before column j.
     """
 
-    def __init__(self, form: EqualityForm, start: IndexArray, index: IndexArray, kept: IndexArray) -> None:
-        self.arena = Arena()
+    def __init__(
+        self, form: EqualityForm, start: IndexArray, index: IndexArray, kept: IndexArray, pool: ForkJoinPool
+    ) -> None:
+        super().__init__(len(form.row), pool, ROWS_IN_BLOCK)
         self.matrix, self.by_rows = form.matrix, form.by_rows
         self.rows, self.size, self.threads = self.matrix.rows, self.matrix.rows + len(kept), 0
         self.kept = self.arena.load_ints(kept, self.size - self.rows, 0, self.matrix.columns)
@@ -121,17 +123,16 @@ class ReducedMatrix(ParallelTask):
         for j in range(self.matrix.columns):
             self.kept_before[j + 1] += self.kept_before[j]
 
-    def prepare_for(self, threads: int) -> None:
-        """Give each thread a vector of zeros, in which it sums a row."""
+    def prepare_for_threads(self) -> None:
+        """Give each of the pool's threads a vector of zeros, in which it sums a row."""
+        threads = self.pool.threads
         if threads > self.threads:
             self.scratch = Arena()
             self.sums, self.threads = self.scratch.doubles(threads * self.rows), threads
 
-    def assemble(self, pool: ForkJoinPool) -> None:
-        pool.run(self, (self.rows + ROWS_IN_PART - 1) // ROWS_IN_PART)
-
     def run_part(self, part: int, thread: int) -> None:
-        for i in range(part * ROWS_IN_PART, min((part + 1) * ROWS_IN_PART, self.rows)):
+        first = self.claim_block(thread) * self.block_size
+        for i in range(first, min(first + self.block_size, self.rows)):
             self.assemble_row(i, self.sums + thread * self.rows)
 
     def assemble_row(self, i: int, sums: Doubles) -> None:
