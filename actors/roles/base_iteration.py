@@ -36,7 +36,8 @@ class BaseIterationActor(Actor[ToIteration]):
         self.has_reported = False
         self.peers = self.config.workers[: self.worker] + self.config.workers[self.worker + 1 :]
         if any(peer.host != self.address.host for peer in self.peers):
-            iterate.preemption.callback = self.run_urgent_actors  # the managers answer during long steps
+            # The managers answer during long steps. This actor's own method would make a reference cycle.
+            iterate.preemption.callback = self.running_host().run_urgent_actors
 
     def broadcast(self, basis: int, change: Change) -> None:
         config, iterate = self.config, self.iterate

@@ -62,7 +62,7 @@ cdef class Host(Scheduler):
     cdef answer(self, number, reply)
     cdef resume(self, Cell cell)
     cdef object worked(self, address, step, work)
-    cdef run_urgent_actors(self)
+    cpdef run_urgent_actors(self)
 
 
 cdef class OpenHost(Host):

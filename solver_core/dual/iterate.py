@@ -51,7 +51,7 @@ class DualIterate(SimplexState):
         super().__init__(program, start, thread_pool)
         assert start.dual is not None
         self.point = DualPoint(self.matrix, start)
-        self.pricer = DualPricer(self.point, program.by_rows, self.thread_pool)
+        self.pricer = DualPricer(self.point, program.by_rows, self.thread_pool, self.preemption)
         self.ratio_test = BoundFlippingRatioTest(self.point, start.settings.primal_tolerance)
         self.has_peers, self.steepest = has_peers, start.settings.steepest
         self.is_phase_one = start.dual.is_phase_one

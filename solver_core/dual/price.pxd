@@ -6,6 +6,7 @@ from asynplex.solver_core.sparse.packed_vector cimport PackedVector
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.row_matrix cimport RowMatrix
 from asynplex.solver_core.sparse.vector cimport SparseVector
+from asynplex.solver_core.threads.preemption cimport Preemption
 from asynplex.solver_core.threads.thread_pool cimport ThreadPool
 
 cdef double NEGLIGIBLE_RATIO, NOT_ZERO, DENSE_ROW_WORK
@@ -20,6 +21,7 @@ cdef class DualPricer:
     cdef double* total
     cdef int* listed
     cdef ThreadPool thread_pool
+    cdef Preemption preemption
     cdef dict partitions_by_count
     cdef list partitions
     cdef double work

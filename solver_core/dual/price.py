@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Doubles
     from asynplex.solver_core.sparse.row_matrix import RowMatrix
     from asynplex.solver_core.sparse.vector import SparseVector
+    from asynplex.solver_core.threads.preemption import Preemption
     from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 DENSE_ROW_WORK = 0.4  # work for each variable, above which the row is stored dense, for vectorised loops
@@ -30,7 +31,9 @@ DENSE_ROW_WORK = 0.4  # work for each variable, above which the row is stored de
 class DualPricer:
     """Computes pivot rows, in sparse or dense form. A dense row may be partitioned among threads."""
 
-    def __init__(self, point: DualPoint, rows: RowMatrix, thread_pool: ThreadPool) -> None:
+    def __init__(
+        self, point: DualPoint, rows: RowMatrix, thread_pool: ThreadPool, preemption: Preemption
+    ) -> None:
         self.arena = Arena()
         self.point = point
         self.rows = rows
@@ -38,6 +41,7 @@ class DualPricer:
         self.total = self.arena.doubles(self.variables)  # zero between calls
         self.listed = self.arena.blank_ints(2 * self.variables + 1)
         self.thread_pool = thread_pool
+        self.preemption = preemption
         self.partitions_by_count: dict[int, list[DualPricePartition]] = {}
         self.partitions: list[DualPricePartition] | None = None  # those of the current row
         self.work = 0.0
@@ -65,6 +69,8 @@ class DualPricer:
             self.partitions_by_count[count] = [
                 DualPricePartition(self.rows, number, count) for number in range(count)
             ]
+            part = self.partitions_by_count[count][0]  # which runs on the actor's own thread
+            part.preemption = self.preemption
         self.partitions = partitions = self.partitions_by_count[count]
         for part in partitions:
             part.vector, part.row, part.work = vector, row, work / count

@@ -3,12 +3,14 @@ from asynplex.solver_core.sparse.matrix cimport Matrix
 from asynplex.solver_core.sparse.memory cimport Arena
 from asynplex.solver_core.sparse.row_matrix cimport RowMatrix
 from asynplex.solver_core.sparse.vector cimport SparseVector
+from asynplex.solver_core.threads.preemption cimport Preemption
 from asynplex.solver_core.threads.thread_pool cimport Job
 
 
 cdef class DualPricePartition(Job):
     cdef Arena arena
     cdef RowMatrix rows
+    cdef Preemption preemption
     cdef SparseVector vector
     cdef PackedVector row
     cdef long low, high

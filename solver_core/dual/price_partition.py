@@ -12,6 +12,7 @@ from cython.cimports.asynplex.solver_core.dual.row_loops import add_row
 from cython.cimports.libc.string import memset
 
 from asynplex.solver_core.sparse.memory import Arena
+from asynplex.solver_core.threads.preemption import Preemption
 from asynplex.solver_core.threads.thread_pool import Job
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ class DualPricePartition(Job):
         super().__init__("PRICE")
         self.arena = Arena()
         self.rows = rows
+        self.preemption = Preemption()
         self.vector: SparseVector | None = None
         self.row: PackedVector | None = None
         self.has_logicals = number == 0
@@ -64,6 +66,8 @@ class DualPricePartition(Job):
             add_row(
                 dense, x[i], self.rows.column + first[i], self.rows.value + first[i], self.end[i] - first[i]
             )
+            if k & 63 == 63:
+                self.preemption.after(64.0 * self.work / self.vector.count)
         if self.has_logicals:
             logicals = dense + self.rows.matrix.columns
             for i in range(self.vector.size):

@@ -12,13 +12,13 @@ from asynplex.solver_core.numerics.tolerances import NEGLIGIBLE_RATIO, NOT_ZERO
 from asynplex.solver_core.primal.price_partition import PrimalPricePartition
 from asynplex.solver_core.sparse.memory import Arena
 from asynplex.solver_core.sparse.packed_vector import PackedVector
+from asynplex.solver_core.threads.preemption import Preemption
 
 if TYPE_CHECKING:
     from asynplex.solver_core.factor.background_solve import BackgroundSolve
     from asynplex.solver_core.numerics.arrays import Doubles
     from asynplex.solver_core.simplex.nonbasics import Nonbasics
     from asynplex.solver_core.sparse.vector import SparseVector
-    from asynplex.solver_core.threads.preemption import Preemption
     from asynplex.solver_core.threads.thread_pool import ThreadPool
 
 ROW_WISE = 0.05  # go by rows if that visits less than this share of the entries
@@ -36,7 +36,7 @@ class PrimalPricer:
         self.pairs = self.arena.doubles(2 * self.matrix.rows)
         self.thread_pool = thread_pool
         self.preemption = preemption
-        self.partitions = [PrimalPricePartition(nonbasics)]
+        self.partitions = [PrimalPricePartition(nonbasics, preemption)]
         self.work = 0.0
 
     def products(
@@ -49,7 +49,7 @@ class PrimalPricer:
             count = self.scatter_rows(first)
             result = PackedVector.new(self.matrix.variables, min(count, self.matrix.variables), 2)
             self.gather_totals(count, result)
-            self.work += 6.0 * first.count + 1.5 * visits + 4.0 * count
+            self.work += self.preemption.after(6.0 * first.count + 1.5 * visits + 4.0 * count)
         if second_solve is not None and second_solve.is_posted:
             self.work += second_solve.end()
         if by_columns:
@@ -67,7 +67,7 @@ class PrimalPricer:
         """With a `second` vector, add its products to the result. Without, make both from `pairs`."""
         count = self.thread_pool.partition_count(work)
         while len(self.partitions) < count:
-            self.partitions.append(PrimalPricePartition(self.nonbasics))
+            self.partitions.append(PrimalPricePartition(self.nonbasics, Preemption()))
         for number in range(count - 1, -1, -1):
             part = self.partitions[number]
             part.prepare(result, second, self.pairs, number, count)

@@ -1,5 +1,6 @@
 from asynplex.solver_core.simplex.nonbasics cimport Nonbasics
 from asynplex.solver_core.sparse.packed_vector cimport PackedVector
+from asynplex.solver_core.threads.preemption cimport Preemption
 from asynplex.solver_core.threads.thread_pool cimport Job
 
 cdef double NEGLIGIBLE_RATIO
@@ -7,6 +8,7 @@ cdef double NEGLIGIBLE_RATIO
 
 cdef class PrimalPricePartition(Job):
     cdef Nonbasics nonbasics
+    cdef Preemption preemption
     cdef PackedVector result
     cdef double* second
     cdef double* pairs

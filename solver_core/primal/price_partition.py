@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from asynplex.solver_core.numerics.arrays import Doubles, Ints
     from asynplex.solver_core.simplex.nonbasics import Nonbasics
     from asynplex.solver_core.sparse.packed_vector import PackedVector
+    from asynplex.solver_core.threads.preemption import Preemption
+
+STRETCH = cython.declare(cython.long, 2048)  # columns from one preemption point to the next
 
 
 class PrimalPricePartition(Job):
@@ -26,9 +29,10 @@ class PrimalPricePartition(Job):
 
     result: PackedVector
 
-    def __init__(self, nonbasics: Nonbasics) -> None:
+    def __init__(self, nonbasics: Nonbasics, preemption: Preemption) -> None:
         super().__init__("PRICE")
         self.nonbasics = nonbasics
+        self.preemption = preemption
 
     def prepare(self, result: PackedVector, second: Doubles, pairs: Doubles, number: int, count: int) -> None:
         """With `second`, it will add the result's second products. Without, it makes both from `pairs`."""
@@ -68,9 +72,12 @@ class PrimalPricePartition(Job):
                 min(self.end - before, members),
                 member + self.nonbasics.group_start[g],
             )
-            if 0 < g < longest and low < high:
-                self.add_products(g, high - low, names + low, self.nonbasics.packed_start[g] + g * low)
-            elif g == longest:
+            while 0 < g < longest and low < high:
+                count = min(high - low, STRETCH)
+                self.add_products(g, count, names + low, self.nonbasics.packed_start[g] + g * low)
+                self.preemption.after(count * (g + 3.0))
+                low += count
+            if g == longest:
                 for k in range(low, high):
                     j = names[k]
                     self.add_products(start[j + 1] - start[j], 1, names + k, self.nonbasics.long_start[j])

@@ -24,7 +24,7 @@ cdef class PollingHost(Host):
     cdef route(self, sender, to, message)
     cdef object worked(self, address, step, work)
     @cython.locals(cell=Cell)
-    cdef run_urgent_actors(self)
+    cpdef run_urgent_actors(self)
     @cython.locals(link=Link, moved=bint)
     cdef bint poll(self) except -1
     @cython.locals(moved=bint)

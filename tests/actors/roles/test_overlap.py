@@ -1,6 +1,8 @@
 """What keeps iteration actors busy when they share their hosts with the other roles."""
 
 import asyncio
+import gc
+import weakref
 
 import pytest
 
@@ -50,8 +52,10 @@ def test_kernels_have_preemption_points_which_change_no_result(role, method):
     calls = []
 
     class Counting(role):
-        def run_urgent_actors(self):
-            calls.append(self.worker)
+        def begin(self, iterate):
+            super().begin(iterate)
+            if iterate.preemption.callback is not None:
+                iterate.preemption.callback = lambda: calls.append(self.worker)
 
     def solve(hosts, roles):
         transport = SimulatedTransport(hosts=hosts)
@@ -63,3 +67,21 @@ def test_kernels_have_preemption_points_which_change_no_result(role, method):
     assert not calls  # on one host, nobody could be answered
     assert solve(2, [Counting]) == solve(2, [])
     assert set(calls) == {0, 1}
+
+
+def test_an_actor_with_preemption_points_is_freed_without_the_garbage_collector():
+    actors = []
+
+    class Watched(IterationActor):
+        def begin(self, iterate):
+            super().begin(iterate)
+            assert iterate.preemption.callback is not None
+            actors.append(weakref.ref(self))
+
+    gc.disable()
+    try:
+        transport = SimulatedTransport(hosts=2)
+        asyncio.run(asynplex.solve(long_problem(50), 2, transport, method="paper", roles=[Watched]))
+        assert [actor() for actor in actors] == [None, None]
+    finally:
+        gc.enable()
