@@ -9,6 +9,7 @@ import numpy as np
 
 from asynplex.solver_core.crossover.phases import DualPhase, PrimalPhase
 from asynplex.solver_core.crossover.point import ComplementaryPoint
+from asynplex.solver_core.crossover.priority import Priority
 from asynplex.solver_core.crossover.pushes import Pushes
 from asynplex.solver_core.crossover.starting_basis import starting_basis
 from asynplex.solver_core.factor.factorised_basis import FactorisedBasis
@@ -29,7 +30,7 @@ class Crossover:
 
     def __init__(self, program: LinearProgram, point: InteriorPoint, stop: StopFlag | None = None) -> None:
         self.program, self.stop = program, stop or StopFlag()
-        self.point = ComplementaryPoint(program, point)
+        self.point, self.priority = ComplementaryPoint(program, point), Priority(program)
         self.basic = np.arange(program.columns, len(program.lower), dtype=np.int32)
         self.inverter = Inverter(program.matrix, self.stop)
         self.running: tuple[PrimalPhase | DualPhase, Pushes] | None = None
@@ -67,7 +68,9 @@ class Crossover:
             self.factorise()
 
     def choose_basis(self) -> None:
-        self.basic, work = starting_basis(self.program.by_rows, *self.point.candidates(), self.stop)
+        candidates = np.flatnonzero(self.point.is_between_bounds()).astype(np.int32)
+        weight = self.priority.weights(candidates, self.point.value)
+        self.basic, work = starting_basis(self.program.by_rows, candidates, weight, self.stop)
         self.work += work
         self.has_started = True
 
@@ -77,10 +80,8 @@ class Crossover:
         factors, self.basic = self.inverter.factorise_or_repair(self.basic)
         work = self.inverter.work + RUN_WORK[0] + RUN_WORK[1] * len(program.lower)
         self.work += work
-        dual, primal = (
-            DualPhase(program, self.point, self.basic),
-            PrimalPhase(program, self.point, self.basic),
-        )
+        dual = DualPhase(program, self.point, self.basic, self.priority)
+        primal = PrimalPhase(program, self.point, self.basic, self.priority)
         self.pushes_left = len(dual.queue) + len(primal.queue)
         # Without repairs no variable is pushed twice. With them, the pushes might never end.
         if self.pushes_left and self.pushes < 2 * len(program.lower):

@@ -8,6 +8,7 @@ other kind.
 import numpy as np
 
 from asynplex.solver_core.crossover.point import ComplementaryPoint
+from asynplex.solver_core.crossover.priority import Priority
 from asynplex.solver_core.crossover.pushes import Pushes
 from asynplex.solver_core.crossover.tableau import TableauColumns, TableauRows
 from asynplex.solver_core.factor.factors import Factors
@@ -19,11 +20,13 @@ from asynplex.solver_core.threads.stop_flag import StopFlag
 class PrimalPhase:
     """The primal pushes that a basis needs. `queue` lists the variables to push."""
 
-    def __init__(self, program: LinearProgram, point: ComplementaryPoint, basic: IndexArray) -> None:
+    def __init__(
+        self, program: LinearProgram, point: ComplementaryPoint, basic: IndexArray, priority: Priority
+    ) -> None:
         self.program, self.point, self.basic = program, point, basic
         between = point.is_between_bounds()
         between[basic] = False
-        queue = np.flatnonzero(between).astype(np.int32)
+        queue = priority.ordered(between)
         target = point.nonbasic_values(queue)
         must_move = target != point.value[queue]
         self.queue, self.target = queue[must_move], target[must_move]
@@ -44,11 +47,13 @@ class PrimalPhase:
 class DualPhase:
     """The dual pushes that a basis needs. `queue` lists the variables to push."""
 
-    def __init__(self, program: LinearProgram, point: ComplementaryPoint, basic: IndexArray) -> None:
+    def __init__(
+        self, program: LinearProgram, point: ComplementaryPoint, basic: IndexArray, priority: Priority
+    ) -> None:
         self.program, self.point, self.basic = program, point, basic
         self.is_basic = np.zeros(len(program.lower), bool)
         self.is_basic[basic] = True
-        self.queue = np.flatnonzero(self.is_basic & (point.reduced_cost != 0.0)).astype(np.int32)
+        self.queue = priority.ordered(self.is_basic & (point.reduced_cost != 0.0))
 
     def begin(self, factors: Factors, eta_limit: float, stop: StopFlag) -> Pushes:
         program, point, queue = self.program, self.point, self.queue

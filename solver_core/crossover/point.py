@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asynplex.solver_core.basis import BasisStatus
-from asynplex.solver_core.crossover.tolerances import FAR, LARGEST, NEAR
+from asynplex.solver_core.crossover.tolerances import LARGEST
 from asynplex.solver_core.form.interior import InteriorPoint
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray, IndexArray, StatusArray
@@ -47,12 +47,6 @@ class ComplementaryPoint:
 
     def is_between_bounds(self) -> NDArray[np.bool_]:
         return (self.lower < self.value) & (self.value < self.upper)
-
-    def candidates(self) -> tuple[IndexArray, FloatArray]:
-        """The variables that should be basic, with weights that grow with their distance from a bound."""
-        variables = np.flatnonzero(self.is_between_bounds()).astype(np.int32)
-        room = np.minimum(self.value - self.lower, self.upper - self.value)[variables]
-        return variables, np.cbrt(np.clip(room, NEAR, FAR) / FAR)
 
     def reduced_cost_bounds(self) -> tuple[FloatArray, FloatArray]:
         """The limits within which the reduced costs keep the point complementary."""

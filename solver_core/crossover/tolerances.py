@@ -5,7 +5,6 @@ LARGEST = (
 )
 
 # The starting basis
-NEAR, FAR = 1e-3, 1e3  # distances from a bound, between which a variable's weight grows with its distance
 RANK_THRESHOLD = 0.3  # least size of a pivot, as a fraction of the largest weighted entry in its constraint
 RANK_TOLERANCE = 1e-6  # a constraint with no larger weighted entry left is taken to depend on the others
 
