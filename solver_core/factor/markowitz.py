@@ -147,7 +147,9 @@ class Markowitz:
                 self.best_row, self.best_column, self.best_merit = row, column, merit
         if self.best_merit < 0:  # hashed updates have left `largest` too high
             self.largest[column] = largest_finite_of(self.columns.value + first, length)
-            if self.elimination.negligible < self.largest[column] < least:
+            if not self.largest[column] > self.elimination.negligible:
+                self.discard_column(column)
+            elif self.largest[column] < least:
                 self.search_column(column)
 
     def search_row(self, row: int) -> None:

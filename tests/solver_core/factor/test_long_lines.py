@@ -56,3 +56,15 @@ def test_a_long_column_that_all_but_cancels(is_dependent):
     column[0] += 0.0 if is_dependent else 2.0**-10
     inverter = Inverter(program_of(sparse.hstack([path, column[:, None]])).matrix)
     assert (inverter.factorise_or_repair(np.arange(size))[1] >= size).sum() == is_dependent
+
+
+def test_long_columns_that_cancel_down_to_rounding_errors_yield_no_pivot():
+    """Beside the path, each has only tiny entries, which stay until all the large ones have gone."""
+    rng, size, tiny = np.random.default_rng(0), 5000, 1000
+    path = sparse.eye_array(size, size - 1) - sparse.eye_array(size, size - 1, k=-1)
+    sums, errors = path @ rng.integers(1, 1000, (size - 1, 2)), 1e-12 * rng.uniform(1, 2, (tiny, 2))
+    A = sparse.block_array([[path, sums], [None, errors]], format="csc")
+    basic = np.r_[np.arange(size + 1), np.full(tiny - 1, -1)]
+    repaired = Inverter(program_of(A).matrix).factorise_or_repair(basic)[1]
+    assert np.array_equal(np.sort(repaired)[: size - 1], np.arange(size - 1))
+    assert (repaired > size).sum() == tiny + 1
