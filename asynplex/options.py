@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Annotated, Any, NamedTuple, NoReturn, TypedDict, cast, get_type_hints
 
-from asynplex.actors.roles.variants import Variant, by_role
+from asynplex.actors.roles.variants import Variant, by_role, method_for
 from asynplex.actors.runtime.observer import Observer
 from asynplex.solver_core.basis import Basis
 from asynplex.solver_core.errors import InputError
@@ -130,4 +130,7 @@ def options_among(arguments: Mapping[str, Any]) -> Options:
         name: default if (value := arguments.get(name, default)) is default else check(name, value)
         for name, (default, check) in RULES.items()
     }
-    return cast(Options, values)
+    options = cast(Options, values)
+    if options["roles"] and options["method"] == "auto":
+        options["method"] = method_for(options["roles"])
+    return options

@@ -24,7 +24,7 @@ class ColumnRule(ColumnManager):
 
     def choose(self, choices: Sequence[Choice]) -> Choice:
         """Pick one for the next idle actor. There is at least one, and the best comes first."""
-        return choices[0]
+        raise NotImplementedError(f"{type(self).__name__} does not define choose()")
 
     def new_pool(self, start: Start) -> Any:
         if self.shortlist < 1:

@@ -37,3 +37,13 @@ def by_role(variants: Iterable[Variant]) -> Variants:
             raise InputError(f"roles has two variants of {role.__name__}: {found[role]!r} and {variant!r}")
         found[role] = variant
     return found
+
+
+def method_for(variants: Iterable[Variant]) -> str:
+    """What "auto" means with these variants: the one method that they are for, so that they do run."""
+    roles = by_role(variants).keys()
+    is_primal, is_dual = (
+        bool(roles & {IterationActor, ColumnManager}),
+        bool(roles & {DualIterationActor, RowManager}),
+    )
+    return "auto" if is_primal == is_dual else "primal" if is_primal else "dual"

@@ -22,7 +22,7 @@ from asynplex.solver_core.driver.barrier_request import (
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.problem import Problem, to_program
-from asynplex.solver_core.showing.terminal import sizes
+from asynplex.solver_core.showing.terminal import counted, sizes
 from asynplex.solving.log import Log
 from asynplex.version import __version__
 
@@ -154,7 +154,9 @@ class Reporter(Listener):
         if result.accuracy == "scaled":
             parts.append("to scaled accuracy")
         barrier = f"{stats.barrier_iterations:,} barrier and " if stats.barrier_iterations else ""
-        self.write("work", f"{barrier}{stats.iterations:,} simplex iterations in {stats.seconds:.3f} s")
+        self.write(
+            "work", f"{barrier}{counted(stats.iterations, 'simplex iteration')} in {stats.seconds:.3f} s"
+        )
         figures = {"status": str(result.status), "objective": objective, "bound": result.bound}
         self.write("result", ", ".join(parts), **figures, **asdict(stats))
 

@@ -46,7 +46,7 @@ def test_a_rule_that_takes_the_best_changes_nothing_and_another_changes_the_path
     def run(*roles):
         return solve_sync(PROBLEM, presolve=False, method=method, roles=roles)
 
-    usual, best, worst = run(), run(ColumnRule, RowRule), run(own.WorstColumn, own.WorstRow)
+    usual, best, worst = run(), run(own.BestColumn, own.BestRow), run(own.WorstColumn, own.WorstRow)
     assert best.stats.iterations == usual.stats.iterations != worst.stats.iterations
     verify(PROBLEM, worst)
 
@@ -67,6 +67,13 @@ def test_the_invariants_catch_a_wrong_variant():
 
     with pytest.raises(Violation):
         solve_sync(PROBLEM, 3, SimulatedTransport(seed=0), roles=[AcceptsAll], observer=[Invariants()])
+
+
+def test_auto_runs_the_one_method_that_the_variants_are_for():
+    for role, method in (own.BestColumn, "primal"), (own.BestRow, "dual"):
+        assert solve_sync(PROBLEM, presolve=False, roles=[role]).stats.method == method
+    with pytest.raises(NotImplementedError, match="RowRule does not define choose"):
+        solve_sync(PROBLEM, roles=[RowRule])
 
 
 def test_bad_roles_are_refused():

@@ -53,3 +53,12 @@ class WorstColumn(ColumnRule):
 
 class WorstRow(RowRule):
     choose = WorstColumn.choose
+
+
+class BestColumn(ColumnRule):
+    def choose(self, choices):
+        return choices[0]
+
+
+class BestRow(RowRule):
+    choose = BestColumn.choose
