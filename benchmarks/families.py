@@ -33,7 +33,7 @@ from tests.collection import select
 from tests.families.random_changes import is_near, random_round
 from tests.transport.problems import packing
 
-NAMES = ("tiny", "small", "large", "25fv47", "stocfor3")
+NAMES = ("tiny", "small", "large", "25fv47")
 SHAPES = {"tiny": (2, 3), "small": (6, 15), "large": (50, 300)}  # plants and markets
 LOOSENED_ROWS = 10
 BLOCK_ROUNDS = 2
