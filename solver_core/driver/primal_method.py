@@ -11,12 +11,14 @@ from asynplex.solver_core.driver.epoch import SHORT_RUN, Ending, Reason
 from asynplex.solver_core.driver.sifting import Sifter
 from asynplex.solver_core.driver.states import Move
 from asynplex.solver_core.driver.workspace import Workspace
+from asynplex.solver_core.form.scaling import largest_finite
 from asynplex.solver_core.numerics.arrays import FloatArray, StatusArray
 from asynplex.solver_core.numerics.tolerances import (
     FINEST_DUAL,
     MAGNIFIED_VIOLATION,
     NO_LIMIT,
     POLISHING_DUAL,
+    ROUNDING,
 )
 from asynplex.solver_core.simplex.dual_infeasibility import dual_infeasibilities
 from asynplex.solver_core.simplex.start import Settings, Start
@@ -73,10 +75,13 @@ class PrimalMethod:
             may_refine = self.workspace.magnification is None or (infeasibility or gain) < MAGNIFIED_VIOLATION
             return Move.NOT_CONVERGING if may_refine and not self.can_perturb_less else Move.CAN_IMPROVE
         if not infeasibility:
-            if gain <= POLISHING_DUAL or is_stuck or self.workspace.magnification is not None:
+            # The rounding of large duals gives many columns a small gain, which would each cost an FTRAN.
+            duals = self.reduced[self.workspace.program.columns :]
+            polishing = max(POLISHING_DUAL, ROUNDING * largest_finite(duals))
+            if gain <= polishing or is_stuck or self.workspace.magnification is not None:
                 return Move.SEEMS_OPTIMAL
             # One more epoch costs less than a round of refinement.
-            self.settings = settings._replace(dual_tolerance=POLISHING_DUAL)
+            self.settings = settings._replace(dual_tolerance=polishing)
             return Move.SMALL_GAINS
         if settings.cost_weight:  # either the costs keep phase 1 from a feasible point, or there is none
             self.settings, self.ending = settings._replace(cost_weight=0.0), None
