@@ -14,6 +14,7 @@ from asynplex.options import Options
 from asynplex.result import HostsLostError, Result, to_result
 from asynplex.solver_core.driver.barrier_schedule import BarrierSchedule
 from asynplex.solver_core.driver.driver import Driver
+from asynplex.solver_core.driver.objective_limit import is_worse
 from asynplex.solver_core.driver.outcome import Outcome
 from asynplex.solver_core.driver.warm_start import LazyWarmStart
 from asynplex.solver_core.errors import InputError
@@ -71,8 +72,11 @@ class Run:
             outcome = replace(
                 outcome, status=self.interruption.status if self.interruption else Status.TIME_LIMIT
             )
-        if outcome.measures is not None and outcome.measures.objective > self.objective_limit:
-            outcome = replace(outcome, status=Status.OBJECTIVE_LIMIT)  # whichever method has found that out
+        if outcome.measures is not None and is_worse(
+            optimum := outcome.measures.objective, self.objective_limit
+        ):
+            # The status does not depend on which method has found that out.
+            outcome = Outcome(Status.OBJECTIVE_LIMIT, outcome.vertex, feasible=True, bound=optimum)
         result = to_result(self.problem, outcome, Stats(**counts, seconds=self.seconds(), method=method))
         driver = supervisor.driver
         warm_start = driver.warm_start or LazyWarmStart(driver.original, outcome.vertex.status)

@@ -48,6 +48,7 @@ class BarrierIteration(NamedTuple):
     primal_infeasibility: float
     dual_infeasibility: float
     work: float  # of the run so far
+    bound: float  # on the optimum, or -inf if none was worked out
 
 
 class CrossoverProgress(NamedTuple):

@@ -23,8 +23,11 @@ from asynplex.solver_core.form.interior import InteriorPoint
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.sparse.trimming import give_back_memory
 from asynplex.solver_core.threads.stop_flag import StopFlag, Stopped
+from asynplex.solver_core.verification.dual_bound import dual_bound
 
 MEMORY_SHARE = 0.8  # of the memory that is available, which the barrier method may take
+DUAL_FEASIBLE = 1e-8  # the relative dual infeasibility below which the duals may give a bound
+BOUND_INTERVAL = 5  # iterations between two bounds, each of which costs about a third of a cheap iteration
 CROSSOVER_SLICE = 1e6, 100.0  # the work of one step of crossover: this much, and this for each entry
 
 
@@ -87,13 +90,20 @@ class BarrierRun:
                     barrier.threads = self.threads
                 now = barrier.step()
                 self.work, self.next_work, spent = now.work - spent, chosen.iteration_work, now.work
+                bound, is_last = -math.inf, now.iteration >= self.limits.iterations
+                if now.dual_infeasibility <= DUAL_FEASIBLE and (
+                    is_last or now.iteration % BOUND_INTERVAL == 0
+                ):
+                    point = barrier.point()
+                    bound = dual_bound(
+                        self.program, point.reduced_cost[self.program.columns :], point.value, 0
+                    )
                 objectives = now.primal_objective, now.dual_objective
-                yield BarrierIteration(
-                    now.iteration, *objectives, now.primal_infeasibility, now.dual_infeasibility, now.work
-                )
+                infeasibilities = now.primal_infeasibility, now.dual_infeasibility
+                yield BarrierIteration(now.iteration, *objectives, *infeasibilities, now.work, bound)
                 if now.state is not BarrierState.RUNNING:
                     break
-                if now.iteration >= self.limits.iterations:
+                if is_last:
                     return BarrierReason.ITERATION_LIMIT
             self.work = 0.0
             if barrier.is_near_optimal:

@@ -27,7 +27,6 @@ UNCOUNTED = 1.5  # the simplex method's whole cost over its iteration actors' co
 HORIZON = 8.0  # a prediction is worked out only up to this many times the work that can be afforded
 RACE_HORIZON = 32.0  # the same, for a race
 RACE_ODDS = 8.0  # a race is run if the barrier method costs at most this many times that work
-DUAL_FEASIBLE = 1e-8  # the relative dual infeasibility below which the dual objective counts as a bound
 
 
 class BarrierSchedule:
@@ -42,7 +41,7 @@ class BarrierSchedule:
 
     def __init__(self, use: str, threads: int = 1) -> None:
         self.use, self.threads, self.can_race = use, threads, False
-        self.due = math.inf
+        self.due, self.last_look = math.inf, 0.0
         self.has_actor = False
         self.plan: BarrierPlan | None = None
         self.spent = 0.0  # of the plan's work
@@ -58,9 +57,8 @@ class BarrierSchedule:
         """Returns whether the barrier method is to run before the simplex method."""
         if self.use != "never" and program.rows and program.columns:
             first_look = FIRST_LOOK[0] + FIRST_LOOK[1] * (len(program.value) + len(program.lower))
-            self.due = (
-                0.0 if self.use == "first" else first_look * (RACE_FIRST_LOOK if self.can_race else 1.0)
-            )
+            first_look *= RACE_FIRST_LOOK if self.can_race else 1.0
+            self.due = 0.0 if self.use == "first" else max(first_look, 2.0 * self.last_look)
         return self.due == 0.0
 
     def close(self) -> None:
@@ -71,8 +69,7 @@ class BarrierSchedule:
         """Keep a report. Returns whether the simplex method should end its epoch, for the driver to look."""
         if isinstance(report, BarrierIteration):
             self.spent = report.work
-            if report.dual_infeasibility <= DUAL_FEASIBLE:
-                self.bound = self.offset + self.cost_unit * report.dual_objective
+            self.bound = max(self.bound, self.offset + self.cost_unit * report.bound)
         elif isinstance(report, BarrierPlan):
             self.plan, self.spent = report, 0.0
             if self.is_paused or report.work <= self.affordable:
@@ -115,6 +112,7 @@ class BarrierSchedule:
         `work` is what the simplex method has used, and `work_to_come` a low guess at what it still needs.
         """
         self.affordable = affordable = UNCOUNTED * max(work, work_to_come)
+        self.last_look = work
         self.due, may_race = 2.0 * work, self.can_race and self.use == "auto"
         if self.plan is not None and self.plan.work - self.spent <= affordable:
             self.limits = self.limits._replace(work=math.inf)

@@ -77,8 +77,8 @@ class Driver:
     ) -> None:
         self.original = self.program = program
         self.settings, self.basis, self.stop = settings, basis, stop or StopFlag()
-        is_begun = basis is not None or (suspension is not None and suspension.status is not None)
-        self.use_presolve = use_presolve and not is_begun
+        self.has_basis = basis is not None or (suspension is not None and suspension.status is not None)
+        self.use_presolve = use_presolve and not self.has_basis
         self.presolved: Presolved | None = suspension.presolved if suspension else None
         self.suspension = suspension  # at first the one to resume from, and at last the one to leave
         self.barrier = barrier or BarrierSchedule("never")
@@ -95,6 +95,8 @@ class Driver:
         self.objective_limit = ObjectiveLimit(objective_limit) if objective_limit < math.inf else None
         self.bound = -math.inf  # the best lower bound on the optimum that has been found
         self.method: str | None = None  # of the latest epoch
+        if suspension is not None:
+            self.bound, self.barrier.last_look = suspension.bound, suspension.last_barrier_look
 
     def advance(self, ending: Ending | None = None) -> Epoch | BarrierRequest | Outcome:
         if self.attempt and ending:
@@ -138,7 +140,7 @@ class Driver:
         if self.use_presolve and self.presolved is None:
             self.presolved = presolve(self.original, self.stop, self.is_for_dual, conflicts.append)
             give_back_memory(len(self.original.value))
-        if self.basis is None and self.stop.is_set():
+        if not self.has_basis and self.stop.is_set():
             return Move.STOPPED
         if self.presolved is not None:
             self.program = self.presolved.reduced
@@ -273,7 +275,9 @@ class Driver:
                 self.given is None and self.scaling is scale and is_reduced == bool(self.presolved)
             )
             if cause in STOPS and is_first_start:
-                self.suspension = self.suspension or Suspension.of(self.presolved, attempt, self.budget.work)
+                self.suspension = self.suspension or Suspension.of(
+                    self.presolved, attempt, self.barrier.last_look, self.bound
+                )
         if self.warm_start and attempt:
             is_optimum = cause is Move.PROVED and self.outcome.status is Status.OPTIMAL
             known = attempt.workspace.factors(self.outcome.vertex if is_optimum else None)

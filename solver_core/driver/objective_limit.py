@@ -4,6 +4,7 @@ import math
 
 from asynplex.solver_core.driver.dual_method import DualMethod
 from asynplex.solver_core.driver.workspace import Workspace
+from asynplex.solver_core.numerics.tolerances import TOLERANCE
 from asynplex.solver_core.simplex.start import Start
 from asynplex.solver_core.verification.dual_bound import dual_bound
 
@@ -13,14 +14,17 @@ FIRST_MARGIN = 1e-5  # relative: the actors' objective has the perturbation in i
 def proved_bound(workspace: Workspace, dual: DualMethod | None) -> float:
     """The lower bound that the latest basis gives, in the caller's units. It is -inf if there is none."""
     program, basis = workspace.scaled.program, workspace.solution.basis
-    cost = program.cost_by_variable
-    bound = dual_bound(program, basis.reduced_costs(cost), basis.value)
+    costs = [program.cost_by_variable]
     if dual is not None and workspace.magnification is None:  # its own duals have the right signs
-        perturbed = dual.next.terms().cost
-        bound = max(
-            bound, dual_bound(program, basis.reduced_costs(perturbed) + (cost - perturbed), basis.value)
-        )
+        costs.append(dual.next.terms().cost)
+    duals = ((basis.reduced_costs(cost) - cost)[program.columns :] for cost in costs)
+    bound = max(dual_bound(program, y, basis.value) for y in duals)
     return workspace.program.offset + workspace.scaled.cost_unit * bound
+
+
+def is_worse(objective: float, limit: float) -> bool:
+    """A tie, such as the optimum given back as the limit, is not worse."""
+    return objective > limit and not math.isclose(objective, limit, rel_tol=TOLERANCE)
 
 
 class ObjectiveLimit:
@@ -40,6 +44,6 @@ class ObjectiveLimit:
         return target - float((start.dual.cost * start.value).sum())
 
     def is_passed(self, bound: float) -> bool:
-        if bound <= self.limit:
-            self.margin = 4.0 * abs(self.margin) + 2.0 * (self.limit - bound) or math.inf
-        return bound > self.limit
+        if not is_worse(bound, self.limit):
+            self.margin = 4.0 * abs(self.margin) + 2.0 * abs(self.limit - bound) or math.inf
+        return is_worse(bound, self.limit)

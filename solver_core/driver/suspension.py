@@ -1,5 +1,6 @@
 """What a stopped solve leaves, so that the next solve of the same LP goes on where it stopped."""
 
+import math
 from dataclasses import dataclass
 
 from asynplex.solver_core.driver.attempt import Attempt
@@ -18,6 +19,8 @@ class Suspension:
 
     presolved: Presolved | None
     work: float = 0.0  # the simplex method's, so far
+    last_barrier_look: float = 0.0  # the next is at twice that work, so a solve in slices makes progress
+    bound: float = -math.inf
     status: StatusArray | None = None
     method: str = "auto"
     is_dual_phase_one: bool = False
@@ -25,10 +28,13 @@ class Suspension:
     reference: StatusArray | None = None
 
     @staticmethod
-    def of(presolved: Presolved | None, attempt: Attempt | None, work: float) -> "Suspension":
+    def of(
+        presolved: Presolved | None, attempt: Attempt | None, last_barrier_look: float, bound: float
+    ) -> "Suspension":
         if attempt is None or attempt.status is None:
-            return Suspension(presolved)
-        common, dual, primal = (presolved, work, attempt.status, attempt.method), attempt.dual, attempt.primal
+            return Suspension(presolved, bound=bound)
+        common = presolved, attempt.budget.work, last_barrier_look, bound, attempt.status, attempt.method
+        dual, primal = attempt.dual, attempt.primal
         if dual is not None:
             return Suspension(*common, dual.phase_one, dual.weight)
         if primal.ending is None or primal.is_sifting or attempt.workspace.basis.repaired:

@@ -50,7 +50,6 @@ AMPLIFIED_ROUNDING = 1e-12  # what that may grow to in a solve with the basis
 ABSOLUTE_TOLERANCE = 1e-7  # in the caller's units: the most that is allowed by default, beyond rounding
 SCALED_TOLERANCE = 1e-6  # in scaled units: what is allowed where TOLERANCE cannot be reached
 ROUNDED_ZERO = 1e-3  # times the tolerance: a bound or cost this small beside the others may be meant as zero
-BOUND_TOLERANCE = 3e-6  # in scaled units, times 1 + |cost|: a wrong sign that a bound on the optimum may have
 STOPPED = 1e-6  # for a point at which the actors were stopped, with their own tolerance still in it
 NOISE = (1e-32, 1e-15, 1e-13, 1e-11)  # tried in turn as zero, in a ray whose largest entry is 1
 CANCELLED = 1e-13  # a sum over such a ray that is this small counts as zero

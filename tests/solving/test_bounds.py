@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
-from asynplex import InputError, solve_sync
+from asynplex import InputError, Problem, solve_sync
 from asynplex.transport import SimulatedTransport
+from tests.awkward_problems import awkward_problem
 from tests.random_problems import KINDS, random_problem
 from tests.solving.test_methods import covering
 
@@ -63,3 +65,33 @@ def test_a_limit_saves_pivots_in_a_cold_solve_and_in_a_re_solve(where):
 def test_the_limit_must_be_a_number(limit):
     with pytest.raises(InputError, match="objective_limit must be a number"):
         solve_sync(covering(), objective_limit=limit)
+
+
+@pytest.mark.parametrize("profit", [1e-4, 1e-6])
+@pytest.mark.parametrize("method", ["auto", "primal", "dual", "barrier"])
+def test_a_tiny_cost_on_a_variable_that_can_go_far_is_not_overlooked(profit, method):
+    costly, block = covering(30, 40), np.array([[1, 2, 1], [2, 1, 1], [1, 1, 3]])
+    problem = Problem(
+        np.r_[1e4 * costly.c, np.full(3, -profit)],
+        sparse.block_diag([costly.A, block]),
+        np.r_[costly.row_lower, np.full(3, -np.inf)],
+        np.r_[costly.row_upper, np.full(3, 1e4 / profit)],
+    )
+    best = solve_sync(problem).objective
+    for limit in best, best + 1e3:
+        assert solve_sync(problem, method=method, objective_limit=limit).status == "optimal"
+    for iterations in range(0, 60, 3):
+        bound = solve_sync(problem, method=method, iteration_limit=iterations).bound
+        assert bound is None or bound <= best * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("kind", ["fit", "wide"])
+def test_no_bound_is_past_the_optimum_of_a_badly_scaled_problem(kind):
+    for seed in range(16):
+        problem = awkward_problem(kind, seed)[0]
+        if (best := solve_sync(problem)).status == "optimal":
+            assert solve_sync(problem, objective_limit=best.objective).status == "optimal"
+            for method, limit in ("dual", 5), ("barrier", 10), ("barrier", 28):
+                bound = solve_sync(problem, method=method, iteration_limit=limit).bound
+                sense = -1 if problem.maximize else 1
+                assert bound is None or sense * bound <= sense * worse_by(problem, best.objective, 1e-7)

@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 from asynplex import solve_sync
-from asynplex.solver_core.driver import driver
+from asynplex.solver_core.driver import barrier_schedule, driver
 from tests.certificates import verify
 from tests.random_problems import KINDS, random_problem
 from tests.solving.test_methods import Starts, covering, packing
@@ -50,3 +50,23 @@ def test_the_basis_still_serves_another_problem_and_after_pickling():
     starts = Starts()
     verify(problem, solve_sync(problem, basis=basis, presolve=False, observer=starts))
     assert starts.seen[0][0].columns == len(problem.c)
+
+
+def test_a_resumed_solve_with_no_time_keeps_the_point_and_the_bound():
+    problem = with_fixed_columns(covering(200, 300))
+    for method in "primal", "dual":
+        stopped = solve_sync(problem, method=method, iteration_limit=200)
+        again = solve_sync(problem, method=method, basis=stopped.basis, time_limit=0)
+        assert stopped.feasible or stopped.bound is not None
+        assert (again.basis, again.feasible) == (stopped.basis, stopped.feasible)
+        assert again.bound == pytest.approx(stopped.bound)
+
+
+def test_slices_too_short_for_the_barrier_method_seldom_try_it(monkeypatch):
+    monkeypatch.setattr(barrier_schedule, "FIRST_LOOK", (1e5, 0.0))
+    monkeypatch.setattr(barrier_schedule, "UNCOUNTED", 1e6)
+    problem = covering(200, 300)
+    results = [solve_sync(problem, iteration_limit=4)]
+    while results[-1].status == "iteration_limit":
+        results.append(solve_sync(problem, basis=results[-1].basis, iteration_limit=4))
+    assert 0 < sum(result.stats.barrier_iterations > 0 for result in results) < len(results) / 5
