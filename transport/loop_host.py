@@ -76,7 +76,7 @@ class LoopHost(Host):
             self.fail(error)
 
     async def offload(self, cell: Cell, function: Callable[[], Any]) -> Any:
-        if self.inline_steps and cell.loop is None:
+        if self.inline_steps and cell.loop is None and not getattr(cell.actor, "runs_alongside", False):
             return function()
         future = self.loop.run_in_executor(None, copy_context().run, function)
         wait = Wait(cell, "an offloaded step")

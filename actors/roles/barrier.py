@@ -22,7 +22,7 @@ class BarrierActor(Actor[BarrierAck]):
     program: Shared[LinearProgram]
     limits: BarrierLimits
     supervisor: Address[BarrierReport]
-    runs_alongside: bool = False  # whether the other actors of its host go on during its steps
+    runs_alongside: bool = False  # whether its host goes on during its steps, to run others or to stop it
     deadline: float = math.inf  # on the monotonic clock
 
     mailbox_only = True

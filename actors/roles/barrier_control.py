@@ -45,9 +45,12 @@ class BarrierControl:
         if self.address is None:
             self.runs, self.program, self.has_begun = self.runs + 1, Shared(request.program), False
             self.address = supervisor.reserve(BarrierActor, "barrier", host)
-            deadline = deadline if self.address.host == supervisor.address.host else math.inf  # clocks differ
-            arguments = request.limits, supervisor.address, request.is_race, deadline
-            supervisor.spawn(BarrierActor(self.runs, self.program, *arguments), self.address)
+            is_remote = self.address.host != supervisor.address.host  # so its clock may differ
+            arguments = request.is_race or is_remote, math.inf if is_remote else deadline
+            supervisor.spawn(
+                BarrierActor(self.runs, self.program, request.limits, supervisor.address, *arguments),
+                self.address,
+            )
         elif not self.has_begun:
             self.begin_unless_paused()
         elif self.listener is not None:

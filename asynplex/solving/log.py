@@ -2,8 +2,10 @@
 
 import logging
 import os
+import sys
+import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from itertools import count
 from typing import NamedTuple, Protocol
@@ -44,11 +46,26 @@ def log_to(*targets: Stream | str | os.PathLike[str], propagate: bool = False) -
         yield
 
 
+class LogFile(logging.FileHandler):
+    """A log file that warns once if it cannot be written, since that is no reason to lose the solve."""
+
+    has_failed = False
+
+    def handleError(self, record: logging.LogRecord) -> None:
+        if not self.has_failed:
+            self.has_failed = True
+            warnings.warn(f"cannot write the log to {self.baseFilename}: {sys.exception()}", stacklevel=1)
+
+    def close(self) -> None:
+        with suppress(OSError):  # what it could not write is still in its buffer
+            super().close()
+
+
 def handler_for(target: Stream | str | os.PathLike[str], stack: ExitStack) -> logging.Handler:
     if not isinstance(target, str | os.PathLike):
         return logging.StreamHandler(target)
     try:
-        handler = logging.FileHandler(target, encoding="utf-8", errors="backslashreplace")
+        handler = LogFile(target, encoding="utf-8", errors="backslashreplace")
     except OSError as error:
         raise InputError(f"cannot write the log to {os.fspath(target)}: {error.strerror}") from None
     stack.callback(handler.close)

@@ -114,7 +114,7 @@ class Run:
             self.stop,
             suspension=suspension,
             objective_limit=self.objective_limit,
-            barrier=BarrierSchedule(barrier_use(options), cores_of(options)),
+            barrier=BarrierSchedule(barrier_use(options), cores_of(options), options["workers"]),
         )
         return Supervisor(
             driver,

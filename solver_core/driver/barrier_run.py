@@ -9,7 +9,6 @@ from asynplex.solver_core.barrier.method import Barrier
 from asynplex.solver_core.barrier.planning import OverLimit, Plan, plan
 from asynplex.solver_core.barrier.progress import BarrierState
 from asynplex.solver_core.crossover.crossover import Crossover
-from asynplex.solver_core.driver.available_memory import available_memory
 from asynplex.solver_core.driver.barrier_request import (
     BarrierEnding,
     BarrierIteration,
@@ -19,6 +18,7 @@ from asynplex.solver_core.driver.barrier_request import (
     BarrierReason,
     CrossoverProgress,
 )
+from asynplex.solver_core.driver.resources import available_cores, available_memory
 from asynplex.solver_core.form.interior import InteriorPoint
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.sparse.trimming import give_back_memory
@@ -84,10 +84,10 @@ class BarrierRun:
 
     def iterate(self, chosen: Plan) -> Generator[BarrierIteration, None, InteriorPoint | BarrierReason]:
         self.step, spent = "BARRIER", 0.0
-        with closing(Barrier(chosen, self.stop, self.threads)) as barrier:
+        with closing(Barrier(chosen, self.stop)) as barrier:
             while True:
-                if barrier.threads != self.threads:
-                    barrier.threads = self.threads
+                if barrier.threads != (threads := min(self.threads, available_cores())):
+                    barrier.threads = threads
                 now = barrier.step()
                 self.work, self.next_work, spent = now.work - spent, chosen.iteration_work, now.work
                 bound, is_last = -math.inf, now.iteration >= self.limits.iterations

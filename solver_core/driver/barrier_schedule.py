@@ -34,15 +34,15 @@ class BarrierSchedule:
 
     `use` is "first", "auto" or "never". The driver looks again when the simplex method's work reaches `due`.
     `threads` is the most that the barrier method may use, and `can_race` says whether it has a core and a
-    host apart from the simplex method's.
+    host apart from those of the simplex method's `workers`.
     """
 
     limits: BarrierLimits  # of the latest request
 
-    def __init__(self, use: str, threads: int = 1) -> None:
-        self.use, self.threads, self.can_race = use, threads, False
+    def __init__(self, use: str, threads: int = 1, workers: int = 1) -> None:
+        self.use, self.threads, self.workers, self.can_race = use, threads, workers, False
         self.due, self.last_look = math.inf, 0.0
-        self.has_actor = False
+        self.has_actor = self.was_lost = False
         self.plan: BarrierPlan | None = None
         self.spent = 0.0  # of the plan's work
         self.ending: BarrierEnding | None = None
@@ -93,8 +93,8 @@ class BarrierSchedule:
             return Move.STOPPED
         elif reason is BarrierReason.ITERATION_LIMIT and not attempt:
             return Move.ITERATION_LIMIT
-        elif reason is BarrierReason.LOST:
-            self.ending, self.due = None, work
+        elif reason is BarrierReason.LOST and not self.was_lost:  # twice, and it may be what kills the host
+            self.ending, self.due, self.was_lost = None, work, True
         elif reason is BarrierReason.TOO_COSTLY and self.use == "auto":
             self.ending, self.due = None, work * self.limits.planning_horizon / self.limits.work
         elif reason is not None:
@@ -129,7 +129,7 @@ class BarrierSchedule:
 
     def request(self, move: Move, scaled: Scaled, offset: float) -> BarrierRequest:
         self.cost_unit, self.offset, is_race = scaled.cost_unit, offset, move is Move.BARRIER_RACES
-        threads = self.threads - is_race
+        threads = self.threads - self.workers if is_race else self.threads
         return BarrierRequest(
             scaled.program, self.limits, threads, is_race, self.cost_unit, offset, move.reason
         )

@@ -21,7 +21,7 @@ from asynplex.solver_core.driver.crash import logical_vertex
 from asynplex.solver_core.driver.epoch import Ending, Epoch
 from asynplex.solver_core.driver.objective_limit import ObjectiveLimit, proved_bound
 from asynplex.solver_core.driver.outcome import Outcome, no_verdict
-from asynplex.solver_core.driver.states import EXPLAINING, Move, State
+from asynplex.solver_core.driver.states import ASKED_FOR, EXPLAINING, FIRST_BASIS, Move, State
 from asynplex.solver_core.driver.suspension import Suspension
 from asynplex.solver_core.driver.turns import Turns
 from asynplex.solver_core.driver.warm_start import LazyWarmStart, WarmStart
@@ -107,7 +107,9 @@ class Driver:
         while True:
             if self.attempt and move.state in NEEDS_BUDGET:
                 move = self.reason_to_stop(self.attempt, move.state) or move
-            state, cause = move.state, cause or (move if move in EXPLAINING else None)
+            state = move.state
+            if move in EXPLAINING or (cause is None and move in FIRST_BASIS):
+                cause = move
             if is_logged:
                 log.debug("%s: %s", state, move.reason)
             if state is State.DONE:
@@ -115,7 +117,9 @@ class Driver:
             if state in SIMPLEX and self.attempt:
                 cause, self.method = cause or (None if state == self.method else move), state
                 work = self.barrier.due - self.budget.work
-                return self.attempt.epoch(work, self.objective_limit, cause.reason if cause else None)
+                is_forced = state == self.settings.method and cause in FIRST_BASIS
+                reason = ASKED_FOR if is_forced else cause.reason if cause else None
+                return self.attempt.epoch(work, self.objective_limit, reason)
             if state is State.BARRIER:
                 return self.barrier.request(move, self.plain()[1], self.program.offset)
             try:
@@ -179,7 +183,7 @@ class Driver:
         else:
             move = attempt.begin(self.basis, self.settings.method, is_given=warm is not None)
         if self.basis is None and self.settings.method == "auto":
-            self.turns = Turns(attempt)
+            self.turns = Turns(attempt, is_resumed=self.has_basis)
         return move
 
     def new_attempt(self, known: FactorisedBasis | None) -> Attempt:

@@ -5,6 +5,8 @@ A move names the state that it leads to, and the reason.
 
 from enum import Enum, StrEnum, auto
 
+ASKED_FOR = "it was asked for"
+
 
 class State(StrEnum):
     """What the driver is doing. Each state but the last four is a method of `Driver` or `Attempt`."""
@@ -53,11 +55,11 @@ class Move(Enum):
     DUAL_CLEAN_UP = State.DUAL, "the basis is nearer to dual than to primal feasibility"
     TURN_ENDED = State.SWITCH_METHOD, "the method has used its share of the work"
     SAME_METHOD = State.REVIEW, "the other method could not finish on its share of the work"
-    OTHER_METHOD = State.REVIEW, "the other method has used its share of the work"
+    OTHER_METHOD = State.REVIEW, "it takes its turn, from a basis of its own"
 
     BARRIER_DUE = State.CONSIDER_BARRIER, "the barrier method is due to be considered"
     BARRIER_REPORTED = State.CONSIDER_BARRIER, "the barrier actor has started or ended"
-    BARRIER_FIRST = State.BARRIER, "it was asked for"
+    BARRIER_FIRST = State.BARRIER, ASKED_FOR
     BARRIER_MAY_PAY = State.BARRIER, "it is predicted to cost less than the simplex method still needs"
     BARRIER_RACES = State.BARRIER, "it has a chance, so it races the simplex method"
     SIMPLEX_GOES_ON = State.REVIEW, "the simplex method goes on"
@@ -102,8 +104,6 @@ class Move(Enum):
 # The moves that explain why a method starts, or starts afresh. They appear in a solve's log.
 EXPLAINING = frozenset(
     {
-        Move.STARTS_PRIMAL,
-        Move.STARTS_DUAL,
         Move.OTHER_METHOD,
         Move.SIMPLEX_TAKES_OVER,
         Move.CROSSED_OVER,
@@ -112,3 +112,4 @@ EXPLAINING = frozenset(
         Move.RESCALED,
     }
 )
+FIRST_BASIS = frozenset({Move.STARTS_PRIMAL, Move.STARTS_DUAL})  # these do so only if none of those does

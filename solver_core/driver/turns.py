@@ -20,14 +20,16 @@ class Turns:
     method takes over, once, from the basis reached.
     """
 
-    def __init__(self, main: Attempt) -> None:
+    def __init__(self, main: Attempt, is_resumed: bool = False) -> None:
         rows, (base, each) = main.workspace.program.rows, USUAL_PIVOTS[main.method]
         self.main, self.usual_pivots = main, base + each * float(rows)
         self.other: Attempt | None = None  # kept only once it has had a turn, to save memory
         self.violations: int | None = None  # of the other attempt
         self.first_turn = FIRST_TURN[0] + FIRST_TURN[1] * main.workspace.round_work
         # The dual method's start costs little to look at, so a large LP does that before it pivots.
-        main.turn_ends = 0.0 if main.method == "primal" and rows >= SMALL else self.first_turn
+        main.turn_ends = (
+            0.0 if main.method == "primal" and rows >= SMALL and not is_resumed else self.first_turn
+        )
 
     def next(self) -> Attempt:
         """The attempt that goes on, with the work at which its turn ends."""

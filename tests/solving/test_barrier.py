@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import threading
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -15,7 +16,7 @@ from asynplex.actors.roles.barrier import BarrierActor
 from asynplex.actors.roles.messages import BarrierAck, BarrierReport, Offer
 from asynplex.actors.runtime.observer import Observer
 from asynplex.charts import Trace
-from asynplex.solver_core.driver import available_memory, barrier_run, barrier_schedule
+from asynplex.solver_core.driver import barrier_run, barrier_schedule, resources
 from asynplex.solver_core.driver.barrier_request import BarrierEnding, BarrierIteration, BarrierReason
 from asynplex.solving import cores
 from asynplex.transport import LocalTransport, SimulatedTransport, SubprocessTransport
@@ -106,8 +107,8 @@ def test_a_factor_that_would_not_fit_is_not_attempted(monkeypatch):
     [("", "memory.max", "anon"), ("memory", "memory.limit_in_bytes", "total_rss")],
 )
 def test_the_tightest_control_group_limits_the_memory(tmp_path, monkeypatch, controller, limit, usage):
-    monkeypatch.setattr(available_memory, "PROC", tmp_path)
-    monkeypatch.setattr(available_memory, "CGROUPS", tmp_path)
+    monkeypatch.setattr(resources, "PROC", tmp_path)
+    monkeypatch.setattr(resources, "CGROUPS", tmp_path)
     files = {
         "meminfo": "MemTotal: 9 kB\nMemAvailable: 8 kB\n",
         "self/cgroup": f"4:{controller}:/outer/inner\n",
@@ -118,9 +119,9 @@ def test_the_tightest_control_group_limits_the_memory(tmp_path, monkeypatch, con
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    assert available_memory.available_memory() == 3800
+    assert resources.available_memory() == 3800
     (tmp_path / "self/cgroup").unlink()
-    assert available_memory.available_memory() == 8 * 1024
+    assert resources.available_memory() == 8 * 1024
 
 
 def test_limits_and_a_stop_end_it_with_a_basis_to_go_on_from():
@@ -158,17 +159,21 @@ def test_cancelling_leaves_no_thread():
     assert set(threading.enumerate()) <= before
 
 
-def test_it_starts_again_on_another_worker_when_its_host_is_lost():
-    def kill_once():
-        if not killed:
-            killed.extend(set(psutil.Process().children()) - others)
-            for process in killed:
-                process.kill()
+@pytest.mark.parametrize("losses", [1, 2])
+def test_it_starts_again_once_when_its_host_is_lost_and_then_the_simplex_method_takes_over(losses):
+    def kill():
+        if len(kills) < losses:
+            kills.append(set(psutil.Process().children()) - others)
+            for process in kills[-1]:
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
 
-    others, killed, problem = set(psutil.Process().children()), [], busy_problem(600, 4000)
-    result = solve_sync(problem, 1, SubprocessTransport(), method="barrier", observer=Reports(kill_once))
+    others, kills, problem = set(psutil.Process().children()), [], busy_problem()
+    reports = Reports(kill)
+    result = solve_sync(problem, 1, SubprocessTransport(1), method="barrier", observer=reports)
     verify(problem, result)
-    assert killed and result.stats.barrier_iterations > 3
+    assert result.stats.lost_hosts == losses
+    assert reports.endings == ([BarrierReason.CROSSED_OVER] if losses == 1 else [])
 
 
 def test_a_short_solve_never_asks_for_a_prediction():

@@ -3,6 +3,7 @@
 import asyncio
 import io
 import logging
+import os
 
 import pytest
 
@@ -10,6 +11,7 @@ from asynplex import InputError, Problem, solve, solve_sync
 from asynplex.solving import reporting
 from asynplex.solving.log import log_to
 from tests.random_problems import random_problem
+from tests.solving.test_hard_numbers import short_path
 from tests.solving.test_methods import covering, packing
 
 
@@ -54,10 +56,7 @@ def test_logging_changes_no_pivot(caplog):
 
 def test_a_change_of_method_has_its_reason(caplog):
     _, records = records_of(caplog, packing(600), method="dual", presolve=False)
-    assert (
-        next(record.reason for record in records if record.event == "method")
-        == "the first basis suits the dual method"
-    )
+    assert next(record.reason for record in records if record.event == "method") == "it was asked for"
     assert any("phase 1" in record.getMessage() and record.objective is None for record in records)
 
 
@@ -89,3 +88,16 @@ def test_a_log_that_cannot_be_opened_is_named(tmp_path):
         log_to(tmp_path / "missing/log"),
     ):
         pass
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_full_disk_costs_one_warning_and_not_the_solve():
+    with pytest.warns(UserWarning, match="cannot write the log") as warnings, log_to("/dev/full"):
+        assert solve_sync(covering()).status == "optimal"
+    assert len(warnings) == 1
+
+
+def test_the_reason_is_that_of_the_method_that_runs(caplog):
+    _, records = records_of(caplog, short_path(104))
+    methods = [(record.method, record.reason) for record in records if record.event == "method"]
+    assert methods and not any(method == "dual" and "suits the primal" in why for method, why in methods)

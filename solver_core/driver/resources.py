@@ -1,4 +1,4 @@
-"""How much more memory this process can have."""
+"""How many cores, and how much more memory, this process can have."""
 
 import math
 import os
@@ -10,6 +10,10 @@ from pathlib import Path
 PROC, CGROUPS = Path("/proc"), Path("/sys/fs/cgroup")
 # In versions 2 and 1 of Linux's control groups: the controller, and the files of a group's limit and usage.
 CGROUP_FILES = {"": ("memory.max", "anon"), "memory": ("memory.limit_in_bytes", "total_rss")}
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def available_memory() -> float:
