@@ -10,9 +10,10 @@ from asynplex.transport.errors import TransportError
 from asynplex.transport.pooling.worker_state import WorkerState
 from asynplex.transport.remote.caller import CallerHost
 from asynplex.transport.remote.channel import LoopLink, until_closed
-from asynplex.transport.remote.control import Clock, Invite, Ready
+from asynplex.transport.remote.control import Clock, Heartbeat, Invite, Ready
 from asynplex.transport.remote.link import Link
 from asynplex.transport.remote.opening import FULL, PEER_ERRORS, cannot_use, expect, send_control
+from asynplex.transport.remote.settings import HEARTBEATS_PER_SILENCE
 
 MESH_SECONDS = 10.0  # added to the caller's timeout, since an invited worker must first dial its peers
 
@@ -86,9 +87,10 @@ async def invite(host: CallerHost, worker: WorkerState, link: Link, request: Inv
     else:
         try:
             async with asyncio.timeout(seconds + MESH_SECONDS):
-                link.limit_silence(request.silence)
+                link.set_keepalive(request.silence)
                 host.codec.tell(link, request)
                 await expect(link, Ready)
+                link.repeat(request.silence / HEARTBEATS_PER_SILENCE, lambda: send_control(link, Heartbeat()))
                 if host.traces:
                     host.offsets[index] = await clock_offset(link)
         except PEER_ERRORS as error:

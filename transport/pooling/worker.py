@@ -13,9 +13,9 @@ from asynplex.transport.remote.control import Invite, Join, Multiplex, OpenHeart
 from asynplex.transport.remote.heap_trimming import HeapTrimmer
 from asynplex.transport.remote.host import MAX_GENERATION
 from asynplex.transport.remote.link import Link
-from asynplex.transport.remote.multiplexer import Multiplexer
+from asynplex.transport.remote.multiplexer import Multiplexer, StreamLink
 from asynplex.transport.remote.opening import PEER_ERRORS, cannot_use, expect, explain, refuse, send_control
-from asynplex.transport.remote.settings import MAX_HOSTS, START_SECONDS
+from asynplex.transport.remote.settings import HEARTBEATS_PER_SILENCE, MAX_HOSTS, START_SECONDS
 from asynplex.transport.remote.worker import WorkerHost
 from asynplex.transport.wire.registry import ImportingRegistry, Registry
 
@@ -37,6 +37,20 @@ def log_refusal(link: Link, error: BaseException, seconds: float) -> None:
     routine = ConnectionError, ssl.SSLEOFError, ssl.SSLZeroReturnError, TimeoutError, SessionAborted
     level = logging.DEBUG if isinstance(error, routine) else logging.WARNING
     log.log(level, "refused %s: %s", link.name, explain(error, seconds))
+
+
+def end_when_silent(link: LoopLink, silence: float) -> None:
+    """End a caller's link when its heartbeats stop. A frozen caller's machine would still answer TCP.
+
+    Silence is counted in heartbeats and not by the clock. So if this process is paused, no caller is dropped.
+    """
+
+    def count() -> None:
+        link.missed_heartbeats += 1
+        if link.missed_heartbeats > CALLER_SILENCE_FACTOR * HEARTBEATS_PER_SILENCE:
+            link.end(f"it was silent for {CALLER_SILENCE_FACTOR * silence:g} s")
+
+    link.repeat(silence / HEARTBEATS_PER_SILENCE, count)
 
 
 class Worker:
@@ -125,7 +139,7 @@ class Worker:
         if not is_expected or not isinstance(link, LoopLink):
             raise TransportError("no session here expects that link")
         link.peer, link.name = request.index, f"host {request.index}"
-        link.limit_silence(host.silence)
+        link.set_keepalive(host.silence)
         send_control(link, Ready())
         host.offer_replacement(link) if request.is_replacement else host.attach(link)
         await asyncio.shield(link.closed)
@@ -147,8 +161,9 @@ class Worker:
             await self._link_to_peers(host, invite)
             link.peer, link.name = 0, "the caller" if link.name == "a peer" else f"the caller at {link.name}"
             if isinstance(link, LoopLink):
-                link.limit_silence(CALLER_SILENCE_FACTOR * invite.silence)
                 send_control(link, Ready())
+                if not isinstance(link, StreamLink):  # a worker with a single channel has no other callers
+                    end_when_silent(link, invite.silence)
             host.attach(link)
             await ended.wait()
         finally:
@@ -175,7 +190,7 @@ class Worker:
             async with asyncio.timeout(2 * DIAL_SECONDS):
                 link = as_link(await self._connect(address), f"worker {address}")
                 if isinstance(link, LoopLink):
-                    link.limit_silence(silence)
+                    link.set_keepalive(silence)
                 send_control(link, request)
                 await expect(link, Ready)
             return link

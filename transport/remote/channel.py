@@ -5,15 +5,15 @@ import math
 import os
 import socket
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from contextvars import Context
 
 from asynplex.transport.remote.link import Link
+from asynplex.transport.remote.settings import HEARTBEATS_PER_SILENCE
 
 HIGH_WATER = 1 << 22  # more bytes than this waiting to go out pause the host's actors
 SEND_BYTES = 1 << 18  # the most that a channel is given at once
-KEEPALIVE_PROBES = 5
 
 PUMPS: set[asyncio.Task[None]] = set()  # the event loop keeps only weak references to its tasks
 
@@ -67,8 +67,11 @@ class LoopLink(Link):
         self.loop = asyncio.get_running_loop()
         self.closed: asyncio.Future[None] = self.loop.create_future()  # done when it holds no resources
         self.unframed: bytearray | None = None  # if this is set, it collects the bytes that arrive
+        self.timer: asyncio.TimerHandle | None = None
+        self.missed_heartbeats = 0
 
     def data_received(self, data: bytes) -> None:
+        self.missed_heartbeats = 0
         if self.unframed is not None:
             self.unframed += data
         elif not self.discards_input:
@@ -76,6 +79,21 @@ class LoopLink(Link):
                 self.discards_input = True
                 self.end("it sent more than a frame may hold")
             self.notify()
+
+    def repeat(self, seconds: float, action: Callable[[], None]) -> None:
+        """Call `action` at this interval until the link is closed. A link has one such action at most."""
+
+        def tick() -> None:
+            self.repeat(seconds, action)
+            action()
+
+        if self.cause is None:
+            self.timer = self.loop.call_later(seconds, tick, context=Context())
+
+    def close(self) -> None:
+        super().close()
+        if self.timer is not None:
+            self.timer.cancel()
 
     def mark_closed(self) -> None:
         if not self.closed.done():
@@ -93,16 +111,16 @@ class LoopLink(Link):
         descriptor = self.descriptor() if self.cause is None else None
         return None if descriptor is None else socket.socket(fileno=os.dup(descriptor))
 
-    def limit_silence(self, seconds: float) -> None:
+    def set_keepalive(self, seconds: float) -> None:
         """Over TCP, make the system end the link if the peer's machine acknowledges nothing for this long."""
         if (descriptor := self.descriptor()) is None:
             return
-        interval = min(math.ceil(seconds / KEEPALIVE_PROBES), 3600)
+        interval = min(math.ceil(seconds / HEARTBEATS_PER_SILENCE), 3600)
         options = {
             "TCP_KEEPIDLE": interval,
             "TCP_KEEPALIVE": interval,  # macOS's name for the same
             "TCP_KEEPINTVL": interval,
-            "TCP_KEEPCNT": KEEPALIVE_PROBES,
+            "TCP_KEEPCNT": HEARTBEATS_PER_SILENCE,
             "TCP_USER_TIMEOUT": round(1000 * min(seconds, 1e6)),
         }
         connection = socket.socket(fileno=descriptor)

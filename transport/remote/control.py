@@ -163,6 +163,10 @@ class Traced(Message):
     last: bool
 
 
+class Heartbeat(Message):
+    """Caller to worker: my event loop is still running, so keep this session."""
+
+
 class Clock(Message):
     """The sender's monotonic clock. A worker answers with its own."""
 
@@ -248,7 +252,7 @@ class Ready(Message):
 CONTROL: dict[str, type] = {
     kind.__name__: kind
     for kind in (
-        *(Open, Share, Forget, Reserved, Spawn, Stop, Signalled, Lost, Failed, Clock, Observed),
+        *(Share, Forget, Reserved, Spawn, Stop, Signalled, Lost, Failed, Heartbeat, Clock, Observed),
         *(RunsTasks, WantReplacements, Linked, ReservedBefore, Replaced, Finish, Finishing, Traced),
         *(Watch, Unwatch, Terminated, WatchedElsewhere, Supervising, UnwatchedLost),
         *(Proof, Refusal, OpenHeartbeats, Multiplex, Packet, Invite, Join, Ready),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 SILENCE_SECONDS = 15.0
+HEARTBEATS_PER_SILENCE = 5  # how often a link is probed in one period of silence
 START_SECONDS = 60.0  # a new worker has at least this long to import and send its first heartbeat
 MAX_HOSTS = 256  # in one session whose workers dial one another
 

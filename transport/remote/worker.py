@@ -17,6 +17,7 @@ from asynplex.transport.remote.control import (
     Finish,
     Finishing,
     Forget,
+    Heartbeat,
     Linked,
     Lost,
     Open,
@@ -118,7 +119,7 @@ class WorkerHost(LinkedHost):
             link.shared.discard(message.key)
         elif isinstance(message, Clock):
             self.tell(0, Clock(time.monotonic()))
-        else:
+        elif not isinstance(message, Heartbeat):
             super().control(link, message)
 
     def lost(self, link: Link) -> None:
