@@ -10,7 +10,8 @@ import pytest
 from asynplex.actors.runtime import HostLost, Supervisor
 from asynplex.actors.runtime.trace import Trace
 from asynplex.testing.conformance import sample_actors
-from asynplex.testing.conformance.sample_actors import Number, Script, Survivor
+from asynplex.testing.conformance.sample_actors import Script, Survivor
+from asynplex.testing.conformance.sample_messages import Number
 from asynplex.transport import SubprocessTransport, System, TcpTransport, TransportError
 from tests.transport.harness import TOKEN, resources, tcp_workers, until
 

@@ -10,7 +10,6 @@ import pytest
 import uvloop
 
 from asynplex.actors.runtime import Actor, ActorEnded, Supervisor
-from asynplex.testing.conformance import scenarios
 from asynplex.testing.conformance.sample_actors import raises
 from asynplex.testing.conformance.scenarios import (
     SCENARIOS,
@@ -20,10 +19,11 @@ from asynplex.testing.conformance.scenarios import (
     Root,
     Runner,
     Say,
+    external,
     running,
     serve,
-    tenant,
 )
+from asynplex.testing.conformance.scenarios.asyncio_use import tenant
 from asynplex.transport import SimulatedTransport, System
 from asynplex.transport.simulated import sweep
 
@@ -58,7 +58,7 @@ def real(transport):
 
 def test_a_send_from_any_thread_wakes_the_host(real, run):
     async def life(root):
-        root.start(scenarios.send_from_a_thread)
+        root.start(external.send_from_a_thread)
         return await root.hear(), await root.hear()
 
     async def main():
@@ -89,7 +89,7 @@ def test_an_actor_uses_httpx_with_timeouts_and_closes_its_client(real, run):
                 writer.close()
 
         async def life(root):
-            fetcher = root.start(scenarios.fetch_pages)
+            fetcher = root.start(external.fetch_pages)
             paths = "quick", "slow-for-asyncio", "slow-for-httpx", "quick"
             pages = [(await root.ask(fetcher, Echo(f"{url}/{path}"))).text for path in paths]
             assert pages == ["hello", "asyncio timed out", "httpx timed out", "hello"]
@@ -116,7 +116,7 @@ def test_a_run_ends_only_after_every_cleanup(transport, run, tmp_path, ending, m
     async def main():
         async def life(root):
             for beside in True, False:
-                root.send(root.start(scenarios.write_as_it_ends, root.place(beside)), Say(str(path)))
+                root.send(root.start(external.write_as_it_ends, root.place(beside)), Say(str(path)))
                 await root.hear()
             if ending == "raises":
                 raise KeyError

@@ -1,30 +1,29 @@
 """Checks that messages, results and errors cross between hosts whole and in order."""
 
-# These are tests, and like the project's other tests they have no annotations.
-# mypy: allow-untyped-defs, allow-untyped-calls, no-check-untyped-defs
-
 import asyncio
 import traceback
 from collections import Counter as Tally
+from collections.abc import Callable
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 import asynplex
-from asynplex.actors.runtime import Observer, Shared
+from asynplex.actors.runtime import Actor, Address, Message, Observer, Shared
 from asynplex.actors.runtime.trace import Trace
 from asynplex.testing.conformance import sample_actors
-from asynplex.testing.conformance.sample_actors import (
+from asynplex.testing.conformance.sample_actors import Relay, Script, next_message
+from asynplex.testing.conformance.sample_messages import (
     Block,
     Carrier,
     Number,
-    Relay,
-    Script,
+    everything,
 )
-from asynplex.testing.conformance.trial import check, check_each, raising
+from asynplex.testing.conformance.trial import Trial, check, check_each, raising
 
 
-def chain(root):
+def chain(root: Script) -> Address[Any]:
     """An address from which messages pass through every host and back to the root."""
     address = root.address
     for turn in range(3):
@@ -33,10 +32,10 @@ def chain(root):
 
 
 @check
-def the_result_is_what_the_root_returns(trial):
+def the_result_is_what_the_root_returns(trial: Trial) -> None:
     result = object()  # the root is in our process, so this need not be able to cross
 
-    async def life(root):
+    async def life(root: Script) -> Any:
         assert root.hosts
         return result
 
@@ -44,9 +43,9 @@ def the_result_is_what_the_root_returns(trial):
 
 
 @check
-def every_kind_of_value_arrives_unchanged(trial):
-    async def life(root):
-        sent = sample_actors.everything(root.address)
+def every_kind_of_value_arrives_unchanged(trial: Trial) -> None:
+    async def life(root: Script) -> Any:
+        sent = everything(root.address)
         root.send(chain(root), sent)
         return sent, await root.mailbox.receive()
 
@@ -56,8 +55,8 @@ def every_kind_of_value_arrives_unchanged(trial):
 
 
 @check
-def each_senders_messages_arrive_in_order(trial):
-    async def life(root):
+def each_senders_messages_arrive_in_order(trial: Trial) -> None:
+    async def life(root: Script) -> Any:
         relay = root.start(Relay(root.address), 0)
         for sender in range(3):
             root.start(sample_actors.Counter(relay, sender, 1000, block=50_000), sender)
@@ -72,10 +71,10 @@ def each_senders_messages_arrive_in_order(trial):
 
 
 @check
-def hosts_that_flood_each_other_with_huge_messages_do_not_deadlock(trial):
+def hosts_that_flood_each_other_with_huge_messages_do_not_deadlock(trial: Trial) -> None:
     values = np.random.default_rng(0).random(1_000_003)
 
-    async def life(root):
+    async def life(root: Script) -> Any:
         first, second = root.start(Relay(root.address), 0), root.start(Relay(root.address), 1)
         for entry in root.start(Relay(first), 1), root.start(Relay(second), 0):
             root.send(entry, Block(values))
@@ -86,35 +85,35 @@ def hosts_that_flood_each_other_with_huge_messages_do_not_deadlock(trial):
 
 
 @check
-def one_message_reaches_each_of_many_receivers_each_time(trial):
-    async def life(root):
+def one_message_reaches_each_of_many_receivers_each_time(trial: Trial) -> None:
+    async def life(root: Script) -> Any:
         relays = [root.start(Relay(root.address), turn) for turn in range(6)]
         one, other = Number(0, 1), Number(0, 2)
         for message in one, one, other, one:
             for relay in relays:
                 root.send(relay, message)
-        return Tally([(await root.mailbox.receive()).value for _ in range(24)])
+        return Tally([(await next_message(root, Number)).value for _ in range(24)])
 
     assert trial.play(life) == {1: 18, 2: 6}
 
 
 @check
-def messages_wait_for_an_actor_that_is_not_yet_spawned(trial):
-    async def life(root):
+def messages_wait_for_an_actor_that_is_not_yet_spawned(trial: Trial) -> None:
+    async def life(root: Script) -> Any:
         late = root.reserve(Relay, host=root.host(0))
         root.send(late, Number(0, 1))
         root.send(root.start(Relay(late), 1), Number(0, 2))
         root.send(chain(root), Number(0, 0))
         await root.mailbox.receive()
         root.spawn(Relay(root.address), late)
-        return {(await root.mailbox.receive()).value for _ in range(2)}
+        return {(await next_message(root, Number)).value for _ in range(2)}
 
     assert trial.play(life) == {1, 2}
 
 
 @check
-def a_stopped_actor_answers_no_more(trial):
-    async def life(root):
+def a_stopped_actor_answers_no_more(trial: Trial) -> None:
+    async def life(root: Script) -> Any:
         relay = root.start(Relay(root.address))
         root.stop(relay)
         successor = root.start(Relay(root.address))
@@ -123,54 +122,54 @@ def a_stopped_actor_answers_no_more(trial):
         root.send(relay, Number(0, 1))
         for _ in range(20):
             root.send(successor, Number(0, 0))
-            assert (await root.mailbox.receive()).value == 0
+            assert (await next_message(root, Number)).value == 0
         return len(root.mailbox)
 
     assert trial.play(life) == 0
 
 
 @check
-def an_actor_can_spawn_on_another_host(trial):
-    async def life(root):
+def an_actor_can_spawn_on_another_host(trial: Trial) -> None:
+    async def life(root: Script) -> Any:
         root.start(sample_actors.Parent(root.address, root.host(1)), 0)
-        return (await root.mailbox.receive()).sender, root.host(1)
+        return (await next_message(root, Number)).sender, root.host(1)
 
     found, wanted = trial.play(life)
     assert found == wanted
 
 
 @check
-def a_shared_value_is_one_object_on_each_host(trial):
+def a_shared_value_is_one_object_on_each_host(trial: Trial) -> None:
     cargo = Shared(np.ones(1000))
 
-    async def life(root):
+    async def life(root: Script) -> Any:
         comparer = root.start(sample_actors.Comparer(root.address, cargo), 0)
         root.send(comparer, Carrier(cargo))
         root.send(root.start(Relay(comparer), 1), Carrier(cargo))
-        answers = [await root.mailbox.receive() for _ in range(2)]
+        answers = [await next_message(root, Number) for _ in range(2)]
         root.send(comparer, Carrier(Shared(np.ones(5))))
-        answers.append(await root.mailbox.receive())
+        answers.append(await next_message(root, Number))
         root.send(chain(root), Carrier(cargo))
-        assert (await root.mailbox.receive()).cargo is cargo
+        assert (await next_message(root, Carrier)).cargo is cargo
         return [(answer.sender, answer.value) for answer in answers]
 
     assert trial.play(life) == [(1, 1000), (1, 1000), (0, 5)]
 
 
 @check
-def offload_returns_the_result(trial):
-    async def life(root):
+def offload_returns_the_result(trial: Trial) -> None:
+    async def life(root: Script) -> Any:
         root.start(sample_actors.Summer(root.address, 1000))
-        return (await root.mailbox.receive()).value
+        return (await next_message(root, Number)).value
 
     assert trial.play(life) == 499500
 
 
 @check_each("builtin", "plain", "fussy")
-def an_exception_reaches_the_caller_with_its_traceback(kind, trial):
+def an_exception_reaches_the_caller_with_its_traceback(kind: str, trial: Trial) -> None:
     expected = {"builtin": ZeroDivisionError, "plain": sample_actors.PlainError, "fussy": LookupError}[kind]
 
-    async def life(root):
+    async def life(root: Script) -> None:
         chain(root)
         root.start(sample_actors.Raiser(kind), 1, "culprit")
         await root.mailbox.receive()
@@ -183,13 +182,13 @@ def an_exception_reaches_the_caller_with_its_traceback(kind, trial):
 
 
 @check
-def an_actor_whose_wait_is_cancelled_ends_the_run(trial):
-    async def life(root):
+def an_actor_whose_wait_is_cancelled_ends_the_run(trial: Trial) -> None:
+    async def life(root: Script) -> None:
         future = asyncio.get_running_loop().create_future()
         future.cancel()
         await future
 
-    async def main():
+    async def main() -> Any:
         run = asyncio.create_task(trial.transport.run(Script(life)))
         await asyncio.wait([run])
         return run.cancelled()
@@ -198,8 +197,8 @@ def an_actor_whose_wait_is_cancelled_ends_the_run(trial):
 
 
 @check
-def a_wrong_send_fails(trial):
-    async def life(root):
+def a_wrong_send_fails(trial: Trial) -> None:
+    async def life(root: Script) -> None:
         root.start(sample_actors.WrongSender(root.address))
         await root.mailbox.receive()
 
@@ -208,11 +207,11 @@ def a_wrong_send_fails(trial):
 
 
 @check
-def the_root_gets_what_is_posted(trial):
-    async def life(root):
-        return [(await root.mailbox.receive()).value for _ in range(2)]
+def the_root_gets_what_is_posted(trial: Trial) -> None:
+    async def life(root: Script) -> Any:
+        return [(await next_message(root, Number)).value for _ in range(2)]
 
-    async def main():
+    async def main() -> Any:
         async with trial.transport.session(2) as session:
             session.post(Number(0, 1))
             session.post(Number(0, 2))
@@ -221,12 +220,12 @@ def the_root_gets_what_is_posted(trial):
     assert trial.run(main()) == [1, 2]
 
 
-def relaying(value, laps, on_lap=lambda: None):
-    async def life(root):
+def relaying(value: int, laps: int, on_lap: Callable[[], None] = lambda: None) -> Script:
+    async def life(root: Script) -> Any:
         entry, seen = chain(root), set()
         for lap in range(laps):
             root.send(entry, Number(lap, value))  # each one new, or the simulator would report a livelock
-            seen.add((await root.mailbox.receive()).value)
+            seen.add((await next_message(root, Number)).value)
             on_lap()
         return seen
 
@@ -234,8 +233,8 @@ def relaying(value, laps, on_lap=lambda: None):
 
 
 @check
-def concurrent_runs_do_not_mix(trial):
-    async def main():
+def concurrent_runs_do_not_mix(trial: Trial) -> None:
+    async def main() -> Any:
         return await asyncio.gather(
             *(trial.transport.run(relaying(value, 20), hosts=3) for value in range(4))
         )
@@ -244,8 +243,8 @@ def concurrent_runs_do_not_mix(trial):
 
 
 @check
-def a_cancelled_run_leaves_the_transport_fit_for_more(trial):
-    async def main():
+def a_cancelled_run_leaves_the_transport_fit_for_more(trial: Trial) -> None:
+    async def main() -> Any:
         under_way = asyncio.Event()
         endless = asyncio.create_task(trial.transport.run(relaying(0, 10**9, under_way.set), hosts=3))
         await under_way.wait()
@@ -258,8 +257,8 @@ def a_cancelled_run_leaves_the_transport_fit_for_more(trial):
 
 
 @check
-def the_trace_is_complete(trial):
-    async def life(root):
+def the_trace_is_complete(trial: Trial) -> None:
+    async def life(root: Script) -> None:
         root.start(sample_actors.Counter(chain(root), 0, 1500), 1)
         for _ in range(1500):
             await root.mailbox.receive()
@@ -275,24 +274,25 @@ def the_trace_is_complete(trial):
 
 
 @check
-def an_observer_sees_the_events_of_every_host(trial):
+def an_observer_sees_the_events_of_every_host(trial: Trial) -> None:
     class Recorder(Observer):
-        def spawned(self, actor):
+        def spawned(self, actor: Actor[Any]) -> None:
             events["spawned", actor.address.name] += 1
 
-        def sent(self, sender, to, message):
+        def sent(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
             events["sent", sender.name, to.name, message] += 1
 
-        def received(self, address, message):
+        def received(self, address: Address[Any], message: Message) -> None:
             events["received", address.name, message] += 1
 
-    async def life(root):
+    async def life(root: Script) -> None:
         root.send(chain(root), Number(0, 7))
         await root.mailbox.receive()
 
-    events, trace, path = Tally(), Trace(), ["Script", "relay 2", "relay 1", "relay 0", "Script"]
+    events: Tally[tuple[object, ...]] = Tally()
+    trace, path = Trace(), ["Script", "relay 2", "relay 1", "relay 0", "Script"]
     trial.play(life, observer=[Recorder(), trace])
-    expected = Tally()
+    expected: Tally[tuple[object, ...]] = Tally()
     for sender, receiver in pairwise(path):
         expected.update([("spawned", sender), ("received", receiver, Number(0, 7))])
         expected["sent", sender, receiver, Number(0, 7)] += 1
@@ -301,7 +301,7 @@ def an_observer_sees_the_events_of_every_host(trial):
 
 
 @check
-def a_linear_program_is_solved(trial):
+def a_linear_program_is_solved(trial: Trial) -> None:
     """Doubly stochastic matrices have permutations as their vertices, so the best is known."""
     size = 12
     weights, ones, identity = np.arange(1.0, size + 1), np.ones((1, size)), np.eye(size)

@@ -11,7 +11,8 @@ import pytest
 
 from asynplex import solve
 from asynplex.testing import check_transport
-from asynplex.testing.conformance.sample_actors import Block, Number, Relay, Script
+from asynplex.testing.conformance.sample_actors import Relay, Script
+from asynplex.testing.conformance.sample_messages import Block, Number
 from asynplex.transport import (
     LocalTransport,
     PooledTransport,

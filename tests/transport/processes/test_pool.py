@@ -14,7 +14,8 @@ from asynplex import solve, start
 from asynplex.actors.runtime import Actor
 from asynplex.actors.runtime.observer import Observer
 from asynplex.testing.conformance import sample_actors
-from asynplex.testing.conformance.sample_actors import Number, Script
+from asynplex.testing.conformance.sample_actors import Script
+from asynplex.testing.conformance.sample_messages import Number
 from asynplex.transport import SubprocessTransport, TransportError
 from asynplex.transport.pooling.heartbeat import THREAD_HEARTBEAT
 from asynplex.transport.processes.process import Grant

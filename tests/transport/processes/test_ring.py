@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import uvloop
 
-from asynplex.testing.conformance.sample_actors import Block, Number
+from asynplex.testing.conformance.sample_messages import Block, Number
 from asynplex.transport.processes.ring import ENDED, RingLink, new_memory
 from asynplex.transport.remote.codec import Codec
 from tests.transport.frames import REGISTRY

@@ -7,8 +7,8 @@ import psutil
 import pytest
 
 from asynplex.actors.runtime import Address, Message, Shared
-from asynplex.testing.conformance import sample_actors
-from asynplex.testing.conformance.sample_actors import Carrier, Number
+from asynplex.testing.conformance import sample_actors, sample_messages
+from asynplex.testing.conformance.sample_messages import Carrier, Number
 from asynplex.transport.errors import WireError
 from asynplex.transport.remote import control
 from asynplex.transport.remote.codec import Codec
@@ -64,7 +64,7 @@ def test_a_shared_value_crosses_each_link_once():
         (frame(7), "1 items"),
         (frame(7, "os:system", ["true"]), "no actor type registered here accepts"),
         (frame(0, "Eval", ["1"]), "no control message"),
-        (frame(7, "asynplex.testing.conformance.sample_actors:Carrier", [3]), "has not been sent"),
+        (frame(7, "asynplex.testing.conformance.sample_messages:Carrier", [3]), "has not been sent"),
         (b"\0\0\0\x0e" + frame(0, "Finishing", [])[4:] + b"\0", "goes on after"),
     ],
 )
@@ -75,7 +75,7 @@ def test_a_bad_frame_is_refused(data, complaint):
 
 def valid_streams():
     cargo = Shared(np.arange(4.0))
-    streams = [encode(sample_actors.everything(PLACE)), encode(*[Number(1, 2)] * 2), encode(Carrier(cargo))]
+    streams = [encode(sample_messages.everything(PLACE)), encode(*[Number(1, 2)] * 2), encode(Carrier(cargo))]
     for message in (
         control.Invite(control.Open(1, 3, (("a", 1),), True), b"key", ("a:1",), 1.0),
         control.Traced(((1, 2.0, "three"),), 0, True),

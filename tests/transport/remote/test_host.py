@@ -6,7 +6,7 @@ import pytest
 
 from asynplex.actors.runtime import Address, HostLost
 from asynplex.actors.runtime.trace import Trace
-from asynplex.testing.conformance import sample_actors
+from asynplex.testing.conformance import sample_actors, sample_messages
 from asynplex.transport import SubprocessTransport, TransportError
 from asynplex.transport.remote import control, failures
 from asynplex.transport.remote.caller import CallerHost
@@ -35,7 +35,7 @@ def worker_and_link():
     return host, link
 
 
-NUMBER = frame(7, "asynplex.testing.conformance.sample_actors:Number", [0, 0])
+NUMBER = frame(7, "asynplex.testing.conformance.sample_messages:Number", [0, 0])
 UNWANTED = frame(7, "asynplex.actors.runtime.message:HostLost", [0, ""])
 
 
@@ -89,7 +89,7 @@ def test_actors_pause_while_a_link_is_congested():
         link.congested = False
         link.notify()
         await settle()
-        assert decode(*link.frames) == [sample_actors.Number(0, 0)]
+        assert decode(*link.frames) == [sample_messages.Number(0, 0)]
 
     asyncio.run(main())
 

@@ -9,7 +9,8 @@ import pytest
 from asynplex import solve
 from asynplex.actors.runtime import Actor, Address, Ended, Message, Observer
 from asynplex.actors.runtime.trace import Trace
-from asynplex.testing.conformance.sample_actors import Number, PlainError, Raiser, Script
+from asynplex.testing.conformance.sample_actors import PlainError, Raiser, Script
+from asynplex.testing.conformance.sample_messages import Number
 from asynplex.transport import LocalTransport
 from tests.transport.kit.plugged import InLoopWorker, Plugged
 from tests.transport.problems import packing

@@ -11,7 +11,8 @@ import trustme
 
 from asynplex.actors.runtime import Actor
 from asynplex.testing.conformance import sample_actors
-from asynplex.testing.conformance.sample_actors import Number, Script
+from asynplex.testing.conformance.sample_actors import Script
+from asynplex.testing.conformance.sample_messages import Number
 from asynplex.transport import TcpTransport, TransportError
 from asynplex.transport.remote import control
 from asynplex.transport.remote.opening import expect, explain, send_control
@@ -148,7 +149,8 @@ def test_bad_peers_are_told_why_and_harm_no_run_in_progress(workers):
         greeting() + (10**6).to_bytes(4): b"over the limit of 512",
         greeting() + frame(0, "Proof", [bytes(32)]): b"wrong token",
         greeting() + frame(0, "Join", [bytes(16), 2, False]): b"out of place",
-        greeting() + frame(7, "asynplex.testing.conformance.sample_actors:Number", [0, 0]): b"no actor type",
+        greeting()
+        + frame(7, "asynplex.testing.conformance.sample_messages:Number", [0, 0]): b"no actor type",
     }
 
     async def life(root):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from typing_extensions import TypeAliasType
 
 from asynplex.actors.runtime import Address, Message
-from asynplex.testing.conformance.sample_actors import Number, Tree
+from asynplex.testing.conformance.sample_messages import Number, Tree
 from asynplex.transport.errors import WireError
 from asynplex.transport.wire import limits
 from asynplex.transport.wire.reader import Reader

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from asynplex.actors.runtime import Message
-from asynplex.testing.conformance import sample_actors
-from asynplex.testing.conformance.sample_actors import Block, Number, Tree
+from asynplex.testing.conformance import sample_messages
+from asynplex.testing.conformance.sample_messages import Block, Number, Tree
 from asynplex.transport.errors import WireError
 from asynplex.transport.wire import limits
 from asynplex.transport.wire.registry import LoadedRegistry
 from asynplex.transport.wire.schema import allowed_dtypes
 from tests.transport.frames import PLACE, decode, encode, frame
 
-EVERYTHING = "asynplex.testing.conformance.sample_actors:Everything"
+EVERYTHING = "asynplex.testing.conformance.sample_messages:Everything"
 
 
 class Forest(Message):
@@ -26,9 +26,11 @@ class Long(Message):
 
 
 def plain_everything(**changes):
-    (data,) = encode(sample_actors.everything(PLACE))
+    (data,) = encode(sample_messages.everything(PLACE))
     _, _, values = msgpack.unpackb(data[4:])
-    return list((dict(zip(sample_actors.Everything.__match_args__, values, strict=True)) | changes).values())
+    return list(
+        (dict(zip(sample_messages.Everything.__match_args__, values, strict=True)) | changes).values()
+    )
 
 
 def test_a_frame_is_plain_msgpack_with_arrays_as_raw_bytes():
@@ -37,14 +39,14 @@ def test_a_frame_is_plain_msgpack_with_arrays_as_raw_bytes():
     raw = np.array([1.0, 2.0]).tobytes()
     assert msgpack.unpackb(data[4:]) == [
         7,
-        "asynplex.testing.conformance.sample_actors:Block",
+        "asynplex.testing.conformance.sample_messages:Block",
         [["<f8", raw]],
     ]
 
 
 def test_what_another_msgpack_writer_makes_of_the_same_values_reads_the_same():
     (message,) = decode(frame(7, EVERYTHING, plain_everything()))
-    assert repr(message) == repr(sample_actors.everything(PLACE))
+    assert repr(message) == repr(sample_messages.everything(PLACE))
     assert message.values.flags.writeable
     assert message.values.flags.aligned
 
@@ -55,7 +57,7 @@ def test_integers_of_every_width_agree_with_the_library():
         (data,) = encode(Number(0, value))
         assert msgpack.unpackb(data[4:])[2] == [0, value]
         assert (
-            decode(data, frame(7, "asynplex.testing.conformance.sample_actors:Number", [0, value]))
+            decode(data, frame(7, "asynplex.testing.conformance.sample_messages:Number", [0, value]))
             == [Number(0, value)] * 2
         )
 
