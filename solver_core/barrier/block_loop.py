@@ -42,7 +42,7 @@ class BlockLoop(ParallelTask):
     def claim_block(self, thread: int) -> int:
         """Threads work inwards from both ends, so that a block tends to stay in the cache of one core.
 
-        That makes an iteration on two threads a tenth to a third faster. There are as many claims as blocks,
+        That makes a large iteration on two threads about a tenth faster. There are as many claims as blocks,
         so the two ends never cross.
         """
         left: int = count_down(

@@ -1,7 +1,7 @@
 """The cost of the barrier method's steps in counted work, and what follows from it.
 
 The same figures predict a solve and count it, since every factorisation costs the same, and so does every
-solve. A unit is about a nanosecond. The coefficients were fitted to measured times.
+solve. A unit is about a nanosecond: on large LPs a run has taken from 0.7 to 2 nanoseconds for each.
 """
 
 from dataclasses import dataclass

@@ -161,7 +161,9 @@ class Planner:
     def consider_pattern(self, pattern: ReducedPattern, products: float, factor_limit: float) -> None:
         self.work += pattern.work
         kept, start, index = pattern.arrays()
-        analysis = analyse(start, index, self.stop, factor_limit)
+        # A better order may bring the first system within the limit.
+        thorough = self.best is None and factor_limit < inf
+        analysis = analyse(start, index, self.stop, factor_limit, thorough)
         self.work += analysis.work if analysis else ANALYSIS_WORK * (len(start) + len(index))
         if analysis:
             candidate = Plan(self.form, kept, start, index, products, analysis)

@@ -1,7 +1,8 @@
 """One iteration: Mehrotra's predictor and corrector, Gondzio's centrality correctors, and the step.
 
 1. Factorise the Newton system at the point.
-2. The predictor aims for μ = 0. If its step would bring the mean product to μ', the target is (μ' / μ)⁴ μ.
+2. The predictor aims for μ = 0. If its step would bring the mean product to μ', the target is (μ' / μ)⁴ μ,
+   within limits.
 3. The second-order corrector aims for the target, and cancels the predictor's Δt Δz.
 4. Each centrality corrector tries longer steps, and pushes the products that would then be far from the
    target back towards it. They end when one gains too little.
@@ -38,7 +39,7 @@ LONG_STEP = 0.9  # needs no corrector
 
 # A direction's residuals are harmless below any one of these.
 ERROR_SHARE = 0.1  # of the point's own infeasibility
-GAP_SHARE = 1e-3  # of its relative gap
+GAP_SHARE = 1e-3  # of its relative complementarity
 LEAST_ERROR = 1e-10
 
 MAX_REFINEMENTS = 4
@@ -76,8 +77,8 @@ class PredictorCorrector:
                 self.regularisation *= REGULARISATION_FACTOR
                 self.residuals.measure()
             self.regularisation = max(DECAY * self.regularisation, 1.0)
-            self.move.primal_step = self.primal_step = self.ratio_test.step_length(False)
-            self.move.dual_step = self.dual_step = self.ratio_test.step_length(True)
+            self.move.primal_step = self.ratio_test.step_length(False)
+            self.move.dual_step = self.ratio_test.step_length(True)
             self.move.run()
             self.measure()
 

@@ -8,10 +8,11 @@ from asynplex.solver_core.barrier.residuals import Residuals
 
 # Of a point's `error`.
 NEAR_OPTIMAL = 1e-4  # crossover is worth trying
+NEARLY_CONVERGED = 1e-6  # slow progress is no longer waited for
 CONVERGED = 1e-8
 FINEST = 1e-11  # the method goes on to this while it gains quickly, since that saves many pivots
 
-LEAST_GAP = 1e-14  # a relative complementarity below which no step can achieve anything
+LEAST_GAP = 1e-14  # a relative complementarity below which only the residuals can still fall
 RAY = 1e3  # see `Residuals`
 MAX_ITERATIONS = 400
 
@@ -38,27 +39,40 @@ class Progress(NamedTuple):
     work: float  # so far, without the planning
 
 
-class TerminationTest:
-    """Decides the state from each point in turn. `least` has the least error up to each iteration."""
+class RunningMinimum:
+    """The least value that a measure has had, up to each iteration."""
 
     def __init__(self) -> None:
-        self.least: list[float] = []
+        self.history: list[float] = []
+
+    def add(self, value: float) -> float:
+        self.history.append(min([*self.history[-1:], value]))
+        return self.history[-1]
+
+    def has_fallen(self, factor: float, iterations: int) -> bool:
+        """Whether it fell by this factor in the last iterations. It did if there have not been so many."""
+        return len(self.history) <= iterations or factor * self.history[-1] < self.history[-1 - iterations]
+
+
+class TerminationTest:
+    """Decides the state from each point in turn."""
+
+    def __init__(self) -> None:
+        self.error, self.mu = RunningMinimum(), RunningMinimum()
 
     def state_at(self, point: Residuals) -> BarrierState:
         is_finite = isfinite(point.primal_objective + point.dual_objective + point.mu)
-        self.least.append(min([*self.least[-1:], point.error if is_finite else inf]))
-        is_spent = not is_finite or point.complementarity_gap < LEAST_GAP or len(self.least) > MAX_ITERATIONS
-        if self.least[-1] <= CONVERGED:
-            is_done = is_spent or self.least[-1] <= FINEST or not self.has_fallen(3.0, iterations=2)
+        least = self.error.add(point.error if is_finite else inf)
+        self.mu.add(point.mu)
+        has_collapsed = point.complementarity_gap < LEAST_GAP and not self.error.has_fallen(2.0, 2)
+        must_end = has_collapsed or not is_finite or len(self.error.history) > MAX_ITERATIONS
+        if least <= CONVERGED:
+            is_done = must_end or least <= FINEST or not self.error.has_fallen(3.0, 2)
             return BarrierState.CONVERGED if is_done else BarrierState.RUNNING
-        if max(point.primal_ray, point.dual_ray) > RAY:
+        if max(point.primal_ray, point.dual_ray) > RAY or (has_collapsed and least > NEAR_OPTIMAL):
             return BarrierState.DIVERGING
-        if point.complementarity_gap < LEAST_GAP and self.least[-1] > NEAR_OPTIMAL:
-            return BarrierState.DIVERGING  # only the residuals are left, and they cannot be removed
-        if is_spent or not self.has_fallen(2.0, iterations=6 if self.least[-1] < 1e-6 else 40):
-            return BarrierState.STALLED
-        return BarrierState.RUNNING
-
-    def has_fallen(self, factor: float, iterations: int) -> bool:
-        """Whether the error has fallen by this factor in the last iterations, if there were so many."""
-        return len(self.least) <= iterations or factor * self.least[-1] < self.least[-1 - iterations]
+        if least < NEARLY_CONVERGED:
+            is_gaining = self.error.has_fallen(2.0, 6)
+        else:  # while residuals remain, the gap between the objectives may grow for a long time
+            is_gaining = self.error.has_fallen(2.0, 40) or self.mu.has_fallen(2.0, 40)
+        return BarrierState.RUNNING if is_gaining and not must_end else BarrierState.STALLED

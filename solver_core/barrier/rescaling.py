@@ -2,7 +2,8 @@
 
 The iterations hardly depend on the scaling, but the starting point does, since it gives all variables like
 sizes. The simplex method's scaling goes by a line's extreme entries, so that a few tiny ones can leave some
-variables a million times larger than the rest. On one energy model, that tripled the number of iterations.
+variables a million times larger than the rest. On one energy model, that more than tripled the
+iterations.
 """
 
 from __future__ import annotations

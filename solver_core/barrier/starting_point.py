@@ -18,13 +18,9 @@ LEAST_SHIFT = 1e-2
 def set_starting_point(form: EqualityForm, point: Point, system: NewtonSystem) -> None:
     free, variables, first_boxed = point.free, point.variables, point.first_boxed
     lower, upper = form.bound[free:variables], form.bound[variables:]
-    x, y, slack, dual = (
-        np.zeros(variables),
-        np.zeros(point.rows),
-        np.ones(point.bounds),
-        np.zeros(point.bounds),
-    )
-    dual[free:variables] = 1.0
+    x, y = np.zeros(variables), np.zeros(point.rows)
+    slack, dual = np.ones(point.bounds), np.zeros(point.bounds)
+    dual[free:variables] = 1.0  # so that D = I, and the Newton system solves least-squares problems
     point.load(x, y, slack, dual)
     system.factorise_for_start()
 
@@ -33,7 +29,7 @@ def set_starting_point(form: EqualityForm, point: Point, system: NewtonSystem) -
     x += system.solve(np.zeros(variables), form.right_side - form.matrix.times(np.concatenate([x, y])))[0]
     _, y, minus_product = system.solve(form.cost, y)
     reduced_cost = form.cost + minus_product
-    reduced_cost[first_boxed:] *= 0.5
+    reduced_cost[first_boxed:] *= 0.5  # two bounds share it
 
     if point.pairs:
         t = np.concatenate([x[free:] - lower, upper - x[first_boxed:]])

@@ -2,13 +2,14 @@
 
 import threading
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from asynplex.solver_core.barrier.method import Barrier
 from asynplex.solver_core.barrier.planning import plan
-from asynplex.solver_core.barrier.progress import BarrierState
+from asynplex.solver_core.barrier.progress import BarrierState, TerminationTest
 from asynplex.solver_core.problem import to_program
 from asynplex.solver_core.threads.stop_flag import StopFlag, Stopped
 from tests.awkward_problems import awkward_problem
@@ -83,6 +84,13 @@ def test_dependent_equations_and_no_interior():
     assert_converges(program_of(A, c=rng.uniform(0, 1, 40), row_lower=b, row_upper=b))
 
 
+def test_a_huge_objective_is_not_taken_for_the_end():
+    """Beside it, complementarity is negligible from the start, while the residuals have yet to fall."""
+    A = np.array([[1.0, 2.0, 0.0], [3.0, 1.0, 0.0]])
+    bounds = {"row_lower": 1.0, "row_upper": 1.5, "col_lower": [0, 0, 1e19]}
+    assert run(program_of(A, c=np.ones(3), **bounds)).last.state is BarrierState.CONVERGED
+
+
 def test_ill_conditioned_free_variables_come_near_the_optimum():
     """With a fixed regularisation, rounding leaves a primal residual in several of these."""
     for seed in range(12):
@@ -127,3 +135,12 @@ def test_an_overflow_ends_the_run_quietly(recwarn):
     outcome = run(replace(program, lower=lower, upper=upper))
     assert not outcome.is_near_optimal
     assert not recwarn
+
+
+@pytest.mark.parametrize(("rate", "state"), [(0.95, BarrierState.RUNNING), (1.0, BarrierState.STALLED)])
+def test_a_standing_error_is_a_stall_only_if_complementarity_stands_too(rate, state):
+    test = TerminationTest()
+    measures = {"primal_objective": 1.0, "dual_objective": 1.1, "primal_ray": 0.0, "dual_ray": 0.0}
+    for mu in 0.01 * rate ** np.arange(60):
+        found = test.state_at(SimpleNamespace(error=0.05, mu=mu, complementarity_gap=mu, **measures))
+    assert found is state
