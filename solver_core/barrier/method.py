@@ -12,6 +12,8 @@ from asynplex.solver_core.barrier.starting_point import set_starting_point
 from asynplex.solver_core.form.interior import InteriorPoint
 from asynplex.solver_core.threads.stop_flag import StopFlag
 
+RESTART_ENLARGEMENT = 1000.0  # of the second starting point, if the first proves too small
+
 
 class Barrier:
     """One run of the barrier method. Call `step` until the state is not `RUNNING`, then `point` and `close`.
@@ -25,7 +27,7 @@ class Barrier:
         self.current = Point(self.form)
         self.system = NewtonSystem(plan, self.current, self.pool, stop)
         self.iterations = PredictorCorrector(self.system, self.cost.correctors)
-        self.termination = TerminationTest()
+        self.termination, self.starts = TerminationTest(), 0
         self.progress: Progress | None = None
         self.is_near_optimal = False  # whether the best point so far is worth a crossover
         self.threads = threads
@@ -46,11 +48,12 @@ class Barrier:
             return self.progress
         # An overflow needs no warning, since it ends in a stall.
         with self.system.factor.one_blas_thread(), np.errstate(all="ignore"):
-            if self.progress:
-                self.iterations.iterate()
+            if self.progress is None:
+                self.start(1.0)
+            elif self.starts == 1 and self.termination.suspects_small_start(self.iterations.residuals):
+                self.start(RESTART_ENLARGEMENT)
             else:
-                set_starting_point(self.form, self.current, self.system)
-                self.iterations.begin()
+                self.iterations.iterate()
         residuals, unit, offset = self.iterations.residuals, self.form.objective_unit, self.form.offset
         self.is_near_optimal = self.iterations.best_error <= NEAR_OPTIMAL
         self.progress = Progress(
@@ -61,9 +64,16 @@ class Barrier:
             primal_infeasibility=residuals.primal_infeasibility,
             dual_infeasibility=residuals.dual_infeasibility,
             complementarity=unit * residuals.mu,
-            work=self.cost.of(1 + self.iterations.factorisations, 2 + self.iterations.solves),
+            work=self.cost.of(
+                self.starts + self.iterations.factorisations, 2 * self.starts + self.iterations.solves
+            ),
         )
         return self.progress
+
+    def start(self, enlargement: float) -> None:
+        self.termination, self.starts = TerminationTest(), self.starts + 1
+        set_starting_point(self.form, self.current, self.system, enlargement)
+        self.iterations.begin()
 
     def point(self) -> InteriorPoint:
         """The best point so far."""

@@ -76,3 +76,11 @@ class TerminationTest:
         else:  # while residuals remain, the gap between the objectives may grow for a long time
             is_gaining = self.error.has_fallen(2.0, 40) or self.mu.has_fallen(2.0, 40)
         return BarrierState.RUNNING if is_gaining and not must_end else BarrierState.STALLED
+
+    def suspects_small_start(self, point: Residuals) -> bool:
+        """Whether progress is slow because the optimum is much larger than the starting point.
+
+        The residuals, times such large values, then outweigh complementarity, so that the objectives cross.
+        """
+        have_crossed: bool = point.dual_objective > point.primal_objective
+        return have_crossed and point.complementarity_gap > NEAR_OPTIMAL and not self.mu.has_fallen(2.0, 10)

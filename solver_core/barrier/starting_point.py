@@ -15,7 +15,10 @@ FAR = 100.0  # times the largest value: the distance beyond which a bound is far
 LEAST_SHIFT = 1e-2
 
 
-def set_starting_point(form: EqualityForm, point: Point, system: NewtonSystem) -> None:
+def set_starting_point(
+    form: EqualityForm, point: Point, system: NewtonSystem, enlargement: float = 1.0
+) -> None:
+    """`enlargement` multiplies the amounts by which slacks and duals are raised."""
     free, variables, first_boxed = point.free, point.variables, point.first_boxed
     lower, upper = form.bound[free:variables], form.bound[variables:]
     x, y = np.zeros(variables), np.zeros(point.rows)
@@ -39,8 +42,8 @@ def set_starting_point(form: EqualityForm, point: Point, system: NewtonSystem) -
         primal_shift = max(-1.5 * t.min(), 0.0) + LEAST_SHIFT
         z += max(-1.5 * z.min(), 0.0) + LEAST_SHIFT
         products = ((near_t + primal_shift) * z).sum()
-        dual_shift = 0.5 * products / (near_t + primal_shift).sum()
-        primal_shift += 0.5 * products / z.sum()
+        dual_shift = enlargement * 0.5 * products / (near_t + primal_shift).sum()
+        primal_shift = enlargement * (primal_shift + 0.5 * products / z.sum())
         slack[free:] = t + primal_shift
         dual[free:] = (z + dual_shift) * (near_t + primal_shift) / slack[free:]
         x[free:] += primal_shift

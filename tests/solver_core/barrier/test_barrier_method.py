@@ -144,3 +144,22 @@ def test_a_standing_error_is_a_stall_only_if_complementarity_stands_too(rate, st
     for mu in 0.01 * rate ** np.arange(60):
         found = test.state_at(SimpleNamespace(error=0.05, mu=mu, complementarity_gap=mu, **measures))
     assert found is state
+
+
+@pytest.mark.parametrize(
+    ("rate", "dual_objective", "is_suspected"), [(0.98, 1.1, True), (0.8, 1.1, False), (0.98, 0.9, False)]
+)
+def test_slow_progress_with_crossed_objectives_suggests_a_small_start(rate, dual_objective, is_suspected):
+    test = TerminationTest()
+    measures = {"primal_objective": 1.0, "dual_objective": dual_objective, "primal_ray": 0.0, "dual_ray": 0.0}
+    for mu in 0.1 * rate ** np.arange(15):
+        test.state_at(point := SimpleNamespace(error=0.1, mu=mu, complementarity_gap=mu, **measures))
+    assert test.suspects_small_start(point) == is_suspected
+
+
+def test_it_starts_again_only_once_and_from_further_out(monkeypatch):
+    monkeypatch.setattr(TerminationTest, "suspects_small_start", lambda *_: True)
+    barrier = Barrier(plan(bounded_program(0)))
+    first, second = barrier.step(), barrier.step()
+    assert second.complementarity > 1e4 * first.complementarity
+    assert_converges(bounded_program(0))
