@@ -23,9 +23,9 @@ cdef class DualStart:
     cdef bint is_phase_one
 
     cdef int use_bounds(self, lower, upper) except -1
+    cdef void flip(self) noexcept nogil
     cdef void restore_bounds_in_use(self) noexcept nogil
-    @cython.locals(state=cython.longlong, direction=int)
+    @cython.locals(state=cython.longlong)
     cpdef perturb(self, double size, long seed)
-    @cython.locals(direction=int)
     cdef double infeasibility(self, long j) noexcept nogil
     cdef void choose_side(self, long j) noexcept nogil

@@ -11,7 +11,12 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.asynplex.solver_core.numerics.draws import next_draw
-from cython.cimports.libc.math import INFINITY, fabs
+from cython.cimports.asynplex.solver_core.simplex.status_loops import (
+    count_dual_infeasibilities,
+    dual_infeasibility,
+    perturb_costs,
+)
+from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.string import memcpy
 
 from asynplex.solver_core.basis import BasisStatus
@@ -51,7 +56,13 @@ class DualStart:
         self.tolerance = tolerance
         self.wrong_signs = self.flips = 0
         self.is_phase_one = False
-        for j in range(variables):
+        if count_dual_infeasibilities(
+            self.state, self.reduced, self.lower, self.upper, self.tolerance, variables
+        ):
+            self.flip()
+
+    def flip(self) -> None:
+        for j in range(self.variables):
             if self.infeasibility(j) > self.tolerance:
                 self.choose_side(j)
                 self.flips += self.state[j] != self.fresh.state[j]
@@ -71,13 +82,8 @@ class DualStart:
                 self.upper[j] = self.fresh.upper[j]
 
     def infeasibility(self, j: int) -> float:
-        """How far a reduced cost is on the wrong side of zero."""
-        state, reduced = self.state[j], self.reduced[j]
-        if state == AT_ZERO:
-            size: float = fabs(reduced)
-            return size
-        direction = (self.lower[j] < self.upper[j]) * ((state == AT_UPPER) - (state == AT_LOWER))
-        return direction * reduced
+        size: float = dual_infeasibility(self.state[j], self.reduced[j], self.lower[j], self.upper[j])
+        return size
 
     def choose_side(self, j: int) -> None:
         if self.infeasibility(j) > self.tolerance and self.upper[j] - self.lower[j] < INFINITY:
@@ -85,13 +91,12 @@ class DualStart:
 
     def perturb(self, size: float, seed: int) -> None:
         """Move each nonbasic cost further to its feasible side, by an amount of its own, to end ties."""
-        state, place, cost, reduced = seed & 0x7FFFFFFF, self.state, self.cost, self.reduced
-        at_lower, at_upper = AT_LOWER, AT_UPPER
+        scratch, state = Arena(), seed & 0x7FFFFFFF
+        draw = scratch.blank_ints(self.variables)
         for j in range(self.variables):
             state = next_draw(state)
-            direction = (self.lower[j] < self.upper[j]) * ((place[j] == at_lower) - (place[j] == at_upper))
-            amount = direction * size * (1.0 + state / 2147483648.0) * (1.0 + fabs(cost[j]))
-            cost[j], reduced[j] = cost[j] + amount, reduced[j] + amount
+            draw[j] = state
+        perturb_costs(self.cost, self.reduced, self.state, self.lower, self.upper, draw, size, self.variables)
 
     def box_for_phase_one(self) -> None:
         self.is_phase_one = True

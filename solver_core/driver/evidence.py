@@ -25,10 +25,13 @@ def best_optimum(
     program: LinearProgram, solution: BasicSolution, limits: Tolerances, quick: bool = False
 ) -> OptimumCheck:
     """The best of the solution's versions. A side counts as exact if it is so in any of them."""
-    checks, status, units = [], solution.basis.status, solution.scaled.units
+    status, units = solution.basis.status, solution.scaled.units
+    checks = [verify_optimum(program, status, *solution.corrected(), units, limits)]
+    if quick or checks[0].grade is Grade.EXACT:
+        return checks[0]
     for x, y in solution.points_with_duals():
         checks.append(verify_optimum(program, status, x, y, units, limits))
-        if quick or checks[-1].grade is Grade.EXACT:
+        if checks[-1].grade is Grade.EXACT:
             return checks[-1]
     return max(checks, key=lambda check: (check.grade, -check.error))._replace(
         is_primal_exact=any(check.is_primal_exact for check in checks),

@@ -61,19 +61,6 @@ class Scaled:
             scaled.preset("cost_by_variable", old.cost_by_variable)
         return Scaled(scaled, unit, self.cost_unit)
 
-    def dual_units(self) -> FloatArray:
-        """For each row, its true dual over its scaled one."""
-        arena, variables = Arena(), len(self.unit)
-        rows = variables - len(self.program.cost)
-        unit, cost_unit = (
-            arena.borrow_doubles(self.unit, variables),
-            cython.cast(cython.double, self.cost_unit),
-        )
-        dual_unit = arena.new_array(rows)
-        for i in range(rows):
-            dual_unit[i] = cost_unit / unit[variables - rows + i]
-        return arena.newest
-
 
 def scale(program: LinearProgram) -> Scaled:
     """Entries and costs come near 1."""

@@ -10,7 +10,7 @@ from asynplex.solver_core.form.records import cached
 from asynplex.solver_core.form.scaling import Scaled
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.numerics.tolerances import ZERO_SHARES
-from asynplex.solver_core.refinement.refined_vector import RefinedVector, corrected_values
+from asynplex.solver_core.refinement.refined_vector import RefinedVector, corrected_duals, corrected_values
 from asynplex.solver_core.simplex.fresh import FreshBasis
 from asynplex.solver_core.verification.optimality import Extended
 
@@ -44,16 +44,15 @@ class BasicSolution:
     def points(self) -> Iterator[Extended]:
         return (self.values.cleaned(share, self.scaled.unit) for share in ZERO_SHARES)
 
+    def corrected(self) -> tuple[Extended, Extended]:
+        """A point and duals from a single pass of refinement, which is nearly always enough."""
+        scaled, basis = self.scaled, self.basis
+        duals = corrected_duals(basis, scaled.program.cost_by_variable, scaled.unit, scaled.cost_unit)
+        return corrected_values(basis, scaled.unit), duals
+
     def points_with_duals(self) -> Iterator[tuple[Extended, Extended]]:
-        """The first comes from a single pass of refinement, at half the cost, and is nearly always enough."""
-        scaled = self.scaled
-        dual_unit = scaled.dual_units()
-        cost = scaled.program.cost_by_variable
-        yield (
-            corrected_values(self.basis, scaled.unit),
-            RefinedVector(self.basis, cost, transposed=True, single_pass=True).cleaned(0.0, dual_unit),
-        )
-        yield from product(self.points(), [self.duals.cleaned(share, dual_unit) for share in ZERO_SHARES])
+        dual_unit = self.scaled.cost_unit / self.scaled.unit[self.scaled.program.columns :]
+        return product(self.points(), [self.duals.cleaned(share, dual_unit) for share in ZERO_SHARES])
 
     def farkas_vector(self, sides: FloatArray) -> Ray:
         """The duals of phase 1, whose costs `sides` are 1 or -1 for the variables above or below their

@@ -16,7 +16,7 @@ cdef class RefinedVector:
     cdef Sums residual
     cdef SparseVector vector
     cdef bint transposed
-    cdef long rows, length, steps
+    cdef long rows, length
     cdef double* given
     cdef double* high
     cdef double* low
@@ -32,5 +32,7 @@ cdef class RefinedVector:
     cpdef tuple cleaned(self, double share, object unit=*)
 
 
-@cython.locals(is_kept=bint, j=long, noise=double, correction=double)
 cpdef tuple corrected_values(FreshBasis fresh, object unit)
+cpdef tuple corrected_duals(FreshBasis fresh, object cost, object unit, double cost_unit)
+@cython.locals(is_kept=bint)
+cdef void correct(double* high, double* low, double item, double scaled_correction, double unit) noexcept nogil

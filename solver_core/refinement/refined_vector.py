@@ -22,7 +22,7 @@ from asynplex.solver_core.sparse.memory import Arena
 from asynplex.solver_core.sparse.vector import SparseVector
 
 if TYPE_CHECKING:
-    from asynplex.solver_core.numerics.arrays import FloatArray
+    from asynplex.solver_core.numerics.arrays import Doubles, FloatArray
     from asynplex.solver_core.simplex.fresh import FreshBasis
 
 STEPS = 20  # at most. Each gains the digits that the basis's condition leaves of 16
@@ -33,13 +33,9 @@ class RefinedVector:
     """A refined solution: the values by variable that meet the rows, with the nonbasic ones as in `given`.
 
     Or, if `transposed`, the duals by row under which the basic variables' costs in `given` reduce to zero.
-    A `single_pass` finds the duals with one correction, and counts an item
-    as small as a double's error as zero.
     """
 
-    def __init__(
-        self, fresh: FreshBasis, given: FloatArray, transposed: bool = False, single_pass: bool = False
-    ) -> None:
+    def __init__(self, fresh: FreshBasis, given: FloatArray, transposed: bool = False) -> None:
         self.arena = Arena()
         self.fresh = fresh
         self.transposed = transposed
@@ -52,11 +48,9 @@ class RefinedVector:
         self.sensitivity = self.arena.doubles(self.length)
         self.residual = Sums(self.fresh.matrix, self.rows)
         self.vector = SparseVector(self.rows)
-        self.steps = 2 if single_pass else STEPS  # the duals start from nothing
         with cython.nogil:
             self.refine()
-            if self.steps == STEPS:
-                self.find_sensitivity()
+            self.find_sensitivity()
 
     def item(self, k: int) -> int:
         """Where the k-th entry of a solve belongs."""
@@ -77,7 +71,7 @@ class RefinedVector:
             NOISE_FACTOR,
         )
         high, low, noise, vector = self.high, self.low, self.noise, self.vector.value
-        for step in range(self.steps):
+        for step in range(STEPS):
             if self.transposed and step == 0:
                 for k in range(self.rows):
                     self.residual.high[k] = self.given[self.fresh.variable_at[k]]
@@ -138,17 +132,14 @@ class RefinedVector:
 
 
 def corrected_values(fresh: FreshBasis, unit: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """A basis's values times `unit`, as `high` and `low`, after one correction.
-
-    An item as small as a double's error counts as zero, as in a single pass of `RefinedVector`.
-    """
+    """A basis's values times `unit`, as `high` and `low`, after one correction."""
     highs, lows, rows, variables = Arena(), Arena(), fresh.matrix.rows, fresh.matrix.variables
     high, low, factor = (
         highs.new_array(variables),
         lows.new_array(variables),
         highs.borrow_doubles(unit, variables),
     )
-    residual, vector, downward = Sums(fresh.matrix, rows), SparseVector(rows), 1.0 / RESIDUAL_SCALE
+    residual, vector = Sums(fresh.matrix, rows), SparseVector(rows)
     with cython.nogil:
         for j in range(variables):
             high[j], low[j] = fresh.x[j] * factor[j], 0.0
@@ -158,13 +149,45 @@ def corrected_values(fresh: FreshBasis, unit: FloatArray) -> tuple[FloatArray, F
         vector.reindex()
         fresh.factorisation.ftran(vector)
         for e in range(vector.count):
-            j, correction = fresh.variable_at[vector.index[e]], vector.value[vector.index[e]] * downward
-            high[j], noise = fresh.x[j], NOISE_FACTOR * fabs(correction)
-            accumulate(high + j, low + j, correction)
-            normalise(high + j, low + j)
-            is_kept = not (fabs(high[j]) <= noise) & (noise < INFINITY)
-            high[j], low[j] = (
-                zero_unless(is_kept, high[j]) * factor[j],
-                zero_unless(is_kept, low[j]) * factor[j],
-            )
+            j = fresh.variable_at[vector.index[e]]
+            correct(high + j, low + j, fresh.x[j], vector.value[vector.index[e]], factor[j])
     return highs.newest, lows.newest
+
+
+def corrected_duals(
+    fresh: FreshBasis, cost: FloatArray, unit: FloatArray, cost_unit: float
+) -> tuple[FloatArray, FloatArray]:
+    """The same for its duals. A dual's unit is `cost_unit` over the `unit` of its row's variable."""
+    highs, lows, rows, variables = Arena(), Arena(), fresh.matrix.rows, fresh.matrix.variables
+    high, low, y = highs.new_array(rows), lows.new_array(rows), highs.blank_doubles(rows)
+    given = highs.borrow_doubles(cost, variables)
+    row_unit = highs.borrow_doubles(unit, variables) + fresh.matrix.columns
+    residual, vector = Sums(fresh.matrix, rows), SparseVector(rows)
+    with cython.nogil:
+        for k in range(rows):
+            vector.value[k] = given[fresh.variable_at[k]] * RESIDUAL_SCALE
+        vector.reindex()
+        fresh.factorisation.btran(vector)
+        downward = 1.0 / RESIDUAL_SCALE
+        for i in range(rows):
+            y[i] = vector.value[i] * downward
+        for i in range(rows):
+            high[i], low[i] = y[i] * (cost_unit / row_unit[i]), 0.0
+        residual.price(fresh.variable_at, 0, rows, given, y, low)
+        for k in range(rows):
+            vector.value[k] = above(residual, k, 0.0) * RESIDUAL_SCALE
+        vector.reindex()
+        fresh.factorisation.btran(vector)
+        for e in range(vector.count):
+            row = vector.index[e]
+            correct(high + row, low + row, y[row], vector.value[row], cost_unit / row_unit[row])
+    return highs.newest, lows.newest
+
+
+def correct(high: Doubles, low: Doubles, item: float, scaled_correction: float, unit: float) -> None:
+    """Store a corrected item times `unit`. One that is as small as a double's error counts as zero."""
+    correction = scaled_correction / RESIDUAL_SCALE
+    high[0], low[0], noise = item, 0.0, NOISE_FACTOR * fabs(correction)
+    accumulate(high, low, correction)
+    is_kept = not (fabs(high[0]) <= noise) & (noise < INFINITY)
+    high[0], low[0] = zero_unless(is_kept, high[0]) * unit, zero_unless(is_kept, low[0]) * unit

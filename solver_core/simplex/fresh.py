@@ -9,8 +9,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
+from cython.cimports.asynplex.solver_core.simplex.status_loops import place_on_bounds
 from cython.cimports.asynplex.solver_core.sparse.matrix import column_product
-from cython.cimports.libc.math import INFINITY, isfinite
+from cython.cimports.libc.math import isfinite
 from cython.cimports.libc.string import memcmp, memcpy, memset
 
 from asynplex.solver_core.basis import STATUSES, BasisStatus
@@ -81,19 +82,7 @@ class FreshBasis:
     def place_variables(self) -> None:
         for position in range(self.matrix.rows):
             self.repaired |= self.state[self.variable_at[position]] != BASIC
-        state, x, at_lower, at_upper, at_zero = self.state, self.x, AT_LOWER, AT_UPPER, AT_ZERO
-        for j in range(self.matrix.variables):
-            lower, upper = self.lower[j], self.upper[j]
-            if state[j] <= at_lower and lower > -INFINITY:  # most are, and need none of the tests below
-                state[j], x[j] = at_lower, lower
-            elif state[j] == at_zero and lower < 0.0 < upper:
-                x[j] = 0.0
-            elif (upper < INFINITY) & ((state[j] == at_upper) | (lower == -INFINITY)):
-                state[j], x[j] = at_upper, upper
-            elif lower > -INFINITY:
-                state[j], x[j] = at_lower, lower
-            else:
-                state[j], x[j] = at_zero, 0.0
+        place_on_bounds(self.state, self.x, self.lower, self.upper, self.matrix.variables)
         for position in range(self.matrix.rows):
             self.state[self.variable_at[position]], self.x[self.variable_at[position]] = BASIC, 0.0
 

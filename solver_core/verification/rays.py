@@ -18,7 +18,8 @@ from asynplex.solver_core.form.scaling import Units, largest_finite
 from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.numerics.arrays import FloatArray
 from asynplex.solver_core.numerics.tolerances import AMPLIFIED_ROUNDING, CANCELLED, HUGE, LEAST_ENTRY, NOISE
-from asynplex.solver_core.verification.sums import activities, reduced_costs
+from asynplex.solver_core.verification.farkas_margin import farkas_margin
+from asynplex.solver_core.verification.sums import activities
 from asynplex.solver_core.verification.tolerances import Grade, Tolerances
 
 BIG_M_FACTOR = 1e3  # times the absolute tolerance: what a big M may make of a margin that is to be overlooked
@@ -42,26 +43,23 @@ def verify_farkas(
     sensitivity: FloatArray | None = None,
 ) -> RayCheck | None:
     """Within the bounds, `y @ (A x - r)` is never above minus the margin. `x` is by variable."""
-    rows, no_cost, checks = slice(program.columns, None), np.zeros(len(program.lower)), []
+    rows, checks = slice(program.columns, None), []
+    point = x if isinstance(x, np.ndarray) else np.full(len(program.lower), x)
     usable = np.isfinite(np.where(y > 0.0, program.lower[rows], program.upper[rows]))
     least = program.matrix.transposed_times(least_entries(y, sensitivity), absolute=True)
     for ray in without_noise(np.where(usable, y, 0.0)):
-        weight, sizes = reduced_costs(program.matrix, no_cost, ray, np.zeros(program.rows))
-        cancelled = np.abs(weight) <= CANCELLED * (sizes + least)
-        cancelled[rows] = ray == 0.0
-        bound = np.where(weight > 0.0, program.lower, program.upper)
-        point = np.where(cancelled, np.minimum(np.maximum(program.lower, 0.0), program.upper), bound)
-        if not np.isfinite(point).all():
+        if (sums := farkas_margin(program, ray, least, point, units.variable, limits.rounding)) is None:
             continue
-        margin, terms = math.fsum((weight * point)[~cancelled]), float(sizes @ np.abs(point))
-        net = margin - cancelled_total(weight, sizes, x, units.variable, cancelled, limits)
+        margin, terms, doubt = sums
+        net = margin - doubt
         if net <= limits.rounding * terms:
             checks.append(RayCheck(Grade.NONE, ray, margin, terms))
             continue
-        factor, is_used = np.abs(ray), ray != 0.0
+        factor = np.abs(ray)
         is_slight = limits.may_overlook(net, terms, net / factor.sum())
         is_slight |= net <= float(factor @ rounded_zeros(program, units, limits))
         if is_slight:  # through a big M, the last digits of one row are whole units of another
+            is_used = ray != 0.0
             lever = min(
                 1.0 / factor[is_used].min(), np.abs(program.value[is_used[program.index]]).max(initial=1)
             )

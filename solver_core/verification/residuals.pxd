@@ -28,6 +28,7 @@ cdef class PrimalResiduals(Residuals):
     cdef readonly double objective, objective_size
     cdef readonly object value
 
+    @cython.locals(under=bint, over=bint)
     cdef void check_columns(self, double* rest, double offset) noexcept nogil
     cdef void check_rows(self) noexcept nogil
 
@@ -37,10 +38,13 @@ cdef class DualResiduals(Residuals):
     cdef PrimalResiduals point
     cdef Sums sums
     cdef double* reduced
+    cdef int* unclear
     cdef readonly double gap, terms
     cdef readonly object reduced_cost
 
     cdef double wrong_part(self, long j, double reduced) noexcept nogil
     cdef void check_rows(self, double* duals, double* rest) noexcept nogil
-    @cython.locals(is_zero=bint, is_clear=bint)
+    @cython.locals(is_positive=bint, is_clear=bint, listed=long)
+    cdef long pass_clear_columns(self, long first, long count) noexcept nogil
+    @cython.locals(is_zero=bint)
     cdef void check_columns(self, long first, long count, double cost_unit) noexcept nogil

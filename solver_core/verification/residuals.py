@@ -85,16 +85,16 @@ class PrimalResiduals(Residuals):
         """
         total = cython.declare(cython.double, 0.0)
         error = cython.declare(cython.double, 0.0)
+        x, lower, upper, cost = self.x, self.lower, self.upper, self.cost
         for j in range(self.matrix.columns):
-            if not isfinite(self.x[j]) or self.lower[j] > self.upper[j]:
+            under, over = (x[j] - lower[j]) + rest[j] < 0.0, (x[j] - upper[j]) + rest[j] > 0.0
+            if not isfinite(x[j]) or lower[j] > upper[j]:
                 self.relative = self.scaled = INFINITY
-            elif (self.x[j] - self.lower[j]) + rest[j] < 0.0:
-                self.x[j], rest[j] = self.lower[j], 0.0
-            elif (self.x[j] - self.upper[j]) + rest[j] > 0.0:
-                self.x[j], rest[j] = self.upper[j], 0.0
-            if self.x[j] != 0.0:
-                accumulate_product(cython.address(total), cython.address(error), self.cost[j], self.x[j])
-                error += self.cost[j] * rest[j]
+            elif under or over:
+                x[j], rest[j] = lower[j] if under else upper[j], 0.0
+            if (x[j] != 0.0) & (cost[j] != 0.0):
+                accumulate_product(cython.address(total), cython.address(error), cost[j], x[j])
+                error += cost[j] * rest[j]
         self.objective_size = fabs(total + error)
         accumulate(cython.address(total), cython.address(error), offset)
         self.objective = total + error
@@ -126,6 +126,7 @@ class DualResiduals(Residuals):
         self.reduced = self.arena.new_array(matrix.variables)
         self.reduced_cost = self.arena.newest
         self.sums = Sums(matrix, min(BATCH, matrix.columns))
+        self.unclear = self.arena.blank_ints(min(BATCH, matrix.columns))
         duals, rest = self.arena.load_doubles(high, matrix.rows), self.arena.load_doubles(low, matrix.rows)
         unit = cython.cast(cython.double, cost_unit)
         with cython.nogil:
@@ -155,16 +156,31 @@ class DualResiduals(Residuals):
                 self.terms += fabs(duals[i]) * self.point.rows.size[i]
             self.reduced[j] = duals[i]
 
+    def pass_clear_columns(self, first: int, count: int) -> int:
+        """Store the reduced costs from `sums`. List those that need a closer look, and return how many.
+
+        Most columns are at their lower bounds, with a reduced cost that is clearly positive or has no terms.
+        They come in no order that the processor could predict, so this pass has no branch.
+        """
+        x, lower, state = self.point.x + first, self.point.lower + first, self.point.state + first
+        cost, stored, unclear = self.point.cost + first, self.reduced + first, self.unclear
+        terms, rounding, at_lower, listed = self.terms, ROUNDING, AT_LOWER, 0
+        for k in range(count):
+            reduced, size = above(self.sums, k, 0.0), self.sums.size[k]
+            terms += fabs(cost[k] * x[k])
+            is_positive = (reduced > rounding * size) & (self.sums.high[k] > 0.0)
+            is_clear = (is_positive & (state[k] == at_lower) & (x[k] == lower[k])) | (size == 0.0)
+            stored[k], unclear[listed] = reduced, k
+            listed += not is_clear
+        self.terms = terms
+        return listed
+
     def check_columns(self, first: int, count: int, cost_unit: float) -> None:
         """Those whose reduced costs are in `sums`."""
-        for k in range(count):
+        for u in range(self.pass_clear_columns(first, count)):
+            k = self.unclear[u]
             j = first + k
-            reduced, size, x = above(self.sums, k, 0.0), self.sums.size[k], self.point.x[j]
-            self.terms += fabs(self.point.cost[j] * x)
-            is_clear = reduced > ROUNDING * size and self.sums.high[k] > 0.0
-            if is_clear and self.point.state[j] == AT_LOWER and x == self.point.lower[j]:  # as most are
-                self.reduced[j] = reduced
-                continue
+            reduced, size, x = self.reduced[j], self.sums.size[k], self.point.x[j]
             wrong, rounded = self.wrong_part(j, reduced), self.wrong_part(j, self.sums.high[k])
             if wrong != 0.0 or rounded != 0.0 or not isfinite(size):
                 self.note(wrong, rounded, size, cost_unit / self.point.unit[j])
