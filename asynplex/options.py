@@ -3,7 +3,9 @@
 import math
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from itertools import compress
 from numbers import Integral, Real
+from operator import is_not
 from typing import Annotated, Any, NamedTuple, NoReturn, TypedDict, cast, get_type_hints
 
 from asynplex.actors.roles.variants import Variant, by_role, method_for
@@ -122,14 +124,14 @@ class Options(PortableOptions, total=False):
 RULES: dict[str, Rule] = {
     name: hint.__metadata__[0] for name, hint in get_type_hints(Options, include_extras=True).items()
 }
+DEFAULTS = {name: rule.default for name, rule in RULES.items()}
 
 
 def options_among(arguments: Mapping[str, Any]) -> Options:
     """Check each option in a call's arguments, and fill in the defaults. Other arguments are ignored."""
-    values = {
-        name: default if (value := arguments.get(name, default)) is default else check(name, value)
-        for name, (default, check) in RULES.items()
-    }
+    values, defaults = DEFAULTS.copy(), DEFAULTS.values()
+    for name in compress(DEFAULTS, map(is_not, map(arguments.get, DEFAULTS, defaults), defaults)):
+        values[name] = RULES[name].check(name, arguments[name])
     options = cast(Options, values)
     if options["roles"] and options["method"] == "auto":
         options["method"] = method_for(options["roles"])

@@ -14,6 +14,8 @@ from asynplex.solver_core.basis import Basis, BasisStatus, basis_of
 from asynplex.solver_core.driver.outcome import Outcome
 from asynplex.solver_core.errors import InputError
 from asynplex.solver_core.form.forbidden import with_forbidden
+from asynplex.solver_core.form.records import from_fields
+from asynplex.solver_core.form.standard import LinearProgram
 from asynplex.solver_core.form.vectors import with_sign
 from asynplex.solver_core.formats.source import File
 from asynplex.solver_core.names import Names
@@ -299,32 +301,32 @@ def row_table(result: Result, ranging: "Ranging | None" = None, chosen: IndexArr
     return table
 
 
-def to_result(problem: Problem, outcome: Outcome, stats: Stats) -> Result:
+def to_result(problem: Problem, program: LinearProgram, outcome: Outcome, stats: Stats) -> Result:
+    """`program` is the problem in the solver's form."""
     columns, sense = len(problem.c), -1.0 if problem.maximize else 1.0
     vertex = with_forbidden(problem.c, sense, outcome.vertex)
     x, duals = with_sign(vertex.value, columns, 1.0), with_sign(vertex.reduced_cost, len(vertex.value), sense)
-    return Result(
-        problem=problem,
-        status=outcome.status,
-        x=x,
-        row_duals=duals[columns:],
-        reduced_costs=duals[:columns],
-        basis=basis_of(vertex.status, columns),
-        ray=outcome.ray,
-        feasible=outcome.feasible,
-        stats=stats,
-        accuracy=ACCURACY.get(outcome.grade),
-        reason=outcome.reason,
-        **measures_of(problem, outcome, x),
-    )
-
-
-def measures_of(problem: Problem, outcome: Outcome, x: FloatArray) -> dict[str, Any]:
-    """The objective and the violations. Only an optimum has duals worth measuring."""
     if (proved := outcome.measures) is not None:
-        objective = 0.0 - proved.objective if problem.maximize else proved.objective + 0.0
-        return proved._asdict() | {"objective": objective, "bound": objective}
-    objective = float((problem.c * x).sum() + problem.offset)
-    bound = None if outcome.bound == -np.inf else 0.0 - outcome.bound if problem.maximize else outcome.bound
-    violation = largest_violation(to_program(problem), x)
-    return {"objective": objective, "primal_violation": violation, "bound": bound}
+        objective = bound = sense * proved.objective + 0.0
+    else:
+        objective = float((problem.c * x).sum() + problem.offset)
+        bound = sense * outcome.bound + 0.0
+    fields = {
+        "problem": problem,
+        "status": outcome.status,
+        "objective": objective,
+        "x": x,
+        "row_duals": duals[columns:],
+        "reduced_costs": duals[:columns],
+        "basis": basis_of(vertex.status, columns),
+        "ray": outcome.ray,
+        "feasible": outcome.feasible,
+        "stats": stats,
+        "primal_violation": proved.primal_violation if proved else largest_violation(program, x),
+        "dual_violation": proved.dual_violation if proved else None,
+        "gap": proved.gap if proved else None,
+        "accuracy": ACCURACY.get(outcome.grade),
+        "reason": outcome.reason,
+        "bound": bound if proved or outcome.bound > -np.inf else None,
+    }
+    return from_fields(Result, fields)

@@ -35,7 +35,7 @@ class BaseIterationActor(Actor[ToIteration]):
         self.iterate = iterate
         self.has_reported = False
         self.peers = self.config.workers[: self.worker] + self.config.workers[self.worker + 1 :]
-        if any(peer.host != self.address.host for peer in self.peers):
+        if self.peers and any(peer.host != self.address.host for peer in self.peers):
             # The managers answer during long steps. This actor's own method would make a reference cycle.
             iterate.preemption.callback = self.running_host().run_urgent_actors
 

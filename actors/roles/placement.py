@@ -1,5 +1,6 @@
 """The assignment of an epoch's actors to hosts."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -11,6 +12,7 @@ class Placement(NamedTuple):
     managers: tuple[int, int]  # column selection, basis change
 
 
+@lru_cache(16)
 def place(workers: int, hosts: tuple[int, ...]) -> Placement:
     """Give a host to each iteration actor, then to the invert actor, then to each manager.
 

@@ -140,9 +140,8 @@ class Supervisor(Actor[FromEpoch | BarrierReport | Interrupt | HostLost]):
             barrier.end(request, BarrierReason.STOPPED)
 
     async def run_epoch(self, epoch: Epoch) -> Ending:
-        ending = Ending(Reason.STOPPED, epoch.start.status)
         if self.must_stop():
-            return ending
+            return Ending(Reason.STOPPED, epoch.start.status)
         if self.shared_program is None or self.shared_program.value is not epoch.program:
             self.release(self.shared_program)
             self.shared_program = Shared(epoch.program)
@@ -150,6 +149,8 @@ class Supervisor(Actor[FromEpoch | BarrierReport | Interrupt | HostLost]):
         config = await self.spawn_actors(epoch, self.shared_program, start)
         if self.interrupt is None:
             ending = await self.wait_for_ending(config, epoch)
+        else:
+            ending = Ending(Reason.STOPPED, epoch.start.status)
         for address in config.addresses():
             self.stop(address)
         self.release(start)
@@ -174,7 +175,7 @@ class Supervisor(Actor[FromEpoch | BarrierReport | Interrupt | HostLost]):
         actor, manager, noun = roles_for(epoch)
         config = EpochConfig(
             self.counts["epochs"],
-            tuple(self.reserve(actor, f"iteration {i}", host) for i, host in enumerate(hosts.workers)),
+            tuple([self.reserve(actor, f"iteration {i}", host) for i, host in enumerate(hosts.workers)]),
             self.reserve(InvertActor, "invert", hosts.invert),
             self.reserve(manager, f"{noun} manager", hosts.managers[0]),
             self.reserve(BasisManager, "basis manager", hosts.managers[1]),
@@ -192,7 +193,7 @@ class Supervisor(Actor[FromEpoch | BarrierReport | Interrupt | HostLost]):
                 self.interrupt = self.mailbox.poll(Interrupt)
                 if self.interrupt is not None:
                     return config
-        shares_a_host = any(worker.host == config.invert.host for worker in config.workers)
+        shares_a_host = hosts.invert in hosts.workers
         deadline = self.deadline if config.invert.host == self.address.host else math.inf  # clocks may differ
         self.spawn(
             self.class_for(InvertActor)(config, program, start, shares_a_host, deadline), config.invert

@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from asynplex.actors.roles.messages import Interrupt
@@ -18,6 +19,7 @@ from asynplex.solver_core.driver.objective_limit import is_worse
 from asynplex.solver_core.driver.outcome import Outcome
 from asynplex.solver_core.driver.warm_start import LazyWarmStart
 from asynplex.solver_core.errors import InputError
+from asynplex.solver_core.form.records import from_fields
 from asynplex.solver_core.problem import Problem, size_of, to_program
 from asynplex.solver_core.simplex.start import Settings
 from asynplex.solver_core.status import Status
@@ -34,6 +36,7 @@ from asynplex.solving.warm_starts import (
 )
 
 STOPS = Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.INTERRUPTED, Status.OBJECTIVE_LIMIT
+NO_STATS = vars(Stats())
 
 log = logging.getLogger("asynplex")
 
@@ -77,8 +80,9 @@ class Run:
         ):
             # The status does not depend on which method has found that out.
             outcome = Outcome(Status.OBJECTIVE_LIMIT, outcome.vertex, feasible=True, bound=optimum)
-        result = to_result(self.problem, outcome, Stats(**counts, seconds=self.seconds(), method=method))
+        stats = from_fields(Stats, {**NO_STATS, **counts, "seconds": self.seconds(), "method": method})
         driver = supervisor.driver
+        result = to_result(self.problem, driver.original, outcome, stats)
         warm_start = driver.warm_start or LazyWarmStart(driver.original, outcome.vertex.status)
         attach_warm_start(result.basis, self.problem, warm_start)
         if driver.suspension is not None and result.status in STOPS:
@@ -94,7 +98,11 @@ class Run:
 
     def supervisor(self, report: ProgressCallback | None) -> Supervisor:
         options, program = self.options, to_program(self.problem)
-        settings, presolve = settings_of(options), options["presolve"] and options["method"] != "paper"
+        method = options["method"]
+        settings = settings_for(
+            method, options["pricing"], options["workers"], options["iteration_limit"], options["tolerance"]
+        )
+        presolve = options["presolve"] and method != "paper"
         solve_log = Log() if is_log_wanted() else None
         if report or solve_log:
             self.reporter = Reporter(self.problem, self.began, report, solve_log)
@@ -103,7 +111,7 @@ class Run:
             self.stop = StopFlag(deadline)
         basis, warm_start = self.first_basis, warm_start_of(options["basis"], self.problem)
         suspension = suspension_of(options["basis"], self.problem, presolve)
-        if suspension is not None or options["method"] == "barrier":
+        if suspension is not None or method == "barrier":
             basis = warm_start = None
         driver = Driver(
             program,
@@ -128,18 +136,18 @@ class Run:
         )
 
 
-def settings_of(options: Options) -> Settings:
-    is_paper = options["method"] == "paper"
-    is_dantzig = is_paper or options["pricing"] == "dantzig"
-    method = (
-        options["method"] if options["method"] in ("primal", "dual") else "primal" if is_dantzig else "auto"
-    )
+@lru_cache(16)
+def settings_for(
+    method: str, pricing: str, workers: int, iteration_limit: int | None, tolerance: float | None
+) -> Settings:
+    is_paper = method == "paper"
+    is_dantzig = is_paper or pricing == "dantzig"
     return Settings(
-        method=method,
+        method=method if method in ("primal", "dual") else "primal" if is_dantzig else "auto",
         steepest=not is_dantzig,
-        candidates=max(10, 2 * options["workers"]),
-        iteration_limit=as_limit(options["iteration_limit"]),
-        tolerance=options["tolerance"],
+        candidates=max(10, 2 * workers),
+        iteration_limit=as_limit(iteration_limit),
+        tolerance=tolerance,
         crash=not is_paper,
         sifting=not is_paper,
     )

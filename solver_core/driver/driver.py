@@ -41,7 +41,7 @@ from asynplex.solver_core.verification.tolerances import Grade, Tolerances
 # Each restart has a scaling, and says whether to drop the basis.
 RESTARTS = (equilibrate, False), (scale, True), (equilibrate, True)
 SIMPLEX = State.PRIMAL, State.DUAL  # the states in which the supervisor runs an epoch
-NEEDS_BUDGET = *SIMPLEX, State.REFINE
+NEEDS_BUDGET = {*SIMPLEX, State.REFINE}
 STOPS = {
     Move.STOPPED: Status.INTERRUPTED,
     Move.ITERATION_LIMIT: Status.ITERATION_LIMIT,
@@ -105,27 +105,31 @@ class Driver:
             move = Move.BARRIER_REPORTED if self.has_begun else Move.SOLVE_BEGINS
         cause, is_logged, self.has_begun = None, log.isEnabledFor(logging.DEBUG), True
         while True:
-            if self.attempt and move.state in NEEDS_BUDGET:
+            if move.state in NEEDS_BUDGET and self.attempt:
                 move = self.reason_to_stop(self.attempt, move.state) or move
             state = move.state
             if move in EXPLAINING or (cause is None and move in FIRST_BASIS):
                 cause = move
             if is_logged:
                 log.debug("%s: %s", state, move.reason)
-            if state is State.DONE:
-                return self.outcome
-            if state in SIMPLEX and self.attempt:
-                cause, self.method = cause or (None if state == self.method else move), state
-                work = self.barrier.due - self.budget.work
-                is_forced = state == self.settings.method and cause in FIRST_BASIS
-                reason = ASKED_FOR if is_forced else cause.reason if cause else None
-                return self.attempt.epoch(work, self.objective_limit, reason)
-            if state is State.BARRIER:
-                return self.barrier.request(move, self.plain()[1], self.program.offset)
             try:
-                move = getattr(self if state in OWN_STATES else self.attempt, state)(move)
+                if state in OWN_STATES:
+                    move = OWN_STATES[state](self, move)
+                elif state in ATTEMPT_STATES:
+                    move = ATTEMPT_STATES[state](self.attempt, move)
+                else:
+                    break
             except Stopped:
                 move = Move.STOPPED
+        if state in SIMPLEX and self.attempt:
+            cause, self.method = cause or (None if state == self.method else move), state
+            work = self.barrier.due - self.budget.work
+            is_forced = state == self.settings.method and cause in FIRST_BASIS
+            reason = ASKED_FOR if is_forced else cause.reason if cause else None
+            return self.attempt.epoch(work, self.objective_limit, reason)
+        if state is State.BARRIER:
+            return self.barrier.request(move, self.plain()[1], self.program.offset)
+        return self.outcome
 
     def reason_to_stop(self, attempt: Attempt, state: State) -> Move | None:
         """Why the solve may not spend any more on this attempt."""
@@ -299,4 +303,6 @@ class Driver:
         return vertex if status is None else replace(vertex, status=status)
 
 
-OWN_STATES = frozenset(state for state in State if state in vars(Driver))
+# The method for each state, except those in which `advance` returns.
+OWN_STATES = {state: vars(Driver)[state] for state in State if state in vars(Driver)}
+ATTEMPT_STATES = {state: vars(Attempt)[state] for state in State if state in vars(Attempt)}

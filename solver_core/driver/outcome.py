@@ -1,7 +1,6 @@
 """How a solve ended, in its LP's own units."""
 
 import math
-from typing import NamedTuple
 
 from asynplex.solver_core.form.records import record
 from asynplex.solver_core.form.standard import LinearProgram, Vertex
@@ -12,7 +11,8 @@ from asynplex.solver_core.verification.optimality import OptimumCheck
 from asynplex.solver_core.verification.tolerances import Grade
 
 
-class Measures(NamedTuple):
+@record
+class Measures:
     """What the check of an optimum measured."""
 
     objective: float  # from more digits than the vertex holds

@@ -14,7 +14,15 @@ T = TypeVar("T")
 @dataclass_transform(frozen_default=True, eq_default=False)
 def record(kind: type[T]) -> type[T]:
     """Make a dataclass whose fields never change. Only the type checker enforces that."""
-    return dataclass(eq=False, repr=False)(kind)
+    has_caches = any(isinstance(member, cached) for member in vars(kind).values())
+    return dataclass(eq=False, repr=False, slots=not has_caches)(kind)
+
+
+def from_fields(kind: type[T], fields: dict[str, Any]) -> T:
+    """An instance of a frozen dataclass that keeps `fields`, which must be complete, as its attributes."""
+    instance = object.__new__(kind)
+    object.__setattr__(instance, "__dict__", fields)
+    return instance
 
 
 class cached(Generic[T]):
