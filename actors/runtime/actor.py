@@ -17,7 +17,7 @@ from typing import (
 
 from asynplex.actors.runtime.address import Address
 from asynplex.actors.runtime.context import Context
-from asynplex.actors.runtime.errors import check_address
+from asynplex.actors.runtime.errors import check_address, not_an_actor
 from asynplex.actors.runtime.mailbox import Mailbox
 from asynplex.actors.runtime.message import Ended, Message, MessageType, Unsent, annotated_by, choices_in
 from asynplex.actors.runtime.pending_ask import ROOM, PendingAsk
@@ -90,33 +90,6 @@ class Actor(Context, Generic[M]):
     def random(self) -> "Random":
         """This actor's own random numbers. Under the simulator, the seed fixes them."""
         return self.running_host().new_random(self.address)
-
-    def reserve(self, role: "type[Actor[N]]", name: str | None = None, host: int | None = None) -> Address[N]:
-        """An address for an actor yet to be spawned, so that actors can be given each other's."""
-        if not (isinstance(role, type) and issubclass(role, Actor)):
-            raise TypeError(f"an address is reserved for a class of actor, not for {role!r}")
-        place = self.address.host if host is None else host
-        return self._host_for("reserve").reserve(role, name or role.__name__, place)
-
-    def spawn(self, actor: "Actor[N]", address: Address[N] | None = None) -> Address[N]:
-        """Start an actor beside this one, or at an address that is reserved or whose actor has ended."""
-        host = self._host_for("spawn")
-        check_actor(actor, "what is spawned")
-        if address is None:
-            address = self.reserve(type(actor))
-        elif not isinstance(actor, check_address(address, "cannot spawn at").role):
-            raise TypeError(f"{address.name} is reserved for a {address.role.__name__}")
-        host.spawn(actor, address)
-        host.note_delegated(self.address, actor)
-        return address
-
-    def stop(self, address: Address[Any]) -> None:
-        """Cancel an actor where it next waits. It ends when its cleanup does. A second stop is ignored."""
-        host = self._host_for("stop")
-        check_address(address, "cannot stop")
-        if host.root is not None and address.number == host.root.number != self.address.number:
-            raise ValueError(f"{address.name} is the root, which no other actor can stop")
-        host.stop(address)
 
     def watch(self, address: Address[Any]) -> None:
         """Be sent one `Ended`, after that actor's last message, when it is gone or if it already is.
@@ -222,5 +195,4 @@ class ReplyRole(Actor[Any]):
 
 def check_actor(actor: object, what: str) -> None:
     if not isinstance(actor, Actor):
-        found = f"the class {actor.__name__} itself" if isinstance(actor, type) else repr(actor)
-        raise TypeError(f"{what} must be an actor, not {found}")
+        raise not_an_actor(actor, what)

@@ -27,6 +27,11 @@ def check_address(address: object, doing: str) -> Location:
     return address
 
 
+def not_an_actor(actor: object, what: str) -> TypeError:
+    found = f"the class {actor.__name__} itself" if isinstance(actor, type) else repr(actor)
+    return TypeError(f"{what} must be an actor, not {found}")
+
+
 def check_send(sender: str, to: object, message: object) -> None:
     if isinstance(message, type):
         raise TypeError(f"{sender} sent the class {message.__name__}, and not a {message.__name__}(...)")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 from cython.cimports.asynplex.actors.runtime.inbox import is_among, send_result, set_send
+from cython.cimports.asynplex.actors.runtime.location import Location
 from cython.cimports.asynplex.actors.runtime.scheduler import pop_at
 
 from asynplex.actors.runtime.errors import MAILBOX_ONLY
@@ -61,7 +62,7 @@ class Inbox:
         self.cell = cell
         self.address = cell.address
         self.observer = observer
-        self.accepts = tuple(cell.address.role.accepts)
+        self.accepts = cython.cast(Location, cell.address).accepts
         self.queue: list[Any] = []
         self.head = 0
         self.polled = Selector()
