@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import cython
 from cython.cimports.asynplex.actors.runtime.host import CARRY_ON
 from cython.cimports.asynplex.actors.runtime.location import Location
 
@@ -57,7 +56,6 @@ class Context:
             raise RuntimeError(f"this {type(self).__name__} has not been started")
         return self._host
 
-    @cython.binding(True)
     def reserve(self, role: type[Actor[M]], name: str | None = None, host: int | None = None) -> Address[M]:
         """An address for an actor yet to be spawned, so that actors can be given each other's."""
         if not (isinstance(role, type) and issubclass(role, Context)):
@@ -65,7 +63,6 @@ class Context:
         self.started().check_thread("reserve")
         return self._host.reserve(role, name or role.__name__, self.address.host if host is None else host)
 
-    @cython.binding(True)
     def spawn(self, actor: Actor[M], address: Address[M] | None = None) -> Address[M]:
         """Start an actor beside this one, or at an address that is reserved or whose actor has ended."""
         self.started().check_thread("spawn")
@@ -82,7 +79,6 @@ class Context:
             self._host.note_delegated(self.address, actor)
         return address
 
-    @cython.binding(True)
     def stop(self, address: Address[Any]) -> None:
         """Cancel an actor where it next waits. It ends when its cleanup does. A second stop is ignored."""
         self.started().check_thread("stop")

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.asynplex.solver_core.numerics.dense_loops import subtract_multiple
+from cython.cimports.asynplex.solver_core.simplex.status_loops import find_moves
 from cython.cimports.asynplex.solver_core.sparse.matrix import column_product
 from cython.cimports.libc.string import memcpy, memset
 
@@ -49,11 +50,9 @@ class DualPoint:
         self.rhs = self.arena.blank_doubles(self.matrix.rows)
         self.tolerance = start.settings.dual_tolerance
         self.gain = 0.0  # by how much the objective has risen since the start, with the shifted costs
-        self.free = 0  # nonbasic variables with no bound, whose `move` is set for each pivot row
         with cython.nogil:
-            for j in range(variables):
-                self.set_status(j, self.status[j])
-                self.free += self.status[j] == AT_ZERO
+            # Nonbasic variables with no bound have their `move` set for each pivot row.
+            self.free = find_moves(self.move, self.status, self.lower, self.upper, variables)
             for position in range(self.matrix.rows):
                 self.value[self.basic[position]] = 0.0
             self.compute_rhs()

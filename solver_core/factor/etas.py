@@ -10,7 +10,7 @@ The sparse entries at each position also form a linked list, of length `chained`
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import cython
 from cython.cimports.asynplex.solver_core.numerics.intrinsics import bit
@@ -31,27 +31,29 @@ class EtaFile:
     Only BTRAN follows the lists of entries, so they are kept only if `allows_btran`.
     """
 
+    # These are NULL until `make_room` needs them.
+    basis: Ints
+    pivot_position: Ints
+    previous_pivot: Ints
+    block_of: Ints
+    reciprocal: Doubles
+    index: Ints
+    value: Doubles
+    links: Any
+    block: Doubles
+
     def __init__(self, size: int, allows_btran: bool = True) -> None:
         self.arena = Arena()
         self.allows_btran = allows_btran
         self.size = size
         self.count = self.slots = self.capacity = self.blocks = self.block_capacity = 0
-        self.basis = self.arena.ints(0)
-        self.pivot_position = self.arena.ints(0)
-        self.reciprocal = self.arena.doubles(0)
         self.start = self.arena.ints(1)
-        self.index = self.arena.ints(0)
-        self.value = self.arena.doubles(0)
-        self.block_of = self.arena.ints(0)
-        self.block = self.arena.doubles(0)
-        self.links = cython.cast("Link*", self.arena.doubles(0))
         self.chained = self.arena.ints(self.size)
-        self.newest = self.arena.ints(self.size)
-        self.last_pivot = self.arena.ints(self.size)
-        self.previous_pivot = self.arena.ints(0)
+        self.newest = self.arena.blank_ints(self.size)
+        self.last_pivot = self.arena.blank_ints(self.size)
         self.is_dense = self.arena.words(1)
-        for i in range(self.size):
-            self.newest[i] = self.last_pivot[i] = -1
+        memset(self.newest, -1, 4 * self.size)
+        memset(self.last_pivot, -1, 4 * self.size)
 
     def append(self, basis: int, position: int, column: PackedVector) -> int:
         return self.append_entries(basis, position, column.index, column.value, column.count)
@@ -137,9 +139,11 @@ class EtaFile:
         first, end = self.start[gone], self.start[self.count]
         self.count -= gone
         self.blocks -= blocks_gone
-        memmove(self.index, self.index + first, 4 * (end - first))
-        memmove(self.value, self.value + first, 8 * (end - first))
-        memmove(self.block, self.block + blocks_gone * self.size, 8 * self.blocks * self.size)
+        if end > first:
+            memmove(self.index, self.index + first, 4 * (end - first))
+            memmove(self.value, self.value + first, 8 * (end - first))
+        if self.blocks:
+            memmove(self.block, self.block + blocks_gone * self.size, 8 * self.blocks * self.size)
         for eta in range(self.count):
             self.basis[eta] = self.basis[eta + gone]
             self.pivot_position[eta] = self.pivot_position[eta + gone]

@@ -50,7 +50,7 @@ class BasisFactorisation:
         self.by_position = self.arena.blank_doubles(2 * self.size)
         self.marks = self.arena.words(self.factors.by_row.words)
         self.regions = self.arena.ints(self.factors.by_row.words // 8)
-        self.ones = self.arena.doubles(self.size)
+        self.ones = self.arena.blank_doubles(self.size)
         for i in range(self.size):
             self.ones[i] = 1.0
         self.eta_work = 0.0

@@ -23,8 +23,8 @@ MAX_NEW_ETAS, MAX_ETAS = 16, 30  # beyond these an INVERT is cheaper
 
 def reuse_factors(
     known: FactorisedBasis, matrix: Matrix, status: StatusArray, allows_etas: bool
-) -> FactorisedBasis | None:
-    """The basis that `status` marks, or None if it is too far from the known one."""
+) -> tuple[FactorisedBasis, BasisFactorisation] | None:
+    """The basis that `status` marks, and a solver for it. None if it is too far from the known one."""
     arena, gaps, count = Arena(), 0, 0
     state = arena.load_ints(status, matrix.variables, 0, STATUSES)
     basic = arena.load_ints(known.basic, matrix.rows, 0, matrix.variables)
@@ -33,10 +33,10 @@ def reuse_factors(
         gap[gaps] = position
         gaps += state[basic[position]] != BASIC
         state[basic[position]] = -1
-    if not allows_etas:
-        return None if gaps or known.etas else known
+    if not allows_etas and (gaps or known.etas):
+        return None
     if gaps == 0:
-        return known
+        return known, BasisFactorisation(known.factors, known.etas)
     if gaps > min(MAX_NEW_ETAS, MAX_ETAS - len(known.etas)):
         return None
     for j in range(matrix.variables):
@@ -64,4 +64,4 @@ def reuse_factors(
         basic[position], eta = entering[k], column.pack()
         factorisation.append(0, position, eta)
         etas.append((position, eta))
-    return FactorisedBasis(known.factors, arena.export_ints(basic, matrix.rows), tuple(etas))
+    return FactorisedBasis(known.factors, arena.export_ints(basic, matrix.rows), tuple(etas)), factorisation

@@ -43,10 +43,19 @@ FUSED static void add_columns(
     double* sums, long stride, const int* start, const int* index, const double* entry, long columns,
     const double* high, const double* low
 ) {
-    for (long j = 0; j < columns; j++) {
-        double x = high[j], rest = low[j];
-        if (x == 0.0) continue;
-        for (long e = start[j]; e < start[j + 1]; e++) add_term(sums + index[e], stride, entry[e], x, rest);
+    enum { BLOCK = 256 };
+    int nonzero[BLOCK]; /* listed first, since a branch on each item would often be mispredicted */
+    for (long first = 0; first < columns; first += BLOCK) {
+        long count = 0, stop = first + BLOCK < columns ? first + BLOCK : columns;
+        for (long j = first; j < stop; j++) {
+            nonzero[count] = j;
+            count += high[j] != 0.0;
+        }
+        for (long k = 0; k < count; k++) {
+            long j = nonzero[k];
+            double x = high[j], rest = low[j];
+            for (long e = start[j]; e < start[j + 1]; e++) add_term(sums + index[e], stride, entry[e], x, rest);
+        }
     }
 }
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
-from cython.cimports.asynplex.solver_core.simplex.status_loops import place_on_bounds
+from cython.cimports.asynplex.solver_core.simplex.status_loops import any_nonbasic_differs, place_on_bounds
 from cython.cimports.asynplex.solver_core.sparse.matrix import column_product
 from cython.cimports.libc.math import isfinite
 from cython.cimports.libc.string import memcmp, memcpy, memset
@@ -51,20 +51,20 @@ class FreshBasis:
         self.lower = self.arena.borrow_doubles(program.lower, variables)
         self.upper = self.arena.borrow_doubles(program.upper, variables)
         self.state = self.arena.load_ints(status, variables, 0, STATUSES)
-        if known is not None:
-            known = reuse_factors(known, self.matrix, status, quick)
-        known = known or FactorisedBasis(*inverter.factorise_or_repair(self.marked_basic()))
-        self.factors, self.basic = known.factors, known.basic
+        if known is not None and (reused := reuse_factors(known, self.matrix, status, quick)):
+            (self.factors, self.basic, etas, value, prices), self.factorisation = reused
+        else:
+            self.factors, self.basic = inverter.factorise_or_repair(self.marked_basic())
+            self.factorisation, etas, value, prices = BasisFactorisation(self.factors), (), None, None
         self.variable_at = self.arena.load_ints(self.basic, rows, 0, variables)
-        self.factorisation = BasisFactorisation(self.factors, known.etas)
         self.vector = SparseVector(rows)
         self.passes = 1 if quick else 2  # of each solve: the second mends the first's rounding
         self.repaired = False
         self.x = self.arena.new_array(variables)
         self.value = self.arena.newest
-        self.known = FactorisedBasis(known.factors, known.basic, known.etas, self.value, known.prices)
+        self.known = FactorisedBasis(self.factors, self.basic, etas, self.value, prices)
         self.place_variables()
-        if not (quick and known.value is not None and self.adopt(known.value)):
+        if not (quick and value is not None and self.adopt(value)):
             with cython.nogil:
                 self.balance(self.x)
         self.status = self.arena.export_statuses(self.state, variables)
@@ -88,9 +88,8 @@ class FreshBasis:
 
     def adopt(self, value: FloatArray) -> bool:
         """Take this basis's earlier values, unless a nonbasic variable has moved since."""
-        earlier, moved, basic = self.arena.borrow_doubles(value, self.matrix.variables), 0, BASIC
-        for j in range(self.matrix.variables):
-            moved |= (self.state[j] != basic) & (self.x[j] != earlier[j])
+        earlier = self.arena.borrow_doubles(value, self.matrix.variables)
+        moved = any_nonbasic_differs(self.state, self.x, earlier, self.matrix.variables)
         if not moved:
             memcpy(self.x, earlier, 8 * self.matrix.variables)
         return not moved
@@ -160,7 +159,9 @@ class FreshBasis:
         given, size = scratch.borrow_doubles(cost, self.matrix.variables), 8 * self.matrix.variables
         reduced = scratch.new_array(self.matrix.variables)
         prices = self.known.prices if self.passes == 1 else None
-        if prices and memcmp(given, scratch.borrow_doubles(prices[0], self.matrix.variables), size) == 0:
+        if prices and (
+            cost is prices[0] or not memcmp(given, scratch.borrow_doubles(prices[0], len(cost)), size)
+        ):
             memcpy(reduced, scratch.borrow_doubles(prices[1], self.matrix.variables), size)
             return scratch.newest
         with cython.nogil:

@@ -7,19 +7,38 @@
 
 #include "../numerics/intrinsics.h"
 
-enum { STATUS_AT_LOWER = 1, STATUS_AT_UPPER = 2, STATUS_AT_ZERO = 3 }; /* as in `BasisStatus` */
+enum { STATUS_BASIC, STATUS_AT_LOWER, STATUS_AT_UPPER, STATUS_AT_ZERO }; /* as in `BasisStatus` */
 
 MULTIVERSIONED static void place_on_bounds(
     int *restrict status, double *restrict x, const double *lower, const double *upper, long n
 ) {
     for (long j = 0; j < n; j++) {
-        double low = lower[j], up = upper[j], given = status[j];
-        double place = low > -INFINITY ? STATUS_AT_LOWER : STATUS_AT_ZERO;
-        place = (up < INFINITY) & ((given == STATUS_AT_UPPER) | (low == -INFINITY)) ? STATUS_AT_UPPER : place;
-        place = (given == STATUS_AT_ZERO) & (low < 0.0) & (up > 0.0) ? STATUS_AT_ZERO : place;
-        x[j] = place == STATUS_AT_LOWER ? low : place == STATUS_AT_UPPER ? up : 0.0;
-        status[j] = (int)place;
+        double low = lower[j], up = upper[j];
+        int64_t given = status[j], has_lower = low > -INFINITY, has_upper = up < INFINITY;
+        int64_t stays = (given == STATUS_AT_ZERO) & (low < 0.0) & (up > 0.0);
+        int64_t at_upper = ~stays & has_upper & ((given == STATUS_AT_UPPER) | !has_lower);
+        int64_t at_lower = ~stays & ~at_upper & has_lower;
+        x[j] = at_lower ? low : at_upper ? up : 0.0;
+        status[j] = STATUS_AT_ZERO - at_upper - 2 * at_lower;
     }
+}
+
+MULTIVERSIONED static int any_nonbasic_differs(const int *status, const double *x, const double *other, long n) {
+    long count = 0;
+    for (long j = 0; j < n; j++) count += ((double)status[j] != STATUS_BASIC) & (x[j] != other[j]);
+    return count != 0;
+}
+
+MULTIVERSIONED static int find_moves(
+    signed char *restrict move, const int *status, const double *lower, const double *upper, long n
+) {
+    int at_zero = 0;
+    for (long j = 0; j < n; j++) {
+        int direction = (status[j] != STATUS_BASIC) - 2 * (status[j] == STATUS_AT_UPPER);
+        move[j] = lower[j] < upper[j] ? direction : 0;
+        at_zero += status[j] == STATUS_AT_ZERO;
+    }
+    return at_zero;
 }
 
 /* The sign that a variable's reduced cost must have, or 0 if it is basic, fixed or at zero. */

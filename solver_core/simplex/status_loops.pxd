@@ -10,6 +10,12 @@ cdef extern from "status_loops.h" nogil:
     # the lower for choice, or else at zero.
     void place_on_bounds(int* status, double* x, const double* lower, const double* upper, long n)
 
+    bint any_nonbasic_differs(const int* status, const double* x, const double* other, long n)
+
+    # The direction in which each variable may enter: 1, -1, or 0 if it is basic or fixed. Returns how many
+    # are nonbasic at zero.
+    int find_moves(signed char* move, const int* status, const double* lower, const double* upper, long n)
+
     # How far a reduced cost is on the wrong side of zero.
     double dual_infeasibility(int status, double reduced, double lower, double upper)
     long count_dual_infeasibilities(

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import cython
 import numpy as np
 from cython.cimports.asynplex.solver_core.numerics.ndarray import plain_items
+from cython.cimports.asynplex.solver_core.sparse.integer_loops import any_outside, widen_and_check
 from cython.cimports.cpython.buffer import PyBUF_ND, PyBuffer_Release, PyObject_GetBuffer
 from cython.cimports.libc.stdlib import calloc, free, malloc, realloc
 from cython.cimports.libc.string import memcpy, memset
@@ -58,7 +59,9 @@ class Arena:
         return block
 
     def resize(self, block: Any, size: int) -> Any:
-        """Reallocate a block, keeping its contents. The new part is not zeroed."""
+        """Reallocate a block, keeping its contents. The new part is not zeroed. NULL is an empty block."""
+        if block == cython.NULL:
+            return self.allocate(size, False)
         i = 0
         while self.blocks[i] != block:
             i += 1
@@ -121,16 +124,13 @@ class Arena:
 
     def load_ints(self, array: ArrayLike, length: int, least: int, limit: int) -> Ints:
         """Copy integers that must all lie in `range(least, limit)`."""
-        if getattr(array, "dtype", None) is INT8:
-            narrow = cython.cast(cython.p_schar, self.borrow(array, INT8, length))
+        narrow = cython.cast(cython.p_schar, plain_items(array, NDARRAY, INT8, length))
+        if narrow != cython.NULL:
             block = self.blank_ints(length)
-            for i in range(length):
-                block[i] = narrow[i]
+            out_of_range = widen_and_check(block, narrow, length, least, limit)
         else:
             block = cython.cast(cython.p_int, self.load(array, INT32, length, 4))
-        out_of_range = 0
-        for i in range(length):
-            out_of_range |= (block[i] < least) | (block[i] >= limit)
+            out_of_range = any_outside(block, length, least, limit)
         for i in range(length if out_of_range else 0):
             if not least <= block[i] < limit:
                 raise ValueError(f"item {i} is {block[i]}, outside range({least}, {limit})")

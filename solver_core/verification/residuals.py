@@ -71,7 +71,8 @@ class PrimalResiduals(Residuals):
         self.value = self.arena.newest
         memcpy(self.x, self.arena.borrow_doubles(high, count), 8 * self.matrix.columns)
         self.rows = Sums(self.matrix, self.matrix.rows)
-        rest = self.arena.load_doubles(low, count)
+        rest = self.arena.blank_doubles(self.matrix.columns)
+        memcpy(rest, self.arena.borrow_doubles(low, count), 8 * self.matrix.columns)
         offset = cython.cast(cython.double, program.offset)
         with cython.nogil:
             self.check_columns(rest, offset)
