@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import cython
 from cython.cimports.asynplex.actors.runtime.host import CARRY_ON
 from cython.cimports.asynplex.actors.runtime.location import Location
 
@@ -56,38 +57,44 @@ class Context:
             raise RuntimeError(f"this {type(self).__name__} has not been started")
         return self._host
 
-    def reserve(self, role: type[Actor[M]], name: str | None = None, host: int | None = None) -> Address[M]:
-        """An address for an actor yet to be spawned, so that actors can be given each other's."""
-        if not (isinstance(role, type) and issubclass(role, Context)):
-            raise TypeError(f"an address is reserved for a class of actor, not for {role!r}")
-        self.started().check_thread("reserve")
-        return self._host.reserve(role, name or role.__name__, self.address.host if host is None else host)
+    with cython.binding(True):  # so that `help` and `inspect` find their signatures
 
-    def spawn(self, actor: Actor[M], address: Address[M] | None = None) -> Address[M]:
-        """Start an actor beside this one, or at an address that is reserved or whose actor has ended."""
-        self.started().check_thread("spawn")
-        if not isinstance(actor, Context):
-            raise not_an_actor(actor, "what is spawned")
-        if address is None:
-            address = self.reserve(type(actor))
-        elif not isinstance(address, Location):
-            check_address(address, "cannot spawn at")
-        elif not isinstance(actor, address.role):
-            raise TypeError(f"{address.name} is reserved for a {address.role.__name__}")
-        self._host.spawn(actor, address)
-        if self._host.has_requests:
-            self._host.note_delegated(self.address, actor)
-        return address
+        def reserve(
+            self, role: type[Actor[M]], name: str | None = None, host: int | None = None
+        ) -> Address[M]:
+            """An address for an actor yet to be spawned, so that actors can be given each other's."""
+            if not (isinstance(role, type) and issubclass(role, Context)):
+                raise TypeError(f"an address is reserved for a class of actor, not for {role!r}")
+            self.started().check_thread("reserve")
+            return self._host.reserve(
+                role, name or role.__name__, self.address.host if host is None else host
+            )
 
-    def stop(self, address: Address[Any]) -> None:
-        """Cancel an actor where it next waits. It ends when its cleanup does. A second stop is ignored."""
-        self.started().check_thread("stop")
-        if not isinstance(address, Location):
-            check_address(address, "cannot stop")
-        root = self._host.root
-        if root is not None and address.number == root.number != self.address.number:
-            raise ValueError(f"{address.name} is the root, which no other actor can stop")
-        self._host.stop(address)
+        def spawn(self, actor: Actor[M], address: Address[M] | None = None) -> Address[M]:
+            """Start an actor beside this one, or at an address that is reserved or whose actor has ended."""
+            self.started().check_thread("spawn")
+            if not isinstance(actor, Context):
+                raise not_an_actor(actor, "what is spawned")
+            if address is None:
+                address = self.reserve(type(actor))
+            elif not isinstance(address, Location):
+                check_address(address, "cannot spawn at")
+            elif not isinstance(actor, address.role):
+                raise TypeError(f"{address.name} is reserved for a {address.role.__name__}")
+            self._host.spawn(actor, address)
+            if self._host.has_requests:
+                self._host.note_delegated(self.address, actor)
+            return address
+
+        def stop(self, address: Address[Any]) -> None:
+            """Cancel an actor where it next waits. It ends with its cleanup. A second stop is ignored."""
+            self.started().check_thread("stop")
+            if not isinstance(address, Location):
+                check_address(address, "cannot stop")
+            root = self._host.root
+            if root is not None and address.number == root.number != self.address.number:
+                raise ValueError(f"{address.name} is the root, which no other actor can stop")
+            self._host.stop(address)
 
     def send(self, to: Address[M], message: M | Unsent) -> None:
         """Send without waiting, from any task or thread, even to a full mailbox.
