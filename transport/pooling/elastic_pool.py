@@ -36,7 +36,7 @@ class ElasticPool(Pool):
         self.removals: dict[WorkerState, Future[None]] = {}  # each is done when its worker is to be stopped
         self.lifetimes: set[Future[None]] = set()  # each is done when its worker has been stopped
         self.backoff_ticks = 0
-        self.start_failure: str | None = None
+        self.start_failure: str | None = None  # the latest
 
     # Starting workers.
 
@@ -63,7 +63,7 @@ class ElasticPool(Pool):
             except Exception as error:
                 self.start_failure, self.backoff_ticks = f"cannot start a worker: {error!r}", BACKOFF_TICKS
                 return False
-            self.start_failure, worker.started, self.removals[worker] = None, Future(), Future()
+            worker.started, self.removals[worker] = Future(), Future()
             self.workers.append(worker)
             self.lifetimes = {lifetime for lifetime in self.lifetimes if not lifetime.done()}
             self.lifetimes.add(self.monitor.submit(self.run_worker(worker, self.removals[worker])))
@@ -122,10 +122,12 @@ class ElasticPool(Pool):
             worker.heartbeats = await self.open_heartbeats(worker)
         except Exception as error:
             with self.lock:
-                cause = str(error) if isinstance(error, TransportError) else repr(error)
+                cause = (
+                    str(error) if isinstance(error, TransportError) else f"{type(error).__name__}: {error}"
+                )
                 self.start_failure = fault = f"{worker.name} did not start: {cause}"
                 worker.fault = worker.fault or fault
-                self.log_health(worker, fault)
+                log.warning("%s", fault, exc_info=error)  # the traceback leads into the handle's own code
                 self.remove(worker, cause)
 
     def has_single_channel(self, worker: WorkerState) -> bool:
@@ -154,8 +156,8 @@ class ElasticPool(Pool):
     # Health.
 
     def cause_of_death(self, worker: WorkerState) -> str | None:
-        has_ended = worker.heartbeats is not None and worker.heartbeats.has_ended
-        return "its channel has closed" if has_ended else None
+        cause = None if worker.heartbeats is None else worker.heartbeats.cause
+        return f"{cause}; the worker's standard error may say why" if cause and worker.is_cold else cause
 
     def is_paused(self, worker: WorkerState) -> bool:
         """Whether it is known to be frozen, before heartbeats can show that."""

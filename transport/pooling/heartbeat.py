@@ -27,37 +27,30 @@ class HeartbeatChannel:
     """The transport's end of a heartbeat channel. Any thread may read it."""
 
     def __init__(self, channel: socket.socket | LoopLink) -> None:
-        if isinstance(channel, LoopLink):
-            channel.unframed = bytearray()
-        else:
-            channel.setblocking(False)
         self.channel = channel
         self.received: Counter[int] = Counter()
-        self.has_ended = False
+        self.cause: str | None = None  # why it had ended, when it was last read
         self.lock = threading.Lock()
+        if isinstance(channel, LoopLink):
+            channel.on_bytes = self.received.update
+        else:
+            channel.setblocking(False)
 
     def count(self, byte: int) -> int:
         """Read what has arrived, and return how often this byte has been received in total."""
         with self.lock:
-            try:
-                data = self.read()
-                self.received.update(data)
-                self.has_ended = not data
-            except BlockingIOError:
-                pass
-            except OSError:
-                self.has_ended = True
+            self.cause = self.channel.cause if isinstance(self.channel, LoopLink) else self.read(self.channel)
             return self.received[byte]
 
-    def read(self) -> bytes:
-        if not isinstance(self.channel, LoopLink):
-            return self.channel.recv(1 << 16)
-        assert self.channel.unframed is not None
-        data = bytes(self.channel.unframed)
-        del self.channel.unframed[: len(data)]
-        if not data and self.channel.cause is None:
-            raise BlockingIOError
-        return data
+    def read(self, channel: socket.socket) -> str | None:
+        """Returns why the channel has ended, if it has."""
+        try:
+            self.received.update(data := channel.recv(1 << 16))
+        except BlockingIOError:
+            return None
+        except OSError as error:
+            return f"the channel failed ({error})"
+        return None if data else "the channel was closed"
 
     def has_begun(self) -> bool:
         return self.count(LOOP_HEARTBEAT) > 0

@@ -123,7 +123,7 @@ class ListedPool(Pool):
                 worker.unheard_ticks, worker.loss = 0, None
             elif is_stuck or worker.unheard_seconds >= worker.silence:
                 worker.loss = f"it was silent for {worker.silence:g} s"
-            if worker.heartbeats is not None and worker.heartbeats.has_ended:
+            if worker.heartbeats is not None and worker.heartbeats.cause:
                 self.on_disconnect(worker)
             elif worker.heartbeats is not None and is_stuck:
                 worker.close_heartbeats()

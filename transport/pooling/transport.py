@@ -3,7 +3,7 @@
 import threading
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from asynplex.actors.runtime.observers import OneOrMoreObservers, as_observer
 from asynplex.transport.base import MOST_WORKERS, Lease, Session, Transport, usable_cores
@@ -47,6 +47,12 @@ class PooledTransport(Transport):
         self.pool: Pool | None = None
         self.entries = 0
         self.lock = threading.RLock()
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            hint = "" if "lock" in vars(self) else "; its __init__ must call super().__init__()"
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}{hint}")
 
     def new_worker(self) -> WorkerHandle:
         """A handle on a worker that the pool is to start. Any thread may call it, and it must not block."""

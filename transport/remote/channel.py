@@ -41,6 +41,9 @@ class StreamChannel(Channel):
     """A channel over a pair of asyncio streams, such as those of a socket or of a subprocess's pipes."""
 
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        if not (hasattr(reader, "read") and hasattr(writer, "drain")):
+            found = f"{type(reader).__name__} and {type(writer).__name__}"
+            raise TypeError(f"StreamChannel takes a StreamReader and then a StreamWriter, not {found}")
         self.reader = reader
         self.writer = writer
 
@@ -66,14 +69,14 @@ class LoopLink(Link):
         super().__init__(name, -1)
         self.loop = asyncio.get_running_loop()
         self.closed: asyncio.Future[None] = self.loop.create_future()  # done when it holds no resources
-        self.unframed: bytearray | None = None  # if this is set, it collects the bytes that arrive
+        self.on_bytes: Callable[[bytes], None] | None = None  # if this is set, the link carries no frames
         self.timer: asyncio.TimerHandle | None = None
         self.missed_heartbeats = 0
 
     def data_received(self, data: bytes) -> None:
         self.missed_heartbeats = 0
-        if self.unframed is not None:
-            self.unframed += data
+        if self.on_bytes is not None:
+            self.on_bytes(data)
         elif not self.discards_input:
             if self.feed(data) > 2 * self.limit:
                 self.discards_input = True

@@ -76,7 +76,8 @@ class Link:
         first = self.inbound.data + self.inbound.start
         size = load(first, 4)
         if size > self.limit:
-            raise WireError(f"a frame of {size} bytes is over the limit of {self.limit}")
+            start = PyBytes_FromStringAndSize(cython.cast(cython.p_char, first), min(held, 24))
+            raise WireError(f"a frame of {size} bytes is over the limit of {self.limit}; it begins {start!r}")
         if held < 4 + size:
             return False
         reader.open(first + 4, size)

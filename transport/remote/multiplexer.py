@@ -15,7 +15,11 @@ from asynplex.transport.remote.channel import HIGH_WATER, SEND_BYTES, LoopLink
 from asynplex.transport.remote.codec import Codec
 from asynplex.transport.remote.control import Packet
 from asynplex.transport.remote.link import Link
+from asynplex.transport.wire.limits import FRAME_BYTES
 from asynplex.transport.wire.registry import Registry
+
+# Stray text, such as a login banner, reads as a length above this. So it is refused, and not waited on.
+FIRST_FRAME_BYTES = 1 << 24
 
 Receiver = Callable[[Packet], None]
 
@@ -34,7 +38,7 @@ class Multiplexer:
         self.numbers = itertools.count(is_caller, 2)  # so that the two ends never choose the same
         self.streams: dict[int, Receiver] = {}
         self.ended = asyncio.Event()
-        link.notify = self.read_packets
+        link.limit, link.notify = FIRST_FRAME_BYTES if is_caller else FRAME_BYTES, self.read_packets
         self.loop.call_soon(self.read_packets)
 
     def open(self, name: str, address: str = "") -> "StreamLink":
@@ -72,6 +76,7 @@ class Multiplexer:
             while self.codec.receive(self.link):
                 if not isinstance(packet := self.codec.message, Packet):
                     raise WireError(f"{packet!r:.200} is out of place here")
+                self.link.limit = FRAME_BYTES
                 if packet.kind == "open":
                     self.on_open(self, packet)
                 elif receiver := self.streams.get(packet.stream):

@@ -1,6 +1,8 @@
 """Running the conformance suite."""
 
 import asyncio
+import re
+import traceback
 from collections.abc import Callable, Coroutine, Iterable
 from typing import Any
 
@@ -52,4 +54,13 @@ def attempt(name: str, check: Callable[[Trial], object], trial: Trial) -> None:
     try:
         check(trial)
     except Exception as error:
-        raise AssertionError(f"{type(trial.transport).__name__} fails {name}: {error!r}") from error
+        raise AssertionError(f"{type(trial.transport).__name__} fails {name}: {describe(error)}") from error
+
+
+def describe(error: Exception) -> str:
+    """An assertion with no message is quoted from the traceback, which includes that of a worker."""
+    if isinstance(error, AssertionError) and not str(error):
+        report = "".join(traceback.format_exception(error))
+        if lines := re.findall(r"^ +(assert .*)", report, re.MULTILINE):
+            return f"`{lines[-1]}` does not hold"
+    return repr(error)

@@ -26,7 +26,7 @@ from examples.unix_socket_transport import connect
 from tests.certificates import verify
 from tests.pacing import IN_STEP
 from tests.transport.harness import gone, settle, until
-from tests.transport.kit.plugged import InLoopWorker, PipeWorker, Plugged
+from tests.transport.kit.plugged import InLoopWorker, PipeWorker, Plugged, QueueChannel
 from tests.transport.problems import packing
 from tests.transport.test_health import OnFirstCheckpoint
 
@@ -132,6 +132,17 @@ class GivesNoChannel(WorkerHandle):
         return "a string"
 
 
+class Swapped(WorkerHandle):
+    async def connect(self):
+        return StreamChannel(None, asyncio.StreamReader())
+
+
+class Greeted(WorkerHandle):
+    async def connect(self):
+        (back := asyncio.Queue()).put_nowait(b"# Welcome")
+        return QueueChannel(back, asyncio.Queue())
+
+
 class Unreachable(WorkerHandle):
     address = "nowhere"
 
@@ -153,12 +164,23 @@ STOPPED = []
     [
         (lambda: PooledTransport(1), "must define new_worker"),
         (lambda: Plugged(object), "expected a WorkerHandle"),
-        (lambda: Plugged(FailsToStart), "the dud did not start: KeyError.'no such image'"),
+        (lambda: Plugged(FailsToStart), "the dud did not start: KeyError: 'no such image'"),
+        (lambda: Plugged(Swapped), "a StreamReader and then a StreamWriter, not NoneType and StreamReader"),
+        (lambda: Plugged(Greeted), "bad frame.*it begins b'# Welcome'"),
         (lambda: Plugged(GivesNoChannel), "expected a Channel, not 'a string'"),
         (lambda: Plugged(Unreachable), "nobody is there"),
         (lambda: Plugged(Hanging, timeout=0.01), "did not answer within 0.01 s"),
     ],
-    ids=["no method", "no handle", "no start", "no channel", "no connection", "no answer"],
+    ids=[
+        "no method",
+        "no handle",
+        "no start",
+        "no streams",
+        "a banner",
+        "no channel",
+        "no connection",
+        "no answer",
+    ],
 )
 def test_an_authors_mistake_is_named(make, complaint, is_entered):
     async def main(transport):
@@ -169,6 +191,43 @@ def test_an_authors_mistake_is_named(make, complaint, is_entered):
     with pytest.raises(TransportError, match=complaint):
         asyncio.run(main(make()))
     assert bool(STOPPED) == ("dud" in complaint)
+
+
+def test_a_failed_start_is_named_even_if_a_later_one_succeeds():
+    async def start_in_turn(hosts):
+        pool.start_one_if_needed(hosts)
+        await until(lambda: STOPPED)
+        pool.start_one_if_needed(hosts)
+
+    async def main():
+        async with transport:
+            pass
+
+    STOPPED.clear()
+    kinds = iter([FailsToStart, InLoopWorker])
+    transport = Plugged(lambda: next(kinds)())
+    pool = transport.current_pool()
+    pool.prepare = start_in_turn
+    with pytest.raises(TransportError, match="the dud did not start"):
+        asyncio.run(main())
+
+
+def test_a_missing_call_of_the_base_constructor_is_named():
+    class Forgetful(PooledTransport):
+        def __init__(self):
+            pass
+
+    with pytest.raises(AttributeError, match=r"must call super\(\).__init__"):
+        asyncio.run(Forgetful().__aenter__())
+
+
+def test_the_suite_quotes_an_assertion_that_has_no_message():
+    class Wrong(LocalTransport):
+        async def run(self, root, **options):
+            raise AssertionError from Exception("A worker's traceback:\n    assert len(mailbox) == 0")
+
+    with pytest.raises(AssertionError, match=r"`assert len\(mailbox\) == 0` does not hold"):
+        check_transport(Wrong(), ["the_result_is_what_the_root_returns"])
 
 
 def test_a_transport_with_no_pool_gives_a_lease_that_cannot_fail_over():
