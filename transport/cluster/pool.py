@@ -41,7 +41,7 @@ class DaskWorker(WorkerHandle):
         self.credentials = pool.credentials
         self.is_needed = False  # whether a run has asked for its server, and that has not ended since
         self.starting: Future[str | None] | None = None  # its result is the fault, if there is one
-        self.modules: list[str] = []
+        self.modules: list[str] = []  # those of its latest start, so none if it has never been used
         self.importing_until = 0.0  # until then, being slow to answer does not make it busy
 
     async def connect(self) -> TcpLink:
@@ -49,7 +49,6 @@ class DaskWorker(WorkerHandle):
         modules = actor_modules()
         with self.pool.lock:
             self.is_needed = True
-            self.pool.used.add(self.dask_address)
             if self.starting is None or modules != self.modules:
                 self.starting, self.modules = on_client(self.pool.client, self.start_server(modules)), modules
             starting = self.starting
@@ -106,10 +105,11 @@ class DaskPool(ListedPool):
         self.imported = imported  # the modules that each worker is known to have, from earlier pools too
         self.no_workers_timeout = no_workers_timeout
         self.owner, self.credentials = secrets.token_hex(8), Credentials(secrets.token_hex(32))
-        self.by_address: dict[str, WorkerState] = {}
-        self.used: set[str] = set()
         self.refreshing: Future[str | None] | None = None
         self.ticks = 0
+
+    def by_address(self) -> dict[str, WorkerState]:
+        return {handle_of(worker).dask_address: worker for worker in self.workers}
 
     def refresh_workers(self) -> Future[str | None]:
         """Ask the scheduler for its workers. Runs that start together share one request."""
@@ -125,12 +125,11 @@ class DaskPool(ListedPool):
         except Exception as error:
             return f"the Dask scheduler did not list its workers: {error!r}"
         with self.lock:
-            known, silence = self.by_address, self.settings.silence
-            self.by_address = {
-                name: known.pop(name) if name in known else WorkerState(DaskWorker(name, self), silence)
+            known, silence = self.by_address(), self.settings.silence
+            self.workers = [
+                known.pop(name) if name in known else WorkerState(DaskWorker(name, self), silence)
                 for name in addresses
-            }
-            self.workers = list(self.by_address.values())
+            ]
             for address, worker in known.items():
                 worker.close_heartbeats()
                 self.mark_failed(worker, f"{worker.name} has left the cluster")
@@ -177,9 +176,8 @@ class DaskPool(ListedPool):
     async def release_workers(self) -> None:
         """Stop the servers, but wait only briefly. One that is not reached ends when long unused."""
         with self.lock:
-            used = {name: worker for name, worker in self.by_address.items() if name in self.used}
+            used = {name: worker for name, worker in self.by_address().items() if handle_of(worker).modules}
             healthy = [name for name, each in used.items() if not (each.unavailable_reason() or each.is_busy)]
-            self.by_address.clear()
         await super().release_workers()
         with suppress(TransportError, TimeoutError):
             if unhealthy := [name for name in used if name not in healthy]:

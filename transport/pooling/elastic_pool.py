@@ -114,7 +114,7 @@ class ElasticPool(Pool):
     async def start_worker(self, worker: WorkerState) -> None:
         try:
             await worker.handle.start()
-            if self.has_single_channel(worker):
+            if not worker.handle.address:
                 link = as_link(await worker.handle.connect(), worker.name)
                 send_control(link, Multiplex())
                 worker.multiplexer = Multiplexer(link, True, self.relay)
@@ -129,9 +129,6 @@ class ElasticPool(Pool):
                 worker.fault = worker.fault or fault
                 log.warning("%s", fault, exc_info=error)  # the traceback leads into the handle's own code
                 self.remove(worker, cause)
-
-    def has_single_channel(self, worker: WorkerState) -> bool:
-        return not worker.handle.address
 
     def relay(self, source: Multiplexer, opening: Packet) -> None:
         with self.lock:

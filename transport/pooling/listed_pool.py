@@ -6,9 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from asynplex.transport.errors import TransportError
-from asynplex.transport.pooling.dialling import OutOfDescriptors, RetryableError, closing_links, dial_all
+from asynplex.transport.pooling.dialling import OutOfDescriptors, RetryableError
 from asynplex.transport.pooling.handle import WorkerHandle
-from asynplex.transport.pooling.monitor import MONITOR_DELAY_SECONDS
 from asynplex.transport.pooling.pool import CLOSED, Pool, PoolSettings
 from asynplex.transport.pooling.worker_state import WorkerState, suspicion_timeout_for
 from asynplex.transport.remote.opening import FULL
@@ -34,7 +33,6 @@ class ListedPool(Pool):
         super().__init__(settings)
         self.workers = [WorkerState(handle, settings.silence) for handle in handles]
         self.history = history
-        self.is_tried = False
         self.balances_load = not settings.placement
         self.connecting: dict[WorkerState, asyncio.Task[None]] = {}  # attempts to open heartbeat channels
 
@@ -58,14 +56,10 @@ class ListedPool(Pool):
             raise TransportError(faults)
 
     async def prepare(self, hosts: int) -> None:
-        """The first run checks the list itself, which is quicker. If that fails, the monitor checks it."""
-        with self.lock:
-            is_first, self.is_tried = not (self.is_tried or self.history.is_checked), True
-        if is_first and self.monitor.running is None:
-            with suppress(RetryableError, TimeoutError), self.marking_failures():
-                async with closing_links() as links, asyncio.timeout(MONITOR_DELAY_SECONDS):
-                    await dial_all(self.workers, links, self.connect_seconds)
-                    self.history.is_checked = True
+        """The monitor checks the list, so the first run starts it without the usual delay."""
+        if not self.history.is_checked:
+            with suppress(OSError):  # the lease tries again, and reports it
+                self.monitor.start()
 
     def dispatch(self) -> None:
         if not self.history.is_checked:

@@ -6,8 +6,8 @@ import resource
 import threading
 from abc import ABC, abstractmethod
 from collections import OrderedDict
-from collections.abc import AsyncIterator, Iterator, Mapping
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
 from typing import NamedTuple, Protocol
 
 from asynplex.actors.runtime import Observer
@@ -162,7 +162,7 @@ class Pool(ABC):
         self, host: CallerHost, workers: list[WorkerState], new: list[int], links: Links
     ) -> None:
         """Invite the new hosts in turn. Each dials the workers that are already in the session."""
-        with self.marking_failures():
+        try:
             await dial_all([workers[index - 1] for index in new], links, self.connect_seconds)
             for index in new:
                 worker, terms = workers[index - 1], host.terms_for(index)
@@ -172,11 +172,6 @@ class Pool(ABC):
                     peers = [peer.address for peer in workers[: index - 1]]
                 request = Invite(terms, host.session, tuple(peers), worker.silence)
                 await invite(host, worker, links[worker], request, self.settings.timeout)
-
-    @contextmanager
-    def marking_failures(self) -> Iterator[None]:
-        try:
-            yield
         except RetryableError as error:
             if error.culprit is not None:
                 with self.lock:

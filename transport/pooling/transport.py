@@ -28,6 +28,7 @@ class PooledTransport(Transport):
     """
 
     is_remote = True
+    _elastic_pool = ElasticPool
 
     def __init__(
         self,
@@ -73,7 +74,7 @@ class PooledTransport(Transport):
     def new_pool(self) -> Pool:
         settings = PoolSettings(self.placement, self.silence, self.timeout)
         if not (handles := self.list_workers()):
-            return ElasticPool(settings, self.new_worker, self.size, self.min_workers)
+            return self._elastic_pool(settings, self.new_worker, self.size, self.min_workers)
         if not all(getattr(handle, "address", "") for handle in handles):
             raise ValueError("list_workers() must return WorkerHandles, each with an address")
         return ListedPool(settings, handles, self.history)

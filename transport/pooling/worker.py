@@ -10,7 +10,7 @@ from asynplex.transport.errors import TransportError, WireError
 from asynplex.transport.pooling.heartbeat import send_heartbeats_on
 from asynplex.transport.remote.channel import Channel, LoopLink, as_link, until_closed
 from asynplex.transport.remote.control import Invite, Join, Multiplex, OpenHeartbeats, Packet, Ready
-from asynplex.transport.remote.heap_trimming import HeapTrimmer
+from asynplex.transport.remote.heap_trimming import IDLE_SECONDS, trim_heap
 from asynplex.transport.remote.host import MAX_GENERATION
 from asynplex.transport.remote.link import Link
 from asynplex.transport.remote.multiplexer import Multiplexer, StreamLink
@@ -68,7 +68,7 @@ class Worker:
         self.registry = ImportingRegistry() if imports is None else Registry(imports)
         self.hosts: dict[bytes, WorkerHost] = {}  # by session
         self._connect = connect
-        self._trimmer = HeapTrimmer(self.hosts)
+        self._trimming: asyncio.TimerHandle | None = None
         self._tasks: set[asyncio.Task[None]] = set()
         self._is_monitored, self._is_released = asyncio.Event(), asyncio.Event()
 
@@ -155,6 +155,8 @@ class Worker:
             raise WireError(f"silence must be finite, and at least {MIN_SILENCE_SECONDS} s")
         if invite.session in self.hosts:
             raise TransportError("it is already in this session, under another address")
+        if self._trimming is not None:
+            self._trimming.cancel()
         ended = asyncio.Event()
         host = self.hosts[invite.session] = WorkerHost(terms, self.registry, ended.set, invite.silence)
         try:
@@ -172,7 +174,8 @@ class Worker:
 
     def _end_session(self, session: bytes) -> None:
         del self.hosts[session]
-        self._trimmer.note_end()
+        if not self.hosts:
+            self._trimming = asyncio.get_running_loop().call_later(IDLE_SECONDS, trim_heap)
 
     async def _link_to_peers(self, host: WorkerHost, invite: Invite) -> None:
         request = Join(invite.session, host.index, invite.open.generation > 0)

@@ -25,9 +25,6 @@ class ProcessPool(ElasticPool):
 
     max_hosts = MOST_WORKERS
 
-    def has_single_channel(self, worker: WorkerState) -> bool:
-        return False
-
     async def open_heartbeats(self, worker: WorkerState) -> HeartbeatChannel:
         return process_of(worker).heartbeats
 

@@ -75,6 +75,7 @@ class WorkerProcess(WorkerHandle):
             )
             ours.pop_all()
         self.name = f"worker process {self.process.pid}"
+        self.address = str(self.process.pid)  # it takes many links, although only its parent can make them
         self.grants.setblocking(False)
         self.heartbeats = HeartbeatChannel(channel)
         self.granted = 0

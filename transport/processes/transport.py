@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from asynplex.transport.base import MOST_WORKERS
-from asynplex.transport.pooling.pool import PoolSettings
 from asynplex.transport.pooling.transport import PooledTransport
 from asynplex.transport.processes.pool import ProcessPool
 from asynplex.transport.processes.process import WorkerProcess
@@ -19,6 +18,8 @@ class SubprocessTransport(PooledTransport):
     answers nothing for `silence` seconds is killed.
     """
 
+    _elastic_pool = ProcessPool
+
     def __init__(
         self,
         processes: int | None = None,
@@ -33,7 +34,3 @@ class SubprocessTransport(PooledTransport):
 
     def new_worker(self) -> WorkerProcess:
         return WorkerProcess()
-
-    def new_pool(self) -> ProcessPool:
-        settings = PoolSettings(self.placement, self.silence, self.timeout)
-        return ProcessPool(settings, self.new_worker, self.size, self.min_workers)

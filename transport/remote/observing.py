@@ -7,7 +7,7 @@ cross. A field that cannot cross is replaced by its `repr`.
 from contextlib import suppress
 from dataclasses import fields
 from functools import cache
-from typing import Any, cast, get_type_hints
+from typing import Any, cast, get_args, get_type_hints
 
 from asynplex.actors.runtime import Address, Message, Observer
 from asynplex.actors.runtime.observers import Observers, listens_to, members_of
@@ -22,7 +22,7 @@ from asynplex.transport.wire.registry import type_name
 from asynplex.transport.wire.schema import checked_shape_of
 from asynplex.transport.wire.shapes import Shape
 
-EVENTS: tuple[Event, ...] = ("spawned", "resumed", "sent", "received", "worked")
+EVENTS: tuple[Event, ...] = get_args(Event)
 
 
 @cache
@@ -43,28 +43,25 @@ class EventSender(Observer):
     def __init__(self, events: tuple[Event, ...]) -> None:
         self.events = events
 
-    def wants(self, event: Event) -> bool:
-        return event in self.events and 0 in self.host.links
-
     def spawned(self, actor: Any) -> None:
-        if self.wants("spawned"):
-            self.host.tell(0, Observed("spawned", actor.address, self.copy(actor)))
+        self.report("spawned", actor.address, actor)
 
     def resumed(self, address: Address[Any]) -> None:
-        if self.wants("resumed"):
-            self.host.tell(0, Observed("resumed", address))
+        self.report("resumed", address)
 
     def sent(self, sender: Address[Any], to: Address[Any], message: Message) -> None:
-        if self.wants("sent"):
-            self.host.tell(0, Observed("sent", sender, self.copy(message), to))
+        self.report("sent", sender, message, to=to)
 
     def received(self, address: Address[Any], message: Message) -> None:
-        if self.wants("received"):
-            self.host.tell(0, Observed("received", address, self.copy(message)))
+        self.report("received", address, message)
 
     def worked(self, address: Address[Any], step: str, work: float) -> None:
-        if self.wants("worked"):
-            self.host.tell(0, Observed("worked", address, step=step, work=float(work)))
+        self.report("worked", address, step=step, work=float(work))
+
+    def report(self, event: Event, address: Address[Any], subject: object = None, **details: Any) -> None:
+        if event in self.events and 0 in self.host.links:
+            copy = None if subject is None else self.copy(subject)
+            self.host.tell(0, Observed(event, address, copy, **details))
 
     def copy(self, record: object) -> Copy:
         shapes = field_shapes(cast(Any, type(record)))
