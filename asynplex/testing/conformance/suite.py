@@ -58,9 +58,9 @@ def attempt(name: str, check: Callable[[Trial], object], trial: Trial) -> None:
 
 
 def describe(error: Exception) -> str:
-    """An assertion with no message is quoted from the traceback, which includes that of a worker."""
+    """An assertion with no message is quoted from its first traceback, which may be a worker's."""
     if isinstance(error, AssertionError) and not str(error):
-        report = "".join(traceback.format_exception(error))
+        report = "".join(traceback.format_exception(error)).partition("\nAssertionError\n")[0]
         if lines := re.findall(r"^ +(assert .*)", report, re.MULTILINE):
             return f"`{lines[-1]}` does not hold"
     return repr(error)

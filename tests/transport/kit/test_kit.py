@@ -224,7 +224,7 @@ def test_a_missing_call_of_the_base_constructor_is_named():
 def test_the_suite_quotes_an_assertion_that_has_no_message():
     class Wrong(LocalTransport):
         async def run(self, root, **options):
-            raise AssertionError from Exception("A worker's traceback:\n    assert len(mailbox) == 0")
+            raise AssertionError from Exception("on a worker:\n    assert len(mailbox) == 0\nAssertionError")
 
     with pytest.raises(AssertionError, match=r"`assert len\(mailbox\) == 0` does not hold"):
         check_transport(Wrong(), ["the_result_is_what_the_root_returns"])
