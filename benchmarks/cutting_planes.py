@@ -9,7 +9,7 @@ several runs, and covers the whole loop. Both solvers get the same tangents, and
 
 import argparse
 import sys
-from time import process_time
+from time import thread_time
 from typing import Any
 
 import highspy
@@ -72,10 +72,10 @@ def kelley_cuts(cost: Any, centres: Any, rounds: int, drop_every: int) -> Cuts:
 
 def replay(model: OurModel | HighsModel, cuts: Cuts, drop_every: int) -> tuple[float, Any]:
     """The seconds for each round, and the last x."""
-    began = process_time()
+    began = thread_time()
     for number, (A, upper) in enumerate(cuts, 1):
         x = model.round(A, upper, number % drop_every == 0)
-    return (process_time() - began) / len(cuts), x
+    return (thread_time() - began) / len(cuts), x
 
 
 def main() -> None:

@@ -5,15 +5,16 @@ python -m benchmarks.resolving [NAME ...] [--steps N]
   bound   halve the distance from one basic column's value to its bound, as branch and bound does
   rows    add three rows that cut off the last optimum, as a cutting-plane method does
 
-Each step builds on the one before, unless it leaves nothing feasible. The time is CPU time,
-and includes making the change. Both solvers get the same changes, and their verdicts and optima must agree.
+Each step builds on the one before, unless it leaves nothing feasible. The time includes making the
+change. It is the calling thread's CPU time, since HiGHS starts an idle thread that spins while either solver
+runs. Both solvers get the same changes, and their verdicts and optima must agree.
 """
 
 import argparse
 import sys
 from collections.abc import Callable
 from statistics import geometric_mean
-from time import process_time
+from time import thread_time
 from typing import Any
 
 import numpy as np
@@ -76,14 +77,14 @@ def compare(case: Case, make: Callable[..., Change], steps: int) -> tuple[float,
     for _ in range(steps):
         change_ours, change_theirs, undo = make(result, highs, random)
         basis = highs.getBasis()
-        began = process_time()
+        began = thread_time()
         changed = asynplex.solve_sync(change_ours(), basis=result.basis)
         x = changed.x
-        middle = process_time()
+        middle = thread_time()
         change_theirs()
         highs.run()
         their_x = highs.getSolution().col_value
-        ours, theirs = ours + middle - began, theirs + process_time() - middle
+        ours, theirs = ours + middle - began, theirs + thread_time() - middle
         info, status = highs.getInfo(), highs.modelStatusToString(highs.getModelStatus()).lower()
         our_pivots, their_pivots = (
             our_pivots + changed.stats.iterations,
