@@ -130,6 +130,7 @@ DEFAULTS = {name: rule.default for name, rule in RULES.items()}
 def options_among(arguments: Mapping[str, Any]) -> Options:
     """Check each option in a call's arguments, and fill in the defaults. Other arguments are ignored."""
     values, defaults = DEFAULTS.copy(), DEFAULTS.values()
+    # This loops in C over the options that keep their defaults, which on a re-solve are nearly all.
     for name in compress(DEFAULTS, map(is_not, map(arguments.get, DEFAULTS, defaults), defaults)):
         values[name] = RULES[name].check(name, arguments[name])
     options = cast(Options, values)

@@ -51,7 +51,7 @@ class DualPoint:
         self.tolerance = start.settings.dual_tolerance
         self.gain = 0.0  # by how much the objective has risen since the start, with the shifted costs
         with cython.nogil:
-            # Nonbasic variables with no bound have their `move` set for each pivot row.
+            # `free` counts the nonbasic variables with no bound, whose `move` is set for each pivot row.
             self.free = find_moves(self.move, self.status, self.lower, self.upper, variables)
             for position in range(self.matrix.rows):
                 self.value[self.basic[position]] = 0.0

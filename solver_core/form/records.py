@@ -19,7 +19,10 @@ def record(kind: type[T]) -> type[T]:
 
 
 def from_fields(kind: type[T], fields: dict[str, Any]) -> T:
-    """An instance of a frozen dataclass that keeps `fields`, which must be complete, as its attributes."""
+    """An instance of a frozen dataclass that keeps `fields`, which must be complete, as its attributes.
+
+    The class's own constructor would call `object.__setattr__` for each field.
+    """
     instance = object.__new__(kind)
     object.__setattr__(instance, "__dict__", fields)
     return instance

@@ -159,9 +159,8 @@ class FreshBasis:
         given, size = scratch.borrow_doubles(cost, self.matrix.variables), 8 * self.matrix.variables
         reduced = scratch.new_array(self.matrix.variables)
         prices = self.known.prices if self.passes == 1 else None
-        if prices and (
-            cost is prices[0] or not memcmp(given, scratch.borrow_doubles(prices[0], len(cost)), size)
-        ):
+        priced = scratch.borrow_doubles(prices[0], self.matrix.variables) if prices else given
+        if prices and (priced == given or memcmp(given, priced, size) == 0):
             memcpy(reduced, scratch.borrow_doubles(prices[1], self.matrix.variables), size)
             return scratch.newest
         with cython.nogil:

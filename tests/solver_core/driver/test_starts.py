@@ -26,6 +26,35 @@ def test_any_statuses_at_all_are_a_basis_to_start_from(seed):
     verify(problem, result)
 
 
+def test_each_nonbasic_variable_is_placed_where_its_status_and_bounds_allow():
+    # The bounds, and the status that follows from being given as at lower, at upper and at zero.
+    places = {
+        (-1, 2): [1, 2, 3],
+        (1, 2): [1, 2, 1],
+        (2, 2): [1, 2, 1],
+        (0, np.inf): [1, 1, 1],
+        (-1, np.inf): [1, 1, 3],
+        (-np.inf, -1): [2, 2, 2],
+        (-np.inf, 1): [2, 2, 3],
+        (-np.inf, np.inf): [3, 3, 3],
+    }
+    lower, upper = np.repeat(list(places), 3, axis=0).T
+    program = program_of(np.ones((1, len(lower))), col_lower=lower, col_upper=upper)
+    fresh = FreshBasis(program, Inverter(program.matrix), np.array([1, 2, 3] * len(places) + [0], np.int8))
+    expected = np.ravel(list(places.values()))
+    assert fresh.status[:-1].tolist() == expected.tolist()
+    assert fresh.value[:-1].tolist() == np.choose(expected - 1, [lower, upper, 0.0]).tolist()
+
+
+@pytest.mark.parametrize("dtype", [np.int8, np.int32])
+@pytest.mark.parametrize(("position", "wrong"), [(0, -1), (37, 4), (99, 4)])
+def test_a_status_out_of_range_is_refused(dtype, position, wrong):
+    program, status = program_of(np.ones((1, 99))), np.ones(100, dtype)
+    status[position] = wrong
+    with pytest.raises(ValueError, match=f"item {position} is {wrong}, outside"):
+        FreshBasis(program, Inverter(program.matrix), status)
+
+
 def test_the_crash_is_triangular_and_keeps_its_columns_within_bounds():
     program = bounded_program(0, 200, 400, 0.01)
     inverter, status = Inverter(program.matrix), Crash(program).statuses()

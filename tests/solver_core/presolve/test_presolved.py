@@ -208,7 +208,9 @@ def test_it_repeats_itself_and_changes_no_input():
     before = {name: np.copy(item) for name, item in vars(program).items()}
     first, second = presolve(program), presolve(program)
     np.testing.assert_equal(astuple(first.reduced), astuple(second.reduced))
-    np.testing.assert_equal(vars(reference.optimum_through(first)), vars(reference.optimum_through(first)))
+    np.testing.assert_equal(
+        astuple(reference.optimum_through(first)), astuple(reference.optimum_through(first))
+    )
     np.testing.assert_equal({name: getattr(program, name) for name in before}, before)
 
 

@@ -8,6 +8,7 @@ import pytest
 import asynplex
 from asynplex.solver_core.form.scaling import Units, scale
 from asynplex.solver_core.verification import sums
+from asynplex.solver_core.verification.farkas_margin import farkas_margin
 from asynplex.solver_core.verification.optimality import verify_optimum, verify_point
 from asynplex.solver_core.verification.rays import verify_farkas, verify_ray
 from asynplex.solver_core.verification.residuals import PrimalResiduals
@@ -117,6 +118,29 @@ def test_farkas_vectors():
     assert proof(verify_farkas, clash, [4.0, -4]) == [1, -1]
     for wrong in ([-1.0, 1], [1, -1 + 1e-12], [1, -2], [0, 0], [1, np.nan]):
         assert proof(verify_farkas, clash, wrong) is None
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_farkas_margin_is_the_exact_sum_over_the_bounds(seed):
+    rng = np.random.default_rng(seed)
+    A, y = rng.integers(-2, 3, (4, 30)).astype(float), rng.integers(-1, 2, 4).astype(float)
+    lower = rng.normal(size=34) * 10.0 ** rng.integers(-8, 9, 34)
+    upper = lower + np.abs(lower)
+    program = program_of(
+        A, col_lower=lower[:30], col_upper=upper[:30], row_lower=lower[30:], row_upper=upper[30:]
+    )
+    margin, _, doubt = farkas_margin(program, y, np.zeros(34), np.full(34, 3.0), np.ones(34), 1e-15)
+    weight = np.r_[-y @ A, y]
+    assert margin == float(sum(map(Fraction, weight * np.where(weight > 0, lower, upper))))
+    assert doubt == pytest.approx(3e-15 * (np.abs(y) @ np.abs(A))[weight[:30] == 0].sum(), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("column", [1, 255, 256, 599])
+def test_one_wrong_sign_is_found_among_many_right_ones(column):
+    cost, status, x = np.r_[1.0, np.full(599, 2.0)], [0] + [1] * 600, np.eye(600)[0]
+    assert check_of(program_of(np.ones((1, 600)), c=cost, row_lower=1), status, x, [1.0]).grade is Grade.EXACT
+    cost[column] = 0.999
+    assert check_of(program_of(np.ones((1, 600)), c=cost, row_lower=1), status, x, [1.0]).grade is Grade.NONE
 
 
 def test_rays():
