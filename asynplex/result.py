@@ -53,7 +53,7 @@ class Progress:
 
     iterations: int
     objective: float
-    infeasibility: float  # the sum of bound violations in scaled units: zero from the end of phase 1
+    infeasibility: float  # the sum of bound violations in scaled units; for the barrier method, relative
     seconds: float
     method: str = "primal"  # or "dual" or "barrier"
 

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class Status(StrEnum):
-    """The first three are verdicts, proved on the original problem."""
+    """How a solve ended. The first three are verdicts, proved on the original problem."""
 
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"

@@ -77,7 +77,16 @@ def test_the_manuals_pytest_example_passes(tmp_path):
 
 def test_the_manual_names_all_that_the_actor_framework_makes_public():
     manual = (ROOT / "docs/actors.md").read_text() + (ROOT / "docs/orderings.md").read_text()
-    members = [*vars(runtime.Actor), *vars(runtime.Mailbox), *vars(System)]
+    members = [
+        *vars(runtime.Actor),
+        "reserve",
+        "spawn",
+        "stop",
+        "send",
+        "worked",
+        *vars(runtime.Mailbox),
+        *vars(System),
+    ]
     public = [*runtime.__all__, *simulated.__all__, *(name for name in members if name[0] != "_")]
     assert not [
         name for name in public if not re.search(rf"`[^`\n]*\b{name}\b[^`\n]*`|import.*{name}", manual)

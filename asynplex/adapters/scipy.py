@@ -45,8 +45,8 @@ def linprog(
 ) -> OptimizeResult:
     """Minimise `c @ x` with `A_ub @ x <= b_ub`, `A_eq @ x == b_eq` and `x` within `bounds`.
 
-    Every method that SciPy knows means the ASYNPLEX actors here. `options` takes SciPy's, and those of
-    `asynplex.solve`.
+    "highs-ds" means the dual method, "highs-ipm" the barrier method, and SciPy's other methods "auto".
+    `options` takes SciPy's, and those of `asynplex.solve`.
     """
     settings, disp = translate_options(method, callback, options, x0, integrality)
     translation = Translation(c, A_ub, b_ub, A_eq, b_eq, bounds, x0)

@@ -32,8 +32,8 @@ def add_reading_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE"
     group = parser.add_argument_group("reading")
     add = group.add_argument
     add("--relax", action="store_true", help="treat integer columns as continuous")
-    add("--format", choices=READ_FORMATS, help="default: told from the content")
-    add("--encoding", metavar="NAME", help="default: told from the content")
+    add("--format", choices=READ_FORMATS, help="default: detected from the content")
+    add("--encoding", metavar="NAME", help="default: detected from the content")
     for name, limit in DEFAULTS._asdict().items():
         add(
             flag_of(name),

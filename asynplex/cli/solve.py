@@ -41,18 +41,23 @@ TIME_PATTERN = rf"(?:((?:\d+\.?\d*|\.\d+)(?:e-?\d+)?)({'|'.join(UNITS)}))?"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = add_reading_arguments(parser).add_argument
-    add("--read-basis", metavar="FILE", help="start from this MPS basis file")
+    add("--read-basis", metavar="FILE", help="start from this basis file, in MPS format or HiGHS's")
 
     add = parser.add_argument_group("solving").add_argument
     add("--workers", type=int, default=1, metavar="P", help="iteration actors (default 1)")
-    add("--cores", type=int, default=1, metavar="N", help="use up to this many (default: %(default)s)")
-    add("--method", choices=METHODS, default=METHODS[0], help="default: %(default)s")
+    add("--cores", type=int, default=1, metavar="N", help="the most cores to use (default 1)")
+    add(
+        "--method",
+        choices=METHODS,
+        default=METHODS[0],
+        help="paper is Hall and McKinnon's setting (default: auto)",
+    )
     add("--pricing", choices=PRICING_RULES, default=PRICING_RULES[0], help="default: %(default)s")
     add("--no-presolve", dest="presolve", action="store_false", help="solve the model as it stands")
     add("--time-limit", type=float, metavar="S", help="stop after this many seconds, not counting reading")
     add("--iteration-limit", type=int, metavar="N", help="stop after this many iterations")
     add("--objective-limit", type=float, metavar="V", help="stop once the optimum cannot reach this value")
-    add("--tolerance", type=float, metavar="T", help="relative violation to overlook (default 1e-9)")
+    add("--tolerance", type=float, metavar="T", help="relative tolerance of the verdict (default 1e-9)")
     add_transport_arguments(parser)
     add_log_arguments(parser)
 

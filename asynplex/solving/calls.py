@@ -41,6 +41,7 @@ async def solve(
     `cores` lets it use up to that many, for threads and for a race of the barrier and simplex methods.
     `time_limit` is in seconds, and covers start-up, presolve and solving. `tolerance` is the violation that
     a verdict may have, relative to the size of the terms in each row and reduced cost.
+    `iteration_limit` counts pivots and bound flips. An `observer` is told of every message and step.
     `objective_limit` ends the solve as soon as the optimum is known to be worse than that value.
     Each of `roles` is a subclass of one of the paper's actors, and runs in its place.
 

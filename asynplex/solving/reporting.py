@@ -107,9 +107,7 @@ class Reporter(Listener):
     def barrier_progress(self, request: BarrierRequest, report: BarrierProgress | BarrierEnding) -> None:
         if isinstance(report, BarrierPlan):
             self.method_chosen("barrier", request.reason)
-            factor = (
-                f"{report.factor_nonzeros:,} nonzeros in its factor, and {report.memory / 1e6:,.0f} MB in all"
-            )
+            factor = f"{report.factor_nonzeros:,} nonzeros in its factor, and {math.ceil(report.memory / 1e6):,} MB in all"
             self.write("plan", f"It uses the {report.system}, with {factor}", **report._asdict())
         elif isinstance(report, BarrierIteration):
             self.barrier_iteration(request, report)
@@ -139,7 +137,11 @@ class Reporter(Listener):
             f"{report.iteration:>12}{primal:>19.9e}{dual:>19.9e}"
             f"{report.primal_infeasibility:>13.2e}{report.dual_infeasibility:>11.2e}",
             method="barrier",
-            **report._replace(primal_objective=primal, dual_objective=dual)._asdict(),
+            iteration=report.iteration,
+            primal_objective=primal,
+            dual_objective=dual,
+            primal_infeasibility=report.primal_infeasibility,
+            dual_infeasibility=report.dual_infeasibility,
         )
 
     def finished(self, result: Result) -> None:

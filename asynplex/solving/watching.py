@@ -15,7 +15,7 @@ def start(problem: Problem, **options: Unpack[Options]) -> "Solve":
     """Make a solve that can be watched or stopped: `async with start(problem) as solve`.
 
     The options are those of `solve`, but `method` is "primal" by default, since only that method has a
-    feasible point to stop at.
+    feasible point to stop at. Pass `method="auto"` for the choice that `solve` makes.
     """
     if unknown := options.keys() - RULES.keys():
         raise TypeError(f"start() got an unexpected keyword argument {min(unknown)!r}")

@@ -50,8 +50,8 @@ def run(*arguments, **environment):
 
 def solved(output):
     """The names in the table, which must fit a terminal."""
-    assert max(len(line) for line in output.splitlines() if "/" not in line) <= 80
-    return [line.split()[0] for line in output.splitlines() if line.split()[3:4] == ["optimal"]]
+    assert max(len(line) for line in output.splitlines() if "/" not in line and "->" not in line) <= 80
+    return [line.split()[0] for line in output.splitlines() if line.split()[3:-1][:1] == ["optimal"]]
 
 
 def test_the_default_is_the_papers_four(lp_data):

@@ -79,4 +79,10 @@ def test_a_small_upload_of_a_huge_model_is_refused(client):
 def test_an_infinity_is_null():
     report = asdict(asynplex.Progress(3, -math.inf, math.inf, 0.5))
     line = json.loads(web_service.json_line(report), parse_constant=pytest.fail)
-    assert line == {"iterations": 3, "objective": None, "infeasibility": None, "seconds": 0.5}
+    assert line == {
+        "iterations": 3,
+        "objective": None,
+        "infeasibility": None,
+        "seconds": 0.5,
+        "method": "primal",
+    }

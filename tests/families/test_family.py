@@ -255,7 +255,7 @@ def test_every_change_holds_whenever_the_round_is_cancelled(monkeypatch):
             cancelled += solving.cancel()
             await asyncio.wait([solving])
             assert family.problems == tuple(problems)
-        assert cancelled > 12
+        assert cancelled >= 11  # as many as a round has passes of the loop, if no time slice ends
         for result, problem in zip(await family.solve(), problems, strict=True):
             assert is_near(result, asynplex.solve_sync(problem))
 

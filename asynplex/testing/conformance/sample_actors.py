@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from asynplex.actors.runtime import Actor, Address, Ended, HostLost, Message, Shared
 from asynplex.testing.conformance.sample_messages import Block, Carrier, Everything, Number, Square, Squared
-from asynplex.testing.conformance.sample_messages import everything as everything
 
 M = TypeVar("M", bound=Message)
 

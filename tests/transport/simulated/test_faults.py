@@ -7,7 +7,7 @@ import pytest
 
 import asynplex
 from asynplex.actors.runtime import Actor, Address, Ended, Message, Shared
-from asynplex.testing.conformance import sample_actors
+from asynplex.testing.conformance import sample_actors, sample_messages
 from asynplex.testing.conformance.sample_actors import Script
 from asynplex.transport import TransportError
 from asynplex.transport.simulated import (
@@ -240,7 +240,7 @@ async def test_serialising_leaves_a_solve_as_it_was(method):
 @in_loop
 async def test_the_printed_schedule_shows_each_kind_of_value():
     async def life(root):
-        root.send(root.start(sample_actors.Relay(root.address)), sample_actors.everything(root.address))
+        root.send(root.start(sample_actors.Relay(root.address)), sample_messages.everything(root.address))
         await root.mailbox.receive()
 
     transport = SimulatedTransport()
