@@ -46,7 +46,7 @@ class BarrierControl:
             self.runs, self.program, self.has_begun = self.runs + 1, Shared(request.program), False
             self.address = supervisor.reserve(BarrierActor, "barrier", host)
             is_remote = self.address.host != supervisor.address.host  # so its clock may differ
-            arguments = request.is_race or is_remote, math.inf if is_remote else deadline
+            arguments = self.schedule.can_race or is_remote, math.inf if is_remote else deadline
             supervisor.spawn(
                 BarrierActor(self.runs, self.program, request.limits, supervisor.address, *arguments),
                 self.address,

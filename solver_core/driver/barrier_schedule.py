@@ -22,10 +22,9 @@ from asynplex.solver_core.form.scaling import Scaled
 from asynplex.solver_core.form.standard import LinearProgram
 
 FIRST_LOOK = 8e7, 2000.0  # simplex work before the first prediction: this much, and this for each entry
-RACE_FIRST_LOOK = 0.25  # the share of that before a race, whose prediction costs the simplex method nothing
+RACE_FIRST_LOOK = 0.25  # the share of that if there may be a race, which can begin sooner
 UNCOUNTED = 1.5  # the simplex method's whole cost over its iteration actors' counted work, which lacks INVERT
 HORIZON = 8.0  # a prediction is worked out only up to this many times the work that can be afforded
-RACE_HORIZON = 32.0  # the same, for a race
 RACE_ODDS = 8.0  # a race is run if the barrier method costs at most this many times that work
 
 
@@ -119,12 +118,12 @@ class BarrierSchedule:
             return Move.BARRIER_MAY_PAY
         if self.plan is not None:
             self.due = min(self.due, max((self.plan.work - self.spent) / UNCOUNTED, 1.2 * work))
-        if self.has_actor and not (may_race and self.is_paused):
-            return None
-        odds, horizon = (RACE_ODDS, RACE_HORIZON) if may_race else (1.0, HORIZON)
-        self.limits, self.has_actor = BarrierLimits(odds * affordable, horizon * affordable, iterations), True
-        if may_race:
+            if not (may_race and self.is_paused):
+                return None
+            self.limits = self.limits._replace(work=RACE_ODDS * affordable)
             return None if self.is_paused else Move.BARRIER_RACES
+        # Planning is never raced: it takes the GIL so often that it would be several times slower.
+        self.limits, self.has_actor = BarrierLimits(affordable, HORIZON * affordable, iterations), True
         return Move.BARRIER_FIRST if self.use == "first" else Move.BARRIER_MAY_PAY
 
     def request(self, move: Move, scaled: Scaled, offset: float) -> BarrierRequest:
