@@ -51,6 +51,7 @@ def show_ratio(title: str, ratios: dict[str, float]) -> None:
 
 def long(cases: list[Case], arguments: argparse.Namespace) -> bool:
     peers = [HIPO, IPX, HIGHS] if find_spec("highspy_extras") else [IPX, HIGHS]
+    peers = [] if arguments.alone else peers
     print(f"highspy {version('highspy')}" + ("" if HIPO in peers else ", without HiPO"))
     print(f"{'seconds, and MB':<22}" + "".join(f"{name:>15}" for name in [*OURS, *peers]))
     table = {}
@@ -130,6 +131,7 @@ def main() -> int:
     add("part", choices=PARTS)
     add("names", nargs="*", metavar="NAME", help="only these files; patterns like 'expansion*' work")
     add("--time-limit", type=float, default=300.0, metavar="S", help="for each solve (300)")
+    add("--alone", action="store_true", help="leave HiGHS out, which takes most of the time")
     add("--seeds", type=int, default=10, metavar="N", help="generated models of each family (10)")
     add("--first-seed", type=int, default=0, metavar="SEED")
     arguments = parser.parse_args()

@@ -22,10 +22,10 @@ from asynplex.solver_core.form.scaling import Scaled
 from asynplex.solver_core.form.standard import LinearProgram
 
 FIRST_LOOK = 8e7, 2000.0  # simplex work before the first prediction: this much, and this for each entry
-RACE_FIRST_LOOK = 0.25  # the share of that if there may be a race, which can begin sooner
+RACE_FIRST_LOOK = 0.25  # the share of that with a second core, if the simplex method has far to go
 UNCOUNTED = 1.5  # the simplex method's whole cost over its iteration actors' counted work, which lacks INVERT
 HORIZON = 8.0  # a prediction is worked out only up to this many times the work that can be afforded
-RACE_ODDS = 8.0  # a race is run if the barrier method costs at most this many times that work
+RACE_ODDS = 4.0  # a race is run if the barrier method costs at most this many times that work
 
 
 class BarrierSchedule:
@@ -55,9 +55,9 @@ class BarrierSchedule:
     def begin(self, program: LinearProgram) -> bool:
         """Returns whether the barrier method is to run before the simplex method."""
         if self.use != "never" and program.rows and program.columns:
-            first_look = FIRST_LOOK[0] + FIRST_LOOK[1] * (len(program.value) + len(program.lower))
-            first_look *= RACE_FIRST_LOOK if self.can_race else 1.0
-            self.due = 0.0 if self.use == "first" else max(first_look, 2.0 * self.last_look)
+            self.first_look = FIRST_LOOK[0] + FIRST_LOOK[1] * (len(program.value) + len(program.lower))
+            earliest = self.first_look * (RACE_FIRST_LOOK if self.can_race else 1.0)
+            self.due = 0.0 if self.use == "first" else max(earliest, 2.0 * self.last_look)
         return self.due == 0.0
 
     def close(self) -> None:
@@ -122,6 +122,8 @@ class BarrierSchedule:
                 return None
             self.limits = self.limits._replace(work=RACE_ODDS * affordable)
             return None if self.is_paused else Move.BARRIER_RACES
+        if work + work_to_come / RACE_FIRST_LOOK < self.first_look:  # it may well finish before then
+            return None
         # Planning is never raced: it takes the GIL so often that it would be several times slower.
         self.limits, self.has_actor = BarrierLimits(affordable, HORIZON * affordable, iterations), True
         return Move.BARRIER_FIRST if self.use == "first" else Move.BARRIER_MAY_PAY
