@@ -20,7 +20,7 @@ from asynplex.solver_core.driver.choice import takes_dual
 from asynplex.solver_core.driver.crash import logical_vertex
 from asynplex.solver_core.driver.epoch import Ending, Epoch
 from asynplex.solver_core.driver.objective_limit import ObjectiveLimit, proved_bound
-from asynplex.solver_core.driver.outcome import Outcome, no_verdict
+from asynplex.solver_core.driver.outcome import Outcome, has_wide_gap, no_verdict
 from asynplex.solver_core.driver.states import ASKED_FOR, EXPLAINING, FIRST_BASIS, Move, State
 from asynplex.solver_core.driver.suspension import Suspension
 from asynplex.solver_core.driver.turns import Turns
@@ -40,6 +40,7 @@ from asynplex.solver_core.verification.tolerances import Grade, Tolerances
 
 # Each restart has a scaling, and says whether to drop the basis.
 RESTARTS = (equilibrate, False), (scale, True), (equilibrate, True)
+SECOND_PATH_WORK = 1e9  # with the barrier method's own work, for a cold start that may improve on its proof
 SIMPLEX = State.PRIMAL, State.DUAL  # the states in which the supervisor runs an epoch
 NEEDS_BUDGET = {*SIMPLEX, State.REFINE}
 STOPS = {
@@ -82,7 +83,7 @@ class Driver:
         self.presolved: Presolved | None = suspension.presolved if suspension else None
         self.suspension = suspension  # at first the one to resume from, and at last the one to leave
         self.barrier = barrier or BarrierSchedule("never")
-        self.has_begun = False
+        self.has_begun = self.has_crossed_over = False
         self.given = None if basis is None else warm_start or LazyWarmStart(program, basis)
         self.warm_start: WarmStart | None = None  # for the next solve, once this one has ended
         self.limits, self.budget = Tolerances.of(settings.tolerance), Budget(settings.iteration_limit)
@@ -214,6 +215,7 @@ class Driver:
         ending = self.barrier.ending
         assert ending is not None
         self.barrier.close()
+        self.has_crossed_over = True
         (self.program, self.scaled), self.basis, self.suspension = self.plain(), ending.status, None
         return self.new_attempt(ending.known).begin(self.basis, self.settings.method, is_given=True)
 
@@ -251,6 +253,11 @@ class Driver:
             return Move.REDUCED_FAILED
         self.barrier.close()
         self.best, self.failure = self.attempt.best, self.failure or cause.reason
+        if self.has_crossed_over and self.best and has_wide_gap(self.best, self.limits.scaled):
+            # Crossover's basis is so ill-conditioned that its duals prove little. Another path may do better.
+            self.has_crossed_over, self.basis, self.given = False, None, None
+            self.budget.work_limit = self.budget.work + SECOND_PATH_WORK + self.barrier.spent
+            return Move.SIMPLEX_TAKES_OVER
         is_final = self.best and self.best.has_converged and cause is Move.NOTHING_TO_MAGNIFY
         if is_final or self.budget.work_left <= 0.0 or not self.restarts:
             return Move.BEST_SO_FAR

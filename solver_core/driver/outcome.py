@@ -43,6 +43,12 @@ def better(best: Outcome | None, new: Outcome) -> Outcome | None:
     return new if is_better else best
 
 
+def has_wide_gap(outcome: Outcome, tolerance: float) -> bool:
+    """Whether an optimum's duality gap is small only beside the terms of its objectives."""
+    measures = outcome.measures
+    return measures is not None and measures.gap > tolerance * (1.0 + abs(measures.objective))
+
+
 def optimum(status: StatusArray, check: OptimumCheck) -> Outcome:
     primal, dual = check.primal, check.dual
     vertex = Vertex(status, primal.value, dual.reduced_cost)

@@ -63,7 +63,7 @@ class Move(Enum):
     BARRIER_MAY_PAY = State.BARRIER, "it is predicted to cost less than the simplex method still needs"
     BARRIER_RACES = State.BARRIER, "it has a chance, so it races the simplex method"
     SIMPLEX_GOES_ON = State.REVIEW, "the simplex method goes on"
-    SIMPLEX_TAKES_OVER = State.START, "the barrier method has found no basis"
+    SIMPLEX_TAKES_OVER = State.START, "the barrier method has found no good basis"
     CROSSED_OVER = State.CLEAN_UP, "it finishes from crossover's basis"
 
     DUAL_FINISHED = State.CHECK_OPTIMUM, "the dual method has no row left that it can pivot on"

@@ -21,6 +21,8 @@ from asynplex.solver_core.driver.barrier_request import BarrierEnding, BarrierIt
 from asynplex.solving import cores
 from asynplex.transport import LocalTransport, SimulatedTransport, SubprocessTransport
 from tests.certificates import verify
+from tests.models import FAMILIES
+from tests.models.checks import fault_in
 from tests.random_problems import KINDS, random_problem, reference
 from tests.solving.test_cores import busy_problem
 from tests.solving.test_methods import covering
@@ -252,3 +254,9 @@ def test_a_barrier_method_that_is_clearly_ahead_gets_every_core(early, monkeypat
     verify(busy_problem(), result)
     threads = [transfer.text for transfer in trace.transfers(labels=["BarrierAck"])]
     assert (threads[0], threads[-1]) == ("BarrierAck(threads=2)", "BarrierAck(threads=3)")
+
+
+def test_a_basis_whose_duals_prove_little_gives_way_to_a_cold_start():
+    family = FAMILIES["queue_control"]
+    problem = family(8000, 709)
+    assert fault_in(family, problem, solve_sync(problem, method="barrier")) is None
