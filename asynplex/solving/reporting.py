@@ -107,7 +107,8 @@ class Reporter(Listener):
     def barrier_progress(self, request: BarrierRequest, report: BarrierProgress | BarrierEnding) -> None:
         if isinstance(report, BarrierPlan):
             self.method_chosen("barrier", request.reason)
-            factor = f"{report.factor_nonzeros:,} nonzeros in its factor, and {math.ceil(report.memory / 1e6):,} MB in all"
+            megabytes = math.ceil(report.memory / 1e6)
+            factor = f"{report.factor_nonzeros:,} nonzeros in its factor, and {megabytes:,} MB in all"
             self.write("plan", f"It uses the {report.system}, with {factor}", **report._asdict())
         elif isinstance(report, BarrierIteration):
             self.barrier_iteration(request, report)
