@@ -17,7 +17,12 @@ from asynplex.actors.roles.messages import BarrierAck, BarrierReport, Offer
 from asynplex.actors.runtime.observer import Observer
 from asynplex.charts import Trace
 from asynplex.solver_core.driver import barrier_run, barrier_schedule, resources
-from asynplex.solver_core.driver.barrier_request import BarrierEnding, BarrierIteration, BarrierReason
+from asynplex.solver_core.driver.barrier_request import (
+    BarrierEnding,
+    BarrierIteration,
+    BarrierPlan,
+    BarrierReason,
+)
 from asynplex.solving import cores
 from asynplex.transport import LocalTransport, SimulatedTransport, SubprocessTransport
 from tests.certificates import verify
@@ -56,6 +61,13 @@ def early(monkeypatch):
     """The barrier method is considered after the first few pivots."""
     monkeypatch.setattr(barrier_schedule, "FIRST_LOOK", (1e6, 0.0))
     monkeypatch.setattr(cores, "usable_cores", lambda: 8)
+
+
+@pytest.fixture
+def racing(early, monkeypatch):
+    """The barrier method always has a chance, and is clearly ahead only once crossover begins."""
+    for name, value in ("UNCOUNTED", 1e-3), ("HORIZON", 1e9), ("RACE_ODDS", 1e9):
+        monkeypatch.setattr(barrier_schedule, name, value)
 
 
 @pytest.mark.parametrize("presolve", [True, False])
@@ -215,40 +227,38 @@ def test_the_simplex_method_goes_on_where_it_was_if_the_barrier_method_fails(ear
 
 
 @pytest.mark.parametrize("transport", [lambda: None, SimulatedTransport, SubprocessTransport])
-def test_the_barrier_method_can_win_a_race(early, monkeypatch, transport):
-    monkeypatch.setattr(barrier_schedule, "RACE_ODDS", 1e9)
-    monkeypatch.setattr(barrier_schedule, "RACE_HORIZON", 1e9)
-    monkeypatch.setattr(barrier_schedule, "UNCOUNTED", 1e-3)
+def test_the_barrier_method_can_win_a_race(racing, transport):
     problem, trace = busy_problem(), Trace()
     result = solve_sync(problem, 1, transport(), cores=2, roles=[Stuck], observer=trace)
     verify(problem, result)
     assert result.stats.barrier_iterations > 5
 
 
-def test_the_simplex_method_can_win_a_race_and_the_barrier_actor_is_stopped(early, monkeypatch):
+def test_the_simplex_method_can_win_a_race_and_the_barrier_actor_is_stopped(racing, monkeypatch):
     async def wait_for_ever(self):
         running.append(self)
+        self.send(self.supervisor, BarrierReport(self.number, BarrierPlan("normal equations", 1, 1, 1e9)))
         try:
-            await self.mailbox.receive(BarrierAck)
+            while await self.mailbox.receive(BarrierAck):
+                begun.append(self)
         finally:
             running.remove(self)
             ended.append(self)
 
-    running, ended = [], []
+    running, begun, ended = [], [], []
     monkeypatch.setattr(BarrierActor, "run", wait_for_ever)
     result = solve_sync(busy_problem(), cores=2)
     verify(busy_problem(), result)
-    assert (len(running), len(ended), result.stats.barrier_iterations) == (0, 1, 0)
+    assert (len(running), len(begun), len(ended), result.stats.barrier_iterations) == (0, 1, 1, 0)
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_any_ordering_of_a_race_keeps_the_invariants(early, seed):
+def test_any_ordering_of_a_race_keeps_the_invariants(racing, seed):
     problem = busy_problem(150, 700)
     verify(problem, solve_sync(problem, 2, SimulatedTransport(seed=seed), cores=3, observer=Invariants()))
 
 
-def test_a_barrier_method_that_is_clearly_ahead_gets_every_core(early, monkeypatch):
-    monkeypatch.setattr("asynplex.solver_core.driver.attempt.Attempt.work_to_come", lambda _: 1e12)
+def test_a_barrier_method_that_is_clearly_ahead_gets_every_core(racing):
     trace = Trace()
     result = solve_sync(busy_problem(), 1, SimulatedTransport(seed=0), cores=3, roles=[Stuck], observer=trace)
     verify(busy_problem(), result)

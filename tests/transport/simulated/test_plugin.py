@@ -151,4 +151,9 @@ def test_loading_it_imports_nothing_else():
         f"import sys, pytest; old = set(sys.modules); import {PLUGIN}; print(*sorted(set(sys.modules) - old))"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert [name for name in loaded if "cython" not in name] == ["asynplex", "asynplex.testing", PLUGIN]
+    assert [name for name in loaded if "cython" not in name] == [
+        "asynplex",
+        "asynplex.testing",
+        PLUGIN,
+        "asynplex.version",
+    ]
