@@ -23,7 +23,10 @@ from asynplex.solver_core.form.standard import LinearProgram
 
 FIRST_LOOK = 8e7, 2000.0  # simplex work before the first prediction: this much, and this for each entry
 RACE_FIRST_LOOK = 0.25  # the share of that with a second core, if the simplex method has far to go
-UNCOUNTED = 1.5  # the simplex method's whole cost over its iteration actors' counted work, which lacks INVERT
+# The time of a unit of the simplex method's counted work, which leaves out INVERT, over that of a unit of the
+# barrier method's prediction, which leaves out crossover. They were measured as about 1.7 and 1.6 ns.
+COST_RATIO = 1.1
+NEAR_END = 4.0  # near its end, the simplex method is taken to need this many pivots for each violation
 HORIZON = 8.0  # a prediction is worked out only up to this many times the work that can be afforded
 RACE_ODDS = 4.0  # a race is run if the barrier method costs at most this many times that work
 
@@ -110,19 +113,22 @@ class BarrierSchedule:
 
         `work` is what the simplex method has used, and `work_to_come` a low guess at what it still needs.
         """
-        self.affordable = affordable = UNCOUNTED * max(work, work_to_come)
+        # As much again, unless the violations that are left show that it is much more or much less.
+        remaining = max(work_to_come, min(work, max(NEAR_END * work_to_come, work / NEAR_END)))
+        self.affordable = affordable = COST_RATIO * remaining
         self.last_look = work
         self.due, may_race = 2.0 * work, self.can_race and self.use == "auto"
         if self.plan is not None and self.plan.work - self.spent <= affordable:
             self.limits = self.limits._replace(work=math.inf)
             return Move.BARRIER_MAY_PAY
         if self.plan is not None:
-            self.due = min(self.due, max((self.plan.work - self.spent) / UNCOUNTED, 1.2 * work))
+            self.due = min(self.due, max((self.plan.work - self.spent) / COST_RATIO, 1.2 * work))
             if not (may_race and self.is_paused):
                 return None
             self.limits = self.limits._replace(work=RACE_ODDS * affordable)
             return None if self.is_paused else Move.BARRIER_RACES
-        if work + work_to_come / RACE_FIRST_LOOK < self.first_look:  # it may well finish before then
+        is_early = work + work_to_come / RACE_FIRST_LOOK < self.first_look
+        if is_early or 2.0 * remaining < min(work, self.first_look):  # a plan is unlikely to be used
             return None
         # Planning is never raced: it takes the GIL so often that it would be several times slower.
         self.limits, self.has_actor = BarrierLimits(affordable, HORIZON * affordable, iterations), True

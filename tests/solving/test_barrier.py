@@ -66,7 +66,7 @@ def early(monkeypatch):
 @pytest.fixture
 def racing(early, monkeypatch):
     """The barrier method always has a chance, and is clearly ahead only once crossover begins."""
-    for name, value in ("UNCOUNTED", 1e-3), ("HORIZON", 1e9), ("RACE_ODDS", 1e9):
+    for name, value in ("COST_RATIO", 1e-3), ("HORIZON", 1e9), ("RACE_ODDS", 1e9):
         monkeypatch.setattr(barrier_schedule, name, value)
 
 
@@ -258,7 +258,8 @@ def test_any_ordering_of_a_race_keeps_the_invariants(racing, seed):
     verify(problem, solve_sync(problem, 2, SimulatedTransport(seed=seed), cores=3, observer=Invariants()))
 
 
-def test_a_barrier_method_that_is_clearly_ahead_gets_every_core(racing):
+def test_a_barrier_method_that_is_clearly_ahead_gets_every_core(racing, monkeypatch):
+    monkeypatch.setattr(barrier_run, "CROSSOVER_SLICE", (1e4, 0.0))  # so that it lasts until it is told
     trace = Trace()
     result = solve_sync(busy_problem(), 1, SimulatedTransport(seed=0), cores=3, roles=[Stuck], observer=trace)
     verify(busy_problem(), result)

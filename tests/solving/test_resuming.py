@@ -64,7 +64,7 @@ def test_a_resumed_solve_with_no_time_keeps_the_point_and_the_bound():
 
 def test_slices_too_short_for_the_barrier_method_seldom_try_it(monkeypatch):
     monkeypatch.setattr(barrier_schedule, "FIRST_LOOK", (1e5, 0.0))
-    monkeypatch.setattr(barrier_schedule, "UNCOUNTED", 1e6)
+    monkeypatch.setattr(barrier_schedule, "COST_RATIO", 1e6)
     problem = covering(200, 300)
     results = [solve_sync(problem, iteration_limit=4)]
     while results[-1].status == "iteration_limit":
