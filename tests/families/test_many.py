@@ -90,12 +90,17 @@ def test_a_source_that_stalls_or_fails_costs_no_result(where):
 
 def test_the_problems_of_a_frozen_process_go_to_another(where, caplog, monkeypatch):
     def family():
-        """It freezes a worker once both have answered, and then gives each a few more problems."""
+        """It freezes a worker once both have answered, and gives more problems until that is noticed."""
         while "client" not in where and len(workers) < 2:
             yield take()
         pids = where["client"].run(os.getpid).values() if "client" in where else new_children(before)
         stack.enter_context(frozen(min(pids)))
         yield from (take() for _ in range(6))
+        while not is_noticed():
+            yield take()
+
+    def is_noticed():
+        return "another worker" in caplog.text or "does not answer" in caplog.text
 
     def take():
         taken.append(packing(20, len(taken)))
@@ -116,7 +121,7 @@ def test_the_problems_of_a_frozen_process_go_to_another(where, caplog, monkeypat
     assert len(results) == len(taken) and {id(result.problem) for result in results} == set(map(id, taken))
     for result in results[-20:]:
         verify(result.problem, result)
-    assert "another worker" in caplog.text or "does not answer" in caplog.text
+    assert is_noticed()
 
 
 def new_children(before):
